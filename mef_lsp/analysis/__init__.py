@@ -1,0 +1,1 @@
+"""What a model computes: values, event-tree walks and probabilities."""

@@ -1,0 +1,1 @@
+"""Diagnostics, one module for each family."""

@@ -1,0 +1,1 @@
+"""The commands. Only the one that starts the server imports pygls."""

@@ -1,0 +1,1 @@
+"""Editor features: a model and an offset in, plain data out."""

@@ -1,0 +1,1 @@
+"""Definitions, scopes and references of one model, kept current edit by edit."""

@@ -1,0 +1,1 @@
+"""Text, positions and a tolerant XML tree. Knows nothing of MEF."""

@@ -1,0 +1,1 @@
+"""Files, buffers and settings, and which files form which models."""
