@@ -1,0 +1,45 @@
+"""`schema/` compiled to tables: what may stand where, and its documentation."""
+
+from __future__ import annotations
+
+from functools import cache
+
+from mef_lsp.grammar.tables import ElementType, Grammar
+
+STANDARD = "standard"
+XFTA = "xfta"
+SCRAM = "scram"
+XFTA_ROOT = "open-psa"
+LINK_TAGS = frozenset({"include", "xi:include", "#entity"})
+
+
+@cache
+def load(dialect: str = STANDARD) -> Grammar:
+    return Grammar(f"{dialect}.rng")
+
+
+def for_root(root_tag: str, profile: str = STANDARD) -> Grammar:
+    """The grammar that governs a file with this root element."""
+    if profile == SCRAM:
+        return load(SCRAM)
+    return load(XFTA if root_tag == XFTA_ROOT else STANDARD)
+
+
+@cache
+def types_of(tag: str) -> tuple[ElementType, ...]:
+    """What a tag can be, in any context and dialect of the standard profile."""
+    return tuple(found for dialect in (STANDARD, XFTA) for found in load(dialect).by_tag.get(tag, ()))
+
+
+def is_element(tag: str) -> bool:
+    """Whether the grammar knows this tag anywhere."""
+    return tag in LINK_TAGS or tag in load(STANDARD).by_tag or tag in load(XFTA).by_tag
+
+
+def may_contain(parent_tag: str, child_tag: str) -> bool:
+    """Whether some context lets the child stand directly in the parent. Links may stand anywhere."""
+    if child_tag in LINK_TAGS:
+        return True
+    if not is_element(parent_tag):
+        return False
+    return any(parent.is_open or child_tag in parent.children for parent in types_of(parent_tag))
