@@ -1,0 +1,325 @@
+"""The point value of MEF expressions. A random deviate gives its mean."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from math import isfinite
+from typing import NamedTuple
+
+from mef_lsp.analysis.operators import BOOLEAN_OPERATORS, OPERATORS
+from mef_lsp.syntax.tree import Node
+
+DEFAULT_MISSION_TIME = 8760.0
+HOURS_PER_YEAR = 8760.0
+
+# Value.uses
+MISSION_TIME = 1
+EVENT_TEST = 2
+DEVIATE = 4
+HISTOGRAM = 8
+
+# Fault.kind, beside those of analysis.operators
+ARGUMENT_COUNT = "argument-count"
+OVERFLOW = "overflow"
+
+NOT_EXPRESSIONS = frozenset({"label", "attributes"})
+HOLDERS = frozenset(
+    {
+        "define-parameter",
+        "define-basic-event",
+        "set-parameter",
+        "set-basic-event",
+        "collect-expression",
+        "distribution",
+        "factor",
+        "if",
+    }
+)
+TRUTHS = {"true": 1.0, "false": 0.0}
+
+
+class Value(NamedTuple):
+    """A number, or the reason why there is none."""
+
+    number: float | None
+    reason: str | None = None  # a phrase without a capital or a full stop; it may quote the model
+    node: Node | None = None  # where the reason lies
+    uses: int = 0
+    is_boolean: bool = False
+    complement: float | None = None  # 1 - number, where that is known better than by subtraction
+
+
+class Fault(NamedTuple):
+    """A bad argument."""
+
+    node: Node  # the argument, or the operator if none is to blame
+    operator: Node
+    kind: str
+    message: str
+    degenerate: bool = False  # a limiting case that still has a value; SCRAM refuses it
+    reached: bool = True  # false in a branch of `ite` or `switch` that is not taken; SCRAM refuses it even so
+
+
+# A parameter's definition, and how many of its overrides apply.
+Layer = tuple[Node, int]
+
+
+def expression_of(holder: Node) -> Node | None:
+    """The first expression inside a definition or an instruction."""
+    for child in holder.children:
+        if child.tag not in NOT_EXPRESSIONS and ":" not in child.tag:
+            return child
+    return None
+
+
+def format_number(number: float) -> str:
+    """Six significant digits, but never a plain 1 for what is merely close to it."""
+    text = f"{number:.6g}"
+    return f"{number:.15g}" if text == "1" else text
+
+
+def format_value(value: Value) -> str:
+    if value.number is None:
+        return "unknown"
+    return str(bool(value.number)).lower() if value.is_boolean else format_number(value.number)
+
+
+class Evaluator:
+    """Evaluates expressions of one state of one model. It remembers parameters, so drop it after an edit.
+
+    `resolve` takes a <parameter> reference to its <define-parameter>. `overrides` takes a <define-parameter>
+    to the expressions that flavours put in its place, oldest first: the last one counts, and where one names
+    the parameter that it sets, it means the one before. `test` answers the two test-event elements.
+    """
+
+    def __init__(
+        self,
+        resolve: Callable[[Node], Node | None],
+        mission_time: float = DEFAULT_MISSION_TIME,
+        overrides: Mapping[Node, Sequence[Node]] | None = None,
+        test: Callable[[Node], bool | None] | None = None,
+    ) -> None:
+        self.resolve = resolve
+        self.mission_time = mission_time
+        self.overrides = overrides or {}
+        self.test = test
+        self._parameters: dict[Layer, Value] = {}
+
+    def value(self, node: Node) -> Value:
+        """The value of an expression, or of the definition or instruction that holds one."""
+        if node.tag == "define-parameter":
+            return self._parameter((node, len(self.overrides.get(node, ()))))
+        expression = expression_of(node) if node.tag in HOLDERS else node
+        if expression is None:
+            return _missing(node)
+        if expression.tag == "float":
+            return _literal(expression)
+        return self._evaluate(expression, None, [])[expression]
+
+    def faults(self, node: Node) -> list[Fault]:
+        """The bad arguments written inside an expression or its holder. Those of its parameters are theirs."""
+        expression = expression_of(node) if node.tag in HOLDERS else node
+        if expression is None or not expression.children:
+            return []
+        faults: list[Fault] = []
+        values = self._evaluate(expression, None, faults)
+        if not faults:
+            return faults
+        skipped: set[Node] = set()
+        for choice in expression.walk():
+            if choice.tag in ("ite", "switch") and choice not in skipped:
+                for branch in _branches_not_taken(choice, values):
+                    skipped.update(branch.walk())
+        return [fault._replace(reached=fault.operator not in skipped) for fault in reversed(faults)]
+
+    def _parameter(self, wanted: Layer) -> Value:
+        known = self._parameters
+        stack = [wanted]
+        entered: set[Layer] = set()
+        while stack:
+            layer = definition, depth = stack[-1]
+            if layer in known and layer not in entered:
+                stack.pop()
+                continue
+            expression = self.overrides[definition][depth - 1] if depth else expression_of(definition)
+            if expression is None:
+                known[layer] = _missing(definition)
+            elif layer in entered:
+                known[layer] = self._evaluate(expression, layer, [])[expression]
+                entered.remove(layer)
+            else:
+                entered.add(layer)
+                # This stands until the value is found, so only a ring ever sees it.
+                known[layer] = _unknown(definition, f"parameter '{definition.get('name')}' depends on itself")
+                needed = (self._layer(node, layer) for node in expression.walk() if node.tag == "parameter")
+                stack.extend(dict.fromkeys(other for other in needed if other and other not in known))
+        return known[wanted]
+
+    def _layer(self, reference: Node, within: Layer | None) -> Layer | None:
+        definition = self.resolve(reference)
+        if definition is None:
+            return None
+        if within is not None and within[0] is definition and within[1]:
+            return definition, within[1] - 1
+        return definition, len(self.overrides.get(definition, ()))
+
+    def _evaluate(self, root: Node, within: Layer | None, faults: list[Fault]) -> dict[Node, Value]:
+        values: dict[Node, Value] = {}
+        for node in reversed(list(root.walk())):
+            tag = node.tag
+            if node.is_broken:
+                values[node] = _unknown(node, f"<{tag}> has a syntax error")
+            elif tag in OPERATORS:
+                values[node] = _operation(node, values, faults)
+            elif tag in ("ite", "switch"):
+                values[node] = _choice(node, values)
+            elif tag == "parameter":
+                layer = self._layer(node, within)
+                if layer is None:
+                    values[node] = _unknown(node, f"parameter '{node.get('name') or ''}' does not resolve")
+                else:
+                    values[node] = self._parameters.get(layer) or self._parameter(layer)
+            else:
+                values[node] = self._leaf(node)
+        return values
+
+    def _leaf(self, node: Node) -> Value:
+        tag = node.tag
+        if tag in ("float", "int", "bool", "constant"):
+            return _literal(node)
+        if tag in TRUTHS:
+            return Value(TRUTHS[tag], is_boolean=True)
+        if tag in ("system-mission-time", "mission-time"):
+            scale = HOURS_PER_YEAR if node.get("unit") == "years" else 1
+            return Value(self.mission_time / scale, uses=MISSION_TIME)
+        if tag in ("test-initiating-event", "test-functional-event"):
+            answer = self.test(node) if self.test else None
+            if answer is None:
+                what = "the initiating event" if tag == "test-initiating-event" else "the event-tree path"
+                return Value(None, f"the test of '{node.get('name')}' depends on {what}", node, EVENT_TEST)
+            return Value(float(answer), uses=EVENT_TEST, is_boolean=True)
+        if tag == "extern-function":
+            return _unknown(node, f"extern function '{node.get('name')}' is never called")
+        return _unknown(node, f"<{tag}> is not an expression")
+
+
+def _unknown(node: Node, reason: str) -> Value:
+    return Value(None, reason, node)
+
+
+def _missing(holder: Node) -> Value:
+    name = holder.get("name")
+    return _unknown(holder, f"'{name}' has no value" if name else f"<{holder.tag}> has no expression")
+
+
+def _literal(node: Node) -> Value:
+    text = node.get("value") or ""
+    if node.is_broken:
+        return _unknown(node, f"<{node.tag}> has a syntax error")
+    if node.tag in ("bool", "constant"):
+        truth = TRUTHS.get(text, {"1": 1.0, "0": 0.0}.get(text))
+        if truth is None:
+            return _unknown(node, f"'{text[:40]}' is neither true nor false")
+        return Value(truth, is_boolean=True)
+    try:
+        # Python reads more than XML Schema does.
+        number = float(text) if text.isascii() and "_" not in text else None
+    except ValueError:
+        number = None
+    if number is None or not isfinite(number):
+        return _unknown(node, f"'{text[:40]}' is not a {'number' if number is None else 'finite number'}")
+    if node.tag == "int" and not text.lstrip("+-").isdigit():
+        return _unknown(node, f"'{text[:40]}' is not a whole number")
+    if 0.9999 < number <= 1 and len(text) > 5:
+        from decimal import Decimal
+
+        return Value(number, complement=max(0.0, float(1 - Decimal(text))))
+    return Value(number + 0.0)
+
+
+def _operands(node: Node) -> list[Node] | None:
+    """The arguments, with a histogram's bins laid out in a row. None if the bins are malformed."""
+    if node.tag != "histogram":
+        return node.children
+    bins = node.children[1:]
+    if not bins or any(entry.tag != "bin" or entry.is_broken or len(entry.children) != 2 for entry in bins):
+        return None
+    return [node.children[0], *(part for entry in bins for part in entry.children)]
+
+
+def _operation(node: Node, values: dict[Node, Value], faults: list[Fault]) -> Value:
+    tag, forms = node.tag, OPERATORS[node.tag]
+    operands = _operands(node)
+    if operands is None:
+        return _unknown(node, "the histogram lacks its lower bound or a whole bin")
+    operator = forms.get(len(operands)) or (forms.get(None) if operands else None)
+    if operator is None:
+        counts = " or ".join(", ".join(str(count or 0) for count in forms).rsplit(", ", 1))
+        wanted = (
+            "at least 1 argument" if None in forms else f"{counts} argument{'' if counts == '1' else 's'}"
+        )
+        faults.append(Fault(node, node, ARGUMENT_COUNT, f"<{tag}> takes {wanted}, not {len(operands)}"))
+        return _unknown(node, faults[-1].message)
+
+    arguments = [values[operand] for operand in operands]
+    uses = DEVIATE | HISTOGRAM if tag == "histogram" else DEVIATE if tag.endswith("-deviate") else 0
+    for argument in arguments:
+        uses |= argument.uses
+    numbers = [argument.number for argument in arguments]
+    complaints = operator.complaints(tag, numbers)
+    faults.extend(Fault(operands[position], node, *rest) for position, *rest in reversed(complaints))
+    for complaint in complaints:
+        if not complaint.degenerate:
+            reason = complaint.message[0].lower() + complaint.message[1:]
+            return Value(None, reason, operands[complaint.position], uses)
+    if None in numbers:
+        if (tag == "and" and 0 in numbers) or (tag == "or" and any(numbers)):
+            return Value(float(tag == "or"), uses=uses, is_boolean=True)
+        return arguments[numbers.index(None)]._replace(uses=uses)
+    try:
+        number = float(operator.compute(*numbers)) + 0.0
+    except (ArithmeticError, ValueError):
+        number = float("inf")
+    if not isfinite(number):
+        faults.append(Fault(node, node, OVERFLOW, f"The result of <{tag}> is too large to compute"))
+        return Value(None, f"the result of <{tag}> is too large to compute", node, uses)
+    complement = operator.complement(*numbers) if operator.complement else None
+    if tag == "sub" and len(numbers) == 2 and numbers[0] == 1:
+        exact = arguments[1].complement
+        number, complement = number if exact is None else exact, numbers[1]
+    return Value(number, uses=uses, is_boolean=tag in BOOLEAN_OPERATORS, complement=complement)
+
+
+def _cases(node: Node) -> list[tuple[Node | None, Node]] | None:
+    """The conditions and results of `ite` or `switch`, the default last. None if it is malformed."""
+    children = node.children
+    if node.tag == "ite":
+        return [(children[0], children[1]), (None, children[2])] if len(children) == 3 else None
+    cases = children[:-1]
+    if not children or any(case.tag != "case" or case.is_broken or len(case.children) != 2 for case in cases):
+        return None
+    return [*((case.children[0], case.children[1]) for case in cases), (None, children[-1])]
+
+
+def _choice(node: Node, values: dict[Node, Value]) -> Value:
+    uses = 0
+    for condition, result in _cases(node) or ():
+        decision = Value(1.0) if condition is None else values[condition]
+        uses |= decision.uses
+        if decision.number != 0:
+            chosen = decision if decision.number is None else values[result]
+            return chosen._replace(uses=uses | chosen.uses)
+    return _unknown(node, f"<{node.tag}> is incomplete")
+
+
+def _branches_not_taken(node: Node, values: dict[Node, Value]) -> list[Node]:
+    skipped: list[Node] = []
+    decided = False
+    for condition, result in _cases(node) or ():
+        if decided:
+            skipped.extend(part for part in (condition, result) if part is not None)
+        elif condition is not None and values[condition].number == 0:
+            skipped.append(result)
+        elif condition is not None and values[condition].number is not None:
+            decided = True
+    return skipped
