@@ -267,7 +267,7 @@ def _operation(node: Node, values: dict[Node, Value], faults: list[Fault]) -> Va
         uses |= argument.uses
     numbers = [argument.number for argument in arguments]
     complaints = operator.complaints(tag, numbers)
-    faults.extend(Fault(operands[position], node, *rest) for position, *rest in reversed(complaints))
+    faults.extend(Fault(operands[found.position], node, *found[1:]) for found in reversed(complaints))
     for complaint in complaints:
         if not complaint.degenerate:
             reason = complaint.message[0].lower() + complaint.message[1:]

@@ -1,0 +1,1 @@
+"""Exact probabilities. `problems` states them from a model, and `engine` solves them in a `worker` process."""
