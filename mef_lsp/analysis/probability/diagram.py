@@ -11,7 +11,6 @@ from oxidd.util import DDMemoryError
 from mef_lsp.analysis.probability.circuit import AND, AT_LEAST, Chance, Problem
 
 MAX_CACHE_ENTRIES = 1 << 21
-NODES_BETWEEN_CHECKS = 0x3FFF
 
 
 class TooLargeToWeigh(Exception):
@@ -74,26 +73,29 @@ class Attempt:
         self.check_time()
 
     def _weigh(self, manager: BCDDManager, root: BCDDFunction, most_weighed: int) -> Chance:
-        """Sums over the diagram. The real part is the probability of true, the imaginary part that of false."""
-        chances = [self.problem.chances[node] for node in self.order]
-        known = {manager.true(): 1 + 0j, manager.false(): 1j}
-        if root in known:
-            return known[root].real, known[root].imag
-        path = [(root, root.cofactors())]
-        while path:
-            function, cofactors = path[-1]
-            assert cofactors is not None
-            high, low = cofactors
-            if (if_true := known.get(high)) is None:
-                path.append((high, high.cofactors()))
-            elif (if_false := known.get(low)) is None:
-                path.append((low, low.cofactors()))
-            else:
-                true, false = chances[function.node_level() or 0]
-                known[function] = true * if_true + false * if_false
-                path.pop()
-                if not len(known) & NODES_BETWEEN_CHECKS:
-                    self.check_time()
-                    if len(known) > most_weighed:
-                        raise TooLargeToWeigh
-        return known[root].real, known[root].imag
+        """Lets the probability flow from the root down to the two terminals, a level at a time."""
+        levels: list[dict[BCDDFunction, list[float]]] = [{} for _ in range(len(self.order) + 1)]
+        by_level: dict[int | None, dict[BCDDFunction, list[float]]] = dict(enumerate(levels))
+        ends = by_level[None] = levels[-1]
+        ends.update({manager.true(): [0.0], manager.false(): [0.0]})
+        by_level[root.node_level()][root] = [1.0]
+        # Hashing a function calls into OxiDD, so each edge looks its target up just once.
+        spare, held = [0.0], 1
+        for node, functions in zip(self.order, levels, strict=False):
+            true, false = self.problem.chances[node]
+            for function, (mass,) in functions.items():
+                high, low = function.cofactors()  # type: ignore[misc]
+                cell = by_level[high.node_level()].setdefault(high, spare)
+                cell[0] += mass * true
+                if cell is spare:
+                    spare, held = [0.0], held + 1
+                cell = by_level[low.node_level()].setdefault(low, spare)
+                cell[0] += mass * false
+                if cell is spare:
+                    spare, held = [0.0], held + 1
+            self.check_time()
+            if held > most_weighed:
+                raise TooLargeToWeigh
+            held -= len(functions)
+            functions.clear()
+        return ends[manager.true()][0], ends[manager.false()][0]

@@ -13,12 +13,12 @@ from mef_lsp.analysis.probability.orders import candidate_orders
 from mef_lsp.analysis.probability.simplify import simplify
 
 MAX_SPLITS = 4  # a module is simplified and split again, to this depth
-FIRST_NODES = 20_000
+FIRST_NODES = 30_000
+SECOND_NODES = 600_000
 GROWTH = 5
-ALL_ORDERS_UP_TO = 500_000
 # Half of the memory is for the diagram, and half for the sum over it.
 BYTES_PER_NODE = 40
-BYTES_PER_WEIGHED_NODE = 200
+BYTES_PER_WEIGHED_NODE = 500  # 250 each, and a level can double them before they are counted
 
 
 def solve(problem: Problem, budget: Budget) -> Outcome:
@@ -75,6 +75,6 @@ class _Solver:
                     failed.append(attempt)
             if nodes >= most_nodes:
                 raise NoNumber(self.budget.out_of_memory)
-            nodes *= GROWTH
+            nodes = max(SECOND_NODES, nodes * GROWTH)
             failed.sort(key=lambda attempt: -attempt.progress)
-            attempts = failed if nodes <= ALL_ORDERS_UP_TO else failed[: max(2, len(failed) * 2 // 3)]
+            attempts = failed if nodes <= SECOND_NODES else failed[: max(2, len(failed) * 2 // 3)]

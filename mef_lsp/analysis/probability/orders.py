@@ -38,8 +38,8 @@ def candidate_orders(problem: Problem) -> Iterator[list[int]]:
             size = support[node].bit_count()
             return (support[node] & ~placed).bit_count() / size, -size, -uses[node]
 
-        yield _depth_first(problem, fewest_new)
         yield _by_weight(problem)
+        yield _depth_first(problem, fewest_new)
         yield _depth_first(problem, most_familiar)
     largest_first = _depth_first(problem, lambda node, _: (-leaves[node],))
     yield largest_first

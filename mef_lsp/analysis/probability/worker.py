@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import os
 import pickle
 import signal
@@ -19,6 +20,7 @@ BACKGROUND_FLAG = "--background"
 
 
 def main() -> None:
+    gc.disable()  # the engine makes no cycles, and millions of small objects
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     if BACKGROUND_FLAG in sys.argv and sys.platform != "win32":
         with suppress(OSError):
