@@ -7,9 +7,12 @@ from math import isfinite
 from typing import NamedTuple
 
 from mef_lsp.analysis.operators import BOOLEAN_OPERATORS, OPERATORS
-from mef_lsp.syntax.tree import Node
+from mef_lsp.model.kinds import ANNOTATION_TAGS, Kind
+from mef_lsp.model.model import Model
+from mef_lsp.model.symbols import Definition, Scope
+from mef_lsp.syntax.tree import BROKEN_CONTENT, Node
+from mef_lsp.workspace.settings import DEFAULT_MISSION_TIME
 
-DEFAULT_MISSION_TIME = 8760.0
 HOURS_PER_YEAR = 8760.0
 
 # Value.uses
@@ -22,7 +25,6 @@ HISTOGRAM = 8
 ARGUMENT_COUNT = "argument-count"
 OVERFLOW = "overflow"
 
-NOT_EXPRESSIONS = frozenset({"label", "attributes"})
 HOLDERS = frozenset(
     {
         "define-parameter",
@@ -61,15 +63,17 @@ class Fault(NamedTuple):
 
 
 # A parameter's definition, and how many of its overrides apply.
-Layer = tuple[Node, int]
+Layer = tuple[Definition, int]
+
+
+def content_of(holder: Node) -> list[Node]:
+    """The children, without label, attributes and foreign elements."""
+    return [child for child in holder.children if child.tag not in ANNOTATION_TAGS and ":" not in child.tag]
 
 
 def expression_of(holder: Node) -> Node | None:
     """The first expression inside a definition or an instruction."""
-    for child in holder.children:
-        if child.tag not in NOT_EXPRESSIONS and ":" not in child.tag:
-            return child
-    return None
+    return next(iter(content_of(holder)), None)
 
 
 def format_number(number: float) -> str:
@@ -85,44 +89,51 @@ def format_value(value: Value) -> str:
 
 
 class Evaluator:
-    """Evaluates expressions of one state of one model. It remembers parameters, so drop it after an edit.
+    """Evaluates expressions of one revision of one model. It remembers parameters, so drop it after an edit.
 
-    `resolve` takes a <parameter> reference to its <define-parameter>. `overrides` takes a <define-parameter>
-    to the expressions that flavours put in its place, oldest first: the last one counts, and where one names
-    the parameter that it sets, it means the one before. `test` answers the two test-event elements.
+    `overrides` takes a parameter to the expressions that flavours put in its place, oldest first: the last one
+    counts, and where one names the parameter that it sets, it means the one before. `test` answers the two
+    test-event elements.
     """
 
     def __init__(
         self,
-        resolve: Callable[[Node], Node | None],
+        model: Model,
         mission_time: float = DEFAULT_MISSION_TIME,
-        overrides: Mapping[Node, Sequence[Node]] | None = None,
+        overrides: Mapping[Definition, Sequence[Node]] | None = None,
         test: Callable[[Node], bool | None] | None = None,
     ) -> None:
-        self.resolve = resolve
+        self.model = model
         self.mission_time = mission_time
         self.overrides = overrides or {}
         self.test = test
         self._parameters: dict[Layer, Value] = {}
 
-    def value(self, node: Node) -> Value:
-        """The value of an expression, or of the definition or instruction that holds one."""
-        if node.tag == "define-parameter":
-            return self._parameter((node, len(self.overrides.get(node, ()))))
+    def of(self, definition: Definition) -> Value:
+        """The value of a parameter or a basic event. A CCF member has its group's total probability."""
+        if definition.kind is Kind.PARAMETER:
+            return self._parameter((definition, len(self.overrides.get(definition, ()))))
+        holder = definition.unit.node.child("distribution") if definition.is_ccf_member else definition.node
+        return self.value(holder, definition.unit.scope) if holder else _missing(definition.node)
+
+    def value(self, node: Node, scope: Scope | None = None) -> Value:
+        """The value of an expression, or of the element that holds one. The scope defaults to its own."""
         expression = expression_of(node) if node.tag in HOLDERS else node
         if expression is None:
             return _missing(node)
+        if node is not expression and (flaw := _flaw(node)):
+            return flaw
         if expression.tag == "float":
             return _literal(expression)
-        return self._evaluate(expression, None, [])[expression]
+        return self._evaluate(expression, scope or self._scope_of(node), None, [])[expression]
 
-    def faults(self, node: Node) -> list[Fault]:
+    def faults(self, node: Node, scope: Scope | None = None) -> list[Fault]:
         """The bad arguments written inside an expression or its holder. Those of its parameters are theirs."""
         expression = expression_of(node) if node.tag in HOLDERS else node
-        if expression is None or not expression.children:
+        if expression is None or expression.tag == "float":
             return []
         faults: list[Fault] = []
-        values = self._evaluate(expression, None, faults)
+        values = self._evaluate(expression, scope or self._scope_of(node), None, faults)
         if not faults:
             return faults
         skipped: set[Node] = set()
@@ -131,6 +142,9 @@ class Evaluator:
                 for branch in _branches_not_taken(choice, values):
                     skipped.update(branch.walk())
         return [fault._replace(reached=fault.operator not in skipped) for fault in reversed(faults)]
+
+    def _scope_of(self, node: Node) -> Scope:
+        return next((placed.scope for placed in self.model.placements(node)), self.model.scope)
 
     def _parameter(self, wanted: Layer) -> Value:
         known = self._parameters
@@ -141,29 +155,35 @@ class Evaluator:
             if layer in known and layer not in entered:
                 stack.pop()
                 continue
-            expression = self.overrides[definition][depth - 1] if depth else expression_of(definition)
+            expression = self.overrides[definition][depth - 1] if depth else expression_of(definition.node)
+            scope = self.model.scope if depth else definition.unit.scope
             if expression is None:
-                known[layer] = _missing(definition)
+                known[layer] = _missing(definition.node)
+            elif not depth and (flaw := _flaw(definition.node)):
+                known[layer] = flaw
             elif layer in entered:
-                known[layer] = self._evaluate(expression, layer, [])[expression]
+                known[layer] = self._evaluate(expression, scope, layer, [])[expression]
                 entered.remove(layer)
             else:
                 entered.add(layer)
                 # This stands until the value is found, so only a ring ever sees it.
-                known[layer] = _unknown(definition, f"parameter '{definition.get('name')}' depends on itself")
-                needed = (self._layer(node, layer) for node in expression.walk() if node.tag == "parameter")
-                stack.extend(dict.fromkeys(other for other in needed if other and other not in known))
+                known[layer] = _unknown(definition.node, f"parameter '{definition.name}' depends on itself")
+                references = (node for node in expression.walk() if node.tag == "parameter")
+                needed = dict.fromkeys(self._layer(node, scope, layer) for node in references)
+                stack.extend(other for other in needed if other and other not in known)
         return known[wanted]
 
-    def _layer(self, reference: Node, within: Layer | None) -> Layer | None:
-        definition = self.resolve(reference)
+    def _layer(self, reference: Node, scope: Scope, within: Layer | None) -> Layer | None:
+        definition = self.model.target(reference, scope)
         if definition is None:
             return None
         if within is not None and within[0] is definition and within[1]:
             return definition, within[1] - 1
         return definition, len(self.overrides.get(definition, ()))
 
-    def _evaluate(self, root: Node, within: Layer | None, faults: list[Fault]) -> dict[Node, Value]:
+    def _evaluate(
+        self, root: Node, scope: Scope, within: Layer | None, faults: list[Fault]
+    ) -> dict[Node, Value]:
         values: dict[Node, Value] = {}
         for node in reversed(list(root.walk())):
             tag = node.tag
@@ -174,7 +194,7 @@ class Evaluator:
             elif tag in ("ite", "switch"):
                 values[node] = _choice(node, values)
             elif tag == "parameter":
-                layer = self._layer(node, within)
+                layer = self._layer(node, scope, within)
                 if layer is None:
                     values[node] = _unknown(node, f"parameter '{node.get('name') or ''}' does not resolve")
                 else:
@@ -210,6 +230,15 @@ def _unknown(node: Node, reason: str) -> Value:
 def _missing(holder: Node) -> Value:
     name = holder.get("name")
     return _unknown(holder, f"'{name}' has no value" if name else f"<{holder.tag}> has no expression")
+
+
+def _flaw(holder: Node) -> Value | None:
+    """Why the holder's first expression cannot be trusted to be its value."""
+    if holder.flags & BROKEN_CONTENT:
+        return _unknown(holder, f"<{holder.tag}> has a syntax error")
+    if holder.tag != "if" and len(content_of(holder)) > 1:
+        return _unknown(holder, f"<{holder.tag}> holds more than one expression")
+    return None
 
 
 def _literal(node: Node) -> Value:
