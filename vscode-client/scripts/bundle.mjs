@@ -1,0 +1,32 @@
+// Bundles the extension and the diagram's page into dist/.
+
+import { fileURLToPath, URL } from "node:url";
+import { build } from "esbuild";
+
+const common = {
+  absWorkingDir: fileURLToPath(new URL("..", import.meta.url)),
+  bundle: true,
+  minify: true,
+  keepNames: true,
+  metafile: true,
+  outdir: "dist",
+  logLevel: "warning",
+};
+
+const results = await Promise.all([
+  build({
+    ...common,
+    entryPoints: ["src/extension.ts"],
+    platform: "node",
+    target: "node20",
+    external: ["vscode"],
+  }),
+  build({ ...common, entryPoints: ["webview/diagram.ts", "webview/diagram.css"], target: "chrome122" }),
+]);
+
+/** The folders of the npm packages whose code is in the bundles. */
+export const bundledPackages = new Set(
+  results
+    .flatMap(({ metafile }) => Object.keys(metafile.inputs))
+    .flatMap((input) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(input)?.[0] ?? []),
+);

@@ -1,0 +1,207 @@
+/** The diagram beside the text, kept in step with the cursor and the edits. */
+
+import * as vscode from "vscode";
+import type { Position } from "vscode-languageclient/node";
+import { debounce } from "../debounce";
+import type { MefDocuments } from "../editor/documents";
+import { type Diagram, diagramRequest } from "../protocol";
+import type { Session } from "../server/session";
+import { chooseDiagram } from "./follow";
+import type { FromPage, ToPage } from "./messages";
+import { pageHtml } from "./page";
+
+export interface Place {
+  uri: vscode.Uri;
+  position: Position;
+}
+
+/** What is drawn: a target, in the model that the place belongs to. */
+interface Subject {
+  place: Place;
+  target?: string;
+}
+
+export class DiagramPanel {
+  private readonly panel: vscode.WebviewPanel;
+  private readonly redraw = debounce(120, () => this.draw());
+  private subject: Subject;
+  private shown?: Diagram;
+  private lastTarget?: string;
+  private viewKey = "";
+  private history: Subject[] = [];
+  private following = true;
+  /** What has happened since the last drawing began. */
+  private pending = { moved: true, edited: false };
+  private textColumn = vscode.window.activeTextEditor?.viewColumn;
+  private closed = false;
+
+  constructor(
+    assets: vscode.Uri,
+    private readonly session: Session,
+    private readonly documents: MefDocuments,
+    place: Place,
+    onClose: () => void,
+  ) {
+    this.subject = { place };
+    this.panel = vscode.window.createWebviewPanel(
+      "mef.diagram",
+      "Diagram",
+      { viewColumn: vscode.ViewColumn.Beside, preserveFocus: true },
+      {
+        enableScripts: true,
+        enableForms: false,
+        retainContextWhenHidden: true,
+        localResourceRoots: [assets],
+      },
+    );
+    const listeners = vscode.Disposable.from(
+      this.panel.webview.onDidReceiveMessage((message: FromPage) => this.receive(message)),
+      this.panel.onDidChangeViewState(this.redraw),
+      vscode.window.onDidChangeTextEditorSelection(({ textEditor }) => this.cursorMoved(textEditor)),
+      vscode.window.onDidChangeActiveTextEditor((editor) => editor && this.cursorMoved(editor)),
+      vscode.workspace.onDidChangeTextDocument(({ document, contentChanges }) => {
+        if (!documents.has(document) || contentChanges.length === 0) return;
+        this.pending.edited = true;
+        this.redraw();
+      }),
+      session.onDidChangeResults(this.redraw),
+      session.onDidChangeState(this.redraw),
+    );
+    this.panel.onDidDispose(() => {
+      this.closed = true;
+      listeners.dispose();
+      onClose();
+    });
+    this.panel.webview.html = pageHtml(this.panel.webview, assets);
+  }
+
+  /** Draws what is at the place, even if it is part of the current drawing. */
+  show(place: Place): void {
+    this.history = [];
+    this.change({ place }, true);
+    this.panel.reveal(undefined, true);
+  }
+
+  dispose(): void {
+    this.panel.dispose();
+  }
+
+  async export(): Promise<void> {
+    const { place, target } = this.subject;
+    // Without a position, so that the file carries no highlight.
+    const diagram = target === undefined ? undefined : await this.request(place.uri, undefined, target);
+    if (!diagram) return void vscode.window.showInformationMessage("There is no diagram to export.");
+    const folder =
+      place.uri.scheme === "file"
+        ? vscode.Uri.joinPath(place.uri, "..")
+        : vscode.workspace.workspaceFolders?.[0]?.uri;
+    const name = `${diagram.title.replace(/[^\p{L}\p{N}_.-]+/gu, "-").slice(0, 80)}.svg`;
+    const defaultUri = folder && vscode.Uri.joinPath(folder, name);
+    const file = await vscode.window.showSaveDialog({ defaultUri, filters: { "SVG image": ["svg"] } });
+    if (!file) return;
+    await vscode.workspace.fs.writeFile(file, Buffer.from(diagram.svg)).then(undefined, (error: Error) => {
+      void vscode.window.showErrorMessage(`The diagram was not saved: ${error.message}`);
+    });
+  }
+
+  private change(subject: Subject, moved: boolean): void {
+    this.subject = subject;
+    this.pending.moved = moved;
+    this.redraw();
+  }
+
+  private cursorMoved({ document, selection, viewColumn }: vscode.TextEditor): void {
+    if (!this.documents.has(document)) return;
+    this.textColumn = viewColumn ?? this.textColumn;
+    // Another file may belong to another model, whose tree of the same name must not replace a pinned one.
+    if (!this.following && !this.drawsFrom(document.uri)) return;
+    const { line, character } = selection.active;
+    this.change(
+      { ...this.subject, place: { uri: document.uri, position: { line, character } } },
+      this.following,
+    );
+  }
+
+  private drawsFrom(file: vscode.Uri): boolean {
+    const uris = new Set(Object.values(this.shown?.sources ?? {}).map(({ uri }) => uri));
+    return [...uris].some((uri) => vscode.Uri.parse(uri).toString() === file.toString());
+  }
+
+  private async receive(message: FromPage): Promise<void> {
+    switch (message.type) {
+      case "ready":
+        return this.redraw();
+      case "reveal":
+        return this.revealSource(message.id);
+      case "open":
+        this.history.push(this.subject);
+        return this.change({ ...this.subject, target: message.target }, false);
+      case "back":
+        return this.change(this.history.pop() ?? this.subject, false);
+      case "follow":
+        this.following = message.enabled;
+        return;
+      case "export":
+        return this.export();
+    }
+  }
+
+  private async revealSource(id: string): Promise<void> {
+    const source = this.shown?.sources[id];
+    const location = source && this.session.client?.protocol2CodeConverter.asLocation(source);
+    if (!location) return;
+    const viewColumn = this.textColumn === this.panel.viewColumn ? vscode.ViewColumn.Beside : this.textColumn;
+    await vscode.window.showTextDocument(location.uri, { viewColumn, selection: location.range });
+  }
+
+  private async draw(): Promise<void> {
+    if (this.closed || !this.panel.visible) return;
+    const { subject, pending } = this;
+    this.pending = { moved: false, edited: false };
+    const { uri, position } = subject.place;
+    const follow = pending.moved || subject.target === undefined;
+    const diagram = await chooseDiagram(
+      (target) => this.request(uri, position, target),
+      subject.target,
+      follow,
+    );
+    if (this.closed) return;
+    if (this.subject.target !== subject.target) return; // The user has chosen something else meanwhile.
+    this.shown = diagram;
+    if (!diagram) return this.post({ type: "notice", text: this.whyNothing() });
+    // Typing in a tree's name changes the target at each key, yet it is the same picture.
+    const renamed = pending.edited && subject.target !== undefined;
+    if (diagram.target !== this.lastTarget && !renamed) this.viewKey = diagram.target;
+    if (diagram.target !== subject.target && !renamed) this.history = [];
+    this.subject.target = this.lastTarget = diagram.target;
+    const { svg, title, highlight } = diagram;
+    this.panel.title = title;
+    this.post({
+      type: "draw",
+      svg,
+      title,
+      highlight,
+      viewKey: this.viewKey,
+      canGoBack: this.history.length > 0,
+    });
+  }
+
+  private whyNothing(): string {
+    if (this.session.state !== "running") return "The diagram appears once the MEF server is running.";
+    return "Put the cursor in an event tree, a fault tree or a gate to draw it.";
+  }
+
+  private request(uri: vscode.Uri, position?: Position, target?: string) {
+    const depth = vscode.workspace.getConfiguration("mef").get<number | null>("diagram.depth") ?? undefined;
+    return this.session.request(diagramRequest, {
+      textDocument: { uri: uri.toString() },
+      position,
+      target,
+      depth,
+    });
+  }
+
+  private post(message: ToPage): void {
+    void this.panel.webview.postMessage(message);
+  }
+}

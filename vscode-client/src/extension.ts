@@ -1,0 +1,28 @@
+import * as vscode from "vscode";
+import { registerCommands } from "./commands";
+import { registerDiagram } from "./diagram/commands";
+import { MefDocuments } from "./editor/documents";
+import { confineFormatting } from "./editor/formatting";
+import { showStatus } from "./editor/status";
+import { assistTyping } from "./editor/typing";
+import { Session } from "./server/session";
+
+let session: Session | undefined;
+
+export function activate(context: vscode.ExtensionContext): void {
+  const log = vscode.window.createOutputChannel("MEF");
+  session = new Session(context, log);
+  const documents = new MefDocuments(context, session);
+  context.subscriptions.push(
+    log,
+    registerCommands(session),
+    registerDiagram(context.extensionUri, session, documents),
+    showStatus(session, documents),
+    assistTyping(session, documents),
+    confineFormatting(session, documents),
+  );
+}
+
+export function deactivate(): Promise<void> | undefined {
+  return session?.stop();
+}

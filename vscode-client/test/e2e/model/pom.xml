@@ -1,0 +1,3 @@
+<project>
+  <gate name="NotAModel"/>
+</project>

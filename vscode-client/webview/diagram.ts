@@ -1,0 +1,82 @@
+/** The script of the diagram's page: shows the server's SVG, and reports clicks. */
+
+import type { Drawing, FromPage, ToPage } from "../src/diagram/messages";
+import { Viewport } from "./viewport";
+
+const vscode = acquireVsCodeApi();
+const post = (message: FromPage) => vscode.postMessage(message);
+const part = <T extends Element = HTMLElement>(selector: string) => document.querySelector<T>(selector)!;
+
+const canvas = part<SVGSVGElement>("#canvas");
+const stage = part<SVGGElement>("#stage");
+const notice = part("#notice");
+const follow = part<HTMLInputElement>("#follow");
+const viewport = new Viewport(canvas, stage, (scale) => {
+  part("#actual-size").textContent = `${Math.round(scale * 100)}%`;
+});
+
+let shown: Drawing | undefined;
+
+function draw(drawing: Drawing): void {
+  if (drawing.svg !== shown?.svg) {
+    const svg = new DOMParser().parseFromString(drawing.svg, "image/svg+xml").documentElement;
+    if (svg.querySelector("parsererror")) return showNotice("The server sent a diagram that cannot be read.");
+    stage.replaceChildren(svg);
+  }
+  part("#title").textContent = drawing.title;
+  part("#back").hidden = !drawing.canGoBack;
+  notice.hidden = true;
+  const svg = stage.firstElementChild as SVGSVGElement;
+  const { width, height } = svg;
+  viewport.present(drawing.viewKey, width.baseVal.value, height.baseVal.value, svg.querySelector(".source"));
+  const highlighted = drawing.highlight.flatMap((id) => svg.getElementById(id) ?? []);
+  for (const element of svg.querySelectorAll(".highlight")) element.classList.remove("highlight");
+  for (const element of highlighted) element.classList.add("highlight");
+  if (drawing.highlight.join() !== shown?.highlight.join()) viewport.reveal(highlighted);
+  shown = drawing;
+}
+
+/** The old picture goes, since its numbers may no longer be true. The zoom stays for when it returns. */
+function showNotice(text: string): void {
+  shown = undefined;
+  stage.replaceChildren();
+  part("#title").textContent = "";
+  notice.textContent = text;
+  notice.hidden = false;
+}
+
+window.addEventListener("message", ({ data }: MessageEvent<ToPage>) => {
+  if (data.type === "draw") draw(data);
+  else if (data.type === "notice") showNotice(data.text);
+});
+
+canvas.addEventListener("click", (event) => {
+  const clicked = (event.target as Element).closest("[data-target], .source");
+  const target = clicked?.getAttribute("data-target");
+  if (target) post({ type: "open", target });
+  else if (clicked) post({ type: "reveal", id: clicked.id });
+});
+
+const STEP = 1.25;
+const PAN = 60;
+const actions: [button: string | undefined, keys: string[], run: () => void][] = [
+  ["#zoom-in", ["+", "="], () => viewport.zoomBy(STEP)],
+  ["#zoom-out", ["-"], () => viewport.zoomBy(1 / STEP)],
+  ["#actual-size", ["1"], () => viewport.actualSize()],
+  ["#fit", ["0"], () => viewport.fit()],
+  ["#back", ["Backspace"], () => post({ type: "back" })],
+  ["#export", [], () => post({ type: "export" })],
+  [undefined, ["ArrowLeft"], () => viewport.panBy(PAN, 0)],
+  [undefined, ["ArrowRight"], () => viewport.panBy(-PAN, 0)],
+  [undefined, ["ArrowUp"], () => viewport.panBy(0, PAN)],
+  [undefined, ["ArrowDown"], () => viewport.panBy(0, -PAN)],
+];
+for (const [button, , run] of actions) {
+  if (button) part(button).addEventListener("click", run);
+}
+window.addEventListener("keydown", ({ key, ctrlKey, metaKey, altKey }) => {
+  if (!ctrlKey && !metaKey && !altKey) actions.find(([, keys]) => keys.includes(key))?.[2]();
+});
+follow.addEventListener("change", () => post({ type: "follow", enabled: follow.checked }));
+
+post({ type: "ready" });
