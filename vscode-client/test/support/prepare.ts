@@ -29,7 +29,7 @@ export default function prepare(): void {
     fs.readdirSync(wheels).find((name) => name.startsWith("mef_lsp-"))!,
   );
   if (!fs.existsSync(SERVER)) output(python(), "-m", "venv", "--clear", ENVIRONMENT);
-  const install = ["-m", "pip", "install", "--quiet", "--disable-pip-version-check", wheel];
+  const install = ["-m", "pip", "install", "-qq", "--disable-pip-version-check", wheel];
   output(path.join(ENVIRONMENT, "bin", "python"), ...install, "--force-reinstall", "--no-deps");
   output(path.join(ENVIRONMENT, "bin", "python"), ...install);
 }

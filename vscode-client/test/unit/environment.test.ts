@@ -12,7 +12,8 @@ const STICK = "E:\\MEF wheels";
 
 type Step = (options?: RunOptions) => Outcome;
 
-function setUp({ venv = says(""), pip = says(""), start = says("mef-lsp 1.0") } = {}) {
+function setUp(steps: { venv?: Step; pip?: Step; start?: Step } = {}) {
+  const { venv = says(""), pip = says(""), start = says("mef-lsp 1.0") } = steps;
   const python = (args: string[], options?: RunOptions): Outcome => {
     if (args.includes("pip")) return pip(options);
     if (args.includes("mef_lsp")) return start();
