@@ -15,7 +15,7 @@ LINK_TAGS = frozenset({"include", "xi:include", "#entity"})
 
 @cache
 def load(dialect: str = STANDARD) -> Grammar:
-    return Grammar(f"{dialect}.rng")
+    return Grammar(dialect)
 
 
 def for_root(root_tag: str, profile: str = STANDARD) -> Grammar:

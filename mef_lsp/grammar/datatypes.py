@@ -7,12 +7,14 @@ from functools import cache
 
 SPACE = " \t\r\n"
 NAME_KINDS = ("identifier", "path")
+NON_BLANK = "non-blank"
 
 _LEXICAL_FORMS = {
     "double": r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?|-?INF|NaN",
     "integer": r"[+-]?[0-9]+",
     "nonNegativeInteger": r"\+?[0-9]+|-0+",
     "positiveInteger": r"\+?0*[1-9][0-9]*",
+    NON_BLANK: r"(?s).+",
     "boolean": r"true|false|1|0",
 }
 

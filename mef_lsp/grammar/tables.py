@@ -7,12 +7,13 @@ from functools import cached_property
 from typing import NamedTuple
 
 from mef_lsp.grammar.content import Compound, Content, Slot, State, build_automaton
-from mef_lsp.grammar.datatypes import Datatype
+from mef_lsp.grammar.datatypes import NAME_KINDS, NON_BLANK, Datatype
 from mef_lsp.grammar.reader import START, Pattern, read_definitions
 
 XINCLUDE_NAMESPACE = "http://www.w3.org/2001/XInclude"
-NAME_DEFINITIONS = ("identifier", "path")
-NO_ELEMENTS = ("attribute", "text", "empty")
+DOCUMENT = "#document"
+NAMED_DATATYPES = (*NAME_KINDS, NON_BLANK)
+LEAVES = ("attribute", "text", "data", "empty", "notAllowed")
 
 
 class AttributeType:
@@ -53,6 +54,10 @@ class ElementType:
     def documentation(self) -> str:
         return self._pattern.documentation
 
+    def within(self, grammar: Grammar) -> ElementType:
+        """The same element as another dialect has it."""
+        return grammar.element(self._pattern)
+
     @cached_property
     def signatures(self) -> list[Signature]:
         return [
@@ -82,7 +87,11 @@ class ElementType:
 
     @cached_property
     def takes_text(self) -> bool:
-        return any(leaf.kind == "text" for leaf, _ in self._leaves)
+        return self.needs_text or any(leaf.kind == "text" for leaf, _ in self._leaves)
+
+    @cached_property
+    def needs_text(self) -> bool:
+        return any(leaf.kind == "data" for leaf, _ in self._leaves)
 
     @cached_property
     def is_open(self) -> bool:
@@ -107,12 +116,13 @@ class ElementType:
 
 
 class Grammar:
-    def __init__(self, file_name: str) -> None:
-        self._definitions = read_definitions(file_name)
+    def __init__(self, dialect: str) -> None:
+        self.dialect = dialect
+        self._definitions = read_definitions(f"{dialect}.rng")
         self._types: dict[Pattern, ElementType] = {}
         self._named_content: dict[str, Content | None] = {}
         self._named_leaves: dict[tuple[str, bool], list[tuple[Pattern, bool]]] = {}
-        self.document = ElementType(self, "#document", self._definitions[START])
+        self.document = self.element(self._definitions[START])
 
     @cached_property
     def by_tag(self) -> dict[str, list[ElementType]]:
@@ -134,6 +144,12 @@ class Grammar:
         content = self._named("link")
         return content.types if isinstance(content, Slot) else {}
 
+    def element(self, pattern: Pattern) -> ElementType:
+        if pattern not in self._types:
+            prefix = "xi:" if pattern.attrs.get("ns") == XINCLUDE_NAMESPACE else ""
+            self._types[pattern] = ElementType(self, prefix + pattern.attrs.get("name", DOCUMENT), pattern)
+        return self._types[pattern]
+
     def parents_of(self, tag: str) -> list[str]:
         """The tags of the elements in which this one can stand."""
         return [name for name, types in self.by_tag.items() if any(tag in one.children for one in types)]
@@ -146,7 +162,7 @@ class Grammar:
                 if key not in self._named_leaves:
                     self._named_leaves[key] = list(self.leaves(self._definitions[key[0]], required))
                 yield from self._named_leaves[key]
-            elif part.kind not in ("attribute", "text", "element"):
+            elif part.kind != "element" and part.kind not in LEAVES:
                 yield from self.leaves(part, required and part.kind in ("group", "oneOrMore"))
             elif part.kind != "element" or "name" not in part.attrs:
                 yield part, required
@@ -162,7 +178,7 @@ class Grammar:
                 kind = part.attrs["type"]
             elif part.kind != "ref":
                 queue += part.parts
-            elif part.attrs["name"] in NAME_DEFINITIONS:
+            elif part.attrs["name"] in NAMED_DATATYPES:
                 kind = part.attrs["name"]
             else:
                 queue.append(self._definitions[part.attrs["name"]])
@@ -185,12 +201,9 @@ class Grammar:
         if pattern.kind == "ref":
             return self._named(pattern.attrs["name"])
         if pattern.kind == "element" and "name" in pattern.attrs:
-            prefix = "xi:" if pattern.attrs.get("ns") == XINCLUDE_NAMESPACE else ""
-            tag = prefix + pattern.attrs["name"]
-            if pattern not in self._types:
-                self._types[pattern] = ElementType(self, tag, pattern)
-            return Slot({tag: self._types[pattern]})
-        if pattern.kind == "element" or pattern.kind in NO_ELEMENTS:
+            element = self.element(pattern)
+            return Slot({element.tag: element})
+        if pattern.kind == "element" or pattern.kind in LEAVES:
             return None
         compound = self.sequence(pattern.kind, pattern.parts)
         if not compound.parts:
