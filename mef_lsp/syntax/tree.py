@@ -48,7 +48,18 @@ class Node:
     XInclude's elements have the tags above whatever prefix the file gives them.
     """
 
-    __slots__ = ("_children", "attrs", "document", "flags", "head", "length", "offset", "parent", "tag", "tail")
+    __slots__ = (
+        "_children",
+        "attrs",
+        "document",
+        "flags",
+        "head",
+        "length",
+        "offset",
+        "parent",
+        "tag",
+        "tail",
+    )
 
     def __init__(
         self, document: Document, parent: Node | None, tag: str, attrs: dict[str, str], offset: int, head: int

@@ -1,0 +1,122 @@
+"""How checks keep up with a model: each redoes only what a change touched."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from itertools import chain
+from typing import NamedTuple, Protocol
+
+from mef_lsp.checks.diagnostic import Diagnostic
+from mef_lsp.model.kinds import Kind
+from mef_lsp.model.model import Model
+from mef_lsp.model.symbols import Definition
+from mef_lsp.model.units import Changes, Unit
+from mef_lsp.workspace.settings import Settings
+
+
+class Context(NamedTuple):
+    """Checks are made anew when the settings change."""
+
+    model: Model
+    settings: Settings
+
+    @property
+    def is_scram(self) -> bool:
+        return self.settings.profile == "scram"
+
+
+class Check(Protocol):
+    def update(self, changes: Changes | None) -> None:
+        """`changes` is None the first time, when all of the model is new."""
+
+    def diagnostics(self) -> Iterable[Diagnostic]: ...
+
+
+CheckFactory = Callable[[Context], Check]
+
+
+def has_repeated_target(unit: Unit) -> bool:
+    return len(set(unit.targets)) < len(unit.targets)
+
+
+class UnitCheck:
+    """Runs a function on each unit that changed. Links are skipped, and so are plain units
+    (see model/plain.py) unless `plain_if` says that one needs a look."""
+
+    def __init__(
+        self,
+        context: Context,
+        function: Callable[[Context, Unit], Iterable[Diagnostic]],
+        plain_if: Callable[[Unit], bool] | None = None,
+    ) -> None:
+        self._context = context
+        self._function = function
+        self._plain_if = plain_if
+        self._found: dict[Unit, list[Diagnostic]] = {}
+
+    def update(self, changes: Changes | None) -> None:
+        model = self._context.model
+        if changes is None:
+            due = list(model.units()) if self._plain_if else model.general_units()
+        else:
+            due = list(changes.touched)
+            for unit in chain(changes.removed, due):
+                self._found.pop(unit, None)
+        for unit in due:
+            is_due = (
+                self._plain_if is not None and self._plain_if(unit) if unit.is_plain else not unit.is_link
+            )
+            if is_due and (found := list(self._function(self._context, unit))):
+                self._found[unit] = found
+
+    def diagnostics(self) -> Iterable[Diagnostic]:
+        return chain.from_iterable(self._found.values())
+
+
+def event_tree_of(unit: Unit) -> Definition | None:
+    """The event tree that a unit is, or is part of."""
+    return unit.inner.definition if unit.inner.is_event_tree else None
+
+
+class EventTreeCheck:
+    """Runs a function on each event tree in which anything changed."""
+
+    def __init__(
+        self, context: Context, function: Callable[[Context, Definition], Iterable[Diagnostic]]
+    ) -> None:
+        self._context = context
+        self._function = function
+        self._found: dict[Definition, list[Diagnostic]] = {}
+
+    def update(self, changes: Changes | None) -> None:
+        trees = self._context.model.all_of(Kind.EVENT_TREE)
+        due = trees if changes is None else set(map(event_tree_of, chain(changes.touched, changes.removed)))
+        for tree in filter(None, due):
+            self._found.pop(tree, None)
+            if tree in trees and (found := list(self._function(self._context, tree))):
+                self._found[tree] = found
+
+    def diagnostics(self) -> Iterable[Diagnostic]:
+        return chain.from_iterable(self._found.values())
+
+
+class ModelCheck:
+    """Runs a function on the whole model again when a unit changes for which `matters` holds."""
+
+    def __init__(
+        self,
+        context: Context,
+        function: Callable[[Context], Iterable[Diagnostic]],
+        matters: Callable[[Unit], bool],
+    ) -> None:
+        self._context = context
+        self._function = function
+        self._matters = matters
+        self._found: list[Diagnostic] = []
+
+    def update(self, changes: Changes | None) -> None:
+        if changes is None or any(map(self._matters, chain(changes.touched, changes.removed))):
+            self._found = list(self._function(self._context))
+
+    def diagnostics(self) -> Iterable[Diagnostic]:
+        return self._found

@@ -1,0 +1,75 @@
+"""Points from an undefined name to the workspace file, outside the model, that defines it."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterator
+
+from mef_lsp.model.kinds import ONLY, Kind, Kinds
+from mef_lsp.model.model import Model
+from mef_lsp.workspace import paths
+from mef_lsp.workspace.survey import FileType
+from mef_lsp.workspace.workspace import Workspace
+
+Wanted = tuple[str, Kinds]
+
+# Up to this many bytes of other files are read on the spot. More are read in the background.
+_QUICK_BYTES = 2_000_000
+
+
+def wanted(model: Model, name: str, kinds: Kinds) -> Wanted:
+    """What another file would have to define publicly for a reference to resolve."""
+    first, dot, _ = name.partition(".")
+    return (
+        (first, ONLY[Kind.FAULT_TREE])
+        if dot and not model.find(first, Kind.FAULT_TREE).destinations
+        else (name, kinds)
+    )
+
+
+def unread_files(workspace: Workspace, model: Model) -> list[str]:
+    known = workspace.outsiders.names
+    return [
+        key
+        for key in workspace.files_of_type(FileType.MEF)
+        if key not in known and key not in model.documents
+    ]
+
+
+def read_outsiders(workspace: Workspace, model: Model) -> Iterator[None]:
+    for key in unread_files(workspace, model):
+        yield from workspace.outsiders.read(key)
+
+
+def read_if_quick(workspace: Workspace, model: Model) -> bool:
+    if sum(map(workspace.catalogue.size_of, unread_files(workspace, model))) > _QUICK_BYTES:
+        return False
+    for _ in read_outsiders(workspace, model):
+        pass
+    return True
+
+
+def missing_names(model: Model) -> set[Wanted]:
+    return {wanted(model, name, kinds) for name, kinds in model.undefined_names()}
+
+
+def likeliest_files(workspace: Workspace, model: Model) -> dict[Wanted, str]:
+    """Prefers the file that clashes least with the model, then that mends most, then that lies nearest."""
+    missing = missing_names(model)
+    folder = os.path.dirname(next(iter(model.documents), ""))
+    ranked = []
+    for key in workspace.files_of_type(FileType.MEF):
+        names = workspace.outsiders.names.get(key)
+        if not names or key in model.documents:
+            continue
+        mended = [
+            (name, kinds) for name, kinds in missing if name in names and not kinds.isdisjoint(names[name])
+        ]
+        if mended:
+            clashes = not names.keys().isdisjoint(model.symbols.public.keys())
+            ranked.append((clashes, -len(mended), paths.relative(key, folder).count("/"), key, mended))
+    return {
+        each: key
+        for *_, key, mended in sorted(ranked, key=lambda row: row[:4], reverse=True)
+        for each in mended
+    }

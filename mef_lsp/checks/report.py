@@ -1,0 +1,182 @@
+"""What a file shows: the union over its models, with the settings applied. Editor and commands share it."""
+
+from __future__ import annotations
+
+import os
+from typing import NamedTuple
+
+from mef_lsp.checks import core_rules, outside
+from mef_lsp.checks.checker import Checker, log_defect
+from mef_lsp.checks.diagnostic import Diagnostic, Place, Severity, listed
+from mef_lsp.checks.engine import Context
+from mef_lsp.checks.projects import project_diagnostics
+from mef_lsp.model.model import Model
+from mef_lsp.syntax.tree import Span
+from mef_lsp.workspace import paths
+from mef_lsp.workspace.membership import ModelPlan
+from mef_lsp.workspace.settings import Settings
+from mef_lsp.workspace.survey import FileType
+from mef_lsp.workspace.workspace import Workspace
+
+_LEVELS = {str(level): level for level in Severity}
+
+
+class Finding(NamedTuple):
+    span: Span
+    severity: Severity
+    code: str
+    message: str
+    diagnostic: Diagnostic
+    model: Model | None  # the first that reports it; None in a project file
+    outside_file: str | None = None  # the key of a file outside the model that defines the missing name
+
+
+def severity_of(diagnostic: Diagnostic, settings: Settings) -> Severity | None:
+    rule = diagnostic.rule
+    default = diagnostic.severity or (rule.scram_severity if settings.profile == "scram" else rule.severity)
+    return (
+        _LEVELS.get(settings.severity[rule.code]) if default and rule.code in settings.severity else default
+    )
+
+
+class _ModelReport:
+    def __init__(self, model: Model, settings: Settings) -> None:
+        self.checker = Checker(Context(model, settings))
+        self.state: object = None
+        self.outside: dict[outside.Wanted, str] = {}
+        self.findings: dict[str, list[Finding]] = {}
+
+
+class Reporter:
+    def __init__(self, workspace: Workspace, *, may_defer: bool = False) -> None:
+        self._workspace = workspace
+        self._may_defer = may_defer
+        self._reports: dict[Model, _ModelReport] = {}
+        # With `may_defer`: models whose messages could say more once `outside.read_outsiders` has run.
+        self.awaiting_outsiders: set[Model] = set()
+
+    def keep_only(self, models: set[Model]) -> None:
+        self._reports = {model: report for model, report in self._reports.items() if model in models}
+        self.awaiting_outsiders &= models
+
+    def findings(self, key: str) -> list[Finding]:
+        """In the order of the text."""
+        workspace = self._workspace
+        if workspace.catalogue.facts(key).type in (FileType.MEF_TOML, FileType.SCRAM_PROJECT):
+            settings = workspace.settings_at(key)
+            found = [_finding(each, settings, None) for each in project_diagnostics(workspace.catalogue, key)]
+            return _in_order([each for each in found if each])
+        if workspace.is_excluded(key):
+            return []
+        by_model = [
+            part for plan in workspace.plans_of(key) if (part := self._in_model(plan, key)) is not None
+        ]
+        return by_model[0][1] if len(by_model) == 1 else _union(by_model)
+
+    def _in_model(self, plan: ModelPlan, key: str) -> tuple[str, list[Finding]] | None:
+        try:
+            model = self._workspace.model(plan)
+            return (model.name, self._findings_in(model, key)) if key in model.documents else None
+        except Exception as error:
+            log_defect()
+            document = self._workspace.store.document(key)
+            if document is None or key not in plan.roots[:1]:
+                return None
+            place = Place(document.root, 0, 0)
+            defect = Diagnostic(
+                core_rules.INTERNAL_ERROR, place, f"this model could not be checked: {error!r}"
+            )
+            return plan.name, [
+                Finding(place.span, Severity.ERROR, defect.rule.code, defect.message, defect, None)
+            ]
+
+    def _findings_in(self, model: Model, key: str) -> list[Finding]:
+        settings = self._workspace.settings_of(model)
+        report = self._reports.get(model)
+        if report is None or report.checker.context.settings != settings:
+            report = self._reports[model] = _ModelReport(model, settings)
+        by_file = report.checker.by_file()
+        if report.state != (model.revision, self._workspace.outsiders.revision):
+            report.outside = self._outside_files(model)
+            report.state, report.findings = (model.revision, self._workspace.outsiders.revision), {}
+        if key not in report.findings:
+            found = [finding for each in by_file.get(key, ()) if (finding := _finding(each, settings, model))]
+            if report.outside:
+                found = [_with_outside_file(each, model, report.outside) for each in found]
+            report.findings[key] = _in_order(found)
+        return report.findings[key]
+
+    def _outside_files(self, model: Model) -> dict[outside.Wanted, str]:
+        if not model.undefined_names():
+            return {}
+        if not self._may_defer:
+            for _ in outside.read_outsiders(self._workspace, model):
+                pass
+        elif not outside.read_if_quick(self._workspace, model):
+            self.awaiting_outsiders.add(model)
+        return outside.likeliest_files(self._workspace, model)
+
+
+def _finding(diagnostic: Diagnostic, settings: Settings, model: Model | None) -> Finding | None:
+    severity = severity_of(diagnostic, settings)
+    if severity is None:
+        return None
+    return Finding(
+        diagnostic.place.span, severity, diagnostic.rule.code, diagnostic.message, diagnostic, model
+    )
+
+
+def _with_outside_file(finding: Finding, model: Model, files: dict[outside.Wanted, str]) -> Finding:
+    data = finding.diagnostic.data
+    if "resolution" not in data or "suggestions" not in data:
+        return finding
+    key = files.get(outside.wanted(model, data["name"], data["kinds"]))
+    if key is None:
+        return finding
+    shown = paths.relative(key, os.path.dirname(finding.span.document.key))
+    problem, _, advice = finding.message.rpartition("; ")
+    message = (
+        f"{problem}; {shown} defines it but is not part of this model: include it, or list both in mef.toml"
+    )
+    if data["suggestions"]:
+        message += f" (or {advice})"
+    return finding._replace(message=message, outside_file=key)
+
+
+def _sameness(finding: Finding) -> tuple[int, int, str, str]:
+    return finding.span.start, finding.span.end, finding.code, finding.message
+
+
+def _in_order(findings: list[Finding]) -> list[Finding]:
+    """Once each: a file linked into two containers gives the same fault twice."""
+    once = {_sameness(each): each for each in findings}
+    used_somewhere = _used_somewhere(findings)
+    return [once[key] for key in sorted(once) if key not in used_somewhere]
+
+
+def _used_somewhere(findings: list[Finding]) -> set[tuple[int, int, str, str]]:
+    """Hints on a definition that is unused in one of the containers that link it, but used in another."""
+    found = set()
+    for finding in findings:
+        if finding.diagnostic.rule.is_unnecessary and finding.model and finding.model.links:
+            node = finding.diagnostic.place.node.source
+            places = finding.model.placements(node)
+            if any(each.uses for unit, _ in places for each in unit.definitions if each.node.source is node):
+                found.add(_sameness(finding))
+    return found
+
+
+def _union(by_model: list[tuple[str, list[Finding]]]) -> list[Finding]:
+    seen: dict[tuple[int, int, str, str], tuple[Finding, list[str]]] = {}
+    for name, findings in by_model:
+        for each in findings:
+            seen.setdefault(_sameness(each), (each, []))[1].append(name)
+    union = []
+    for key in sorted(seen):
+        finding, names = seen[key]
+        if len(names) == len(by_model):
+            union.append(finding)
+        elif not finding.diagnostic.rule.is_unnecessary:
+            where = f"model{'s' * (len(names) > 1)} {listed(names, word='and')}"
+            union.append(finding._replace(message=f"{finding.message} (in {where})"))
+    return union

@@ -1,0 +1,78 @@
+"""Findings as text for people and as JSON for programs."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator
+
+from mef_lsp.cli.records import Location, Record
+from mef_lsp.cli.terminal import printable
+
+_COLOURS = {"error": "1;31", "warning": "1;33", "information": "1;34", "hint": "1;36"}
+_MOST_NOTES = 3
+
+
+def as_json(records: list[Record]) -> str:
+    if not records:
+        return "[]"
+    import json
+
+    rows = [
+        {
+            **_place(each.location),
+            "severity": each.severity,
+            "code": each.code,
+            "message": each.message,
+            "related": [{**_place(location), "message": message} for location, message in each.related],
+        }
+        for each in records
+    ]
+    return "[\n" + ",\n".join(json.dumps(row, ensure_ascii=False) for row in rows) + "\n]"
+
+
+def _place(location: Location) -> dict[str, str | int]:
+    file, line, column, end_line, end_column = location
+    return {"file": file, "line": line, "column": column, "endLine": end_line, "endColumn": end_column}
+
+
+def as_text(records: list[Record], *, files: int, models: int, colour: bool) -> str:
+    def paint(text: str, code: str) -> str:
+        return f"\x1b[{code}m{text}\x1b[0m" if colour else text
+
+    def lines(record: Record) -> Iterator[str]:
+        tint = _COLOURS[record.severity]
+        where = paint(_where(record.location) + ":", "1")
+        yield f"{where} {paint(record.severity + ':', tint)} {printable(record.message)} [{record.code}]"
+        before, marked = printable(record.before).lstrip(), printable(record.marked)
+        if source := before + marked + printable(record.after):
+            yield f"    {source}"
+            yield f"    {' ' * _columns(before)}{paint('^' * max(1, _columns(marked)), tint)}"
+        for location, message in record.related[:_MOST_NOTES]:
+            yield paint(f"    see {_where(location)}: {printable(message)}", "2")
+        if len(record.related) > _MOST_NOTES:
+            yield paint("    and more: --format json lists them", "2")
+
+    counts = Counter(record.severity for record in records)
+    nouns = {"error": "error", "warning": "warning", "information": "note", "hint": "hint"}
+    found = (
+        ", ".join(_count(counts[level], noun) for level, noun in nouns.items() if counts[level])
+        or "No faults"
+    )
+    summary = f"{found} in {_count(files, 'file')} of {_count(models, 'model')}."
+    return "\n".join([*(line for record in records for line in lines(record)), summary])
+
+
+def _where(location: Location) -> str:
+    return f"{printable(location.file)}:{location.line}:{location.column}"
+
+
+def _count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'s' * (number != 1)}"
+
+
+def _columns(text: str) -> int:
+    if text.isascii():
+        return len(text)
+    from unicodedata import combining, east_asian_width
+
+    return sum(0 if combining(sign) else 2 if east_asian_width(sign) in "WF" else 1 for sign in text)

@@ -1,0 +1,94 @@
+"""The command line: picks the command, and turns whatever goes wrong into a message and a status."""
+
+from __future__ import annotations
+
+import argparse
+import gc
+import io
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from typing import NoReturn
+
+from mef_lsp import __version__
+from mef_lsp.cli.status import FAILED, CommandError
+
+# Each is a module here with `add_arguments(parser)` and `run(arguments) -> status`, imported only when used.
+COMMANDS = {
+    "check": "report every fault, as the editor does",
+    "sequences": "list each sequence's paths and collected formula",
+    "probability": "compute the exact probability of top gates and sequences",
+    "draw": "draw an event tree, fault tree or gate as SVG",
+    "format": "reformat files in place",
+}
+
+
+def _parser(command: str | None) -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="mef-lsp",
+        description="A language server and checker for Open-PSA MEF models. "
+        "Without a command, serves LSP on standard input and output.",
+    )
+    parser.add_argument("--version", action="version", version=f"mef-lsp {__version__}")
+    parser.add_argument("--stdio", action="store_true", help="run the language server (the default)")
+    # Some clients add this to the command line of any server.
+    parser.add_argument("--clientProcessId", help=argparse.SUPPRESS)
+    commands = parser.add_subparsers(dest="command", metavar="COMMAND")
+    for name, summary in COMMANDS.items():
+        subparser = commands.add_parser(
+            name, help=summary, description=summary[0].upper() + summary[1:] + "."
+        )
+        if name == command:
+            import_module(f"mef_lsp.cli.{name}").add_arguments(subparser)
+    return parser
+
+
+def main(argv: Sequence[str]) -> int:
+    parser = _parser(next((word for word in argv if word in COMMANDS), None))
+    arguments, extra = parser.parse_known_args(argv)
+    # argparse takes paths only before or only after the options; people write them on both sides.
+    if extra and (not hasattr(arguments, "paths") or any(word.startswith("-") for word in extra)):
+        parser.error(f"unrecognized arguments: {' '.join(extra)}")
+    if arguments.command is None:
+        from mef_lsp.server.main import serve
+
+        return serve()
+    arguments.paths += extra
+    try:
+        status: int = import_module(f"mef_lsp.cli.{arguments.command}").run(arguments)
+        sys.stdout.flush()
+    except CommandError as error:
+        print(f"mef-lsp: {error}", file=sys.stderr)
+        return FAILED
+    return status
+
+
+def run() -> NoReturn:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+    # Indexing makes many objects that all stay alive, so the collector's passes over them are wasted.
+    gc.set_threshold(2_000_000)
+    try:
+        status = main(sys.argv[1:])
+    except KeyboardInterrupt:
+        status = 130
+    except BrokenPipeError:
+        status = FAILED
+    except MemoryError:
+        print("mef-lsp: out of memory", file=sys.stderr)
+        status = FAILED
+    except Exception as error:
+        if os.environ.get("MEF_LSP_DEBUG"):
+            raise
+        cause = (
+            str(error)
+            if isinstance(error, OSError)
+            else f"internal error: {error!r} (MEF_LSP_DEBUG=1 shows where)"
+        )
+        print(f"mef-lsp: {cause}", file=sys.stderr)
+        status = FAILED
+    # Freeing a large model object by object takes as long as checking it.
+    sys.stderr.flush()
+    os._exit(status)

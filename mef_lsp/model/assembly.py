@@ -1,0 +1,252 @@
+"""Builds a model's tree of units from its files, and mends just the parts whose nodes changed."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import TypeAlias
+
+from mef_lsp import grammar
+from mef_lsp.model.declarations import Declarations
+from mef_lsp.model.kinds import ANNOTATION_TAGS, MODEL_LEVEL_TAGS, MODEL_TAGS
+from mef_lsp.model.links import Files, LinkWalk
+from mef_lsp.model.plain import MEF_DIALECT
+from mef_lsp.model.splice import Graft, Splice
+from mef_lsp.model.symbols import Scope
+from mef_lsp.model.units import CONTAINER_TAGS, DEFINITION_HOLDERS, Changes, Unit
+from mef_lsp.syntax.document import Document
+from mef_lsp.syntax.tree import SKIMMED, Node
+
+# Chains of links can be far longer than Python's stack, so the steps hand their sub-steps to a loop.
+Steps: TypeAlias = Iterator["Steps"]
+
+
+def _shape(node: Node) -> tuple[object, ...]:
+    """What must stay the same for a container to keep the units inside it."""
+    if node.tag in grammar.LINK_TAGS:
+        return (node.tag, *node.attrs.values())
+    if node.parent is None:
+        return (node.document,)
+    return node.tag, node.get("name") if node.tag not in MODEL_TAGS else None, node.get("role")
+
+
+class Assembly:
+    def __init__(self, files: Files, declarations: Declarations, root_scope: Scope) -> None:
+        self._files = files
+        self._declarations = declarations
+        self._root_scope = root_scope
+        self.top = Unit(Document("", "", MEF_DIALECT).root, root_scope, None, None)
+        self.top.children = {}
+        self.units: dict[Node, tuple[Unit, ...]] = {}
+        self.general_units: dict[Unit, None] = {}
+        self.grafts: dict[Node, list[Graft]] = {}
+        self.walk = LinkWalk(files)
+        self.order_changed = False
+        self._splices: dict[tuple[Node, Unit], Splice] = {}
+        self._placed: dict[tuple[object, Scope], None] = {}
+
+    def update(self, roots: Sequence[str], changes: Changes) -> None:
+        self._changes = changes
+        self.walk = LinkWalk(self._files)
+        self._old_splices, self._splices = self._splices, {}
+        placed_before, self._placed = list(self._placed), {}
+        documents = [document for key in roots if (document := self._files.document(key))]
+        stack = [self._fill(self.top, [document.root for document in documents])]
+        while stack:
+            if (step := next(stack[-1], None)) is None:
+                stack.pop()
+            else:
+                stack.append(step)
+        self._old_splices = {}
+        self.order_changed = placed_before != list(self._placed)
+        self.grafts = {}
+        for splice in self._splices.values():
+            for graft in splice.grafts:
+                self.grafts.setdefault(graft.source, []).append(graft)
+
+    def _content(self, unit: Unit) -> Sequence[Node]:
+        node = unit.node
+        if node.parent is None:
+            if self._place(node.document.key, unit.scope):
+                self.walk.enter(node.document)
+                return self._first_time(node.children)
+            return ()
+        if node.tag in grammar.LINK_TAGS:
+            return self._linked(unit)
+        # A file linked into several containers brings its whole fault trees once.
+        return self._first_time(node.children) if node.tag in MODEL_TAGS else node.children
+
+    def _linked(self, unit: Unit) -> Sequence[Node]:
+        link = self.walk.follow(
+            unit.node, lambda: _chain(unit), lambda key: (key, unit.scope) in self._placed
+        )
+        if link.is_whole and link.document is not None:
+            self._place(link.document.key, unit.scope)
+            return self._first_time(link.nodes)
+        picked = [
+            node for node in link.nodes if node.tag in MODEL_LEVEL_TAGS or self._place(node, unit.scope)
+        ]
+        return self._first_time(picked)
+
+    def _place(self, what: object, scope: Scope) -> bool:
+        is_new = (what, scope) not in self._placed
+        self._placed[what, scope] = None
+        return is_new
+
+    def _first_time(self, nodes: Sequence[Node]) -> Sequence[Node]:
+        taken = self.walk.at_model_level
+        whole = [node for node in nodes if node.tag in MODEL_LEVEL_TAGS]
+        repeated = taken.intersection(whole)
+        taken.update(whole)
+        return [node for node in nodes if node not in repeated] if repeated else nodes
+
+    def _spliced(self, unit: Unit, nodes: Sequence[Node], holders: set[Node]) -> Sequence[Node]:
+        opaque = {
+            node
+            for node in holders.intersection(nodes)
+            if node.tag not in DEFINITION_HOLDERS and node.tag not in grammar.LINK_TAGS
+        }
+        if not opaque:
+            return nodes
+        found: list[Node] = []
+        for node in nodes:
+            if node not in opaque:
+                found.append(node)
+                continue
+            splice = Splice(node, self.walk, lambda node=node: [*_chain(unit), node.document.key])  # type: ignore[misc]
+            old = self._old_splices.get((node, unit))
+            kept = self._splices[node, unit] = old if old and old.same_as(splice) else splice
+            found += [kept.root, *self._first_time(splice.lifted)]
+        return found
+
+    def _fill(self, unit: Unit, nodes: Sequence[Node]) -> Steps:
+        children = unit.children
+        assert children is not None
+        holders: set[Node] = set()
+        if unit is not self.top and nodes and nodes[0].source is nodes[0]:
+            holders = self.walk.holders(nodes[0].document)
+            if holders and (spliced := self._spliced(unit, nodes, holders)) is not nodes:
+                nodes = spliced
+                holders = holders.union(*map(self.walk.holders, {node.document for node in nodes}))
+        if unit is self.top:
+            holders = set(nodes)
+        elif unit.is_link:
+            holders = holders.union([node for node in nodes if node.tag in MODEL_TAGS])
+        due = [node for node in nodes if node not in children or node in holders]
+        fresh = sum(node not in children for node in due)
+        gone = children.keys() - nodes if len(children) + fresh != len(nodes) else set()
+        if fresh or gone:
+            self._touch_content(unit)
+        # Sorted, so that like containers pair up in their order.
+        reusable = self._retire(
+            [children.pop(node) for node in sorted(gone, key=lambda old: -old.offset)], due
+        )
+        unit.content_nodes = nodes
+        for node in due:
+            child = children.get(node)
+            if child is None:
+                candidates = reusable.get(_shape(node)) if reusable else None
+                child = children[node] = (
+                    self._move(candidates.pop(), node) if candidates else self._create(unit, node)
+                )
+            if child.children is not None:
+                yield self._fill(child, self._content(child))
+        for leftovers in reusable.values():
+            for leftover in leftovers:
+                self._destroy(leftover)
+
+    def _touch_content(self, unit: Unit) -> None:
+        governing: Unit | None = unit
+        while governing is not None:
+            if not governing.is_link:
+                self._changes.touched.add(governing)
+                if governing.node.tag not in MODEL_TAGS or governing.parent is None:
+                    return
+                governing = governing.parent
+            governing = governing.host
+
+    def _retire(self, gone: list[Unit], due: list[Node]) -> dict[tuple[object, ...], list[Unit]]:
+        """Destroy what has no successor first, so that an edited definition can take over its identity."""
+        reusable: dict[tuple[object, ...], list[Unit]] = {}
+        wanted = {_shape(node) for node in due} if any(unit.children is not None for unit in gone) else ()
+        for unit in gone:
+            if unit.children is not None and (shape := _shape(unit.node)) in wanted:
+                reusable.setdefault(shape, []).append(unit)
+            else:
+                self._destroy(unit)
+        return reusable
+
+    def _create(self, parent: Unit, node: Node) -> Unit:
+        tag = node.tag
+        is_inline = node.parent is parent.node and parent.host is not None
+        host = parent if is_inline and not parent.is_link else _host(parent, node)
+        at_model_level = tag in MODEL_LEVEL_TAGS or (host is not None and host.node.tag in MODEL_TAGS)
+        unit = Unit(node, self._root_scope if at_model_level else parent.inner, parent, host)
+        if not node.flags & SKIMMED:
+            self.general_units[unit] = None
+            if tag in CONTAINER_TAGS or unit.is_link:
+                unit.children = {}
+        self.units[node] = (*self.units.get(node, ()), unit)
+        self._changes.added.add(unit)
+        self._declarations.declare(unit)
+        return unit
+
+    def _move(self, unit: Unit, node: Node) -> Unit:
+        self._forget(unit)
+        self.units[node] = (*self.units.get(node, ()), unit)
+        unit.node = node
+        self._declarations.move(unit)
+        self._changes.touched.add(unit)
+        return unit
+
+    def _forget(self, unit: Unit) -> None:
+        if others := tuple(each for each in self.units.pop(unit.node) if each is not unit):
+            self.units[unit.node] = others
+
+    def _destroy(self, unit: Unit) -> None:
+        pending = [unit]
+        while pending:
+            unit = pending.pop()
+            self._forget(unit)
+            self.general_units.pop(unit, None)
+            self._changes.removed.add(unit)
+            self._declarations.withdraw(unit)
+            if unit.children:
+                pending += unit.children.values()
+                unit.children, unit.content_nodes = {}, ()
+
+
+def _host(parent: Unit, node: Node) -> Unit | None:
+    """The container whose grammar governs a new child of `parent`."""
+    if parent.is_link:
+        is_own_root = node.tag in MODEL_TAGS or (node.tag in MODEL_LEVEL_TAGS and not _is_model(parent.host))
+        return None if is_own_root else parent.host
+    if node.parent is not parent.node:
+        return None  # lifted out of a splice
+    link = parent.parent
+    if (
+        parent.node.tag in MODEL_TAGS
+        and link is not None
+        and link.host is not None
+        and not _is_model(link.host)
+    ):
+        # The root of a linked file: its definitions join the container in which the link stands.
+        stays = node.tag in ANNOTATION_TAGS or (
+            grammar.may_contain("opsa-mef", node.tag)
+            and not grammar.may_contain(link.host.node.tag, node.tag)
+        )
+        return parent if stays else link.host
+    return parent
+
+
+def _is_model(unit: Unit | None) -> bool:
+    return unit is not None and unit.node.tag in MODEL_TAGS
+
+
+def _chain(unit: Unit) -> list[str]:
+    keys: list[str] = []
+    step: Unit | None = unit
+    while step is not None and step.parent is not None:
+        if not keys or keys[-1] != step.node.document.key:
+            keys.append(step.node.document.key)
+        step = step.parent
+    return keys[::-1]

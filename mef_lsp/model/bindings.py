@@ -1,0 +1,142 @@
+"""Binds each unit's references to their targets, and knows who uses a name."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from sys import intern
+
+from mef_lsp.model import plain
+from mef_lsp.model.kinds import Kinds
+from mef_lsp.model.names import path_endings
+from mef_lsp.model.resolver import Outcome, Resolution, Resolver
+from mef_lsp.model.symbols import Definition, Scope, Symbols
+from mef_lsp.model.units import Unit
+from mef_lsp.syntax.tree import SKIMMED, Node
+
+_FOUND = Outcome.FOUND
+
+
+class Bindings:
+    def __init__(self, symbols: Symbols, resolver: Resolver) -> None:
+        self._symbols = symbols
+        self._resolver = resolver
+        # Every resolution with more to say than its target, by the reference's index in its unit.
+        self.remarks: dict[Unit, list[tuple[int, Resolution]]] = {}
+        self._users: dict[str, set[Unit]] | None = None
+        self._memo: dict[tuple[str, Kinds, Scope], Resolution] = {}
+        self._starts: dict[Node | None, int] = {}
+
+    def index_users(self, units: Iterable[Unit]) -> dict[str, set[Unit]]:
+        """Built on first need, since a single check never edits."""
+        if self._users is None:
+            self._users = {}
+            for unit in units:
+                self._enrol(unit)
+        return self._users
+
+    def users(self, definition: Definition) -> set[Unit]:
+        """The units with a reference that could mean this definition. Needs `index_users`."""
+        assert self._users is not None
+        return set().union(*(self._users.get(ending, ()) for ending in path_endings(definition.path)))
+
+    def _enrol(self, unit: Unit) -> None:
+        users = self._users
+        assert users is not None
+        for name in unit.names:
+            if name in users:
+                users[name].add(unit)
+            else:
+                users[name] = {unit}
+
+    def bind(self, units: Iterable[Unit], usage: set[Definition]) -> None:
+        for unit in units:
+            if unit.names:
+                self.release(unit, usage)
+            if not unit.node.flags & SKIMMED:
+                self._bind_general(unit)
+            elif unit.node.tag == "define-gate":
+                self._bind_plain(unit)
+            for target in self._mentioned(unit) if unit in self.remarks else unit.targets:
+                if target is not None:
+                    target.uses += 1
+                    if target.uses == 1:
+                        usage.add(target)
+            if self._users is not None:
+                self._enrol(unit)
+        self._memo.clear()
+        self._starts.clear()
+
+    def release(self, unit: Unit, usage: set[Definition]) -> None:
+        for target in self._mentioned(unit):
+            if target is not None:
+                target.uses -= 1
+                if not target.uses:
+                    usage.add(target)
+        self.remarks.pop(unit, None)
+        if self._users is not None:
+            for name in set(unit.names):
+                self._users[name].discard(unit)
+                if not self._users[name]:
+                    del self._users[name]
+        unit.names = ()
+
+    def _mentioned(self, unit: Unit) -> list[Definition | None]:
+        if not unit.names:
+            return []
+        meant = [
+            candidate
+            for _, resolution in self.remarks.get(unit, ())
+            if resolution.target is None or resolution.outcome is _FOUND
+            for candidate in resolution.candidates
+            if candidate is not resolution.target
+        ]
+        return [*unit.targets, *meant]
+
+    def _bind_general(self, unit: Unit) -> None:
+        references = unit.references()
+        unit.names = tuple([reference.name for reference in references])
+        targets = []
+        for index, reference in enumerate(references):
+            if reference.node.tag in ("sequence", "test-functional-event"):
+                resolution = self._resolver.resolve_reference(reference, unit.scope)
+            else:
+                resolution = self._resolve(reference.name, reference.kinds, unit.scope)
+            targets.append(self._note(unit, index, resolution))
+        unit.targets = tuple(targets)
+
+    def _bind_plain(self, unit: Unit) -> None:
+        """The hot loop of a cold start. Where a name has one possible meaning, it skips the resolver."""
+        node, scope = unit.node, unit.scope
+        start = self._starts.get(node.parent)
+        if start is None:
+            start = self._starts[node.parent] = node.start - node.offset
+        members, public, wanted = scope.members, self._symbols.public, plain.WANTED_BY_INITIAL
+        has_no_enclosing = scope.parent is self._symbols.root and not scope.is_event_tree
+        ccf_members = self._symbols.ccf_members
+        names: list[str] = []
+        targets: list[Definition | None] = []
+        for initial, name in plain.arguments(node, start + node.offset):
+            local, general = members.get(name), public.get(name)
+            if local is None:
+                entry = general if has_no_enclosing else None
+            else:
+                entry = local if general is None or general == local else None
+            only = entry[0] if entry and len(entry) == 1 else None
+            if only and only.kind in wanted[initial] and "." not in name and name not in ccf_members:
+                names.append(only.name)
+                targets.append(only)
+                continue
+            targets.append(self._note(unit, len(names), self._resolve(name, wanted[initial], scope)))
+            names.append(intern(name))
+        unit.names, unit.targets = tuple(names), tuple(targets)
+
+    def _resolve(self, name: str, kinds: Kinds, scope: Scope) -> Resolution:
+        found = self._memo.get((name, kinds, scope))
+        if found is None:
+            found = self._memo[name, kinds, scope] = self._resolver.resolve(name, kinds, scope)
+        return found
+
+    def _note(self, unit: Unit, index: int, resolution: Resolution) -> Definition | None:
+        if resolution.outcome is not _FOUND or len(resolution.candidates) > 1:
+            self.remarks.setdefault(unit, []).append((index, resolution))
+        return resolution.target

@@ -1,0 +1,221 @@
+"""One model: the face that the layers above see."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterator, Sequence
+from typing import NamedTuple
+from weakref import WeakKeyDictionary
+
+from mef_lsp.model.assembly import Assembly
+from mef_lsp.model.bindings import Bindings
+from mef_lsp.model.declarations import Declarations
+from mef_lsp.model.kinds import ONLY, Kind, Kinds
+from mef_lsp.model.links import Files, Link
+from mef_lsp.model.references import Reference, reference_of
+from mef_lsp.model.resolver import Outcome, Resolution, Resolver
+from mef_lsp.model.symbols import Definition, Scope, Symbols
+from mef_lsp.model.units import Changes, Unit
+from mef_lsp.syntax.document import Document
+from mef_lsp.syntax.tree import Node
+
+_STARTER_TAGS = ("define-initiating-event", "define-initiating-event-group", "define-event-tree")
+
+
+class Placement(NamedTuple):
+    """A node as a model sees it. `node` is a Graft where a link was spliced in, else the file's own node."""
+
+    unit: Unit
+    node: Node
+
+    @property
+    def scope(self) -> Scope:
+        return self.unit.scope
+
+
+class Model:
+    """Call `update` after files change; the workspace does so before it hands a model out."""
+
+    def __init__(self, name: str, roots: Sequence[str], files: Files) -> None:
+        self.name = name
+        self.roots = tuple(roots)
+        self.revision = 0  # grows with every change to the model's files
+        self.names_revision = 0  # grows when a definition comes or goes
+        self.symbols = Symbols()
+        self.resolver = Resolver(self.symbols)
+        self._files = files
+        self._declarations = Declarations(self.symbols)
+        self._assembly = Assembly(files, self._declarations, self.symbols.root)
+        self._bindings = Bindings(self.symbols, self.resolver)
+        self._journals: WeakKeyDictionary[object, Changes] = WeakKeyDictionary()
+        self._seen: tuple[int, tuple[str, ...]] | None = None
+        self._state: object = None
+
+    def __repr__(self) -> str:
+        return f"Model({self.name!r})"
+
+    # Keeping up
+
+    def update(self) -> None:
+        if self._seen == (self._files.generation, self.roots):
+            return
+        is_first = self._seen is None
+        changes = Changes()
+        self._assembly.update(self.roots, changes)
+        self._seen = self._files.generation, self.roots
+        changed = self._declarations.settle()
+        changes.touched = (changes.touched | changes.added) - changes.removed
+        if is_first:
+            self._bindings.bind(self.units(), set())
+        else:
+            self._rebind(changed, changes)
+        state = [(each, each.revision) for each in self.documents.values()], [link[1:] for link in self.links]
+        if changes or state != self._state:
+            self.revision += 1
+        self._state = state
+        self.names_revision += bool(changed)
+        for journal in self._journals.values():
+            journal.include(changes)
+
+    def _rebind(self, changed: list[Definition], changes: Changes) -> None:
+        bindings = self._bindings
+        for unit in changes.removed:
+            bindings.release(unit, changes.usage)
+        self.prepare_for_edits()
+        if self._assembly.order_changed:
+            for name, owners in self.symbols.crowded.items():
+                changed += [
+                    each
+                    for owner in owners
+                    for each in (owner.members if owner else self.symbols.public)[name]
+                ]
+        for definition in changed:
+            changes.names.add(definition.name)
+            changes.usage.add(definition)
+            changes.touched |= self._affected_by(definition)
+        if any(unit.node.tag in _STARTER_TAGS for unit in (*changes.touched, *changes.removed)):
+            changes.touched.update(each.unit for each in self.symbols.by_kind[Kind.CONSEQUENCE])
+        bindings.bind(changes.touched, changes.usage)
+        pending = list(changes.touched)
+        while pending:
+            for definition in pending.pop().definitions:
+                if definition.kind is Kind.PARAMETER:
+                    users = {unit for unit in bindings.users(definition) if definition in unit.targets}
+                    pending += users - changes.touched
+                    changes.touched |= users
+
+    def _affected_by(self, definition: Definition) -> set[Unit]:
+        users = self._bindings.users(definition)
+        if definition.kind is Kind.UNKNOWN:
+            users.update(self._bindings.remarks)
+        elif definition.is_ccf_member:
+            # It stands in for its twins, which are reached by paths of their own.
+            for twin in self.symbols.public.get(definition.name, ()):
+                users |= self._bindings.users(twin)
+        return users
+
+    def prepare_for_edits(self) -> None:
+        """Build now what the first edit would otherwise wait for."""
+        self._bindings.index_users(self.units())
+
+    def changes_for(self, reader: object) -> Changes | None:
+        """What changed since this reader last asked; None the first time, when everything is new."""
+        changes = self._journals.get(reader)
+        self._journals[reader] = Changes()
+        return changes
+
+    # Content
+
+    @property
+    def scope(self) -> Scope:
+        return self.symbols.root
+
+    @property
+    def documents(self) -> dict[str, Document]:
+        return self._assembly.walk.documents
+
+    @property
+    def links(self) -> list[Link]:
+        return self._assembly.walk.links
+
+    def is_fragment(self, document: Document) -> bool:
+        """Whether it is loaded as an external entity, and so may have several top elements."""
+        return document.key in self._assembly.walk.fragments
+
+    @property
+    def remarks(self) -> dict[Unit, list[tuple[int, Resolution]]]:
+        """The references that did not simply resolve, by their index in their unit."""
+        return self._bindings.remarks
+
+    def undefined_names(self) -> set[tuple[str, Kinds]]:
+        return {
+            (unit.names[index], resolution.wanted)
+            for unit, remarks in self.remarks.items()
+            for index, resolution in remarks
+            if resolution.wanted
+        }
+
+    def units(self) -> Iterator[Unit]:
+        """In no particular order, links and containers included."""
+        for placed in self._assembly.units.values():
+            yield from placed
+
+    def general_units(self) -> list[Unit]:
+        """The units that are not plain: few, in a plant model."""
+        return list(self._assembly.general_units)
+
+    def all_of(self, kind: Kind) -> Collection[Definition]:
+        """In no particular order, overridden and duplicate ones included."""
+        return self.symbols.by_kind[kind].keys()
+
+    def definitions(self, kind: Kind) -> list[Definition]:
+        """The distinct elements of a kind, in the order of the text."""
+        return self.resolver.survivors(list(self.all_of(kind)))
+
+    def is_defined(self, definition: Definition) -> bool:
+        return definition in self.symbols.by_kind[definition.kind]
+
+    def placements(self, node: Node) -> list[Placement]:
+        """Where a node of one of the model's files stands. Several places if its file is linked into several."""
+        found = []
+        for seen in self._assembly.grafts.get(node, [node]):
+            step: Node | None = seen
+            while step is not None and step not in self._assembly.units:
+                step = step.parent
+            units = self._assembly.units[step] if step is not None else ()
+            found += [
+                Placement(unit, seen)
+                for unit in units
+                if step is seen or unit.children is None or unit.is_link
+            ]
+        return sorted(found, key=lambda placed: placed.unit.order()) if len(found) > 1 else found
+
+    # Names
+
+    def resolve(self, reference: Reference, scope: Scope) -> Resolution:
+        return self.resolver.resolve_reference(reference, scope)
+
+    def resolve_node(self, node: Node, scope: Scope) -> Resolution:
+        reference = reference_of(node)
+        return self.resolve(reference, scope) if reference else Resolution(Outcome.UNRESOLVED)
+
+    def target(self, node: Node, scope: Scope) -> Definition | None:
+        """What a referring element means. Pass the `scope` of the unit or definition that holds it."""
+        return self.resolve_node(node, scope).target
+
+    def find(self, name: str, kinds: Kind | Kinds, scope: Scope | None = None) -> Resolution:
+        """Look a name up, from model level unless a scope is given."""
+        return self.resolver.resolve(
+            name, ONLY[kinds] if isinstance(kinds, Kind) else kinds, scope or self.scope
+        )
+
+    def users(self, definition: Definition) -> list[Unit]:
+        """The units with a reference whose target it is, in no particular order."""
+        self.prepare_for_edits()
+        candidates = set().union(*map(self._bindings.users, self.resolver.aliases(definition)))
+        return [unit for unit in candidates if definition in unit.targets]
+
+    def units_naming(self, text: str) -> list[Unit]:
+        """The units with a reference of which `text` is the whole or a dotted part, resolved or not."""
+        users = self._bindings.index_users(self.units())
+        names = [name for name in users if text in name and f".{text}." in f".{name}."]
+        return list(set().union(*(users[name] for name in names)))

@@ -1,0 +1,76 @@
+"""Plain definitions: the bulk of a plant model, recognised whole by one regular expression.
+
+A plain gate is an `and` or `or` of two or more events or negated events. A plain basic event has one
+number in [0, 1]. Such text is valid in every profile, so it needs no tree and no check of its own
+beyond its names. Anything else takes the general path, and tests hold the two to the same result.
+"""
+
+from __future__ import annotations
+
+import re
+
+from mef_lsp import grammar
+from mef_lsp.model.kinds import EVENTS, ONLY, Kind, Kinds
+from mef_lsp.model.names import ASCII_IDENTIFIER
+from mef_lsp.syntax.dialect import Dialect, Skimmed
+from mef_lsp.syntax.tree import DOCUMENT_TAG, Node
+
+_S = r"[ \t\r\n]*+"
+_LABEL = rf"(?:<label>[^<&\]]*+</label>{_S})?+"
+_EVENT = (
+    rf'<(?:gate|basic-event|event|house-event) name="{ASCII_IDENTIFIER}(?:\.{ASCII_IDENTIFIER})*+" ?/>{_S}'
+)
+_match_plain = re.compile(
+    rf'<define-(?:gate name="({ASCII_IDENTIFIER})"(?: role="(private|public)")?>(){_S}{_LABEL}'
+    rf"<(and|or)>{_S}(?:{_EVENT}|<not>{_S}{_EVENT}</not>{_S}){{2,}}+</\4>{_S}</define-gate>"
+    rf'|basic-event name="({ASCII_IDENTIFIER})">(){_S}{_LABEL}'
+    rf'<float value="([0-9]{{1,30}}+(?:\.[0-9]{{1,30}}+)?+(?:[eE][-+]?[0-9]{{1,2}}+)?+)" ?/>{_S}</define-basic-event>)'
+).match
+_find_arguments = re.compile(r'<([gbeh])[a-z-]++ name="([^"]++)').findall
+WANTED_BY_INITIAL: dict[str, Kinds] = {
+    "g": ONLY[Kind.GATE],
+    "b": ONLY[Kind.BASIC_EVENT],
+    "h": ONLY[Kind.HOUSE_EVENT],
+    "e": EVENTS,
+}
+
+
+def _skim(text: str, start: int) -> Skimmed | None:
+    found = _match_plain(text, start)
+    if found is None:
+        return None
+    gate, role, _, _, event, _, value = found.groups()
+    if gate:
+        attrs = (
+            {"name": gate, "role": "private" if role == "private" else "public"} if role else {"name": gate}
+        )
+        return "define-gate", attrs, found.end(3) - start, found.end()
+    return (
+        ("define-basic-event", {"name": event}, found.end(6) - start, found.end())
+        if float(value) <= 1
+        else None
+    )
+
+
+def arguments(node: Node, start: int) -> list[tuple[str, str]]:
+    """The references of a plain gate at `start`: the initial of each tag, and the name."""
+    return _find_arguments(node.document.text, start + node.head, start + node.length)
+
+
+def label(node: Node) -> str:
+    text, start = node.document.text, node.start
+    opening = text.find("<label>", start, start + node.length)
+    return "" if opening < 0 else text[opening + 7 : text.index("<", opening + 7)]
+
+
+def _may_contain(parent: str, child: str) -> bool:
+    return grammar.is_element(child) if parent == DOCUMENT_TAG else grammar.may_contain(parent, child)
+
+
+MEF_DIALECT = Dialect(
+    may_contain=_may_contain,
+    text_tags=frozenset({"label"}),
+    link_tags=frozenset({"include"}),
+    skim_parents=frozenset({"define-fault-tree", "define-component", "model-data", "open-psa"}),
+    skim=_skim,
+)

@@ -1,0 +1,203 @@
+"""The one resolver: what a name means in a scope."""
+
+from __future__ import annotations
+
+from enum import Enum, auto
+from typing import NamedTuple
+
+from mef_lsp.model.kinds import EVENTS, ONLY, PATH_CONTAINERS, SCOPED, TREE_MEMBERS, Kind, Kinds
+from mef_lsp.model.references import Reference
+from mef_lsp.model.symbols import Definition, Scope, Symbols
+
+_LONGEST_CONTAINER_NAME = 1024
+# Kinds that people mistake for each other.
+_FAMILIES: tuple[Kinds, ...] = (
+    EVENTS | {Kind.PARAMETER},
+    frozenset({Kind.SEQUENCE, Kind.BRANCH}),
+    frozenset({Kind.INITIATING_EVENT, Kind.INITIATING_EVENT_GROUP}),
+    frozenset({Kind.CONSEQUENCE, Kind.CONSEQUENCE_GROUP}),
+)
+
+
+class Outcome(Enum):
+    FOUND = auto()
+    # These three have a target too.
+    SHADOWS = auto()  # candidates: the public elements that the local private one hides
+    TWO_READINGS = auto()  # candidates: what a later step of the look-up finds
+    ENCLOSING = auto()  # found only in an enclosing container
+    # These have none.
+    AMBIGUOUS = auto()  # candidates: the duplicates
+    PRIVATE = auto()  # candidates: the private elements that match
+    WRONG_KIND = auto()  # candidates: what is visible instead
+    UNDECLARED = auto()  # a plain basic event, which the standard allows
+    UNRESOLVED = auto()
+    EXCUSED = auto()  # a broken definition seems to have the name
+
+
+class Resolution(NamedTuple):
+    outcome: Outcome
+    target: Definition | None = None
+    candidates: tuple[Definition, ...] = ()
+    wanted: Kinds = frozenset()  # the kinds looked for, if nothing at all was found
+
+    @property
+    def destinations(self) -> tuple[Definition, ...]:
+        """Where to take a reader: the target, or else what the reference may have meant."""
+        return (self.target,) if self.target else self.candidates
+
+
+class Resolver:
+    def __init__(self, symbols: Symbols) -> None:
+        self._symbols = symbols
+
+    def resolve(self, name: str, kinds: Kinds, scope: Scope) -> Resolution:
+        found = self._visible(name, kinds, scope)
+        if found is not None:
+            return found
+        if self._symbols.suspects and not self._symbols.suspects.keys().isdisjoint((name, *name.split("."))):
+            return Resolution(Outcome.EXCUSED)
+        may_be_undeclared = Kind.BASIC_EVENT in kinds and "." not in name and bool(name)
+        family = EVENTS if may_be_undeclared else next((each for each in _FAMILIES if kinds <= each), kinds)
+        other = self._visible(name, EVENTS - kinds, scope) if kinds < EVENTS else None
+        other = other or (self._visible(name, family - kinds, scope) if family - kinds else None)
+        if other is not None:
+            return Resolution(Outcome.WRONG_KIND, None, other.destinations)
+        if kinds <= SCOPED and (private := [each for each in self.ending_in(name, kinds) if each.is_private]):
+            return Resolution(Outcome.PRIVATE, None, tuple(self.survivors(private)))
+        return Resolution(Outcome.UNDECLARED if may_be_undeclared else Outcome.UNRESOLVED, wanted=kinds)
+
+    def resolve_reference(self, reference: Reference, scope: Scope) -> Resolution:
+        node, _, name, kinds = reference
+        if node.tag == "test-functional-event":
+            # A rule or parameter serves every tree that has a functional event of this name.
+            events = _of(scope.members.get(name, ()), kinds) or _of(self._symbols.public.get(name, ()), kinds)
+            if events:
+                ranked = self.survivors(events)
+                return Resolution(Outcome.FOUND, ranked[0], tuple(ranked))
+        elif node.tag == "sequence" and node.parent is not None and node.parent.tag == "define-consequence":
+            starter = node.parent.child("initiating-event")
+            for tree in self._trees_started_by(starter.get("name") or "") if starter else ():
+                if tree.inner and _of(tree.inner.members.get(name, ()), kinds):
+                    return self.resolve(name, kinds, tree.inner)
+        return self.resolve(name, kinds, scope)
+
+    def _visible(self, name: str, kinds: Kinds, scope: Scope) -> Resolution | None:
+        if kinds <= SCOPED:
+            return self._in_containers(name, kinds, self._symbols.root if scope.is_event_tree else scope)
+        if not kinds <= TREE_MEMBERS:
+            return self._choose(_of(self._symbols.public.get(name, ()), kinds))
+        found = _of(scope.members.get(name, ()), kinds)
+        if not found and Kind.SEQUENCE in kinds:
+            found = _of(self._symbols.public.get(name, ()), ONLY[Kind.SEQUENCE])
+        return self._choose(found)
+
+    def _in_containers(self, name: str, kinds: Kinds, scope: Scope) -> Resolution | None:
+        local = self._choose(self._below(scope, name, kinds))
+        public = _of(self._symbols.public.get(name, ()), kinds)
+        if "." in name:
+            public += [each for each in self._below(self._symbols.root, name, kinds) if each.name != name]
+        general = self._choose(public)
+        if local is not None:
+            if local.target is None or general is None or local.target in general.destinations:
+                return local
+            if local.target.name != name:
+                return Resolution(Outcome.TWO_READINGS, local.target, general.destinations)
+            return (
+                Resolution(Outcome.SHADOWS, local.target, general.destinations)
+                if local.target.is_private
+                else local
+            )
+        outer, enclosing = scope.parent, None
+        while outer is not None and outer.parent is not None and enclosing is None:
+            outer, enclosing = outer.parent, self._choose(self._below(outer, name, kinds))
+        if general is not None:
+            if general.target and enclosing and general.target not in enclosing.destinations:
+                return Resolution(Outcome.TWO_READINGS, general.target, enclosing.destinations)
+            return general
+        return (
+            Resolution(Outcome.ENCLOSING, enclosing.target) if enclosing and enclosing.target else enclosing
+        )
+
+    def _below(self, scope: Scope, path: str, kinds: Kinds) -> list[Definition]:
+        """What a name or local path reaches. Names may hold dots themselves, so every split is tried."""
+        found = _of(scope.members.get(path, ()), kinds)
+        dot = path.find(".")
+        while 0 <= dot <= _LONGEST_CONTAINER_NAME:
+            for container in scope.members.get(path[:dot], ()):
+                if container.inner is not None and container.kind in PATH_CONTAINERS:
+                    found += self._below(container.inner, path[dot + 1 :], kinds)
+            dot = path.find(".", dot + 1)
+        return found
+
+    def _choose(self, found: list[Definition]) -> Resolution | None:
+        if not found:
+            return None
+        if len(found) > 1 or found[0].name in self._symbols.ccf_members:
+            found = self.survivors(found)
+        return (
+            Resolution(Outcome.FOUND, found[0])
+            if len(found) == 1
+            else Resolution(Outcome.AMBIGUOUS, None, (*found,))
+        )
+
+    def survivors(self, found: list[Definition]) -> list[Definition]:
+        """The distinct elements, in text order: the last of a redefinition, and a CCF member for its twin."""
+        last: dict[object, Definition] = {}
+        for each in sorted(dict.fromkeys(map(self.canonical, found)), key=Definition.order):
+            last[each if each.inner or each.is_ccf_member else (each.kind, each.name, each.scope)] = each
+        return list(last.values())
+
+    def canonical(self, definition: Definition) -> Definition:
+        """The CCF member that a `define-basic-event` describes, or else the definition itself."""
+        if definition.kind is Kind.BASIC_EVENT and not definition.is_ccf_member:
+            members = self._symbols.ccf_members.get(definition.name, ())
+            twins = [member for member in members if _are_beside(member, definition)]
+            if twins:
+                return min(twins, key=Definition.order)
+        return definition
+
+    def aliases(self, definition: Definition) -> list[Definition]:
+        """Every place that defines this same element: redefinitions, and a CCF member with its twin."""
+        same = self.canonical(definition)
+        if same.inner is not None:
+            return [same]
+        nearby = {
+            *same.scope.members.get(same.name, ()),
+            *self._symbols.public.get(same.name, ()),
+            definition,
+        }
+        found = [
+            each
+            for each in nearby
+            if self.canonical(each) is same
+            or (
+                each.kind is same.kind
+                and each.scope is same.scope
+                and not (each.is_ccf_member or same.is_ccf_member)
+            )
+        ]
+        return sorted(found, key=Definition.order)
+
+    def ending_in(self, path: str, kinds: Kinds) -> list[Definition]:
+        """The elements anywhere that have this name or whose path ends so."""
+        return [each for scope in self._symbols.scopes() for each in self._below(scope, path, kinds)]
+
+    def _trees_started_by(self, name: str) -> list[Definition]:
+        public = self._symbols.public
+        starters = _of(public.get(name, ()), ONLY[Kind.INITIATING_EVENT])
+        groups = sorted(self._symbols.by_kind[Kind.INITIATING_EVENT_GROUP], key=Definition.order)
+        for starter in starters:
+            for group in groups:
+                members = {(child.tag, child.get("name")) for child in group.node.children}
+                if (starter.kind, starter.name) in members and group not in starters:
+                    starters.append(group)
+        named = [starter.node.get("event-tree") or "" for starter in starters]
+        return [tree for each in named for tree in _of(public.get(each, ()), ONLY[Kind.EVENT_TREE])]
+
+
+def _of(entry: tuple[Definition, ...], kinds: Kinds) -> list[Definition]:
+    return [each for each in entry if each.kind in kinds]
+
+
+def _are_beside(member: Definition, event: Definition) -> bool:
+    return member.scope is event.scope or not (member.is_private or event.is_private)

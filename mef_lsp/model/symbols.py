@@ -1,0 +1,172 @@
+"""Definitions, the scopes that hold them, and a model's tables of names."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from mef_lsp.model import plain
+from mef_lsp.model.kinds import CONTAINERS, Kind, Kinds
+from mef_lsp.syntax.tree import SKIMMED, Node, Span
+
+if TYPE_CHECKING:
+    from mef_lsp.model.units import Unit
+
+Table = dict[str, tuple["Definition", ...]]
+
+_NEVER_PUBLIC = frozenset({Kind.COMPONENT, Kind.BRANCH})
+
+
+class Scope:
+    """The model itself (which holds model data too), a fault tree, a component or an event tree."""
+
+    __slots__ = ("definition", "is_event_tree", "is_private", "members", "name", "parent", "path")
+
+    def __init__(self, parent: Scope | None = None, definition: Definition | None = None) -> None:
+        self.parent = parent
+        self.definition = definition  # None for the model
+        self.name: str = definition.name if definition else ""
+        self.path: str = definition.path if definition else ""
+        self.is_private: bool = definition.is_private if definition else False
+        self.is_event_tree: bool = definition is not None and definition.kind is Kind.EVENT_TREE
+        self.members: Table = {}
+
+    def __repr__(self) -> str:
+        return f"Scope({self.path!r})"
+
+    def definitions(self, kinds: Kinds) -> list[Definition]:
+        """The direct members of some kinds, in the order of the text."""
+        found = [each for entry in self.members.values() for each in entry if each.kind in kinds]
+        return sorted(found, key=Definition.order)
+
+
+class Definition:
+    """Stays the same object while its kind, name, role and scope do, however its body is edited."""
+
+    __slots__ = (
+        "_label",
+        "inner",
+        "is_ccf_member",
+        "is_private",
+        "kind",
+        "name",
+        "node",
+        "scope",
+        "unit",
+        "uses",
+    )
+
+    def __init__(self, kind: Kind, name: str, scope: Scope, is_private: bool, node: Node, unit: Unit) -> None:
+        self.kind = kind
+        self.name = name
+        self.scope = scope
+        self.is_private = is_private
+        self.node = node
+        self.unit = unit
+        self.is_ccf_member = False  # then `node` is the <basic-event> in the group's members
+        self.inner: Scope | None = None  # for a fault tree, component or event tree
+        self.uses = 0  # references that lead here, or that would but for a reported fault
+        self._label: str | None = None
+
+    def __repr__(self) -> str:
+        return f"{self.kind}:{self.path}"
+
+    def move_to(self, node: Node, unit: Unit) -> None:
+        self.node, self.unit, self._label = node, unit, None
+
+    @property
+    def path(self) -> str:
+        return f"{self.scope.path}.{self.name}" if self.scope.parent else self.name
+
+    @property
+    def public_name(self) -> str:
+        """How to refer to it from model level."""
+        return self.path if self.is_private or self.kind is Kind.COMPONENT else self.name
+
+    @property
+    def name_span(self) -> Span:
+        return self.node.value_span("name")
+
+    @property
+    def label(self) -> str:
+        """On one line; empty if there is none."""
+        if self._label is None:
+            self._label = label_of(self.node)
+        return self._label
+
+    def order(self) -> list[int]:
+        """A key for the order in which the model's text, with its links followed, has it."""
+        return [*self.unit.order(), self.node.start]
+
+    @property
+    def key(self) -> tuple[Kind, str, Scope, bool, bool]:
+        return self.kind, self.name, self.scope, self.is_private, self.is_ccf_member
+
+
+def label_of(node: Node) -> str:
+    if node.flags & SKIMMED:
+        return " ".join(plain.label(node.source).split())
+    label = node.child("label")
+    return " ".join(label.text.split()) if label else ""
+
+
+class Symbols:
+    def __init__(self) -> None:
+        self.root = Scope()
+        self.public: Table = {}
+        self.by_kind: dict[Kind, dict[Definition, None]] = {kind: {} for kind in Kind}
+        self.ccf_members: Table = {}
+        self.suspects: Table = {}  # of Kind.UNKNOWN
+        # Where a name has several entries, so that clashes are found without a search. None is `public`.
+        self.crowded: dict[str, set[Scope | None]] = {}
+
+    def _tables(self, definition: Definition) -> list[tuple[Table, Scope | None]]:
+        tables: list[tuple[Table, Scope | None]] = [(definition.scope.members, definition.scope)]
+        if definition.kind is Kind.FAULT_TREE or not (
+            definition.is_private or definition.kind in _NEVER_PUBLIC
+        ):
+            tables.append((self.public, None))
+        return tables
+
+    def add(self, definition: Definition) -> None:
+        name = definition.name
+        self.by_kind[definition.kind][definition] = None
+        alone = (definition,)
+        if definition.kind is _UNKNOWN:
+            self.suspects[name] = self.suspects.get(name, ()) + alone
+            return
+        if definition.is_ccf_member:
+            self.ccf_members[name] = self.ccf_members.get(name, ()) + alone
+        for table, owner in self._tables(definition):
+            if table.setdefault(name, alone) is not alone:
+                table[name] += alone
+                self.crowded.setdefault(name, set()).add(owner)
+
+    def remove(self, definition: Definition) -> None:
+        name = definition.name
+        del self.by_kind[definition.kind][definition]
+        if definition.kind is _UNKNOWN:
+            _drop(self.suspects, definition)
+            return
+        if definition.is_ccf_member:
+            _drop(self.ccf_members, definition)
+        for table, owner in self._tables(definition):
+            if _drop(table, definition) == 1:
+                self.crowded[name].discard(owner)
+                if not self.crowded[name]:
+                    del self.crowded[name]
+
+    def scopes(self) -> list[Scope]:
+        inner = [each.inner for kind in sorted(CONTAINERS) for each in self.by_kind[kind] if each.inner]
+        return [self.root, *inner]
+
+
+_UNKNOWN = Kind.UNKNOWN
+
+
+def _drop(table: Table, definition: Definition) -> int:
+    rest = tuple(each for each in table[definition.name] if each is not definition)
+    if rest:
+        table[definition.name] = rest
+    else:
+        del table[definition.name]
+    return len(rest)

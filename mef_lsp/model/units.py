@@ -1,0 +1,132 @@
+"""Units: the pieces in which a model is indexed, checked and invalidated."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+from mef_lsp import grammar
+from mef_lsp.model.kinds import ANNOTATION_TAGS, MODEL_TAGS
+from mef_lsp.model.references import Reference, reference_of
+from mef_lsp.model.symbols import Definition, Scope
+from mef_lsp.syntax.tree import SKIMMED, Node
+
+# Links that stand directly in these bring in whole definitions. Elsewhere they are spliced into a copy.
+DEFINITION_HOLDERS = MODEL_TAGS | {"define-fault-tree", "define-component", "model-data"}
+# These have a unit for their own tag and one for each child. Any other element is one unit with all it holds.
+CONTAINER_TAGS = DEFINITION_HOLDERS | {"define-event-tree", "define-branch", "initial-state", "fork", "path"}
+
+
+class Unit:
+    """An element in one place in one model. A file linked into two containers gives each node two units."""
+
+    __slots__ = (
+        "children",
+        "content_nodes",
+        "definitions",
+        "host",
+        "inner",
+        "names",
+        "node",
+        "parent",
+        "scope",
+        "targets",
+    )
+
+    def __init__(self, node: Node, scope: Scope, parent: Unit | None, host: Unit | None) -> None:
+        self.node = node
+        self.scope = scope  # where its definitions go, and where its references are looked up
+        self.parent = parent  # the container or link that brought it in
+        self.host = host  # the container whose grammar governs it; None if it counts as a file's root
+        self.inner = scope  # the scope of its children
+        self.children: dict[Node, Unit] | None = None  # only for a container or a link
+        self.content_nodes: Sequence[Node] = ()  # the keys of `children`, in order
+        self.definitions: tuple[Definition, ...] = ()
+        self.names: Sequence[str] = ()  # one for each of references()
+        self.targets: Sequence[Definition | None] = ()  # one for each of references(); None on a fault
+
+    def __repr__(self) -> str:
+        return f"Unit({self.node!r} in {self.scope.path!r})"
+
+    @property
+    def is_link(self) -> bool:
+        """A link, or the entry through which a root file joins the model."""
+        return self.node.tag in grammar.LINK_TAGS or self.node.parent is None
+
+    @property
+    def is_plain(self) -> bool:
+        """See model/plain.py. Reading a plain node's children costs a parse, so avoid it in bulk."""
+        return bool(self.node.flags & SKIMMED)
+
+    def nodes(self) -> Iterator[Node]:
+        """Its own elements in order: for a container, just the one. Leaves out what labels, attributes and
+        foreign elements hold."""
+        if self.children is not None:
+            if not self.is_link:
+                yield self.node
+            return
+        stack = [self.node]
+        while stack:
+            node = stack.pop()
+            yield node
+            if node.tag not in ANNOTATION_TAGS and ":" not in node.tag:
+                stack += reversed(node.children)
+
+    def references(self) -> list[Reference]:
+        if not grammar.is_element(self.node.tag):
+            return []
+        return [found for node in self.nodes() if (found := reference_of(node))]
+
+    def content(self) -> Sequence[Node]:
+        """The children that this container's grammar governs, with links replaced by what they bring."""
+        if self.children is None:
+            return self.node.children
+        if not self.node.document.links and self.node.tag not in MODEL_TAGS:
+            return self.content_nodes
+        found = []
+        stack = [self.children[node] for node in reversed(self.content_nodes)]
+        while stack:
+            unit = stack.pop()
+            if unit.children is not None and (
+                unit.is_link or (unit.node.tag in MODEL_TAGS and unit.host is None)
+            ):
+                stack += [unit.children[node] for node in reversed(unit.content_nodes)]
+            elif unit.host is self:
+                found.append(unit.node)
+        return found
+
+    def order(self) -> list[int]:
+        key = []
+        unit = self
+        while (parent := unit.parent) is not None:
+            is_inline = unit.node.parent is parent.node and unit.node.source is unit.node
+            if is_inline and parent.content_nodes is parent.node.children:
+                key.append(unit.node.offset)
+            else:
+                key.append(parent.content_nodes.index(unit.node))
+            unit = parent
+        return key[::-1]
+
+
+class Changes:
+    """What happened to a model since someone last looked."""
+
+    __slots__ = ("added", "names", "removed", "touched", "usage")
+
+    def __init__(self) -> None:
+        self.added: set[Unit] = set()
+        # The added ones, and those whose own tag or list of children changed, whose references were looked up
+        # again, or that use a parameter which did, however indirectly.
+        self.touched: set[Unit] = set()
+        self.removed: set[Unit] = set()  # their nodes must not be read, apart from `tag` and `attrs`
+        self.names: set[str] = set()  # under which a definition came, went or may have changed rank
+        self.usage: set[Definition] = set()  # came, went, or had `uses` change to or from 0
+
+    def __bool__(self) -> bool:
+        return bool(self.touched or self.removed or self.names or self.usage)
+
+    def include(self, later: Changes) -> None:
+        self.removed |= later.removed - self.added
+        self.added = (self.added - later.removed) | later.added
+        self.touched = (self.touched - later.removed) | later.touched
+        self.names |= later.names
+        self.usage |= later.usage

@@ -1,0 +1,73 @@
+"""The editor's `mef` settings."""
+
+from __future__ import annotations
+
+import asyncio
+from typing import Any
+
+from lsprotocol import types
+from pygls.exceptions import JsonRpcException
+
+from mef_lsp.server.publisher import Publisher
+from mef_lsp.server.server import MefServer
+from mef_lsp.workspace.settings import read_choices
+
+_SECTION = "mef"
+# Diagnostics wait this long for the settings, so that wrong ones do not flash by.
+_PATIENCE_SECONDS = 0.5
+
+
+def section_of(value: Any) -> dict[str, Any]:
+    """Clients send the section either bare or under its name."""
+    section = value.get(_SECTION, value) if isinstance(value, dict) else None
+    return (
+        {key: each for key, each in section.items() if each is not None} if isinstance(section, dict) else {}
+    )
+
+
+class Configuration:
+    def __init__(self, server: MefServer, publisher: Publisher) -> None:
+        self._server = server
+        self._publisher = publisher
+        self._initial: dict[str, Any] = {}
+        self._complaints: set[str] = set()
+
+    def start(self, initialization_options: Any) -> None:
+        self._initial = section_of(initialization_options)
+        self._apply({})
+
+    def changed(self, settings: Any) -> None:
+        if pushed := section_of(settings):
+            self._apply(pushed)
+        if not (isinstance(settings, dict) and _SECTION in settings):
+            self.pull()
+
+    def pull(self) -> None:
+        if self._server.supports("workspace.configuration"):
+            self._publisher.holds += 1
+            self._server.scheduler.spawn(self._pull())
+
+    async def _pull(self) -> None:
+        params = types.ConfigurationParams([types.ConfigurationItem(section=_SECTION)])
+        answer = asyncio.ensure_future(self._server.workspace_configuration_async(params))
+        await asyncio.wait([answer], timeout=_PATIENCE_SECONDS)
+        self._publisher.holds -= 1
+        self._publisher.schedule()
+        try:
+            sections = await answer
+        except JsonRpcException:
+            return
+        if sections and isinstance(sections[0], dict):
+            self._apply(section_of(sections[0]))
+
+    def _apply(self, section: dict[str, Any]) -> None:
+        server = self._server
+        server.options = {**self._initial, **section}
+        choices, bad = read_choices(server.options, "missionTime")
+        server.index.set_editor_choices(choices)
+        complaints = {each.message for each in bad}
+        for message in sorted(complaints - self._complaints):
+            text = f"A mef setting is ignored: {message}."
+            server.window_show_message(types.ShowMessageParams(types.MessageType.Warning, text))
+        self._complaints = complaints
+        server.changed()

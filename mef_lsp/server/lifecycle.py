@@ -1,0 +1,98 @@
+"""The notifications that keep the workspace current."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import cast
+
+from lsprotocol import types
+
+from mef_lsp.server.configuration import Configuration
+from mef_lsp.server.memory import Collector
+from mef_lsp.server.publisher import Publisher
+from mef_lsp.server.server import MefServer
+from mef_lsp.server.transport import watch_process
+from mef_lsp.server.uris import uri_of
+from mef_lsp.server.watcher import Watcher
+from mef_lsp.syntax.lines import PositionEncoding
+from mef_lsp.workspace import paths
+
+_ANY_PATH = types.FileOperationRegistrationOptions(
+    [types.FileOperationFilter(types.FileOperationPattern("**"), "file")]
+)
+
+
+def register(server: MefServer, lost: Callable[[], None]) -> None:
+    publisher = Publisher(server)
+    configuration = Configuration(server, publisher)
+    watcher = Watcher(server)
+    server.on_change.append(publisher.schedule)
+    publisher.holds += 1  # nothing may be sent before `initialized`
+    folders: list[str] = []
+
+    def set_folders() -> None:
+        server.index.set_folders(filter(paths.is_on_disk, map(server.uris.add_folder, folders)))
+
+    @server.feature(types.INITIALIZE)
+    def initialize(params: types.InitializeParams) -> None:
+        encoding = server.workspace.position_encoding or "utf-16"
+        server.buffers.encoding = cast(PositionEncoding, getattr(encoding, "value", encoding))
+        root = params.root_uri or (params.root_path and uri_of(params.root_path))
+        folders.extend([each.uri for each in params.workspace_folders or ()] or filter(None, [root]))
+        set_folders()
+        configuration.start(params.initialization_options)
+        if params.process_id:
+            watch_process(params.process_id, lost)
+
+    @server.feature(types.INITIALIZED)
+    def initialized(params: types.InitializedParams) -> None:
+        configuration.pull()
+        publisher.holds = max(0, publisher.holds - 1)
+        for work in (watcher.register(), watcher.poll(), Collector(server).run()):
+            server.scheduler.spawn(work)
+        server.changed()
+
+    @server.feature(types.TEXT_DOCUMENT_DID_OPEN)
+    def did_open(params: types.DidOpenTextDocumentParams) -> None:
+        opened = params.text_document
+        server.buffers.open(opened.uri, opened.text, opened.version)
+        publisher.forget_version(server.uris.key(opened.uri))
+        server.changed()
+
+    @server.feature(types.TEXT_DOCUMENT_DID_CHANGE)
+    def did_change(params: types.DidChangeTextDocumentParams) -> None:
+        server.buffers.change(params.text_document.uri, params.text_document.version, params.content_changes)
+        server.changed()
+
+    @server.feature(types.TEXT_DOCUMENT_DID_CLOSE)
+    def did_close(params: types.DidCloseTextDocumentParams) -> None:
+        server.buffers.close(params.text_document.uri)
+        server.changed()
+
+    @server.feature(types.WORKSPACE_DID_CHANGE_CONFIGURATION)
+    def did_change_configuration(params: types.DidChangeConfigurationParams) -> None:
+        configuration.changed(params.settings)
+
+    @server.feature(types.WORKSPACE_DID_CHANGE_WORKSPACE_FOLDERS)
+    def did_change_folders(params: types.DidChangeWorkspaceFoldersParams) -> None:
+        removed = {server.uris.key(each.uri) for each in params.event.removed}
+        folders[:] = [uri for uri in folders if server.uris.key(uri) not in removed]
+        folders.extend(each.uri for each in params.event.added)
+        set_folders()
+        server.changed()
+
+    def on_disk(uris: list[str]) -> None:
+        watcher.report(filter(paths.is_on_disk, map(server.uris.key, uris)))
+
+    @server.feature(types.WORKSPACE_DID_CHANGE_WATCHED_FILES)
+    def did_change_watched_files(params: types.DidChangeWatchedFilesParams) -> None:
+        on_disk([each.uri for each in params.changes])
+
+    @server.feature(types.WORKSPACE_DID_CREATE_FILES, _ANY_PATH)
+    @server.feature(types.WORKSPACE_DID_DELETE_FILES, _ANY_PATH)
+    def did_create_or_delete(params: types.CreateFilesParams | types.DeleteFilesParams) -> None:
+        on_disk([each.uri for each in params.files])
+
+    @server.feature(types.WORKSPACE_DID_RENAME_FILES, _ANY_PATH)
+    def did_rename(params: types.RenameFilesParams) -> None:
+        on_disk([uri for each in params.files for uri in (each.old_uri, each.new_uri)])

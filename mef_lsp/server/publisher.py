@@ -1,0 +1,199 @@
+"""Keeps the editor's diagnostics in step with the workspace."""
+
+from __future__ import annotations
+
+import asyncio
+import logging
+import os
+from typing import NamedTuple
+
+from lsprotocol import types
+
+from mef_lsp.checks import outside
+from mef_lsp.checks.report import Finding
+from mef_lsp.model.model import Model
+from mef_lsp.server.convert import Json
+from mef_lsp.server.findings import FindingConverter
+from mef_lsp.server.progress import Progress
+from mef_lsp.server.server import MefServer
+from mef_lsp.workspace.membership import ModelPlan
+from mef_lsp.workspace.survey import FileType
+
+logger = logging.getLogger(__name__)
+
+_LONG_BYTES = 3_000_000
+_PROJECT_TYPES = (FileType.MEF_TOML, FileType.SCRAM_PROJECT)
+
+
+class _Published(NamedTuple):
+    uri: str
+    version: int | None
+    findings: list[Finding]
+    diagnostics: list[Json]
+
+
+class _OvertakenError(Exception):
+    """Something changed in mid-round, so the round starts again with the newest edit."""
+
+
+class Publisher:
+    """There is no debounce: a round starts as soon as no input waits, so a burst of edits gives one."""
+
+    def __init__(self, server: MefServer) -> None:
+        self._server = server
+        self._index = server.index
+        self._published: dict[str, _Published] = {}
+        self._is_due = False
+        self._round: asyncio.Task[None] | None = None
+        self._background: asyncio.Task[None] | None = None
+        self._shown: dict[str, object] = {}
+        self.holds = 0  # while above 0, settings are on their way and nothing is published
+
+    def schedule(self) -> None:
+        self._is_due = True
+        if self._round is None and not self.holds:
+            self._server.scheduler.is_publishing = True
+            self._round = self._server.scheduler.spawn(self._run())
+
+    async def _run(self) -> None:
+        progress = Progress(self._server, "Indexing MEF models")
+        try:
+            while self._is_due and not self.holds:
+                await self._server.scheduler.after_input()
+                self._is_due = False
+                try:
+                    await self._publish_all(progress)
+                except _OvertakenError:
+                    continue
+        finally:
+            progress.end()
+            self._round, self._server.scheduler.is_publishing = None, False
+        if self._background is None:
+            self._background = self._server.scheduler.spawn(self._when_idle())
+
+    async def _pause(self) -> None:
+        await self._server.scheduler.after_input()
+        if self._is_due:
+            raise _OvertakenError
+
+    async def _publish_all(self, progress: Progress) -> None:
+        index, scheduler = self._index, self._server.scheduler
+        for count in index.discover():
+            if count % 50 == 0:
+                await progress.report(f"{count} files found")
+                await scheduler.after_input()
+        await self._pause()
+        open_keys = list(reversed(self._server.buffers.active))
+        wanted = {plan.identity: plan for key in open_keys for plan in index.plans_of(key)}
+        open_count = len(wanted)
+        if self._server.option("diagnosticScope", "") == "workspace":
+            wanted |= {plan.identity: plan for plan in index.plans()}
+        done: set[str] = set()
+        needed = dict(wanted)
+        for position, plan in enumerate(wanted.values()):
+            if position == open_count:
+                # Models with no open file need not keep the editor's requests waiting.
+                scheduler.is_publishing = False
+            fresh = [key for key in open_keys if key in plan.files] + sorted(plan.files.difference(open_keys))
+            for key in fresh:
+                for sharing in index.plans_of(key) if key not in done else ():
+                    needed[sharing.identity] = sharing
+                    if not index.is_indexed(sharing):
+                        await self._index_with_progress(sharing, progress, 100 * position // len(wanted))
+                self._publish(key, done)
+            await self._pause()
+        for key in self._projects(open_keys, list(wanted.values())):
+            self._publish(key, done)
+        for key in self._published.keys() - done:
+            self._send(key, [])
+            del self._published[key]
+        index.keep_only(needed.values())
+        self._server.reporter.keep_only(set(index.indexed_models()))
+
+    async def _index_with_progress(self, plan: ModelPlan, progress: Progress, percentage: int) -> None:
+        size = self._index.size_of(plan)
+        await progress.report(plan.name, percentage, is_long=size > _LONG_BYTES)
+        await self._pause()
+
+    def _projects(self, open_keys: list[str], plans: list[ModelPlan]) -> list[str]:
+        catalogue = self._index.catalogue
+        subjects = {*open_keys, *(plan.origin for plan in plans)}
+        found = {key for key in subjects if catalogue.facts(key).type in _PROJECT_TYPES}
+        found.update(filter(None, (catalogue.nearest_toml(plan.origin) for plan in plans)))
+        found.update(
+            filter(None, (catalogue.nearest_toml(os.path.join(each, "*")) for each in catalogue.folders))
+        )
+        return sorted(found)
+
+    def _publish(self, key: str, done: set[str]) -> None:
+        if key in done:
+            return
+        done.add(key)
+        try:
+            self._send(key, self._server.reporter.findings(key))
+        except Exception:
+            logger.exception("could not publish the diagnostics of %s", key)
+
+    def _send(self, key: str, findings: list[Finding]) -> None:
+        buffer = self._server.buffers.active.get(key)
+        uri, version = self._server.uris.uri(key), buffer.version if buffer else None
+        before = self._published.get(key)
+        if (
+            before
+            and before.uri != uri
+            and before.diagnostics
+            and before.uri not in self._server.buffers.by_uri
+        ):
+            self._notify(before.uri, None, [])
+        is_same = before is not None and (before.findings is findings or not (findings or before.findings))
+        diagnostics = (
+            before.diagnostics if before and is_same else FindingConverter(self._server).all(findings)
+        )
+        self._published[key] = _Published(uri, version, findings, diagnostics)
+        is_new_version = buffer is not None and (
+            before is None or (before.uri, before.version) != (uri, version)
+        )
+        if is_new_version or diagnostics != (before.diagnostics if before else []):
+            self._notify(uri, version, diagnostics)
+
+    def _notify(self, uri: str, version: int | None, diagnostics: list[Json]) -> None:
+        params = {"uri": uri, "diagnostics": diagnostics, **({} if version is None else {"version": version})}
+        self._server.protocol.notify(types.TEXT_DOCUMENT_PUBLISH_DIAGNOSTICS, params)
+
+    def forget_version(self, key: str) -> None:
+        """A reopened document may repeat a version number, and is owed its diagnostics all the same."""
+        if key in self._published:
+            self._published[key] = self._published[key]._replace(version=None)
+
+    async def _when_idle(self) -> None:
+        server = self._server
+        try:
+            for model in self._index.indexed_models():
+                model.prepare_for_edits()
+            await server.scheduler.lull()
+            self._refresh_other_documents()
+            while server.reporter.awaiting_outsiders:
+                await self._read_outsiders(server.reporter.awaiting_outsiders.pop())
+        finally:
+            self._background = None
+
+    async def _read_outsiders(self, model: Model) -> None:
+        for _ in outside.read_outsiders(self._index, model):
+            await self._server.scheduler.breathe()
+        self._server.reporter.awaiting_outsiders.discard(model)
+        self.schedule()
+
+    def _refresh_other_documents(self) -> None:
+        """Clients ask again about a document that they edit, but not about its neighbours."""
+        before, self._shown = self._shown, {}
+        is_stale = False
+        for key, buffer in self._server.buffers.active.items():
+            models = [
+                (each, each.revision, self._index.settings_of(each)) for each in self._index.models_of(key)
+            ]
+            state = self._shown[key] = (buffer.version, models, self._server.options)
+            earlier = before.get(key)
+            is_stale |= isinstance(earlier, tuple) and earlier[0] == state[0] and earlier != state
+        if is_stale:
+            for listener in self._server.on_refresh:
+                listener()

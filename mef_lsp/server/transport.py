@@ -1,0 +1,105 @@
+"""Frames messages on standard input and output.
+
+pygls reads each header line through its thread pool and handles one message at a time. Here one thread
+hands over all that has arrived, so that the server sees a burst whole, with its cancellations.
+"""
+
+from __future__ import annotations
+
+import os
+import re
+import sys
+import threading
+import time
+from collections.abc import Callable
+
+_content_length = re.compile(rb"(?i)content-length:[ \t]*(\d{1,12})").search
+_EXIT_GRACE_SECONDS = 2.0
+_PARENT_POLL_SECONDS = 2.0
+
+
+class Stdio:
+    """Takes the two streams for itself: a stray print or a child process then cannot touch the protocol."""
+
+    def __init__(self) -> None:
+        self._input, self._output = os.dup(0), os.dup(1)
+        if sys.platform == "win32":
+            import msvcrt
+
+            msvcrt.setmode(self._input, os.O_BINARY)
+            msvcrt.setmode(self._output, os.O_BINARY)
+        nothing = os.open(os.devnull, os.O_RDWR)
+        os.dup2(nothing, 0)
+        try:
+            os.dup2(2, 1)
+        except OSError:
+            os.dup2(nothing, 1)
+        os.close(nothing)
+
+    def write(self, data: bytes) -> None:
+        rest = memoryview(data)
+        try:
+            while rest:
+                rest = rest[os.write(self._output, rest) :]
+        except OSError:
+            pass  # the client is gone, and the reader is about to learn it
+
+    def close(self) -> None:
+        """The streams close with the process."""
+
+    def listen(self, deliver: Callable[[list[bytes]], None], lost: Callable[[], None]) -> None:
+        """Both callbacks run on the reading thread."""
+        threading.Thread(target=self._read, args=(deliver, lost), name="input", daemon=True).start()
+
+    def _read(self, deliver: Callable[[list[bytes]], None], lost: Callable[[], None]) -> None:
+        buffer = bytearray()
+        try:
+            while chunk := os.read(self._input, 1 << 20):
+                buffer += chunk
+                if bodies := _take_bodies(buffer):
+                    deliver(bodies)
+        except OSError:
+            pass
+        _end(lost)
+
+
+def _take_bodies(buffer: bytearray) -> list[bytes]:
+    bodies = []
+    while (header_end := buffer.find(b"\r\n\r\n")) >= 0:
+        length = _content_length(buffer, 0, header_end)
+        end = header_end + 4 + (int(length[1]) if length else 0)
+        if end > len(buffer):
+            break
+        if length:
+            bodies.append(bytes(buffer[header_end + 4 : end]))
+        del buffer[:end]
+    return bodies
+
+
+def _end(lost: Callable[[], None]) -> None:
+    lost()
+    # The main thread may be deep in a long computation that nobody waits for any more.
+    time.sleep(_EXIT_GRACE_SECONDS)
+    os._exit(1)
+
+
+def watch_process(process_id: int, lost: Callable[[], None]) -> None:
+    """End when the client does, even if another process holds our input open."""
+
+    def is_alive() -> bool:
+        try:
+            os.kill(process_id, 0)
+        except PermissionError:
+            return True
+        except (OSError, OverflowError):
+            return False
+        return True
+
+    def watch() -> None:
+        while is_alive():
+            time.sleep(_PARENT_POLL_SECONDS)
+        _end(lost)
+
+    # On Windows, signal 0 is Ctrl-C. A client in another container has an id that means nothing here.
+    if sys.platform != "win32" and process_id > 0 and is_alive():
+        threading.Thread(target=watch, name="client", daemon=True).start()

@@ -1,0 +1,191 @@
+"""A text with its tree, kept in step edit by edit."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from mef_lsp.syntax.dialect import Dialect
+from mef_lsp.syntax.encoding import Encoding
+from mef_lsp.syntax.entities import Entity, Expander
+from mef_lsp.syntax.limits import FILE_TOO_LARGE, MAX_FILE_BYTES, LimitError
+from mef_lsp.syntax.lines import LineIndex
+from mef_lsp.syntax.parser import Parser
+from mef_lsp.syntax.reuse import Run, reusable_runs
+from mef_lsp.syntax.tags import XML_SPACE, SyntaxFault, excerpt
+from mef_lsp.syntax.tree import DOCUMENT_TAG, FROM_ENTITY, HAS_TEXT, Node, Span
+
+_CONTROLS = [chr(code) for code in (*range(9), 11, 12, *range(14, 32), 0xFFFE, 0xFFFF)]
+_MAX_CONTROL_FAULTS = 20
+_CONTENT_PIECE = r"(?s)<!--.*?-->|<\?.*?\?>|<!\[CDATA\[(.*?)\]\]>|([^<]+)"
+_COMPARE_STEP = 65536
+
+
+class Inherited(NamedTuple):
+    """What an external entity takes over from the document that refers to it."""
+
+    entities: Mapping[str, Entity] = {}
+    namespaces: Mapping[str, str] = {}
+
+
+class Document:
+    def __init__(self, key: str, text: str, dialect: Dialect, inherited: Inherited | None = None) -> None:
+        self.key = key  # the owner's name for it: a normalised path, or the URI of an untitled buffer
+        self.text = text
+        self.dialect = dialect
+        self.inherited = inherited or Inherited()
+        self.revision = 0
+        self.uses_declarations = False  # if not, `inherited` makes no difference
+        # How the file is stored, when the text came from disk.
+        self.encoding = Encoding()
+        self.encoding_fault: SyntaxFault | None = None
+        self._lines: LineIndex | None = None
+        self._may_have_controls = True
+        self._parse()
+
+    def __repr__(self) -> str:
+        return f"Document({self.key!r})"
+
+    @property
+    def lines(self) -> LineIndex:
+        if self._lines is None:
+            self._lines = LineIndex(self.text)
+        return self._lines
+
+    @property
+    def newline(self) -> str:
+        """The line end that the file uses."""
+        return self.text[self.lines.line_end(0) : self.lines.line_start(1)] or "\n"
+
+    def edit(self, start: int, end: int, replacement: str) -> None:
+        """Replace start..end. Nodes outside it keep their identity; the others must not be used again."""
+        self.text = "".join((self.text[:start], replacement, self.text[end:]))
+        if self._lines is not None:
+            self._lines.update(self.text, start, end)
+        self._may_have_controls = self._may_have_controls or any(sign in replacement for sign in _CONTROLS)
+        namespaces = self.namespaces
+        self._parse(reusable_runs(self.root, self._marks, start, end, len(replacement) - (end - start)))
+        if self.namespaces != namespaces:
+            self._parse()
+
+    def replace(self, text: str) -> None:
+        """Take a whole new text, as an edit of the part that differs."""
+        if text != self.text:
+            limit = min(len(text), len(self.text))
+            start = _common_length(self.text, text, limit, from_end=False)
+            kept = _common_length(self.text, text, limit - start, from_end=True)
+            self.edit(start, len(self.text) - kept, text[start : len(text) - kept])
+
+    def inherit(self, inherited: Inherited) -> None:
+        if inherited != self.inherited:
+            self.inherited = inherited
+            if self.uses_declarations:
+                self._parse()
+
+    def refuse(self, message: str, offset: int = 0) -> None:
+        """Give up on the file: it has an empty tree, and the reason."""
+        self.refusal: SyntaxFault | None = SyntaxFault(offset, min(offset + 1, len(self.text)), message)
+        self._take(Parser(self, ""))
+
+    def _parse(self, runs: dict[int, Run] | None = None) -> None:
+        self.revision += 1
+        self.refusal = None
+        try:
+            if len(self.text) > MAX_FILE_BYTES:
+                raise LimitError(FILE_TOO_LARGE)
+            self._take(Parser(self, self.text, runs))
+        except LimitError as error:
+            self.refuse(str(error), error.offset)
+
+    def _take(self, parser: Parser) -> None:
+        self.root: Node = parser.parse()
+        self.uses_declarations |= parser.uses_declarations
+        self.links: list[Node] = parser.links
+        self.entities: dict[str, Entity] = parser.entities
+        self.namespaces: dict[str, str] = parser.namespaces
+        self._marks: list[int] = parser.marks
+        self._faults: list[SyntaxFault] = parser.faults
+
+    def parse_skimmed(self, node: Node) -> list[Node]:
+        return Parser(self, self.text).parse_skimmed(node)
+
+    def faults(self, *, fragment: bool = False) -> list[SyntaxFault]:
+        """Why the text is not well formed. A `fragment` may have any number of top elements."""
+        if self.refusal:
+            return []
+        faults = [*filter(None, [self.encoding_fault]), *self._faults, *self._control_faults()]
+        return faults if fragment or self._faults else faults + self._top_level_faults()
+
+    def _control_faults(self) -> list[SyntaxFault]:
+        present = [sign for sign in _CONTROLS if sign in self.text] if self._may_have_controls else []
+        self._may_have_controls = bool(present)
+        faults: list[SyntaxFault] = []
+        for found in re.finditer(f"[{''.join(present)}]+", self.text) if present else ():
+            message = f"the control character U+{ord(found.group()[0]):04X} is not allowed in XML; remove it"
+            faults.append(SyntaxFault(found.start(), found.end(), message))
+            if len(faults) == _MAX_CONTROL_FAULTS:
+                break
+        return faults
+
+    def _top_level_faults(self) -> list[SyntaxFault]:
+        tops = self.root.children
+        if self.root.flags & HAS_TEXT:
+            span = next(iter(self.text_spans(self.root)), Span(self, 0, 0))
+            return [SyntaxFault(span.start, span.end, "text is not allowed outside the root element")]
+        if len(tops) > 1:
+            _, start, end = tops[1].tag_span
+            message = (
+                f"a file has one root element; move <{excerpt(tops[1].tag)}> inside <{excerpt(tops[0].tag)}>"
+            )
+            return [SyntaxFault(start, end, message)]
+        if not tops:
+            return [SyntaxFault(0, 0, "the file has no root element")]
+        return []
+
+    def _pieces(self, node: Node) -> list[re.Match[str]]:
+        """The text, comments and CDATA directly inside a node."""
+        if node.flags & FROM_ENTITY:
+            return []
+        start = node.start
+        edges = [start + node.head]
+        for child in node.children:
+            edges += (start + child.offset, start + child.offset + child.length)
+        edges.append(start + node.length - node.tail)
+        if node.tag == DOCUMENT_TAG and (doctype := self.text.find("<!DOCTYPE", 0, edges[1])) >= 0:
+            edges[0] = max(self.text.rfind(">", doctype, edges[1]) + 1, edges[0])
+        pattern = re.compile(_CONTENT_PIECE)
+        gaps = zip(edges[::2], edges[1::2], strict=True)
+        return [piece for begin, end in gaps for piece in pattern.finditer(self.text, begin, end)]
+
+    def text_spans(self, node: Node) -> list[Span]:
+        """Where text other than white space stands directly inside a node."""
+        spans = []
+        for piece in self._pieces(node):
+            if piece.lastindex and (content := piece.group(piece.lastindex).strip(XML_SPACE + "\ufeff")):
+                start = self.text.index(content, piece.start(piece.lastindex))
+                spans.append(Span(self, start, start + len(content)))
+        return spans
+
+    def character_data(self, node: Node) -> str:
+        expander = Expander(self.entities)
+        try:
+            return "".join(
+                expander.expand(piece[2], 0, lambda fault: None) if piece[2] else piece[1] or ""
+                for piece in self._pieces(node)
+            )
+        except LimitError:
+            return ""
+
+
+def _common_length(first: str, second: str, limit: int, *, from_end: bool) -> int:
+    """How many characters two texts share at one end, compared in shrinking slices for speed."""
+    shared, step = 0, _COMPARE_STEP
+    while step:
+        reach = shared + step
+        a, b = (len(first) - reach, len(second) - reach) if from_end else (shared, shared)
+        if reach <= limit and first[a : a + step] == second[b : b + step]:
+            shared = reach
+        else:
+            step //= 2
+    return shared

@@ -1,0 +1,138 @@
+"""Converts between offsets and (line, column), in time that does not grow with the text or its lines."""
+
+from __future__ import annotations
+
+import re
+from bisect import bisect_right
+from itertools import accumulate
+from typing import Literal
+
+PositionEncoding = Literal["utf-8", "utf-16", "utf-32"]
+
+_BLOCK_SIZE = 8192
+# LSP ends lines here only; str.splitlines would also split at form feeds and U+2028.
+_line_breaks = re.compile(r"\r\n?|\n").finditer
+_CODECS = {"utf-8": ("utf-8", 1), "utf-16": ("utf-16-le", 2)}
+
+
+def width(text: str, encoding: PositionEncoding) -> int:
+    """The number of code units in a text."""
+    if encoding == "utf-32" or text.isascii():
+        return len(text)
+    codec, unit = _CODECS[encoding]
+    return len(text.encode(codec, "surrogatepass")) // unit
+
+
+class _Block:
+    __slots__ = ("breaks", "length", "line_starts", "widths")
+
+    def __init__(self, text: str, start: int, end: int) -> None:
+        self.length = end - start
+        self.breaks = text.count("\n", start, end)
+        if text.find("\r", start, end) >= 0:
+            self.breaks += text.count("\r", start, end) - text.count("\r\n", start, end)
+        self.line_starts: list[int] | None = None
+        self.widths: dict[str, int] = {}
+
+
+def _cut(text: str, start: int, end: int) -> list[_Block]:
+    blocks = []
+    while start < end:
+        stop = start + _BLOCK_SIZE if end - start > 2 * _BLOCK_SIZE else end
+        if stop < end and text.startswith("\r\n", stop - 1):
+            stop += 1
+        blocks.append(_Block(text, start, stop))
+        start = stop
+    return blocks
+
+
+class LineIndex:
+    """Lines and columns count from 0. Positions outside the text are clamped to it."""
+
+    def __init__(self, text: str) -> None:
+        self._text = text
+        self._blocks = _cut(text, 0, len(text))
+        self._add_up()
+
+    def _add_up(self) -> None:
+        self._blocks = self._blocks or [_Block("", 0, 0)]
+        self._starts = [0, *accumulate([block.length for block in self._blocks])]
+        self._lines = [0, *accumulate([block.breaks for block in self._blocks])]
+        self._widths: dict[str, list[int]] = {}
+
+    def update(self, text: str, start: int, old_end: int) -> None:
+        """Follow an edit that replaced start..old_end and gave `text`."""
+        # The neighbouring characters count too: the edit may join or split a CRLF.
+        first, last = self._block_at(max(start - 1, 0)), self._block_at(old_end)
+        end = self._starts[last + 1] + len(text) - len(self._text)
+        self._blocks[first : last + 1] = _cut(text, self._starts[first], end)
+        self._text = text
+        self._add_up()
+
+    @property
+    def line_count(self) -> int:
+        return self._lines[-1] + 1
+
+    def line_of(self, offset: int) -> int:
+        index = self._block_at(offset)
+        return self._lines[index] + bisect_right(self._line_starts(index), offset - self._starts[index])
+
+    def line_start(self, line: int) -> int:
+        if line <= 0:
+            return 0
+        if line > self._lines[-1]:
+            return len(self._text)
+        index = bisect_right(self._lines, line - 1) - 1
+        return self._starts[index] + self._line_starts(index)[line - 1 - self._lines[index]]
+
+    def line_end(self, line: int) -> int:
+        """Where the line's text ends, before its line break."""
+        if line >= self._lines[-1]:
+            return len(self._text)
+        following = self.line_start(max(line, 0) + 1)
+        return following - (2 if self._text.endswith("\r\n", 0, following) else 1)
+
+    def position(self, offset: int, encoding: PositionEncoding = "utf-32") -> tuple[int, int]:
+        offset = max(0, min(offset, len(self._text)))
+        line = self.line_of(offset)
+        start = self.line_start(line)
+        if encoding == "utf-32" or self._text.isascii():
+            return line, offset - start
+        if offset - start < _BLOCK_SIZE:
+            return line, width(self._text[start:offset], encoding)
+        return line, self._width_before(offset, encoding) - self._width_before(start, encoding)
+
+    def offset(self, line: int, column: int, encoding: PositionEncoding = "utf-32") -> int:
+        start, end = self.line_start(line), self.line_end(line)
+        column = max(column, 0)
+        if encoding == "utf-32" or self._text.isascii():
+            return min(start + column, end)
+        if column > _BLOCK_SIZE:
+            wanted = self._width_before(start, encoding) + column
+            index = bisect_right(self._widths[encoding], wanted) - 1
+            if self._starts[index] > start:
+                start, column = self._starts[index], wanted - self._widths[encoding][index]
+        stretch = self._text[start : min(start + column, end)]
+        # A column inside a character means the start of that character.
+        fitting = bisect_right(range(len(stretch) + 1), column, key=lambda n: width(stretch[:n], encoding))
+        return min(start + fitting - 1, end)
+
+    def _block_at(self, offset: int) -> int:
+        return max(0, min(bisect_right(self._starts, offset), len(self._blocks)) - 1)
+
+    def _line_starts(self, index: int) -> list[int]:
+        block = self._blocks[index]
+        if block.line_starts is None:
+            start = self._starts[index]
+            found = _line_breaks(self._text, start, start + block.length) if block.breaks else ()
+            block.line_starts = [match.end() - start for match in found]
+        return block.line_starts
+
+    def _width_before(self, offset: int, encoding: PositionEncoding) -> int:
+        if encoding not in self._widths:
+            for block, start in zip(self._blocks, self._starts, strict=False):
+                if encoding not in block.widths:
+                    block.widths[encoding] = width(self._text[start : start + block.length], encoding)
+            self._widths[encoding] = [0, *accumulate([block.widths[encoding] for block in self._blocks])]
+        index = self._block_at(offset)
+        return self._widths[encoding][index] + width(self._text[self._starts[index] : offset], encoding)

@@ -1,0 +1,331 @@
+"""The tolerant XML parser. It always gives a tree, and faults beside it."""
+
+from __future__ import annotations
+
+import re
+from sys import intern
+from typing import TYPE_CHECKING
+
+from mef_lsp.syntax.entities import PREDEFINED, REFERENCE, Entity, EntityError, Expander
+from mef_lsp.syntax.limits import MAX_DEPTH, TOO_DEEP, LimitError
+from mef_lsp.syntax.markup import MarkupScanner
+from mef_lsp.syntax.recovery import OpenElement, Recovery, StrayEndTag
+from mef_lsp.syntax.reuse import Run
+from mef_lsp.syntax.tags import LOOSE_NAME, SyntaxFault, excerpt, scan_start_tag, skip_space
+from mef_lsp.syntax.tree import (
+    BROKEN,
+    BROKEN_CONTENT,
+    BROKEN_TAG,
+    DOCUMENT_TAG,
+    ENTITY_TAG,
+    FROM_ENTITY,
+    HAS_TEXT,
+    SKIMMED,
+    UNCLOSED,
+    XFALLBACK_TAG,
+    XINCLUDE_TAG,
+    Node,
+)
+
+if TYPE_CHECKING:
+    from mef_lsp.syntax.document import Document
+
+XINCLUDE_NAMESPACES = ("http://www.w3.org/2001/XInclude", "http://www.w3.org/2003/XInclude")
+
+# The common case: ASCII names without prefix, and at most two attributes with nothing to expand.
+_NAME = r"([A-Za-z_][A-Za-z0-9_.\-]*+)"
+_ATTRIBUTE = rf"""(?:[ \t\r\n]++(?!xmlns){_NAME}=("[^<&"\t\r\n]*+"|'[^<&'\t\r\n]*+'))?"""
+_simple_tag = re.compile(rf"<(?:{_NAME}{_ATTRIBUTE}{_ATTRIBUTE}[ \t\r\n]*+(/?)|/{_NAME})>").match
+_end_tag = re.compile(rf"</({LOOSE_NAME})?(?:[ \t\r\n]*>|[^<>\r\n]*>)?").match
+_text = re.compile(r"[^<&]+").match
+_SPACES = str.maketrans("\t\r\n", "   ")
+# Deeper elements are never reused, so a reused element cannot carry the tree past MAX_DEPTH.
+_REUSE_DEPTH = MAX_DEPTH // 2 - 10
+
+
+class Parser:
+    def __init__(self, document: Document, text: str, runs: dict[int, Run] | None = None) -> None:
+        self._document = document
+        self._text = text
+        self._runs = runs or {}
+        self._dialect = document.dialect
+        self.faults: list[SyntaxFault] = []
+        self.marks: list[int] = []
+        self.links: list[Node] = []
+        self.entities: dict[str, Entity] = dict(document.inherited.entities)
+        self.namespaces: dict[str, str] = {"xml": "", "xmlns": "", **document.inherited.namespaces}
+        self._expander = Expander(self.entities)
+        self._markup = MarkupScanner(text)
+        self._recovery = Recovery(text, self._dialect, self.faults, self.marks)
+        self._stack: list[OpenElement] = []
+        self.uses_declarations = False  # whether an entity or a prefix was looked up
+        self._inside_entity = False
+        self._has_doctype = False
+
+    def parse(self) -> Node:
+        root = Node(self._document, None, DOCUMENT_TAG, {}, 0, 0)
+        root.length = len(self._text)
+        self.parse_content(root, 0, int(self._text.startswith("\ufeff")), len(self._text))
+        self.marks += [fault.start for fault in self.faults]
+        self.faults.sort()
+        return root
+
+    def parse_content(self, container: Node, start: int, position: int, end: int) -> None:
+        """Parse position..end into the children of `container`, which begins at `start`."""
+        text, document, runs, stack = self._text, self._document, self._runs, self._stack
+        skim_parents, skim, link_tags = (
+            self._dialect.skim_parents,
+            self._dialect.skim,
+            self._dialect.link_tags,
+        )
+        container._children = []
+        stack.append(OpenElement(container, "#", start))
+        while (position := skip_space(text, position).end()) < end:  # type: ignore[union-attr]
+            top = stack[-1]
+            if len(stack) < _REUSE_DEPTH:
+                if position in runs:
+                    position = self._adopt(runs[position], position)
+                    continue
+                if top.name in skim_parents and (skimmed := skim(text, position)):
+                    tag, attrs, head, stop = skimmed
+                    node = Node(document, top.node, tag, attrs, position - top.start, head)
+                    node.length, node.flags = stop - position, SKIMMED
+                    node.tail = len(tag) + 3 if node.length > head else 0
+                    top.children.append(node)
+                    position = stop
+                    continue
+            else:
+                self.marks.append(position)
+            found = _simple_tag(text, position)
+            if found is None:
+                position = self._unusual(position)
+                continue
+            tag, key, value, key2, value2, slash, closing = found.groups()
+            stop = found.end()
+            if closing == top.name and not top.strays:
+                top.node.length, top.node.tail = stop - top.start, stop - position
+                stack.pop()
+            elif closing or tag in link_tags or (key2 and key == key2) or len(stack) > MAX_DEPTH:
+                stop = self._unusual(position)
+            else:
+                attrs = {intern(key): value[1:-1]} if key else {}
+                if key2:
+                    attrs[intern(key2)] = value2[1:-1]
+                node = Node(document, top.node, intern(tag), attrs, position - top.start, stop - position)
+                top.children.append(node)
+                if not slash:
+                    stack.append(OpenElement(node, tag, position))
+            position = stop
+        self._abandon_to(0, end)
+        self._recovery.report_strays(stack.pop().strays or [])
+
+    def _adopt(self, run: Run, position: int) -> int:
+        top = self._stack[-1]
+        parent, shift = top.node, position - top.start - run.nodes[0].offset
+        for node in run.nodes:
+            node.parent = parent
+        if shift:
+            for node in run.nodes:
+                node.offset += shift
+        top.children += run.nodes
+        return position + run.length
+
+    def _unusual(self, position: int) -> int:
+        text = self._text
+        if text[position] == "&":
+            return self._reference(position)
+        if text[position] != "<":
+            return self._character_data(position)
+        if text.startswith("</", position):
+            return self._close(position)
+        if text.startswith(("<!", "<?"), position):
+            return self._other_markup(position)
+        return self._open(position)
+
+    def _fault(self, fault: SyntaxFault) -> None:
+        self.faults.append(fault)
+        self._stack[-1].node.flags |= BROKEN_CONTENT
+
+    def _note_text(self, position: int) -> None:
+        top = self._stack[-1]
+        top.node.flags |= HAS_TEXT
+        if top.children or top.name not in self._dialect.text_tags:
+            self.marks.append(position)
+
+    def _character_data(self, position: int) -> int:
+        found = _text(self._text, position)
+        end = found.end() if found else position + 1
+        self._note_text(position)
+        if (at := self._text.find("]]>", position, end)) >= 0:
+            self._fault(SyntaxFault(at, at + 3, "']]>' is not allowed in text; write ]]&gt;"))
+        return end
+
+    def _other_markup(self, position: int) -> int:
+        text = self._text
+        if text.startswith("<!--", position):
+            end, fault = self._markup.comment(position)
+        elif text.startswith("<?", position):
+            end, fault = self._markup.instruction(position)
+        elif text.startswith("<![CDATA[", position):
+            end, fault = self._markup.cdata(position)
+            if text[position + 9 : end - 3].strip():
+                self._note_text(position)
+        elif text.startswith("<!DOCTYPE", position):
+            is_late = self._has_doctype or len(self._stack) > 1 or bool(self._stack[0].children)
+            end, fault = self._markup.doctype(position, self._document.key, {} if is_late else self.entities)
+            self._has_doctype = True
+            self.marks.append(position)
+            if is_late:
+                fault = SyntaxFault(position, position + 9, "one DOCTYPE is allowed, before the root element")
+        else:
+            end, fault = self._markup.unknown(position)
+        if fault:
+            self._fault(fault)
+        return end
+
+    def _open(self, position: int) -> int:
+        if len(self._stack) > MAX_DEPTH:
+            raise LimitError(TOO_DEEP, position)
+        top = self._stack[-1]
+        tag = scan_start_tag(self._text, position)
+        if tag.fault and not tag.name and top.name in self._dialect.text_tags and not top.children:
+            self._fault(tag.fault)
+            return tag.end
+        faults = [tag.fault] if tag.fault else []
+        attrs: dict[str, str] = {}
+        for attribute in tag.attributes:
+            value = self._text[attribute.value_start : attribute.value_end]
+            if "&" in value:
+                self.marks.append(position)
+                self.uses_declarations = True
+                value = self._expander.expand(value.translate(_SPACES), attribute.value_start, faults.append)
+            else:
+                value = value.replace("\r\n", " ").translate(_SPACES)
+            if attribute.has_value:
+                attrs.setdefault(intern(attribute.name), value)
+            if attribute.name.startswith("xmlns:"):
+                self.namespaces[attribute.name[6:]] = value
+                self.marks.append(position)
+        for name, start in [(tag.name, position + 1), *((each.name, each.start) for each in tag.attributes)]:
+            prefix, colon, _ = name.partition(":")
+            self.uses_declarations |= bool(colon)
+            if colon and prefix not in self.namespaces:
+                uri = XINCLUDE_NAMESPACES[0] if prefix == "xi" else "…"
+                message = (
+                    f"the prefix '{excerpt(prefix)}' is not declared; add xmlns:{excerpt(prefix)}=\"{uri}\""
+                )
+                faults.append(SyntaxFault(start, start + len(name), message + " to the root element"))
+        name = self._canonical(tag.name, attrs)
+        node = Node(self._document, top.node, name, attrs, position - top.start, tag.end - position)
+        top.children.append(node)
+        if faults:
+            self.faults.append(faults[0])
+            self.marks.append(position)
+            node.flags |= BROKEN_TAG
+        if name == XINCLUDE_TAG or name in self._dialect.link_tags:
+            self.links.append(node)
+            self.marks.append(position)
+        if not tag.is_empty:
+            self._stack.append(OpenElement(node, tag.name, position))
+        return tag.end
+
+    def _canonical(self, name: str, attrs: dict[str, str]) -> str:
+        prefix, _, local = name.rpartition(":")
+        if local in ("include", "fallback"):
+            uri = self.namespaces.get(prefix, XINCLUDE_NAMESPACES[0]) if prefix else attrs.get("xmlns")
+            if uri in XINCLUDE_NAMESPACES:
+                return XINCLUDE_TAG if local == "include" else XFALLBACK_TAG
+        return intern(name)
+
+    def _close(self, position: int) -> int:
+        found = _end_tag(self._text, position)
+        assert found is not None
+        name, end, stack = found.group(1) or "", found.end(), self._stack
+        depth = next((index for index in range(len(stack) - 1, 0, -1) if stack[index].name == name), 0)
+        if not depth or (
+            depth < len(stack) - 1 and not self._recovery.closes(position, stack[depth], stack[-1])
+        ):
+            top = stack[-1]
+            top.node.flags |= BROKEN_CONTENT
+            top.strays = top.strays or []
+            top.strays.append(StrayEndTag(name, position, end))
+            return end
+        self._abandon_to(depth, position)
+        element = stack.pop()
+        element.node.length, element.node.tail = end - element.start, end - position
+        self._recovery.report_strays(element.strays or [])
+        if self._text[position + 2 + len(name) : end].strip(" \t\r\n") != ">":
+            element.node.flags |= UNCLOSED
+            self.faults.append(
+                SyntaxFault(position, end, f"the end tag is malformed; write </{excerpt(name)}>")
+            )
+        return end
+
+    def _abandon_to(self, depth: int, position: int) -> None:
+        stack = self._stack
+        while len(stack) > depth + 1:
+            self._recovery.abandon(stack.pop(), stack[-1], position)
+
+    def _reference(self, position: int) -> int:
+        found = REFERENCE.match(self._text, position)
+        assert found is not None
+        name, top = found.group(1), self._stack[-1]
+        self.uses_declarations |= name not in PREDEFINED
+        try:
+            if (text := self._expander.builtin(name)) is not None:
+                if not text.isspace():
+                    self._note_text(position)
+                return found.end()
+            self.marks.append(position)
+            entity = self.entities[name]
+            if entity.text is None:
+                link = Node(
+                    self._document, top.node, ENTITY_TAG, {"name": name}, position - top.start, len(name) + 2
+                )
+                top.children.append(link)
+                self.links.append(link)
+            else:
+                if not self._inside_entity:
+                    self._expander.spend(name, position)
+                self._splice(name, entity.text, position, found.end())
+        except EntityError as error:
+            self._fault(SyntaxFault(position, found.end(), str(error)))
+        return found.end()
+
+    def _splice(self, name: str, replacement: str, start: int, end: int) -> None:
+        """Put an internal entity's content here, all of it at the place of the reference."""
+        top = self._stack[-1]
+        if not self._expander.holds_markup(name):
+            if self._expander.text_of(name).strip():
+                self._note_text(start)
+            return
+        inner = Parser(self._document, replacement)
+        inner.entities, inner.namespaces, inner._expander = self.entities, self.namespaces, self._expander
+        inner._inside_entity = True
+        try:
+            content = inner.parse()
+        except LimitError as error:
+            raise LimitError(str(error), start) from None
+        if inner.faults:
+            raise EntityError(f"in the entity &{excerpt(name)};: {inner.faults[0].message}")
+        pending = [(child, len(self._stack)) for child in content.children]
+        while pending:
+            node, depth = pending.pop()
+            if depth > MAX_DEPTH:
+                raise LimitError(TOO_DEEP, start)
+            if node.flags & SKIMMED:
+                Parser(self._document, replacement).parse_skimmed(node)
+            pending += [(child, depth + 1) for child in node.children]
+        for node in [node for child in content.children for node in child.walk()]:
+            node.offset, node.length, node.head, node.tail = 0, end - start, end - start, 0
+            node.flags = node.flags & ~(SKIMMED | BROKEN) | FROM_ENTITY
+        for child in content.children:
+            child.parent, child.offset = top.node, start - top.start
+        top.children += content.children
+        top.node.flags |= content.flags & HAS_TEXT
+        self.links += inner.links
+
+    def parse_skimmed(self, node: Node) -> list[Node]:
+        start = node.start
+        self.parse_content(node, start, start + node.head, start + node.length - node.tail)
+        return node.children

@@ -1,0 +1,131 @@
+"""Files that list a model's files: mef.toml, and SCRAM's project files."""
+
+from __future__ import annotations
+
+import os
+import re
+from typing import Any, NamedTuple
+
+from mef_lsp.syntax.document import Document
+from mef_lsp.syntax.tags import excerpt
+from mef_lsp.syntax.tree import Span
+from mef_lsp.workspace.settings import Choices, is_string_list, read_choices
+
+_KEYS = ("profile", "mission-time", "exclude", "model", "severity")
+
+
+class Listed(NamedTuple):
+    pattern: str  # relative to the project file
+    span: Span
+
+
+class Listing(NamedTuple):
+    name: str
+    files: list[Listed]
+
+
+class ProjectFault(NamedTuple):
+    span: Span
+    message: str
+
+
+class Project(NamedTuple):
+    document: Document
+    choices: Choices
+    listings: list[Listing]
+    faults: list[ProjectFault]
+
+
+def read_scram_project(document: Document) -> Project:
+    roots = document.root.children[:1]
+    groups = [group for root in roots for group in root.children if group.tag in ("input-files", "model")]
+    files = [
+        Listed(node.text.strip(), next(iter(document.text_spans(node)), node.tag_span))
+        for group in groups
+        for node in group.children
+        if node.tag == "file"
+    ]
+    name = os.path.splitext(os.path.basename(document.key))[0]
+    return Project(document, Choices(), [Listing(name, files)] if files else [], [])
+
+
+def read_mef_toml(document: Document) -> Project:
+    import tomllib
+
+    if fault := document.refusal or document.encoding_fault:
+        message = fault.message if document.refusal else "mef.toml must be saved as UTF-8"
+        return Project(
+            document, Choices(), [], [ProjectFault(Span(document, fault.start, fault.end), message)]
+        )
+    try:
+        values = tomllib.loads(document.text.removeprefix("\ufeff"))
+    except (ValueError, RecursionError) as error:
+        return Project(document, Choices(), [], [_syntax_fault(document, str(error))])
+    choices, bad = read_choices(values, "mission-time")
+    faults = [ProjectFault(key_span(document, keys[-1]), message) for keys, message in bad]
+    faults += _unknown_keys(document, values, _KEYS, 0)
+    models = values.get("model", [])
+    if not isinstance(models, list) or not all(isinstance(each, dict) for each in models):
+        faults.append(
+            ProjectFault(key_span(document, "model"), "write each model under [[model]], with two brackets")
+        )
+        models = []
+    headers = [found.start() for found in re.finditer(r"(?m)^[ \t]*\[\[[ \t]*model[ \t]*\]\]", document.text)]
+    listings: list[Listing] = []
+    for index, table in enumerate(models):
+        listing = _listing(document, table, index, headers[index] if index < len(headers) else 0, faults)
+        if listing and any(each.name == listing.name for each in listings):
+            span = key_span(document, "name", headers[index] if index < len(headers) else 0)
+            faults.append(ProjectFault(span, f"two models are named '{excerpt(listing.name)}'; rename one"))
+            listing = listing._replace(name=f"{listing.name} ({index + 1})")
+        listings += filter(None, [listing])
+    return Project(document, choices, listings, faults)
+
+
+def _listing(
+    document: Document, table: dict[str, Any], index: int, start: int, faults: list[ProjectFault]
+) -> Listing | None:
+    faults += _unknown_keys(document, table, ("name", "files"), start)
+    name = table.get("name", f"model {index + 1}")
+    if not isinstance(name, str):
+        faults.append(ProjectFault(key_span(document, "name", start), "name must be text in quotes"))
+    if not is_string_list(table.get("files")):
+        span = key_span(document, "files" if "files" in table else "model", start)
+        faults.append(
+            ProjectFault(span, 'a model needs its list of files, such as files = ["a.xml", "data/*.xml"]')
+        )
+        return None
+    files_span = key_span(document, "files", start)
+    files = []
+    for pattern in table["files"]:
+        found = re.compile(f"[\"']({re.escape(pattern)})[\"']").search(document.text, files_span.start)
+        files.append(Listed(pattern, Span(document, *found.span(1)) if found else files_span))
+    return Listing(str(name), files)
+
+
+def _unknown_keys(
+    document: Document, table: dict[str, Any], known: tuple[str, ...], start: int
+) -> list[ProjectFault]:
+    return [
+        ProjectFault(
+            key_span(document, key, start), f"'{excerpt(key)}' is not a setting here; use {', '.join(known)}"
+        )
+        for key in table
+        if key not in known
+    ]
+
+
+def key_span(document: Document, key: str, start: int = 0) -> Span:
+    """Where a key is written. tomllib keeps no positions, so this searches the text outside comments."""
+    pattern = rf"""(?m)^[^#\n]*?(?<![\w-])({re.escape(key)})["']?[ \t]*[=\].]"""
+    found = re.compile(pattern).search(document.text, start)
+    return Span(document, *found.span(1)) if found else Span(document, start, start)
+
+
+def _syntax_fault(document: Document, message: str) -> ProjectFault:
+    found = re.search(r" \(at (?:line (\d+), column \d+|end of document)\)$", message)
+    lines = document.lines
+    line = int(found[1]) - 1 if found and found[1] else lines.line_of(len(document.text.rstrip()))
+    span = Span(document, lines.line_start(line), lines.line_end(line))
+    reason = message[: found.start()] if found else message
+    return ProjectFault(span, f"mef.toml is not valid TOML, so none of it applies: {reason}")

@@ -1,0 +1,157 @@
+"""Documents from disk, overlaid by the editor's buffers."""
+
+from __future__ import annotations
+
+import os
+import stat
+
+from mef_lsp.model.links import Address
+from mef_lsp.model.plain import MEF_DIALECT
+from mef_lsp.syntax.document import Document, Inherited
+from mef_lsp.syntax.encoding import decode
+from mef_lsp.syntax.limits import FILE_TOO_LARGE, MAX_FILE_BYTES
+from mef_lsp.workspace import paths
+
+Stamp = tuple[int, int, int, int] | None
+
+
+class UnreadableError(Exception):
+    """The argument says why, in words that follow the file's name."""
+
+
+def stamp_of(key: str) -> Stamp:
+    try:
+        found = os.stat(key)
+    except (OSError, ValueError):
+        return None
+    return found.st_mtime_ns, found.st_ctime_ns, found.st_size, found.st_ino
+
+
+def read_bytes(key: str, limit: int = MAX_FILE_BYTES) -> tuple[bytes, bool]:
+    """The content and True; or, of a file larger than `limit`, only its start and False."""
+    try:
+        found = os.stat(key)
+        # Opening a pipe or a device could block for good.
+        if not stat.S_ISREG(found.st_mode):
+            is_folder = stat.S_ISDIR(found.st_mode)
+            raise UnreadableError("is a folder, not a file" if is_folder else "is not a regular file")
+        with open(key, "rb") as file:
+            return (file.read(found.st_size), True) if found.st_size <= limit else (file.read(65536), False)
+    except (FileNotFoundError, NotADirectoryError, ValueError):
+        raise UnreadableError("does not exist; correct the path, which is relative to this file") from None
+    except OSError as error:
+        raise UnreadableError(f"cannot be read: {error.strerror}") from None
+
+
+class FileStore:
+    def __init__(self) -> None:
+        self.generation = 0
+        self.open_keys: set[str] = set()
+        # The state on disk of every file that was asked for, found or not.
+        self.stamps: dict[str, Stamp] = {}
+        self._documents: dict[str, Document] = {}
+        self._unreadable: dict[str, str] = {}
+        self._located: dict[Address, str] = {}
+        self._entity_owners: dict[str, str] = {}
+        self._variants: dict[tuple[str, str], Document] = {}
+
+    def loaded(self, key: str) -> Document | None:
+        return self._documents.get(key)
+
+    def document(self, key: str) -> Document | None:
+        if key not in self._documents and key not in self._unreadable:
+            self._load(key)
+        return self._documents.get(key)
+
+    def why_unreadable(self, key: str) -> str | None:
+        return None if self.document(key) else self._unreadable[key]
+
+    def locate(self, address: Address) -> str:
+        if address not in self._located:
+            if len(self._located) > 100_000:
+                self._located.clear()
+            self._located[address] = paths.locate(address)
+        return self._located[address]
+
+    def linked(self, address: Address, entity_of: Document | None) -> Document | str:
+        try:
+            key = self.locate(address)
+        except paths.BadAddressError as error:
+            return str(error)
+        document = self.document(key)
+        if document is None:
+            return self._unreadable[key]
+        return document if entity_of is None or entity_of.key == key else self._as_entity(document, entity_of)
+
+    def _as_entity(self, document: Document, parent: Document) -> Document:
+        """An entity's text is read with its parent's declarations, so other parents may need their own copy."""
+        inherited = Inherited(parent.entities, parent.namespaces)
+        owner = self._entity_owners.setdefault(document.key, parent.key)
+        if owner == parent.key:
+            document.inherit(inherited)
+        elif document.uses_declarations and inherited != document.inherited:
+            variant = self._variants.get((document.key, parent.key))
+            if variant is None:
+                variant = Document(document.key, document.text, MEF_DIALECT, inherited)
+                self._variants[document.key, parent.key] = variant
+            variant.replace(document.text)
+            variant.inherit(inherited)
+            return variant
+        return document
+
+    def _load(self, key: str) -> None:
+        self.stamps[key] = stamp_of(key) if paths.is_on_disk(key) else None
+        self._unreadable.pop(key, None)
+        try:
+            if not paths.is_on_disk(key):
+                raise UnreadableError("is closed")
+            data, is_whole = read_bytes(key)
+        except UnreadableError as error:
+            self._unreadable[key] = str(error)
+            self._documents.pop(key, None)
+            return
+        text, encoding, fault = decode(data if is_whole else b"")
+        del data
+        document = self._set_text(key, text)
+        if (document.encoding, document.encoding_fault) != (encoding, fault):
+            document.encoding, document.encoding_fault = encoding, fault
+            document.revision += 1
+        if not is_whole:
+            document.refuse(FILE_TOO_LARGE)
+
+    def _set_text(self, key: str, text: str) -> Document:
+        document = self._documents.get(key)
+        if document is None or document.refusal:
+            document = self._documents[key] = Document(key, text, MEF_DIALECT)
+        else:
+            document.replace(text)
+        return document
+
+    def open(self, key: str, text: str) -> Document:
+        self.generation += 1
+        self.open_keys.add(key)
+        self._unreadable.pop(key, None)
+        document = self._set_text(key, text)
+        # The editor has decoded the bytes, and only its text counts from here on.
+        document.revision += document.encoding_fault is not None
+        document.encoding_fault = None
+        return document
+
+    def close(self, key: str) -> None:
+        self.open_keys.discard(key)
+        self.reload(key)
+
+    def reload(self, key: str) -> None:
+        """Read a file again, if it was ever read and no buffer overrides it."""
+        self._located.clear()
+        self.generation += 1
+        if key not in self.open_keys and (key in self._documents or key in self._unreadable):
+            self._load(key)
+
+    def keep_only(self, keys: set[str]) -> None:
+        """Free the documents that no model needs any more."""
+        for key in self._documents.keys() - keys - self.open_keys:
+            del self._documents[key]
+            self.stamps.pop(key, None)
+            self._entity_owners.pop(key, None)
+        self._variants = {pair: each for pair, each in self._variants.items() if keys.issuperset(pair)}
