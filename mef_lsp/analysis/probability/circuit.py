@@ -27,6 +27,8 @@ class Problem(NamedTuple):
     chances: dict[int, Chance]
     root: int
     scale: float = 1.0
+    # Each group of variables is one event under several flavours: when one occurs, so do the likelier ones.
+    coupled: tuple[tuple[int, ...], ...] = ()
 
 
 class Circuit:
@@ -103,7 +105,16 @@ class Circuit:
 
 
 def extract(gates: list[Gate], chances: dict[int, Chance], root: int, scale: float = 1.0) -> Problem:
-    """Copies what lies under `root`, depth first. A node that has a chance is copied as a variable."""
+    return extract_with_map(gates, chances, root)[0]._replace(scale=scale)
+
+
+def extract_with_map(
+    gates: list[Gate], chances: dict[int, Chance], root: int
+) -> tuple[Problem, dict[int, int]]:
+    """Copies what lies under `root`, depth first, and gives the new literal of each node.
+
+    A node that has a chance is copied as a variable.
+    """
     copies: list[Gate] = [gates[0]]
     copied_chances: dict[int, Chance] = {}
     moved = {0: 0}
@@ -123,7 +134,7 @@ def extract(gates: list[Gate], chances: dict[int, Chance], root: int, scale: flo
         else:
             stack.append(~node)
             stack.extend([literal >> 1 for literal in reversed(gates[node][2])])
-    return Problem(copies, copied_chances, moved[root >> 1] | root & 1, scale)
+    return Problem(copies, copied_chances, moved[root >> 1] | root & 1), moved
 
 
 def signed(chance: Chance, literal: int) -> Chance:

@@ -34,7 +34,9 @@ def level_shares(model: str | None, size: int, factors: list[tuple[int | None, f
 
     if model == "MGL":
         return {
-            k: prod(by_level[i] for i in range(2, k + 1)) * (1 - by_level.get(k + 1, 0)) / comb(size - 1, k - 1)
+            k: prod(by_level[i] for i in range(2, k + 1))
+            * (1 - by_level.get(k + 1, 0))
+            / comb(size - 1, k - 1)
             for k in range(1, levels[-1] + 1)
         }
     if model == "phi-factor":

@@ -27,6 +27,7 @@ class Worker:
     def __init__(self, background: bool = False) -> None:
         self._background = background
         self._process: subprocess.Popen[bytes] | None = None
+        self._is_interrupted = False
 
     def solve(self, problem: Problem, budget: Budget) -> Outcome:
         try:
@@ -38,12 +39,13 @@ class Worker:
         except BaseException:
             self.close()
             raise
-        if outcome is None or outcome.probability is None:
-            self.close()  # gives its memory back
+        if outcome is None or outcome.reason not in (None, budget.out_of_time):
+            self.close()
         return outcome or Outcome(None, budget.out_of_time)
 
     def interrupt(self) -> None:
-        """Ends the process, so that a waiting `solve` fails. Any thread may call it, and it does not wait."""
+        """Makes the waiting `solve` fail, and all later ones. Any thread may call it, and it does not wait."""
+        self._is_interrupted = True
         if (process := self._process) is not None:
             _kill(process)
 
@@ -75,6 +77,8 @@ class Worker:
             )
         except OSError as error:
             raise WorkerFailed(f"the worker process could not start ({error})") from error
+        if self._is_interrupted:
+            raise WorkerFailed("the calculation was cancelled")
         greeting = _exchange(process, b"", START_SECONDS)
         if greeting is None or greeting.reason:
             raise WorkerFailed(greeting.reason if greeting else "the worker process did not start in time")

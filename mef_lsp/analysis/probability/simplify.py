@@ -20,6 +20,8 @@ MAX_ROUNDS = 30
 
 
 def simplify(problem: Problem, check_time: Callable[[], None]) -> Problem:
+    if problem.coupled:
+        problem = _uncouple(problem)
     for _ in range(MAX_ROUNDS):
         before = _size(problem)
         for rewrite in (_flatten, _assume_conjuncts, _merge_variables, _factor):
@@ -38,6 +40,30 @@ def _size(problem: Problem) -> int:
 
 def _use_counts(problem: Problem) -> Counter[int]:
     return Counter(literal >> 1 for _, _, arguments in problem.gates for literal in arguments)
+
+
+def _uncouple(problem: Problem) -> Problem:
+    """Each variable of a group becomes the next less likely one, or a new variable that makes up the rest."""
+    circuit, moved = Circuit(), [-1] * len(problem.gates)
+    for group in problem.coupled:
+        literal, true_before, false_before = FALSE, 0.0, 1.0
+        for node in sorted(group, key=lambda node: (problem.chances[node][0], -problem.chances[node][1])):
+            true, false = problem.chances[node]
+            added = max(0.0, true - true_before if true_before < 0.5 else false_before - false)
+            rest = circuit.variable((added / false_before, false / false_before))
+            literal = moved[node] = circuit.any_of([literal, rest])
+            true_before, false_before = true, false
+    return _rebuilt(problem, circuit, moved)
+
+
+def _rebuilt(problem: Problem, circuit: Circuit, moved: list[int]) -> Problem:
+    """The problem in a new circuit, which holds some of its variables already. The others are -1 in `moved`."""
+    for node, (kind, count, arguments) in enumerate(problem.gates):
+        if kind != VARIABLE:
+            moved[node] = circuit.combine(kind, count, [moved[part >> 1] ^ part & 1 for part in arguments])
+        elif moved[node] < 0:
+            moved[node] = circuit.variable(problem.chances[node])
+    return circuit.problem(moved[-1] ^ problem.root & 1, problem.scale)
 
 
 def _flatten(problem: Problem) -> Problem:
@@ -116,12 +142,7 @@ def _merge_variables(problem: Problem) -> Problem:
         merged = circuit.variable(independent_chance(AND, 0, chances))
         for literal in members:
             moved[literal >> 1] = merged ^ literal & 1
-    for node, (kind, count, arguments) in enumerate(gates):
-        if kind != VARIABLE:
-            moved[node] = circuit.combine(kind, count, [moved[part >> 1] ^ part & 1 for part in arguments])
-        elif moved[node] < 0:
-            moved[node] = circuit.variable(problem.chances[node])
-    return circuit.problem(moved[-1] ^ problem.root & 1, problem.scale)
+    return _rebuilt(problem, circuit, moved)
 
 
 def _factor(problem: Problem) -> Problem:
