@@ -16,7 +16,7 @@ from mef_lsp.syntax.dialect import Dialect, Skimmed
 from mef_lsp.syntax.tree import DOCUMENT_TAG, Node
 
 _S = r"[ \t\r\n]*+"
-_LABEL = rf"(?:<label>[^<&\]]*+</label>{_S})?+"
+_LABEL = rf"(?:<label>{_S}[^<&\]]++</label>{_S})?+"
 _EVENT = (
     rf'<(?:gate|basic-event|event|house-event) name="{ASCII_IDENTIFIER}(?:\.{ASCII_IDENTIFIER})*+" ?/>{_S}'
 )

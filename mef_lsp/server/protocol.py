@@ -6,7 +6,7 @@ import json
 import logging
 from collections.abc import Callable
 from concurrent.futures import Future
-from typing import Any
+from typing import Any, NamedTuple
 
 from lsprotocol import types
 from pygls.protocol import LanguageServerProtocol
@@ -28,6 +28,12 @@ class RequestError(Exception):
     def __init__(self, message: str, code: int = types.LSPErrorCodes.RequestFailed) -> None:
         super().__init__(message)
         self.code = int(code)
+
+
+class RawJson(NamedTuple):
+    """A result that is already serialised, in ASCII, so that a large one can be built in slices."""
+
+    text: str
 
 
 class Protocol(LanguageServerProtocol):
@@ -121,6 +127,9 @@ class Protocol(LanguageServerProtocol):
     def _send_response(
         self, msg_id: int | str, result: Any = None, error: types.ResponseError | None = None
     ) -> None:
+        if isinstance(result, RawJson):
+            self.send_json(f'{{"jsonrpc":"2.0","id":{json.dumps(msg_id)},"result":{result.text}}}')
+            return
         try:
             self._send({"id": msg_id, "result": result} if error is None else {"id": msg_id, "error": error})
         except Exception as failure:

@@ -1,0 +1,1 @@
+"""Measures the real server and commands beside SCRAM. See docs/performance.md."""
