@@ -1,0 +1,33 @@
+"""Findings as GitHub Actions workflow commands, which become annotations on a pull request."""
+
+from __future__ import annotations
+
+import os
+
+from mef_lsp.cli.records import Record
+
+_COMMANDS = {"error": "error", "warning": "warning"}
+_MESSAGE_ESCAPES = {"%": "%25", "\r": "%0D", "\n": "%0A"}
+_IN_MESSAGE = str.maketrans(_MESSAGE_ESCAPES)
+_IN_PROPERTY = str.maketrans({**_MESSAGE_ESCAPES, ":": "%3A", ",": "%2C"})
+
+
+def render(records: list[Record]) -> str:
+    return "\n".join(map(_annotation, records))
+
+
+def _annotation(record: Record) -> str:
+    file, line, column, end_line, end_column = record.location
+    properties: dict[str, str | int] = {"file": _in_repository(file), "line": line, "endLine": end_line}
+    if line == end_line:  # GitHub takes columns only within one line
+        properties |= {"col": column, "endColumn": end_column}
+    properties["title"] = record.code
+    written = ",".join(f"{key}={str(value).translate(_IN_PROPERTY)}" for key, value in properties.items())
+    return f"::{_COMMANDS.get(record.severity, 'notice')} {written}::{record.message.translate(_IN_MESSAGE)}"
+
+
+def _in_repository(file: str) -> str:
+    """GitHub counts paths from the checkout's root, whatever folder the step runs in."""
+    if root := os.environ.get("GITHUB_WORKSPACE"):
+        file = os.path.realpath(file).removeprefix(os.path.join(os.path.realpath(root), ""))
+    return file.replace(os.sep, "/")
