@@ -1,0 +1,240 @@
+"""What the rest of a walk can still notice of the path behind it.
+
+Two paths that reach a place with the same `key` go on alike, so they share one vertex. The key holds what is left of
+each condition ahead once the settled parts are worked out: `F1 failed or … or F40 failed` leaves two cases, not 2^40.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterator
+from typing import NamedTuple
+
+from mef_lsp.analysis.values import Evaluator
+from mef_lsp.analysis.walk.actions import Flavour, Link
+from mef_lsp.analysis.walk.instructions import Instruction
+from mef_lsp.analysis.walk.interpreter import Interpreter, Memory, answer
+from mef_lsp.analysis.walk.places import Place
+from mef_lsp.model.kinds import Kind
+from mef_lsp.model.symbols import Definition
+from mef_lsp.syntax.tree import Node
+
+_TEST = "test-functional-event"
+_VALUE_HOLDERS = frozenset({"define-parameter", "define-basic-event", "define-CCF-group"})
+_EVERYTHING = -1
+
+
+class _Reads(NamedTuple):
+    """What an expression may depend on, through any definition or flavour of its parameters."""
+
+    tests: tuple[Node, ...]
+    parameters: tuple[Definition, ...]
+    events_mask: int
+    parameters_mask: int
+
+
+class _Ahead(NamedTuple):
+    """Masks of what may come from a place on. States end at a link, and flavours do not."""
+
+    near: int = 0  # conditions before any link
+    far: int = 0  # conditions after one
+    events: int = 0  # forked on before any link
+    parameters: int = 0  # set
+
+
+class _Settled(NamedTuple):
+    number: float | None
+
+
+class Lookahead:
+    """With `only_steering`, it heeds just the conditions that decide where a path goes."""
+
+    def __init__(self, interpreter: Interpreter, root: Place, *, only_steering: bool) -> None:
+        self._interpreter = interpreter
+        self._model = interpreter.places.model
+        self.work = 0
+        self._bits: dict[str | Definition, int] = {}
+        self._reads: dict[Node, _Reads] = {}
+        self._replacements: dict[Definition, list[Node]] = {}
+        self._ahead: dict[Place, _Ahead] = {}
+        self._listed: list[Node] = []  # the conditions and tests, by their bit in a mask
+        self._places = self._survey(root)
+        blocks = [interpreter.places.read(place) for place in self._places]
+        if only_steering and not any(block.links for block in blocks):
+            return
+        instructions = list(_within(blocks))
+        for each in instructions:
+            if isinstance(each.action, Flavour):
+                self._replacements.setdefault(each.action.target, []).append(each.action.body)
+        readers = self._steering(instructions) if only_steering else self._all_readers(instructions)
+        if readers:
+            self._propagate(readers)
+
+    def key(self, place: Place, memory: Memory) -> Hashable:
+        ahead = self._ahead.get(place)
+        if ahead is None:
+            return None
+        key: list[Hashable] = []
+        beyond = Memory({}, memory.overrides), ahead._replace(events=_EVERYTHING)
+        for mask, (known, coming) in ((ahead.near, (memory, ahead)), (ahead.far, beyond)):
+            evaluator = self._interpreter.evaluator(known)
+            while mask:
+                index = mask.bit_length() - 1
+                mask ^= 1 << index
+                key.append(self._residue(self._listed[index], known, coming, evaluator))
+        return tuple(key)
+
+    # What reads the past
+
+    def _survey(self, root: Place) -> dict[Place, list[Place]]:
+        """Every place that may be reached, after those that it leads to, each with the trees that it links."""
+        places = self._interpreter.places
+        done: dict[Place, list[Place]] = {}
+        seen: set[Place] = set()
+        stack: list[tuple[Place, list[Place] | None]] = [(root, None)]
+        while stack:
+            place, linked = stack.pop()
+            if linked is not None:
+                done[place] = linked
+            elif place not in seen:
+                seen.add(place)
+                block = places.read(place)
+                actions = (each.action for each in _within([block])) if block.links else ()
+                trees = (places.of(action.tree) for action in actions if isinstance(action, Link))
+                linked = [each for each in trees if isinstance(each, Place)]
+                stack.append((place, linked))
+                stack += [(each, None) for each in (*place.next, *linked) if isinstance(each, Place)]
+        return done
+
+    def _steering(self, instructions: list[Instruction]) -> dict[Instruction, list[Node]]:
+        """The conditions around links, and around the flavours that those read."""
+        readers: dict[Instruction, list[Node]] = {}
+        parameters: set[Definition] = set()
+        choices = [(each, each.body) for each in instructions if each.body and each.is_choice]
+        while found := [pair for pair in choices if pair[0].links or not parameters.isdisjoint(pair[0].sets)]:
+            for choice, condition in found:
+                readers[choice] = [condition]
+                parameters.update(self._reads_of(condition).parameters)
+            choices = [pair for pair in choices if pair[0] not in readers]
+        return readers
+
+    def _all_readers(self, instructions: list[Instruction]) -> dict[Instruction, list[Node]]:
+        """Every condition, and every test on which the value of something collected may depend."""
+        model = self._model
+        units = {unit for event in model.all_of(Kind.FUNCTIONAL_EVENT) for unit in model.users(event)}
+        holders = [unit.node for unit in units if unit.node.tag in _VALUE_HOLDERS]
+        holders += [body for bodies in self._replacements.values() for body in bodies]
+        distant = [node for holder in holders for node in holder.walk() if node.tag == _TEST]
+        readers: dict[Instruction, list[Node]] = {}
+        for each in instructions:
+            if each.body is None:
+                continue
+            if each.is_choice:
+                readers[each] = [each.body]
+            elif each.node.tag == "collect-expression":
+                readers[each] = list(self._reads_of(each.body).tests)
+            else:
+                readers[each] = distant
+        return {each: nodes for each, nodes in readers.items() if nodes}
+
+    def _propagate(self, readers: dict[Instruction, list[Node]]) -> None:
+        self._listed = list(dict.fromkeys(node for nodes in readers.values() for node in nodes))
+        bits = {node: 1 << index for index, node in enumerate(self._listed)}
+        masks: dict[Instruction, int] = {}
+
+        def mask_of(instruction: Instruction) -> int:
+            if instruction not in masks:
+                mask = sum(bits[node] for node in set(readers.get(instruction, ())))
+                for part in instruction.parts:
+                    mask |= mask_of(part)
+                masks[instruction] = mask
+            return masks[instruction]
+
+        ahead = self._ahead
+        for place, linked in self._places.items():
+            block = self._interpreter.places.read(place)
+            near, far = mask_of(block), 0
+            events = self._bit(place.event) if place.event else 0
+            parameters = sum(map(self._bit, block.sets))
+            if any(isinstance(each, Place) and each not in ahead for each in (*place.next, *linked)):
+                # It closes a ring, so anything may follow.
+                near = far = (1 << len(bits)) - 1
+                events = parameters = _EVERYTHING
+            for later in (ahead[each] for each in place.next if isinstance(each, Place) and each in ahead):
+                near, far = near | later.near, far | later.far
+                events, parameters = events | later.events, parameters | later.parameters
+            for later in (ahead[each] for each in linked if each in ahead):
+                far, parameters = far | later.near | later.far, parameters | later.parameters
+            ahead[place] = _Ahead(near, far, events, parameters)
+
+    def _bit(self, subject: str | Definition) -> int:
+        return self._bits.setdefault(subject, 1 << len(self._bits))
+
+    def _reads_of(self, expression: Node) -> _Reads:
+        if expression not in self._reads:
+            model = self._model
+            tests: list[Node] = []
+            parameters: dict[Definition, None] = {}
+            pending = [(expression, model.scope)]
+            while pending:
+                root, scope = pending.pop()
+                for node in root.walk():
+                    self.work += 1
+                    if node.tag == _TEST:
+                        tests.append(node)
+                    elif node.tag == "parameter" and (found := model.target(node, scope)):
+                        if found not in parameters:
+                            pending.append((found.node, found.unit.scope))
+                            pending += [(body, model.scope) for body in self._replacements.get(found, ())]
+                        parameters[found] = None
+            events = sum({self._bit(test.get("name") or "") for test in tests})
+            self._reads[expression] = _Reads(
+                (*tests,), (*parameters,), events, sum(map(self._bit, parameters))
+            )
+        return self._reads[expression]
+
+    # What is left of a condition
+
+    def _residue(self, node: Node, memory: Memory, ahead: _Ahead, evaluator: Evaluator) -> Hashable:
+        self.work += 1
+        reads = self._reads_of(node)
+        is_open = reads.events_mask & ahead.events or reads.parameters_mask & ahead.parameters
+        if node.is_broken:
+            return _Settled(None)
+        if node.tag == _TEST:
+            truth = answer(node, None, memory.states)
+            return truth if is_open else _Settled(truth)
+        if not is_open and node.tag not in ("case", "bin"):
+            self.work += 3
+            return _Settled(evaluator.value(node, self._model.scope).number)
+        if node.tag == "parameter":
+            answers = [answer(test, None, memory.states) for test in reads.tests]
+            if len(reads.parameters) == 1 and not answers:
+                # Its flavours build on nothing but each other, as a counter's do.
+                return "now", evaluator.value(node, self._model.scope).number
+            return (*answers, *(memory.overrides.get(each) for each in reads.parameters))
+        parts = [self._residue(child, memory, ahead, evaluator) for child in node.children]
+        return _folded(node.tag, parts)
+
+
+def _folded(tag: str, parts: list[Hashable]) -> Hashable:
+    numbers = [part.number for part in parts if isinstance(part, _Settled)]
+    rest = tuple((index, part) for index, part in enumerate(parts) if not isinstance(part, _Settled))
+    if (tag == "and" and 0 in numbers) or (tag == "or" and any(numbers)):
+        return _Settled(float(tag == "or"))
+    if tag in ("and", "or"):
+        return None in numbers, rest
+    if tag == "add" and all(each is not None and each % 1 == 0 and abs(each) < 1e9 for each in numbers):
+        return sum(filter(None, numbers)), rest
+    return "each", *parts
+
+
+def _within(blocks: list[Instruction]) -> Iterator[Instruction]:
+    """Each instruction once, though many places may call its rule."""
+    seen: set[Instruction] = set()
+    stack = list(blocks)
+    while stack:
+        instruction = stack.pop()
+        if instruction not in seen:
+            seen.add(instruction)
+            stack += instruction.parts
+            yield instruction

@@ -1,0 +1,134 @@
+"""Where walks start: which initiating events enter which trees."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import NamedTuple
+
+from mef_lsp.analysis.values import content_of
+from mef_lsp.analysis.walk.actions import Action, Collect, Factor, Gap
+from mef_lsp.analysis.walk.instructions import follow, syntax_gap
+from mef_lsp.model.kinds import Kind
+from mef_lsp.model.model import Model
+from mef_lsp.model.symbols import Definition
+
+_GROUPS = (Kind.INITIATING_EVENT_GROUP, Kind.CONSEQUENCE_GROUP)
+_ITEMS = frozenset({"gate", "basic-event", "consequence", "consequence-group"})
+_NAMING_TAGS = frozenset({"define-initiating-event-group", "define-consequence"})
+
+
+class Start(NamedTuple):
+    initiator: Definition | None
+    tree: Definition
+
+
+def members_of(model: Model, group: Definition) -> tuple[list[Definition], list[Gap]]:
+    """The initiating events or consequences in a group, however deep. One that is no group stands for itself."""
+    members: list[Definition] = []
+    gaps: list[Gap] = []
+    is_open: dict[Definition, bool] = {}
+    stack: list[tuple[Definition | Gap, bool]] = [(group, False)]
+    while stack:
+        each, is_done = stack.pop()
+        if isinstance(each, Gap):
+            gaps.append(each)
+        elif is_done:
+            is_open[each] = False
+        elif each in is_open:
+            if is_open[each]:
+                gaps.append(Gap(f"cycle: {each.kind.noun} '{each.name}' contains itself", each.node))
+        elif each.kind in _GROUPS:
+            is_open[each] = True
+            stack.append((each, True))
+            gaps += [syntax_gap(each.node)] if each.node.is_broken else []
+            for node in reversed(content_of(each.node)):
+                fits = node.tag in (each.kind, each.kind.removesuffix("-group"))
+                stray = Gap(f"<{node.tag}> is not a member of {each.kind.with_article}", node)
+                stack.append((follow(model, node, model.scope) if fits else stray, False))
+        else:
+            is_open[each] = False
+            members.append(each)
+    return members, gaps
+
+
+def opening_actions(initiator: Definition | None) -> tuple[Action, ...]:
+    """What an initiating event collects."""
+    if initiator is None:
+        return ()
+    actions: list[Action] = [syntax_gap(initiator.node)] if initiator.node.is_broken else []
+    for node in content_of(initiator.node):
+        if node.tag == "parameter":
+            actions.append(Factor(node, node, {}))
+        elif node.tag in _ITEMS:
+            actions.append(Collect(node, {}))
+        else:
+            actions.append(Gap(f"an initiating event cannot collect <{node.tag}>", node))
+    return tuple(actions)
+
+
+class Starts:
+    def __init__(self, model: Model) -> None:
+        self._model = model
+        self._linkers: dict[Definition, list[Definition]] = {}
+
+    def initiators_of(self, tree: Definition) -> list[Definition]:
+        return list(self._initiators.get(tree, ()))
+
+    def trees_of(self, initiator: Definition) -> list[Definition]:
+        """One, in a sound model."""
+        return [tree for tree, initiators in self._initiators.items() if initiator in initiators]
+
+    def in_tree(self, tree: Definition) -> list[Start]:
+        """A tree without an initiating event is walked for none, unless walks come to it through links."""
+        if initiators := self.initiators_of(tree):
+            return [Start(each, tree) for each in initiators]
+        is_reached = any(
+            each in self._initiators or not self._linking(each) for each in self._upstream(tree)[1:]
+        )
+        return [] if is_reached else [Start(None, tree)]
+
+    def leading_to(self, definition: Definition) -> list[Start]:
+        """The starts from which a tree or a sequence may be reached."""
+        trees = [each for each in self._upstream(definition) if each.kind is Kind.EVENT_TREE]
+        return [start for tree in trees for start in self.in_tree(tree)]
+
+    def is_tested(self, initiator: Definition) -> bool:
+        """If not, its walk is that for no initiating event."""
+        if not initiator.uses:
+            return len(self._model.symbols.public.get(initiator.name, ())) > 1
+        return any(unit.node.tag not in _NAMING_TAGS for unit in self._model.users(initiator))
+
+    @cached_property
+    def _initiators(self) -> dict[Definition, dict[Definition, None]]:
+        model = self._model
+        found: dict[Definition, dict[Definition, None]] = {}
+        starters = model.definitions(Kind.INITIATING_EVENT) + model.definitions(Kind.INITIATING_EVENT_GROUP)
+        for starter in starters:
+            if tree := model.target(starter.node, model.scope):
+                found.setdefault(tree, {}).update(dict.fromkeys(members_of(model, starter)[0]))
+        return {tree: initiators for tree, initiators in found.items() if initiators}
+
+    def _upstream(self, definition: Definition) -> list[Definition]:
+        found, seen = [definition], {definition}
+        for each in found:
+            earlier = [tree for tree in self._linking(each) if tree not in seen]
+            seen.update(earlier)
+            found += earlier
+        return found
+
+    def _linking(self, definition: Definition) -> list[Definition]:
+        """The other trees that use a tree or a sequence, through their sequences and rules."""
+        if definition not in self._linkers:
+            trees: set[Definition] = set()
+            pending, seen = [definition], {definition}
+            while pending:
+                used = pending.pop()
+                for unit in self._model.users(used) if used.uses else ():
+                    owners = [each for each in unit.definitions if each.kind in (Kind.RULE, Kind.SEQUENCE)]
+                    pending += [each for each in owners if each not in seen]
+                    seen.update(owners)
+                    is_step = used.kind is Kind.SEQUENCE and unit.node.tag == "sequence"
+                    if is_step and unit.scope.is_event_tree and unit.scope.definition:
+                        trees.add(unit.scope.definition)
+            self._linkers[definition] = sorted(trees - {definition}, key=Definition.order)
+        return self._linkers[definition]
