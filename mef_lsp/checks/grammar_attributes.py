@@ -129,6 +129,8 @@ def stray_text(node: Node, element: ElementType) -> Iterator[Diagnostic]:
             message = (
                 f"the invisible character U+{ord(text[0]):04X} is text to XML; replace it with a plain space"
             )
+        elif not any(sign.isalnum() for sign in text[:200]):
+            message = f"a stray '{excerpt(text, 30)}' stands between tags; remove it"
         elif "label" in element.children:
             message = (
                 f"text cannot stand in <{element.tag}>; put '{excerpt(text, 30)}' in a <label> or a comment"
