@@ -1,0 +1,55 @@
+"""One stretch of text can have a meaning in several models, and in several containers of each."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from mef_lsp.model.links import Link
+from mef_lsp.model.model import Model, Placement
+from mef_lsp.syntax.tree import Node
+from mef_lsp.workspace.workspace import Workspace
+
+
+def picks_a_part(link: Link) -> bool:
+    return link.document is not None and bool(link.nodes) and not link.is_whole
+
+
+class Sharing:
+    """Good until the workspace changes."""
+
+    def __init__(self, workspace: Workspace) -> None:
+        self.workspace = workspace
+        self._models: dict[str, list[Model]] = {}
+
+    def models(self, key: str) -> list[Model]:
+        if key not in self._models:
+            self._models[key] = self._find(key)
+        return self._models[key]
+
+    def _find(self, key: str) -> list[Model]:
+        return self.workspace.models_of(key)
+
+    def placements(self, node: Node) -> Iterator[tuple[Model, Placement]]:
+        node = node.source
+        for model in self.models(node.document.key):
+            document = model.documents[node.document.key]
+            # An external entity has a tree for each set of declarations with which it is read.
+            own = node if document is node.document else document.root.descendant_at(node.start)
+            yield from ((model, placed) for placed in model.placements(own))
+
+
+class WideSharing(Sharing):
+    """Also covers what an XPointer leaves out of every model, by taking that file as a model of its own."""
+
+    def _find(self, key: str) -> list[Model]:
+        models = super()._find(key)
+        links = [
+            link for model in models for link in model.links if link.document and link.document.key == key
+        ]
+        if not any(map(picks_a_part, links)) or any(key in model.roots for model in models):
+            return models
+        if any(link.is_whole for link in links):
+            return models
+        alone = Model(key, [key], self.workspace.store)
+        alone.update()
+        return [*models, alone]
