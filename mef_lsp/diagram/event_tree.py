@@ -1,0 +1,219 @@
+"""Chooses what an event-tree diagram shows: its columns, and its paths with named branches put in place."""
+
+from __future__ import annotations
+
+from enum import Enum, auto
+from typing import NamedTuple
+
+from mef_lsp.diagram.canvas import Steps
+from mef_lsp.diagram.captions import lookup_fault
+from mef_lsp.diagram.subjects import Subject, part_of
+from mef_lsp.model.kinds import ONLY, Kind
+from mef_lsp.model.model import Model
+from mef_lsp.model.symbols import Definition
+from mef_lsp.syntax.tree import Node
+
+MOST_ROWS_EXPANDED = 200  # beyond this, each named branch is drawn only once
+MOST_ROWS = 1000
+MOST_COLUMNS = 200
+_MOST_STEPS = 8000
+_PATHS_A_PAGE = 200
+
+
+class Column:
+    def __init__(
+        self, key: tuple[int, int], name: str, node: Node, event: Definition | None, fault: str = ""
+    ) -> None:
+        self.key = key  # a declared event's index and 0; an extra column counts on from the one before it
+        self.name = name
+        self.node = node
+        self.event = event
+        self.fault = fault
+
+
+class Ending(Enum):
+    SEQUENCE = auto()
+    TRANSFER = auto()
+    CYCLE = auto()
+    BROKEN = auto()
+
+
+class End(NamedTuple):
+    kind: Ending
+    node: Node
+    name: str
+    definition: Definition | None = None
+    remark: str = ""
+    opens: Subject | None = None
+
+
+class Stretch:
+    """A line from one fork to the next, or to the end of its row."""
+
+    def __init__(self, node: Node, owner: Definition, parent: Stretch | None = None) -> None:
+        self.node = node  # a <path>, or where the diagram starts
+        self.owner = owner  # the tree or branch whose text holds it
+        self.parent = parent
+        self.depth: int = parent.depth + 1 if parent else 0
+        self.state = (node.get("state") or "?") if parent else ""
+        self.branches: list[tuple[Node, Definition]] = []  # entered on this stretch
+        self.fork: Node | None = None
+        self.column: Column | None = None  # of that fork
+        self.paths: list[Stretch] = []
+        self.end: End | None = None
+
+
+class Outline(NamedTuple):
+    columns: list[Column]
+    stretches: list[Stretch]  # in the order of the text, each before its paths
+    hidden_columns: int
+
+
+def choose_paths(model: Model, subject: Subject, tree: Definition) -> Steps[Outline]:
+    outline = yield from _Chooser(model, tree, repeats=True).choose(subject)
+    outline = outline or (yield from _Chooser(model, tree, repeats=False).choose(subject))
+    assert outline is not None
+    return outline
+
+
+class _Chooser:
+    def __init__(self, model: Model, tree: Definition, repeats: bool) -> None:
+        self._model = model
+        self._tree = tree
+        self._scope = tree.inner or model.scope
+        self._repeats = repeats
+        self._columns: dict[str, list[Column]] = {}
+        self._open: set[Definition] = set()  # the branches on the path so far
+        self._drawn: set[Definition] = set()
+        self._has_repeated = False
+        self._rows = 1
+        self._steps = 0
+
+    def choose(self, subject: Subject) -> Steps[Outline | None]:
+        """None if repeating the branches makes it too large."""
+        yield from self._declare_columns()
+        owner = subject.definition if subject.definition.kind is Kind.BRANCH else self._tree
+        self._open.add(owner)
+        start = (
+            subject.node if subject.address or owner is not self._tree else owner.node.child("initial-state")
+        )
+        stretches = []
+        stack = [(Stretch(start or owner.node, owner), False)]
+        while stack:
+            stretch, is_done = stack.pop()
+            if is_done:
+                self._open.difference_update(branch for _, branch in stretch.branches)
+                continue
+            stretches.append(stretch)
+            if start is None:
+                stretch.end = End(Ending.BROKEN, owner.node, "no initial state")
+            elif stretch.end is None:
+                yield from self._follow(stretch, 0 if stretch.parent else subject.skip)
+            if self._has_repeated and (self._rows > MOST_ROWS_EXPANDED or self._steps > _MOST_STEPS):
+                return None
+            stack += [(stretch, True), *((path, False) for path in reversed(stretch.paths))]
+            yield
+        columns = sorted(
+            (each for same in self._columns.values() for each in same), key=lambda each: each.key
+        )
+        used = {stretch.column for stretch in stretches}
+        shown = columns if len(columns) <= MOST_COLUMNS else [each for each in columns if each in used]
+        return Outline(shown, stretches, len(columns) - len(shown))
+
+    def _declare_columns(self) -> Steps[None]:
+        for index, node in enumerate(self._tree.node.children):
+            if (
+                node.tag == "define-functional-event"
+                and (name := node.get("name"))
+                and name not in self._columns
+            ):
+                event = self._model.find(name, ONLY[Kind.FUNCTIONAL_EVENT], self._scope).target
+                self._columns[name] = [Column((index, 0), name, event.node if event else node, event)]
+            yield
+
+    def _follow(self, stretch: Stretch, skip: int) -> Steps[None]:
+        holder, owner = stretch.node, stretch.owner
+        while stretch.end is None:
+            self._steps += 1
+            ends = (child for child in holder.children if child.tag in ("fork", "sequence", "branch"))
+            node = holder if holder.tag == "fork" else next(ends, None)
+            if node is None:
+                stretch.end = End(
+                    Ending.BROKEN, holder, "no end", remark="It needs a fork, branch or sequence."
+                )
+            elif node.tag == "fork":
+                return self._fork(stretch, node, owner, skip)
+            else:
+                stretch.end = self._end(stretch, node)
+                if stretch.end is None:
+                    owner = stretch.branches[-1][1]
+                    holder = owner.node
+            yield
+
+    def _is_full(self, stretch: Stretch) -> bool:
+        return self._rows >= MOST_ROWS or self._steps > _MOST_STEPS or stretch.depth >= MOST_COLUMNS
+
+    def _end(self, stretch: Stretch, node: Node) -> End | None:
+        """None if it enters a branch instead."""
+        resolution = self._model.resolve_node(node, self._scope)
+        name, target = node.get("name") or "?", resolution.target
+        if target is None:
+            return End(
+                Ending.BROKEN,
+                node,
+                name,
+                remark=f"{node.tag.capitalize()}: {lookup_fault(resolution.outcome)}",
+            )
+        if node.tag == "sequence":
+            return End(Ending.SEQUENCE, node, name, target)
+        if target in self._open:
+            return End(Ending.CYCLE, node, name, target, "Cycle: this branch leads back to itself")
+        if self._is_full(stretch) or (target in self._drawn and not self._repeats):
+            return End(Ending.TRANSFER, node, name, target, opens=Subject(target))
+        self._has_repeated |= target in self._drawn
+        self._drawn.add(target)
+        self._open.add(target)
+        stretch.branches.append((node, target))
+        return None
+
+    def _fork(self, stretch: Stretch, fork: Node, owner: Definition, skip: int) -> None:
+        name = fork.get("functional-event") or "?"
+        if self._is_full(stretch):
+            stretch.end = End(Ending.TRANSFER, fork, f"Fork on {name}", opens=part_of(owner, fork))
+            return
+        stretch.fork, stretch.column = (
+            fork,
+            self._column(name, fork, stretch.parent and stretch.parent.column),
+        )
+        paths = [child for child in fork.children if child.tag == "path"]
+        first = skip if skip < len(paths) else 0
+        shown = paths[first : first + _PATHS_A_PAGE]
+
+        def stub(end: End) -> Stretch:
+            path = Stretch(fork, owner, stretch)
+            path.state, path.end = "", end
+            return path
+
+        def page(count: int, which: str, start: int) -> list[Stretch]:
+            if not count:
+                return []
+            name = f"{count:,} {which} path{'s' * (count > 1)}"
+            return [stub(End(Ending.TRANSFER, fork, name, opens=part_of(owner, fork, start)))]
+
+        stretch.paths = [
+            *page(first, "earlier", max(0, first - _PATHS_A_PAGE)),
+            *(Stretch(path, owner, stretch) for path in shown),
+            *page(len(paths) - first - len(shown), "more", first + len(shown)),
+        ] or [stub(End(Ending.BROKEN, fork, "no path", remark="A fork needs at least one path."))]
+        self._rows += len(stretch.paths) - 1
+
+    def _column(self, name: str, fork: Node, before: Column | None) -> Column:
+        """A fork that has no column to the right of the last one gets an extra one, so lines never run back."""
+        key = before.key if before else (-1, 0)
+        same = self._columns.setdefault(name, [])
+        if later := [each for each in same if each.key > key]:
+            return min(later, key=lambda each: each.key)
+        is_declared = bool(same) and not same[0].key[1]
+        fault = "out of order" if is_declared else "not defined"
+        same.append(Column((key[0], key[1] + 1), name, fork, same[0].event if is_declared else None, fault))
+        return same[-1]

@@ -1,0 +1,193 @@
+"""Draws a fault tree from the top down."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from mef_lsp.analysis.probability.targets import Target
+from mef_lsp.diagram import captions, tidy
+from mef_lsp.diagram.canvas import MARGIN, Canvas, Drawing, Steps
+from mef_lsp.diagram.captions import Notes, Outcomes
+from mef_lsp.diagram.fault_tree import Box
+from mef_lsp.diagram.lettering import BODY, SMALL, TINY, Font, clean, width_of, wrap
+from mef_lsp.diagram.subjects import Subject
+from mef_lsp.diagram.symbols import SIZE, SYMBOLS, draw_symbol, fits
+from mef_lsp.model.kinds import Kind
+
+_NAME = Font(10, True)
+_PAD = 4
+_STEM = 8
+_MARKED = 88  # the least width with something beside a symbol
+_BUS = 10  # from the foot of a row's symbols to the bus, and from there to the next row
+_NARROWEST, _ROOMY, _WIDEST = 76, 132, 168
+
+
+class _Lines(NamedTuple):
+    label: list[str]
+    name: list[str]
+
+
+class _Row:
+    """All boxes of a row are as high as its highest."""
+
+    def __init__(self) -> None:
+        self.top = 0.0
+        self.label_height = 0.0
+        self.name_height = 0.0
+
+    @property
+    def foot(self) -> float:
+        return self.top + self.label_height + self.name_height
+
+    @property
+    def end(self) -> float:
+        return self.foot + _STEM + SIZE
+
+
+class FaultTreeSheet:
+    def __init__(self, subject: Subject, roots: list[Box], basis: str) -> None:
+        self._subject = subject
+        self._roots = roots
+        self._basis = basis
+        self._boxes = list(roots)
+        for box in self._boxes:
+            self._boxes += box.inputs
+        self.targets = list(dict.fromkeys(Target(box.gate) for box in self._boxes if box.gate))
+
+    def draw(self, outcomes: Outcomes) -> Steps[Drawing]:
+        box_width = yield from self._box_width()
+        places, tree_width = yield from tidy.arrange(self._roots, box_width)
+        width = max(tree_width, captions.LEAST_WIDTH)
+        painter = _Painter(box_width, outcomes, self._notes())
+        canvas, definition = painter.canvas, self._subject.definition
+        title = captions.title_of(definition, bool(self._subject.address or self._subject.skip))
+        rows = yield from painter.measure(places)
+        is_gate = definition.kind is Kind.GATE
+        top = captions.draw_heading(canvas, title, None if is_gate else definition, width)
+        for row in rows:
+            row.top, top = top, top + row.label_height + row.name_height + _STEM + SIZE + 2 * _BUS
+        for place in places:
+            place.x += MARGIN + (width - tree_width) / 2
+        for place in places:
+            yield from painter.place(place, rows)
+        if not places:
+            top = canvas.text(["It has no gates yet."], MARGIN, top, BODY) + _BUS
+        canvas.line([(MARGIN, top), (MARGIN + width, top)], "grid")
+        used = {box.symbol for box in self._boxes}
+        top = captions.draw_legend(canvas, [name for name in SYMBOLS if name in used], top + 10, width)
+        return canvas.drawing(title, width + 2 * MARGIN, painter.notes.draw(canvas, top, width) + MARGIN - 6)
+
+    def _box_width(self) -> Steps[float]:
+        has_marks = any(box.number or not fits(box.symbol or "and", box.word) for box in self._boxes)
+        needed = float(_MARKED if has_marks else _NARROWEST)
+        for box in self._boxes:
+            label = width_of(clean(box.label), BODY) + 2 * _PAD
+            name = width_of(clean(box.name), _NAME) + 2 * _PAD + 1
+            needed = max(
+                needed, min(label + 1, _ROOMY), label / 5, name, width_of(box.value, SMALL) + 2 * _PAD
+            )
+            yield
+        return 2 * round(min(needed, _WIDEST) / 2 + 0.5)
+
+    def _notes(self) -> Notes:
+        notes = Notes()
+        notes.add(
+            f"{self._basis} Numbers are probabilities; a gate's is exact, and counts what is not drawn too."
+        )
+        if any(box.number for box in self._boxes):
+            notes.add("A numbered transfer repeats the gate that has the same number beside it.")
+        if any(box.opens and not box.number for box in self._boxes):
+            notes.add("A transfer without a number continues in a diagram of its own.")
+        if any(box.word == "CCF" for box in self._boxes):
+            notes.add("CCF marks a member of a common-cause group. Its number includes the common causes.")
+        return notes
+
+
+class _Painter:
+    def __init__(self, box_width: float, outcomes: Outcomes, notes: Notes) -> None:
+        self.canvas = Canvas()
+        self.notes = notes
+        self._half = box_width / 2
+        self._outcomes = outcomes
+        self._lines: dict[Box, _Lines] = {}
+
+    def measure(self, places: list[tidy.Place]) -> Steps[list[_Row]]:
+        rows = [_Row() for _ in range(max((place.row + len(place.boxes) for place in places), default=0))]
+        room = 2 * (self._half - _PAD)
+        for place in places:
+            for row, box in zip(rows[place.row :], place.boxes, strict=False):
+                label, name = self._lines[box] = _Lines(
+                    wrap(box.label, BODY, room, 12), wrap(box.name, _NAME, room, 4)
+                )
+                if label:
+                    row.label_height = max(row.label_height, len(label) * BODY.leading + 2 * _PAD)
+                if name:
+                    row.name_height = max(row.name_height, (len(name) + 1) * SMALL.leading + 2 * _PAD)
+                yield
+        return rows
+
+    def place(self, place: tidy.Place, rows: list[_Row]) -> Steps[None]:
+        canvas, x = self.canvas, place.x
+        own = rows[place.row : place.row + len(place.boxes)]
+        if place.is_stack:
+            spine = tidy.entry_of(place, self._half)
+            for row in own:
+                canvas.line([(spine, (row.top + row.foot) / 2), (x - self._half, (row.top + row.foot) / 2)])
+            canvas.line([(spine, own[0].top - _BUS), (spine, (own[-1].top + own[-1].foot) / 2)])
+        elif place.row:
+            canvas.line([(x, own[0].top - _BUS), (x, own[0].top)])
+        if len(place.inputs) > 1:
+            ends = place.inputs[0], place.inputs[-1]
+            canvas.line([(tidy.entry_of(each, self._half), own[0].end + _BUS) for each in ends])
+        for row, box in zip(own, place.boxes, strict=True):
+            self._box(box, x, row)
+            yield
+
+    def _box(self, box: Box, x: float, row: _Row) -> None:
+        canvas, definition = self.canvas, box.definition
+        outcome = self._outcomes.get(Target(box.gate)) if box.gate else None
+        tip = captions.tip_of(definition, outcome) if definition else box.name
+        source = definition.node if definition else box.node
+        role = "gate" if box.gate or box.inputs else "event"
+        with canvas.group(role, source, [box.node], f"{tip} ({box.tip})" if box.tip else tip):
+            if box.name or box.label:
+                self._frame(box, x, row, box.value or (self.notes.figure(outcome) if box.gate else ""))
+            top = row.foot + _STEM
+            canvas.line([(x, row.foot if box.name or box.label else row.top), (x, top)])
+            if box.inputs:
+                canvas.line([(x, top + (SYMBOLS[box.symbol].foot if box.symbol else 0)), (x, row.end + _BUS)])
+            if box.opens:
+                with canvas.transfer(box.opens.target, f"Open {box.name}"):
+                    draw_symbol(canvas, box.symbol, x, top, str(box.number or ""))
+            elif box.symbol:
+                self._symbol(box, x, top)
+            if box.number and box.inputs:
+                self._transfer_out(box.number, x, row.foot + _STEM / 2)
+
+    def _symbol(self, box: Box, x: float, top: float) -> None:
+        word = clean(box.word)
+        if fits(box.symbol, word):
+            draw_symbol(self.canvas, box.symbol, x, top, word)
+        else:
+            draw_symbol(self.canvas, box.symbol, x, top)
+            self.canvas.text(wrap(word, TINY, self._half - 15, 3), x + 21, top + 3, TINY)
+
+    def _transfer_out(self, number: int, x: float, y: float) -> None:
+        middle = x - 35
+        self.canvas.line([(x, y), (middle, y), (middle, y + 3)])
+        self.canvas.shape("transfer-out", "M0 0L14 24H-14z", middle, y + 3)
+        self.canvas.text([str(number)], middle, y + 16, TINY, "middle")
+
+    def _frame(self, box: Box, x: float, row: _Row, value: str) -> None:
+        canvas, (label, name) = self.canvas, self._lines[box]
+        left, width = x - self._half, 2 * self._half
+        stroke = "fault" if box.is_faulty else "line"
+        split = row.top + row.label_height if label and name else row.top if name else row.foot
+        if label:
+            canvas.rectangle(left, row.top, width, split - row.top, "paper", stroke)
+            canvas.text(label, x, (row.top + split - len(label) * BODY.leading) / 2, BODY, "middle")
+        if name:
+            canvas.rectangle(left, split, width, row.foot - split, "shade", stroke)
+            top = (split + row.foot - (len(name) + bool(value)) * SMALL.leading) / 2
+            top = canvas.text(name, x, top, _NAME, "middle")
+            canvas.text([value] * bool(value), x, top, SMALL, "middle", "fault" if box.is_faulty else "ink")
