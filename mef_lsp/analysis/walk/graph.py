@@ -79,6 +79,11 @@ class Graph:
         named = (each.place.definition for each in reversed(self.vertices) if each.place)
         return list(dict.fromkeys(each for each in named if each and each.kind is Kind.EVENT_TREE))
 
+    @cached_property
+    def has_flavours(self) -> bool:
+        blocks = (each.place.instructions for each in self.vertices if each.place)
+        return any(block.flavours for block in blocks if block)
+
     def at(self, node: Node) -> list[Vertex]:
         """The vertices of a <path>, <initial-state>, <define-branch> or <define-sequence>."""
         return self._by_node.get(node, [])

@@ -24,7 +24,7 @@ _DIRECTIONS = ("forward", "backward", "both")
 class Instruction:
     """An `if` has a `body` (its condition) and two `parts`. A block or rule has only parts."""
 
-    __slots__ = ("action", "body", "height", "links", "node", "parts", "sets", "size")
+    __slots__ = ("action", "body", "flavours", "height", "links", "node", "parts", "sets", "size")
 
     def __init__(
         self,
@@ -40,6 +40,7 @@ class Instruction:
         self.size = 1
         self.height = 1
         self.links: bool = node.tag == "event-tree"  # whether a link stands in it
+        self.flavours: bool = node.tag in _SETTERS  # and whether a set-* does
         self.sets: frozenset[Definition] = frozenset()  # the parameters that are set in it
         if isinstance(action, Flavour) and action.target.kind is Kind.PARAMETER:
             self.sets = frozenset({action.target})
@@ -47,6 +48,7 @@ class Instruction:
             self.size += part.size
             self.height = max(self.height, part.height + 1)
             self.links |= part.links
+            self.flavours |= part.flavours
             if part.sets:
                 self.sets |= part.sets
 

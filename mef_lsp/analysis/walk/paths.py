@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from mef_lsp.analysis.walk.actions import Action, Collect, Factor, Flavour, Gap, Undecided
+from mef_lsp.analysis.walk.actions import Action, Collect, Factor, Flavour, Undecided
 from mef_lsp.analysis.walk.graph import Vertex
 from mef_lsp.analysis.walk.interpreter import Interpreter, Memory
 from mef_lsp.analysis.walk.places import Place
@@ -68,27 +68,39 @@ def flattened(actions: Sequence[Action], *, is_certain: bool = True) -> Iterator
             yield from flattened(action.then + action.otherwise, is_certain=False)
 
 
-def gaps_in(actions: Sequence[Action]) -> list[Gap]:
-    return [action for action, _ in flattened(actions) if isinstance(action, Gap)]
-
-
 def flavoured(actions: Sequence[Action]) -> list[tuple[Collect | Factor, list[Setting]]]:
-    """Each collected item with the flavours that reach it. Of those on one target, the one that ran last wins."""
-    row = list(flattened(actions))
-    sets = [(at, Setting(each, sure)) for at, (each, sure) in enumerate(row) if isinstance(each, Flavour)]
-    found: list[tuple[Collect | Factor, list[Setting]]] = []
-    for position, (item, _) in enumerate(row):
-        if not isinstance(item, Collect | Factor):
-            continue
-        chains: dict[Definition, list[Setting]] = {}
-        for at, setting in sets:
-            target, _, direction, builds_on_previous = setting.flavour
-            reaches = direction != ("backward" if at < position else "forward")
-            if reaches and (isinstance(item, Collect) or target.kind is Kind.PARAMETER):
-                if setting.is_certain and not builds_on_previous:
-                    chains[target] = []
-                chains.setdefault(target, []).append(setting)
-        if isinstance(item, Factor) and all(node.tag != "parameter" for node in item.expression.walk()):
-            chains.clear()
-        found.append((item, [setting for chain in chains.values() for setting in chain]))
-    return found
+    """Each collected item with the flavours that reach it."""
+    sets: list[Setting] = []
+    items: list[tuple[Collect | Factor, int]] = []
+    for action, is_certain in flattened(actions):
+        if isinstance(action, Flavour):
+            sets.append(Setting(action, is_certain))
+        elif isinstance(action, Collect | Factor):
+            items.append((action, len(sets)))
+    reaching = {earlier: _reaching(sets, earlier) for earlier in {earlier for _, earlier in items}}
+    return [(item, _noticed(item, reaching[earlier])) for item, earlier in items]
+
+
+def in_force(actions: Sequence[Action]) -> list[Setting]:
+    """The flavours that would reach an item collected next."""
+    sets = [Setting(action, sure) for action, sure in flattened(actions) if isinstance(action, Flavour)]
+    return _reaching(sets, len(sets))
+
+
+def _reaching(sets: list[Setting], earlier: int) -> list[Setting]:
+    """For an item that comes after the first `earlier` of them. On one target, the last to run wins."""
+    chains: dict[Definition, list[Setting]] = {}
+    for index, setting in enumerate(sets):
+        target, _, direction, builds_on_previous = setting.flavour
+        if direction != ("backward" if index < earlier else "forward"):
+            if setting.is_certain and not builds_on_previous:
+                chains[target] = []
+            chains.setdefault(target, []).append(setting)
+    return [setting for chain in chains.values() for setting in chain]
+
+
+def _noticed(item: Collect | Factor, settings: list[Setting]) -> list[Setting]:
+    if isinstance(item, Collect) or not settings:
+        return settings
+    has_parameters = any(node.tag == "parameter" for node in item.expression.walk())
+    return [each for each in settings if has_parameters and each.flavour.target.kind is Kind.PARAMETER]

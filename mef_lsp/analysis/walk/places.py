@@ -35,6 +35,11 @@ class Place:
     def sequence(self) -> Definition | None:
         return self.definition if self.definition and self.definition.kind is Kind.SEQUENCE else None
 
+    @property
+    def functional_event(self) -> Definition | None:
+        namesakes = reversed(self.scope.members.get(self.event, ()))
+        return next((each for each in namesakes if each.kind is Kind.FUNCTIONAL_EVENT), None)
+
 
 class Places:
     """Reads a place when a walk first comes to it."""

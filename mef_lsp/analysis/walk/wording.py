@@ -11,6 +11,7 @@ from mef_lsp.model.kinds import noun_of
 from mef_lsp.model.model import Model
 from mef_lsp.model.references import reference_of
 from mef_lsp.model.resolver import Outcome
+from mef_lsp.model.symbols import Scope
 from mef_lsp.syntax.tree import Node
 
 
@@ -96,18 +97,18 @@ def doubts(model: Model, actions: Sequence[Action]) -> list[str]:
         elif isinstance(action, Undecided):
             found.append(f"a condition cannot be decided: {action.reason}")
         elif isinstance(action, Flavour):
-            found += faults_in(model, action.body)
+            found += faults_in(model, action.body, model.scope)
         elif isinstance(action, Collect | Factor):
-            found += faults_in(model, node_of(action))
+            found += faults_in(model, node_of(action), model.scope)
     return list(dict.fromkeys(found))
 
 
-def faults_in(model: Model, root: Node) -> Iterator[str]:
+def faults_in(model: Model, root: Node, scope: Scope) -> Iterator[str]:
     for node in root.walk():
         if node.is_broken:
             yield f"<{node.tag}> has a syntax error"
         elif (reference := reference_of(node)) and not node.tag.startswith("test-"):
-            resolution = model.resolve(reference, model.scope)
+            resolution = model.resolve(reference, scope)
             if resolution.target is None and resolution.outcome is not Outcome.UNDECLARED:
                 fault = "is ambiguous" if resolution.outcome is Outcome.AMBIGUOUS else "does not resolve"
                 yield f"{noun_of(reference.kinds)} '{reference.name}' {fault}"

@@ -1,0 +1,1 @@
+"""Hovers. Start at `dispatch.py`."""

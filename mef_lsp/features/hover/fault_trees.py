@@ -1,0 +1,164 @@
+"""Hovers on gates, events, parameters, expressions, CCF groups and their containers."""
+
+from __future__ import annotations
+
+from collections import Counter
+
+from mef_lsp.analysis.infix import formula_text
+from mef_lsp.analysis.probability.targets import Target
+from mef_lsp.analysis.values import (
+    DEVIATE,
+    HISTOGRAM,
+    MISSION_TIME,
+    Evaluator,
+    Value,
+    content_of,
+    format_number,
+    format_value,
+)
+from mef_lsp.analysis.walk.wording import counted, faults_in
+from mef_lsp.features.hover.card import MOST_ELEMENTS, Card, shortened
+from mef_lsp.model.kinds import Kind
+from mef_lsp.model.symbols import Definition, Scope
+from mef_lsp.syntax.tree import Node
+
+_LITERALS = ("float", "int", "bool", "constant")
+_MOST_ROWS = 10
+
+
+def _written(node: Node) -> str:
+    return shortened(formula_text(node, MOST_ELEMENTS))
+
+
+def gate(card: Card, definition: Definition) -> None:
+    content, scope = content_of(definition.node), definition.unit.scope
+    card.listing(map(_written, content[:3]))
+    card.probabilities([("", Target(definition))])
+    card.warnings("Incomplete", faults_in(card.model, definition.node, scope))
+    card.legend(content, scope)
+
+
+def house_event(card: Card, definition: Definition) -> None:
+    content = content_of(definition.node)
+    if content:
+        card.paragraph(f"Value: {card.code(_written(content[0]))}")
+    elif definition.node.is_broken:
+        card.paragraph("Value: unknown, because the definition has a syntax error")
+    else:
+        card.paragraph(f"Value: {card.code('false')}, since it states none")
+
+
+def basic_event(card: Card, definition: Definition) -> None:
+    definition = card.model.resolver.canonical(definition)
+    holder, title = definition.node, "Probability"
+    if definition.is_ccf_member:
+        group = definition.unit.definitions[0]
+        if group.kind is Kind.CCF_GROUP:
+            card.paragraph(f"Member of the CCF group {card.named(group)}, {_ccf_model(card, group)}")
+        holder, title = definition.unit.node.child("distribution") or holder, "Total probability"
+    value = Evaluator(card.model, card.mission_time).of(definition)
+    _valued(card, title, content_of(holder)[:1], definition.unit.scope, value)
+    if value.number is not None and not 0 <= value.number <= 1:
+        card.paragraph("That lies outside the range of a probability, 0 to 1.")
+
+
+def parameter(card: Card, definition: Definition) -> None:
+    value = Evaluator(card.model, card.mission_time).of(definition)
+    unit = definition.node.get("unit") or ""
+    _valued(card, "Value", content_of(definition.node)[:1], definition.unit.scope, value, unit)
+
+
+def expression(card: Card, node: Node, scope: Scope) -> None:
+    _valued(card, "Value", [node], scope, Evaluator(card.model, card.mission_time).value(node, scope))
+
+
+def _valued(card: Card, title: str, content: list[Node], scope: Scope, value: Value, unit: str = "") -> None:
+    is_plain = all(node.tag in _LITERALS and _shows(node, value) for node in content)
+    card.listing([] if is_plain else map(_written, content))
+    if value.number is None:
+        card.paragraph(f"{title}: unknown, because {card.text(value.reason or '')}")
+    else:
+        remarks = {
+            MISSION_TIME: f"at a mission time of {format_number(card.mission_time)} h",
+            DEVIATE: "with each distribution at its mean",
+            HISTOGRAM: "with histogram bins read as weights",
+        }
+        number = f"{card.strong(format_value(value))} {card.text(unit, 40)}".rstrip()
+        card.paragraph(
+            ", ".join([f"{title}: {number}", *(words for bit, words in remarks.items() if value.uses & bit)])
+        )
+    evaluator = Evaluator(card.model, card.mission_time)
+    named = card.referenced(content, scope).items()
+    rows = [
+        (name, f"{format_value(evaluator.of(each))} {each.node.get('unit') or ''}".rstrip(), each.label)
+        for name, each in named
+        if each.kind is Kind.PARAMETER
+    ]
+    card.table(rows, _MOST_ROWS, "parameters")
+
+
+def _shows(literal: Node, value: Value) -> bool:
+    """Whether the printed value says all that the literal does."""
+    return value.number is not None and (
+        value.is_boolean or float(format_number(value.number)) == value.number
+    )
+
+
+def _ccf_model(card: Card, group: Definition) -> str:
+    return f"{card.text(group.node.get('model') or 'unknown', 40)} model"
+
+
+def ccf_group(card: Card, definition: Definition) -> None:
+    node, scope = definition.node, definition.unit.scope
+    members = [each for each in definition.unit.definitions if each.is_ccf_member]
+    card.paragraph(f"{counted(len(members), 'member')}, {_ccf_model(card, definition)}")
+    card.table([(each.name, card.label(each)) for each in members], _MOST_ROWS, "members")
+    evaluator = Evaluator(card.model, card.mission_time)
+    if distribution := node.child("distribution"):
+        value = evaluator.value(distribution, scope)
+        _valued(card, "Total probability of each member", content_of(distribution)[:1], scope, value)
+    factors = [each for each in (node.child("factors") or node).children if each.tag == "factor"]
+    lines = []
+    for factor in factors:
+        level = f" at level {card.text(factor.get('level') or '', 20)}" if factor.get("level") else ""
+        sources = [
+            f"{card.code(_written(each))} = " for each in content_of(factor)[:1] if each.tag not in _LITERALS
+        ]
+        lines.append(f"factor{level}: {''.join(sources)}{format_value(evaluator.value(factor, scope))}")
+    card.bullets(lines, _MOST_ROWS, "factors")
+
+
+def container(card: Card, definition: Definition) -> None:
+    members: list[Definition] = []
+    scopes = [definition.inner] if definition.inner else []
+    for scope in scopes:
+        own = [each for entry in scope.members.values() for each in entry]
+        members += own
+        scopes += [each.inner for each in own if each.inner]
+    counts = Counter(each.kind for each in members)
+    card.paragraph(
+        ", ".join(counted(counts[kind], kind.noun) for kind in Kind if counts[kind]) or "It is empty."
+    )
+    gates = [each for each in members if each.kind is Kind.GATE]
+    used = {target for each in gates for target in each.unit.targets}
+    if tops := [each for each in gates if each not in used]:
+        card.paragraph("Top gate:" if len(tops) == 1 else "Top gates:")
+        card.table(sorted((each.public_name, each.label) for each in tops), _MOST_ROWS, "gates")
+
+
+def substitution(card: Card, definition: Definition) -> None:
+    rows = [("type", definition.node.get("type") or "")] if "type" in definition.node.attrs else []
+    rows += [(part.tag, ", ".join(map(_written, content_of(part)))) for part in content_of(definition.node)]
+    card.listing(shortened(f"{title}: {content}") for title, content in rows[:_MOST_ROWS])
+    card.paragraph("Probabilities are computed without substitutions.")
+
+
+def extern(card: Card, definition: Definition) -> None:
+    node = definition.node
+    card.table(
+        [(name, node.get(name) or "") for name in node.attrs if name != "name"], _MOST_ROWS, "attributes"
+    )
+    types = [each.tag for each in content_of(node)]
+    if types:
+        card.listing([shortened(f"{definition.name}({', '.join(types[1:])}) → {types[0]}")])
+    card.paragraph("Libraries are never loaded, so what their functions return is unknown.")
