@@ -188,7 +188,7 @@ class Evaluator:
         for node in reversed(list(root.walk())):
             tag = node.tag
             if node.is_broken:
-                values[node] = _unknown(node, f"<{tag}> has a syntax error")
+                values[node] = _unknown(node, "the expression has a syntax error")
             elif tag in OPERATORS:
                 values[node] = _operation(node, values, faults)
             elif tag in ("ite", "switch"):
@@ -244,7 +244,7 @@ def _flaw(holder: Node) -> Value | None:
 def _literal(node: Node) -> Value:
     text = node.get("value") or ""
     if node.is_broken:
-        return _unknown(node, f"<{node.tag}> has a syntax error")
+        return _unknown(node, "the expression has a syntax error")
     if node.tag in ("bool", "constant"):
         truth = TRUTHS.get(text, {"1": 1.0, "0": 0.0}.get(text))
         if truth is None:

@@ -1,8 +1,16 @@
-"""Problems and models that no variable order can solve quickly."""
+"""Probabilities from the product and from SCRAM, and a fault tree that no variable order solves quickly."""
 
 import random
+import subprocess
 
+from lxml import etree
+
+from mef_lsp.analysis.probability.budget import Budget
 from mef_lsp.analysis.probability.circuit import Circuit
+from mef_lsp.analysis.probability.engine import solve
+from mef_lsp.analysis.probability.problems import Problems, Statement
+from mef_lsp.analysis.probability.targets import Target, default_targets
+from mef_lsp.model.kinds import Kind
 
 EVENTS = 300
 
@@ -28,3 +36,37 @@ def tangled_fault_tree():
     )
     gate = f'<define-gate name="tangle"><or>{products}</or></define-gate>'
     return f'<define-fault-tree name="Tangle">{gate}{events}</define-fault-tree>'
+
+
+def outcomes(model, targets=None, *, mission_time=8760, expands_ccf=True):
+    """By (name, initiating event), solved in this process. By default for every gate and every last sequence."""
+    if targets is None:
+        targets = [*map(Target, model.definitions(Kind.GATE)), *default_targets(model, mission_time)]
+    problems = Problems(model, mission_time, expands_ccf)
+    found = {}
+    for target in dict.fromkeys(targets):
+        stated = finished(problems.state(target))
+        if isinstance(stated, Statement):
+            stated = stated.answered(solve(stated.problem, Budget(120, 1024)))
+        found[target.subject.public_name, target.initiating_event and target.initiating_event.name] = stated
+    return found
+
+
+def finished(steps):
+    try:
+        while True:
+            next(steps)
+    except StopIteration as done:
+        return done.value
+
+
+def scram_probabilities(scram, path, *options):
+    """By (name, initiating event)."""
+    command = [scram, "--probability", "true", "-l", "1", *options, str(path)]
+    report = etree.fromstring(subprocess.run(command, capture_output=True, check=True).stdout)
+    found = {}
+    for gate in report.xpath("results/sum-of-products[not(@initiating-event)]"):
+        found[gate.get("name"), None] = float(gate.get("probability"))
+    for sequence in report.xpath("results/initiating-event/sequence"):
+        found[sequence.get("name"), sequence.getparent().get("name")] = float(sequence.get("value"))
+    return found

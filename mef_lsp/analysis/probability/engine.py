@@ -10,7 +10,7 @@ from mef_lsp.analysis.probability.circuit import Chance, Problem, extract, indep
 from mef_lsp.analysis.probability.diagram import Attempt, TooLargeToWeigh
 from mef_lsp.analysis.probability.modules import split_modules
 from mef_lsp.analysis.probability.orders import candidate_orders
-from mef_lsp.analysis.probability.simplify import simplify
+from mef_lsp.analysis.probability.simplify import LARGE, simplify
 
 MAX_SPLITS = 4  # a module is simplified and split again, to this depth
 FIRST_NODES = 30_000
@@ -51,7 +51,7 @@ class _Solver:
             if len({part >> 1 for part in arguments if part >> 1 in chances}) == len(arguments):
                 parts = (signed(chances[literal >> 1], literal) for literal in arguments)
                 chances[node] = independent_chance(kind, count, parts)
-            elif splits and len(modules) > 1:
+            elif splits and len(modules) > 1 and len(gates) <= LARGE:
                 chances[node] = self.chance(extract(gates, chances, 2 * node), splits - 1)
             else:
                 chances[node] = self.by_diagram(extract(gates, chances, 2 * node))

@@ -52,9 +52,21 @@ class Sensitivity:
         self._units: dict[Unit, int] = {}
         self._through_replacements = 0
 
-    def add_replacement(self, body: Node) -> Steps[None]:
-        """To be on the safe side, what a replacement depends on counts for whatever notices any flavour."""
-        self._through_replacements |= yield from self.of_node(body, self._model.scope)
+    @classmethod
+    def of_model(cls, model: Model) -> Steps[Sensitivity]:
+        """For all that the model sets anywhere."""
+        setters: dict[Node, Definition] = {}
+        for unit in [unit for unit in model.units() if unit.names and unit.node.tag != "define-gate"]:
+            for node in unit.nodes():
+                if node.tag.startswith("set-") and (target := model.target(node, model.scope)):
+                    setters[node] = target
+            yield
+        sensitivity = cls(model, setters.values())
+        # To be on the safe side, what a replacement depends on counts for whatever notices any flavour.
+        for body in (body for setter in setters for body in setter.children):
+            mask = yield from sensitivity.of_node(body, model.scope)
+            sensitivity._through_replacements |= mask
+        return sensitivity
 
     def of_node(self, root: Node, scope: Scope) -> Steps[int]:
         mask = 0

@@ -129,7 +129,7 @@ class Formulae:
             if node.is_broken:
                 raise NoNumber(f"{_describe(within)} has a syntax error")
             if node.tag in REFERENCES:
-                outcome, target, _ = self.model.resolve_node(node, scope)
+                outcome, target = self.model.resolve_node(node, scope)[:2]
                 if target is None:
                     name = node.get("name") or ""
                     if outcome is Outcome.UNDECLARED:

@@ -17,6 +17,8 @@ from mef_lsp.analysis.probability.circuit import (
 )
 
 MAX_ROUNDS = 30
+# Above this many nodes, a pass takes long enough to be worth saving.
+LARGE = 20_000
 
 
 def simplify(problem: Problem, check_time: Callable[[], None]) -> Problem:
@@ -24,12 +26,17 @@ def simplify(problem: Problem, check_time: Callable[[], None]) -> Problem:
         problem = _uncouple(problem)
     for _ in range(MAX_ROUNDS):
         before = _size(problem)
-        for rewrite in (_flatten, _assume_conjuncts, _merge_variables, _factor):
+        is_large = len(problem.gates) > LARGE
+        for rewrite in (
+            (_flatten, _merge_variables)
+            if is_large
+            else (_flatten, _assume_conjuncts, _merge_variables, _factor)
+        ):
             if len(problem.gates) <= 2:
                 return problem
             check_time()
             problem = rewrite(problem)
-        if _size(problem) >= before * 0.995:
+        if _size(problem) >= before * (0.7 if is_large else 0.995):
             break
     return problem
 

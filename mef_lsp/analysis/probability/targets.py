@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from mef_lsp.model.kinds import Kind
+from mef_lsp.analysis.walk.walks import walks_of
+from mef_lsp.model.kinds import ONLY, Kind
 from mef_lsp.model.model import Model
-from mef_lsp.model.symbols import Definition
+from mef_lsp.model.symbols import Definition, Scope
 
 
 class Target(NamedTuple):
@@ -25,3 +26,40 @@ def top_gates(model: Model) -> list[Definition]:
     gates = model.definitions(Kind.GATE)
     used = {target for gate in gates for target in gate.unit.targets if target is not gate}
     return [gate for gate in gates if gate not in used]
+
+
+def default_targets(model: Model, mission_time: float) -> list[Target]:
+    """The top gates, and the sequences in which the walks end."""
+    results = walks_of(model, mission_time).results()
+    return [*map(Target, top_gates(model)), *(Target(sequence, *start) for start, sequence, _ in results)]
+
+
+def named_targets(model: Model, mission_time: float, name: str) -> list[Target]:
+    """The gates, sequences and consequences of a name. Failing those, the results of a tree or initiating event.
+
+    A private gate may be named by the end of its path, which then means every gate whose path ends so.
+    """
+    walks = walks_of(model, mission_time)
+    gates = model.find(name, Kind.GATE)
+    found = [Target(gates.target)] if gates.target else [*map(Target, _gates_ending_in(model, name))]
+    for sequence in model.definitions(Kind.SEQUENCE):
+        if name in (sequence.name, sequence.path):
+            starts = walks.starts_of(sequence)
+            reaching = [start for start in starts if walks.outline(start).at(sequence.node)]
+            found += [Target(sequence, *start) for start in reaching or starts]
+    for kind in (Kind.CONSEQUENCE, Kind.CONSEQUENCE_GROUP):
+        found += [Target(each) for each in model.definitions(kind) if each.name == name]
+    return found or [target for target in default_targets(model, mission_time) if name in _owners(target)]
+
+
+def _gates_ending_in(model: Model, path: str) -> list[Definition]:
+    return model.resolver.survivors(model.resolver.ending_in(path, ONLY[Kind.GATE]))
+
+
+def _owners(target: Target) -> list[str]:
+    names = [part.name for part in target[1:] if part is not None]
+    scope: Scope | None = target.subject.scope
+    while scope is not None and scope.parent is not None:
+        names.append(scope.path)
+        scope = scope.parent
+    return names
