@@ -46,3 +46,9 @@ async def editor(tmp_path_factory):
     yield start
     for each in started:
         await each.stop()
+
+
+@pytest.fixture(scope="session")
+def fuzz_rounds():
+    """How many times longer than usual the seeded fuzz and property tests of the core run."""
+    return int(os.environ.get("MEF_FUZZ_ROUNDS", "1"))

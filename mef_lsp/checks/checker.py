@@ -5,17 +5,18 @@ from __future__ import annotations
 import sys
 
 from mef_lsp.checks import core_rules, further_checks, grammar_checks
-from mef_lsp.checks.definitions import ClashCheck, portability_check
+from mef_lsp.checks.definitions import ClashCheck
 from mef_lsp.checks.diagnostic import Diagnostic, Place
 from mef_lsp.checks.engine import Check, CheckFactory, Context
 from mef_lsp.checks.files import FileCheck
+from mef_lsp.checks.portability import PortabilityCheck
 from mef_lsp.checks.references import ReferenceCheck
 
 CHECKS: tuple[CheckFactory, ...] = (
     FileCheck,
     ReferenceCheck,
     ClashCheck,
-    portability_check,
+    PortabilityCheck,
     *grammar_checks.CHECKS,
     *further_checks.CHECKS,
 )

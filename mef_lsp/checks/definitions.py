@@ -6,15 +6,12 @@ from collections.abc import Iterable, Iterator
 from itertools import chain
 
 from mef_lsp.checks import core_rules as rules
-from mef_lsp.checks.diagnostic import Diagnostic, Related, Severity, at_value
-from mef_lsp.checks.engine import Context, UnitCheck
+from mef_lsp.checks.diagnostic import Diagnostic, Related, at_value
+from mef_lsp.checks.engine import Context
 from mef_lsp.checks.reference_messages import container_of, describe, quoted
-from mef_lsp.model.kinds import CONTAINERS, DEFINED_BY, MODEL_TAGS, SCOPED, Kind, Kinds, namespace
-from mef_lsp.model.names import identifier_fault
-from mef_lsp.model.references import is_ccf_member
+from mef_lsp.model.kinds import CONTAINERS, SCOPED, Kind, Kinds, namespace
 from mef_lsp.model.symbols import Definition, Scope
-from mef_lsp.model.units import Changes, Unit
-from mef_lsp.syntax.tree import BROKEN_TAG, Node
+from mef_lsp.model.units import Changes
 
 _MOST_RELATED = 50
 
@@ -105,38 +102,3 @@ def _duplicate(definition: Definition, others: list[Definition]) -> Diagnostic:
         message = f"the public name {shown} is also defined in {container_of(other)}; rename one{advice}"
     related = tuple(Related(each, describe(each)) for each in others)
     return Diagnostic(rules.DUPLICATE_DEFINITION, at_value(definition.node), message, related)
-
-
-def _named_places(unit: Unit) -> Iterator[tuple[Node, str]]:
-    for node in unit.nodes():
-        if node.tag == "path":
-            yield node, "state"
-        elif (
-            node.tag in DEFINED_BY
-            or node.tag in MODEL_TAGS
-            or node.tag == "define-phase"
-            or is_ccf_member(node)
-        ):
-            yield node, "name"
-            for holder in node.children[:2]:
-                if holder.tag == "attributes":
-                    yield from ((each, "name") for each in holder.children if each.tag == "attribute")
-
-
-def _portability(context: Context, unit: Unit) -> Iterator[Diagnostic]:
-    for node, attribute in _named_places(unit):
-        name = node.get(attribute)
-        if name is None or node.flags & BROKEN_TAG or (fault := identifier_fault(name)) is None:
-            continue
-        place = at_value(node, attribute)
-        if name:
-            message = f"other tools may refuse the {attribute} {quoted(name)}: it {fault}"
-            yield Diagnostic(rules.NON_PORTABLE_NAME, place, message)
-        else:
-            yield Diagnostic(
-                rules.NON_PORTABLE_NAME, place, f"the {attribute} is empty", severity=Severity.ERROR
-            )
-
-
-def portability_check(context: Context) -> UnitCheck:
-    return UnitCheck(context, _portability)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Iterator
 
-from mef_lsp.model.kinds import ONLY, Kind, Kinds
+from mef_lsp.model.kinds import CONTAINERS, ONLY, Kind, Kinds
 from mef_lsp.model.model import Model
 from mef_lsp.workspace import paths
 from mef_lsp.workspace.survey import FileType
@@ -66,8 +66,17 @@ def likeliest_files(workspace: Workspace, model: Model) -> dict[Wanted, str]:
             (name, kinds) for name, kinds in missing if name in names and not kinds.isdisjoint(names[name])
         ]
         if mended:
-            clashes = not names.keys().isdisjoint(model.symbols.public.keys())
-            ranked.append((clashes, -len(mended), paths.relative(key, folder).count("/"), key, mended))
+            shared = names.keys() & model.symbols.public.keys()
+            clashes = [
+                name
+                for name in shared
+                if any(each.kind in names[name] for each in model.symbols.public[name])
+            ]
+            # A file that has this model's own trees or several of its names is another model, not its other half.
+            if len(clashes) < 2 and not any(names[name] & CONTAINERS for name in clashes):
+                ranked.append(
+                    (len(clashes), -len(mended), paths.relative(key, folder).count("/"), key, mended)
+                )
     return {
         each: key
         for *_, key, mended in sorted(ranked, key=lambda row: row[:4], reverse=True)

@@ -36,7 +36,7 @@ class Assembly:
         self._root_scope = root_scope
         self.top = Unit(Document("", "", MEF_DIALECT).root, root_scope, None, None)
         self.top.children = {}
-        self.units: dict[Node, tuple[Unit, ...]] = {}
+        self.units: dict[Node, list[Unit]] = {}
         self.general_units: dict[Unit, None] = {}
         self.grafts: dict[Node, list[Graft]] = {}
         self.walk = LinkWalk(files)
@@ -155,14 +155,13 @@ class Assembly:
                 self._destroy(leftover)
 
     def _touch_content(self, unit: Unit) -> None:
-        governing: Unit | None = unit
-        while governing is not None:
-            if not governing.is_link:
-                self._changes.touched.add(governing)
-                if governing.node.tag not in MODEL_TAGS or governing.parent is None:
-                    return
-                governing = governing.parent
-            governing = governing.host
+        governing = unit.host if unit.is_link else unit
+        if governing is not None:
+            self._changes.touched.add(governing)
+            # The definitions under a linked file's root may belong to the container that links it.
+            link = governing.parent
+            if _is_model(governing) and link is not None and link.host and not _is_model(link.host):
+                self._changes.touched.add(link.host)
 
     def _retire(self, gone: list[Unit], due: list[Node]) -> dict[tuple[object, ...], list[Unit]]:
         """Destroy what has no successor first, so that an edited definition can take over its identity."""
@@ -185,22 +184,24 @@ class Assembly:
             self.general_units[unit] = None
             if tag in CONTAINER_TAGS or unit.is_link:
                 unit.children = {}
-        self.units[node] = (*self.units.get(node, ()), unit)
+        self.units.setdefault(node, []).append(unit)
         self._changes.added.add(unit)
         self._declarations.declare(unit)
         return unit
 
     def _move(self, unit: Unit, node: Node) -> Unit:
         self._forget(unit)
-        self.units[node] = (*self.units.get(node, ()), unit)
+        self.units.setdefault(node, []).append(unit)
         unit.node = node
         self._declarations.move(unit)
         self._changes.touched.add(unit)
         return unit
 
     def _forget(self, unit: Unit) -> None:
-        if others := tuple(each for each in self.units.pop(unit.node) if each is not unit):
-            self.units[unit.node] = others
+        placed = self.units[unit.node]
+        placed.remove(unit)
+        if not placed:
+            del self.units[unit.node]
 
     def _destroy(self, unit: Unit) -> None:
         pending = [unit]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterator, Sequence
+from itertools import chain
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
@@ -156,8 +157,7 @@ class Model:
 
     def units(self) -> Iterator[Unit]:
         """In no particular order, links and containers included."""
-        for placed in self._assembly.units.values():
-            yield from placed
+        return chain.from_iterable(self._assembly.units.values())
 
     def general_units(self) -> list[Unit]:
         """The units that are not plain: few, in a plant model."""

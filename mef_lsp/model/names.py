@@ -11,7 +11,7 @@ _is_ascii_identifier = re.compile(ASCII_IDENTIFIER).fullmatch
 
 
 def identifier_fault(name: str) -> str | None:
-    """Why a name is not a portable identifier, to follow 'it', or None if it is one."""
+    """Why a name is not a portable identifier, in words that follow the name, or None if it is one."""
     if _is_ascii_identifier(name):
         return None
     if not name:

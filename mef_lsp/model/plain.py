@@ -13,7 +13,7 @@ from mef_lsp import grammar
 from mef_lsp.model.kinds import EVENTS, ONLY, Kind, Kinds
 from mef_lsp.model.names import ASCII_IDENTIFIER
 from mef_lsp.syntax.dialect import Dialect, Skimmed
-from mef_lsp.syntax.tree import DOCUMENT_TAG, Node
+from mef_lsp.syntax.tree import Node
 
 _S = r"[ \t\r\n]*+"
 _LABEL = rf"(?:<label>{_S}[^<&\]]++</label>{_S})?+"
@@ -63,12 +63,8 @@ def label(node: Node) -> str:
     return "" if opening < 0 else text[opening + 7 : text.index("<", opening + 7)]
 
 
-def _may_contain(parent: str, child: str) -> bool:
-    return grammar.is_element(child) if parent == DOCUMENT_TAG else grammar.may_contain(parent, child)
-
-
 MEF_DIALECT = Dialect(
-    may_contain=_may_contain,
+    may_contain=grammar.may_contain,
     text_tags=frozenset({"label"}),
     link_tags=frozenset({"include"}),
     skim_parents=frozenset({"define-fault-tree", "define-component", "model-data", "open-psa"}),

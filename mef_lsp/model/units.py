@@ -25,6 +25,7 @@ class Unit:
         "definitions",
         "host",
         "inner",
+        "is_xfta",
         "names",
         "node",
         "parent",
@@ -37,6 +38,7 @@ class Unit:
         self.scope = scope  # where its definitions go, and where its references are looked up
         self.parent = parent  # the container or link that brought it in
         self.host = host  # the container whose grammar governs it; None if it counts as a file's root
+        self.is_xfta: bool = node.tag == "open-psa" or (parent is not None and parent.is_xfta)
         self.inner = scope  # the scope of its children
         self.children: dict[Node, Unit] | None = None  # only for a container or a link
         self.content_nodes: Sequence[Node] = ()  # the keys of `children`, in order
@@ -86,9 +88,8 @@ class Unit:
         stack = [self.children[node] for node in reversed(self.content_nodes)]
         while stack:
             unit = stack.pop()
-            if unit.children is not None and (
-                unit.is_link or (unit.node.tag in MODEL_TAGS and unit.host is None)
-            ):
+            is_joined = unit.node.tag in MODEL_TAGS and unit.host is None and self.node.tag not in MODEL_TAGS
+            if unit.children is not None and (unit.is_link or is_joined):
                 stack += [unit.children[node] for node in reversed(unit.content_nodes)]
             elif unit.host is self:
                 found.append(unit.node)

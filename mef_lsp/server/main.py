@@ -59,6 +59,7 @@ async def _serve(stdio: Stdio) -> int:
     finally:
         for listener in server.on_exit:
             listener()
+        stdio.close()
 
 
 def serve() -> int:

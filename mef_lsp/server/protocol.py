@@ -6,10 +6,12 @@ import json
 import logging
 from collections.abc import Callable
 from concurrent.futures import Future
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 from lsprotocol import types
 from pygls.protocol import LanguageServerProtocol
+
+from mef_lsp.server.transport import Stdio
 
 logger = logging.getLogger(__name__)
 
@@ -33,7 +35,7 @@ class RequestError(Exception):
 class RawJson(NamedTuple):
     """A result that is already serialised, in ASCII, so that a large one can be built in slices."""
 
-    text: str
+    text: str | list[str]  # or its pieces, which spares copying it
 
 
 class Protocol(LanguageServerProtocol):
@@ -128,7 +130,8 @@ class Protocol(LanguageServerProtocol):
         self, msg_id: int | str, result: Any = None, error: types.ResponseError | None = None
     ) -> None:
         if isinstance(result, RawJson):
-            self.send_json(f'{{"jsonrpc":"2.0","id":{json.dumps(msg_id)},"result":{result.text}}}')
+            pieces = [result.text] if isinstance(result.text, str) else result.text
+            self.send_json(f'{{"jsonrpc":"2.0","id":{json.dumps(msg_id)},"result":', *pieces, "}")
             return
         try:
             self._send({"id": msg_id, "result": result} if error is None else {"id": msg_id, "error": error})
@@ -154,6 +157,6 @@ class Protocol(LanguageServerProtocol):
             )
         )
 
-    def send_json(self, ascii_body: str) -> None:
-        assert self.writer is not None
-        self.writer.write(f"Content-Length: {len(ascii_body)}\r\n\r\n{ascii_body}".encode("ascii"))
+    def send_json(self, *ascii_pieces: str) -> None:
+        header = f"Content-Length: {sum(map(len, ascii_pieces))}\r\n\r\n"
+        cast(Stdio, self.writer).send([header, *ascii_pieces])

@@ -7,13 +7,16 @@ hands over all that has arrived, so that the server sees a burst whole, with its
 from __future__ import annotations
 
 import os
+import queue
 import re
 import sys
 import threading
 import time
 from collections.abc import Callable
+from contextlib import suppress
 
 _content_length = re.compile(rb"(?i)content-length:[ \t]*(\d{1,12})").search
+_CHUNK = 1 << 20
 _EXIT_GRACE_SECONDS = 2.0
 _PARENT_POLL_SECONDS = 2.0
 
@@ -35,17 +38,31 @@ class Stdio:
         except OSError:
             os.dup2(nothing, 1)
         os.close(nothing)
+        # A client that is slow to read a large answer must not stop the server.
+        self._outbox: queue.SimpleQueue[list[str] | None] = queue.SimpleQueue()
+        self._writer = threading.Thread(target=self._write_all, name="output", daemon=True)
+        self._writer.start()
+
+    def send(self, pieces: list[str]) -> None:
+        self._outbox.put(pieces)
 
     def write(self, data: bytes) -> None:
-        rest = memoryview(data)
-        try:
-            while rest:
-                rest = rest[os.write(self._output, rest) :]
-        except OSError:
-            pass  # the client is gone, and the reader is about to learn it
+        """For the requests that pygls sends itself."""
+        self.send([data.decode()])
 
     def close(self) -> None:
-        """The streams close with the process."""
+        self._outbox.put(None)
+        self._writer.join(_EXIT_GRACE_SECONDS / 2)
+
+    def _write_all(self) -> None:
+        # If the client is gone, the reader is about to learn it.
+        with suppress(OSError), open(self._output, "wb", _CHUNK, closefd=False) as output:
+            while (pieces := self._outbox.get()) is not None:
+                for piece in pieces:
+                    for start in range(0, len(piece), _CHUNK):
+                        output.write(piece[start : start + _CHUNK].encode())
+                output.flush()
+                del pieces
 
     def listen(self, deliver: Callable[[list[bytes]], None], lost: Callable[[], None]) -> None:
         """Both callbacks run on the reading thread."""
@@ -54,7 +71,7 @@ class Stdio:
     def _read(self, deliver: Callable[[list[bytes]], None], lost: Callable[[], None]) -> None:
         buffer = bytearray()
         try:
-            while chunk := os.read(self._input, 1 << 20):
+            while chunk := os.read(self._input, _CHUNK):
                 buffer += chunk
                 if bodies := _take_bodies(buffer):
                     deliver(bodies)

@@ -7,6 +7,7 @@ from mef_lsp.syntax.tags import XML_SPACE, SyntaxFault, excerpt
 from mef_lsp.syntax.tree import BROKEN_CONTENT, BROKEN_TAG, FROM_ENTITY, UNCLOSED, Node
 
 _LONGEST_INDENT = 4096
+_MOST_END_TAGS = 5
 
 
 class StrayEndTag:
@@ -43,6 +44,7 @@ class Recovery:
         self._may_contain = dialect.may_contain
         self._faults = faults
         self._marks = marks
+        self._last_unclosed: tuple[Node, int, list[str]] | None = None
 
     def closes(self, end_tag: int, opener: OpenElement, innermost: OpenElement) -> bool:
         """Whether an end tag that skips open elements belongs to the outer element of its name."""
@@ -114,26 +116,48 @@ class Recovery:
             node.length = node.head
             self._hand_over(element, parent, 0)
             return
-        name = excerpt(element.name)
-        message = f"<{name}> is not closed; add </{name}>, or end the tag with />"
-        self._faults.append(SyntaxFault(element.start + 1, element.start + 1 + len(element.name), message))
-        own = self._own_children(element, parent.node.tag)
+        own = self._own_children(element)
+        self._report_unclosed(element, children[own - 1] if own else None)
         end = element.start + children[own].offset if own < len(children) else position
         floor = element.start + (children[own - 1].offset + children[own - 1].length if own else node.head)
         node.length = floor + len(self._text[floor:end].rstrip(XML_SPACE)) - element.start
         self._hand_over(element, parent, own)
 
-    def _own_children(self, element: OpenElement, outer_tag: str) -> int:
+    def _report_unclosed(self, element: OpenElement, last_child: Node | None) -> None:
+        """Elements that break off at the same place are one fault, reported on the innermost."""
+        name = excerpt(element.name)
+        if self._last_unclosed is not None and self._last_unclosed[0] is last_child:
+            _, index, names = self._last_unclosed
+            names.append(name)
+            ends = "".join(f"</{each}>" for each in names[:_MOST_END_TAGS]) + "…" * (
+                len(names) > _MOST_END_TAGS
+            )
+            message = f"<{names[0]}> and what holds it are not closed; add {ends}"
+            self._faults[index] = self._faults[index]._replace(message=message)
+        else:
+            index, names = len(self._faults), [name]
+            message = f"<{name}> is not closed; add </{name}>, or end the tag with />"
+            self._faults.append(
+                SyntaxFault(element.start + 1, element.start + 1 + len(element.name), message)
+            )
+        self._last_unclosed = element.node, index, names
+
+    def _own_children(self, element: OpenElement) -> int:
         tag = element.node.tag
         own = indentation(self._text, element.start)
-        is_root = element.node.parent is not None and element.node.parent.parent is None
-        for index, child in enumerate(element.children):
-            if is_root or child.flags & BROKEN_TAG:
+        outer_tags = {each.tag for each in element.node.ancestors() if each.parent is not None}
+        # For each tag: whether it may stand in this element, and whether in one around it.
+        fits: dict[str, tuple[bool, bool]] = {}
+        for index, child in enumerate(element.children if outer_tags else ()):
+            if child.flags & BROKEN_TAG:
                 continue
-            fits_outside = self._may_contain(outer_tag, child.tag)
-            if fits_outside and not self._may_contain(tag, child.tag):
+            if child.tag not in fits:
+                outside = any(self._may_contain(outer, child.tag) for outer in outer_tags)
+                fits[child.tag] = self._may_contain(tag, child.tag), outside
+            inside, outside = fits[child.tag]
+            if outside and not inside:
                 return index
-            if own and (fits_outside or not self._may_contain(tag, child.tag)):
+            if own and (outside or not inside):
                 indent = indentation(self._text, element.start + child.offset)
                 if indent is not None and indent <= own:
                     return index
