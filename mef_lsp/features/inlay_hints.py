@@ -1,0 +1,113 @@
+"""Inlay hints: the label after a reference, and the value of a computed expression."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple
+
+from mef_lsp.analysis import values
+from mef_lsp.analysis.values import Evaluator, format_number, format_value
+from mef_lsp.features.scanning import Place, elements, is_written_here, places, plain_references
+from mef_lsp.model.kinds import ANNOTATION_TAGS
+from mef_lsp.model.model import Model
+from mef_lsp.model.references import is_ccf_member, reference_of
+from mef_lsp.model.symbols import Definition
+from mef_lsp.syntax.document import Document
+from mef_lsp.syntax.tags import excerpt
+from mef_lsp.syntax.tree import BROKEN_TAG, SKIMMED, Node
+
+_LONGEST_LABEL = 60
+_LITERALS = frozenset({"float", "int", "bool", "constant"})
+_INSTRUCTIONS = frozenset({"set-parameter", "set-basic-event", "collect-expression"})
+# What a condition gives depends on the path that leads to it.
+_HOLDERS = values.HOLDERS - {"if"}
+
+
+class Hint(NamedTuple):
+    offset: int
+    text: str
+    tooltip: str = ""
+
+
+def label_hints(models: Sequence[Model], document: Document, start: int, end: int) -> Iterator[Hint | None]:
+    for node, offset, _ in elements(document, start, end):
+        yield None
+        if not node.attrs or not is_written_here(node) or node.flags & BROKEN_TAG:
+            continue
+        standing = places(models, node)
+        if node.flags & SKIMMED:
+            bound = [(model, placed.unit.targets) for model, placed in standing if placed.unit.node is node]
+            for index, found in enumerate(plain_references(node, offset)):
+                if start <= found.end() <= end:
+                    meant = [(model, each[index]) for model, each in bound if index < len(each)]
+                    yield _label_hint(found.end(), meant)
+        elif start <= offset + node.head <= end and not node.tag.startswith("define-"):
+            yield _label_hint(offset + node.head, [(place[0], _named_by(place)) for place in standing])
+
+
+def _named_by(place: Place) -> Definition | None:
+    model, (unit, node) = place
+    if is_ccf_member(node):
+        return next((each for each in unit.definitions if each.node is node), None)
+    reference = reference_of(node)
+    if reference is None:
+        return None
+    resolution = model.resolve(reference, unit.scope)
+    is_one_of_many = node.tag == "test-functional-event" and len(resolution.candidates) > 1
+    return None if is_one_of_many else resolution.target
+
+
+def _label_hint(offset: int, meant: Sequence[tuple[Model, Definition | None]]) -> Hint | None:
+    """Text that stands in several places or models gets a label only if they agree on it."""
+    labels = {_label(model, definition) for model, definition in meant if definition}
+    if len(labels) != 1 or not (label := labels.pop()):
+        return None
+    shown = excerpt(label, _LONGEST_LABEL)
+    return Hint(offset, shown, label if shown != label else "")
+
+
+def _label(model: Model, definition: Definition) -> str:
+    # A CCF member's label stands in its define-basic-event.
+    described = model.resolver.aliases(definition) if definition.is_ccf_member else [definition]
+    label = next(filter(None, (each.label for each in reversed(described))), "")
+    return "" if label == definition.name else label
+
+
+def value_hints(
+    evaluators: Mapping[Model, Evaluator], document: Document, start: int, end: int
+) -> Iterator[Hint | None]:
+    """For each whole expression that is not a plain number, and each parameter or mission time inside one."""
+    models = list(evaluators)
+    for node, offset, _ in elements(document, start, end):
+        yield None
+        if not start <= offset + node.head <= end or not _is_computed(node):
+            continue
+        found = [
+            (evaluators[model].value(placed.node, placed.scope), model)
+            for model, placed in places(models, node)
+        ]
+        shown = {format_value(value) for value, _ in found if value.number is not None}
+        if len(shown) == 1:
+            value, model = next(each for each in found if each[0].number is not None)
+            yield Hint(offset + node.head, f"= {shown.pop()}", _caveats(value, evaluators[model], node))
+
+
+def _is_computed(node: Node) -> bool:
+    if node.flags & SKIMMED or node.is_broken or not is_written_here(node) or node.parent is None:
+        return False
+    if node.tag in ("parameter", "system-mission-time", "mission-time"):
+        return True
+    return node.parent.tag in _HOLDERS and node.tag not in _LITERALS and node.tag not in ANNOTATION_TAGS
+
+
+def _caveats(value: values.Value, evaluator: Evaluator, node: Node) -> str:
+    notes = {
+        f"At a mission time of {format_number(evaluator.mission_time)} hours.": value.uses
+        & values.MISSION_TIME,
+        "A random deviate counts as its mean.": value.uses & values.DEVIATE,
+        "A histogram's bins are read as weights.": value.uses & values.HISTOGRAM,
+        "With each parameter as defined, before any set-parameter.": any(
+            each.tag in _INSTRUCTIONS or each.tag == "if" for each in node.ancestors()
+        ),
+    }
+    return " ".join(note for note, applies in notes.items() if applies)

@@ -1,0 +1,158 @@
+"""Code lenses: how often a definition is used, a sequence's paths and probability, and a way to its diagram."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Generator, Iterator, Sequence
+from decimal import Decimal
+from enum import IntEnum
+from typing import NamedTuple
+
+from mef_lsp.analysis.probability.budget import Outcome
+from mef_lsp.analysis.probability.targets import Target
+from mef_lsp.analysis.values import format_number
+from mef_lsp.analysis.walk import Walks
+from mef_lsp.features.occurrences import Occurrence, distinct, uses
+from mef_lsp.features.scanning import elements, is_written_here, name_range, places
+from mef_lsp.model.kinds import PATH_CONTAINERS, Kind
+from mef_lsp.model.model import Model
+from mef_lsp.model.symbols import Definition
+from mef_lsp.syntax.document import Document
+from mef_lsp.syntax.tags import excerpt
+from mef_lsp.syntax.tree import Node
+
+_NEVER_USED = PATH_CONTAINERS | {Kind.CCF_GROUP, Kind.SUBSTITUTION, Kind.ALIGNMENT}
+# A model starts from these or ends in them, so to have no use is their normal state.
+_SELDOM_USED = frozenset(
+    {Kind.INITIATING_EVENT, Kind.INITIATING_EVENT_GROUP, Kind.CONSEQUENCE, Kind.CONSEQUENCE_GROUP}
+)
+_TREES = frozenset({Kind.FAULT_TREE, Kind.EVENT_TREE})
+_MOST_NUMBERS = 3
+
+Subjects = list[tuple[Model, Definition]]  # what one piece of text defines, in each place that it has
+
+
+class Topic(IntEnum):
+    USES = 0
+    SEQUENCE = 1
+    DIAGRAM = 2
+
+
+class Lens(NamedTuple):
+    start: int
+    end: int
+    topics: list[Topic]
+    subjects: Subjects
+
+
+class Paths(NamedTuple):
+    """Those that reach a sequence in one model."""
+
+    model: Model
+    total: int
+    is_exact: bool  # false if a fault breaks a path off
+    targets: list[Target]  # one for each initiating event that leads there
+
+
+def subjects_of(models: Sequence[Model], node: Node) -> Subjects:
+    return [
+        (model, definition)
+        for model, placed in places(models, node)
+        for definition in placed.unit.definitions
+        if definition.node is placed.node and definition.kind is not Kind.UNKNOWN
+    ]
+
+
+def lenses(models: Sequence[Model], document: Document) -> Iterator[Lens | None]:
+    for node, start, _ in elements(document):
+        is_named = node.tag.startswith(("define-", "basic-event")) and node.attrs.get("name")
+        subjects = subjects_of(models, node) if is_named and is_written_here(node) else None
+        yield Lens(*name_range(node, start), _topics(subjects), subjects) if subjects else None
+
+
+def _topics(subjects: Subjects) -> list[Topic]:
+    kind = subjects[0][1].kind
+    is_used = any(definition.uses for _, definition in subjects)
+    topics = [] if kind in _NEVER_USED or (kind in _SELDOM_USED and not is_used) else [Topic.USES]
+    if kind is Kind.SEQUENCE:
+        topics.append(Topic.SEQUENCE)
+    # On every gate it would crowd the text, and the editor's title bar has it for any gate.
+    elif kind in _TREES or (kind is Kind.GATE and not is_used):
+        topics.append(Topic.DIAGRAM)
+    return topics
+
+
+def all_uses(subjects: Subjects) -> Iterator[Occurrence | None]:
+    return distinct(each for model, definition in subjects for each in uses(model, definition))
+
+
+def has_text_once(models: Sequence[Model]) -> bool:
+    """Whether each written reference is bound just once, so that a definition's own tally counts them."""
+    linked = [link.document for model in models for link in model.links if link.nodes and link.document]
+    is_plain_text = not any(each.entities for model in models for each in model.documents.values())
+    keys = [*(key for model in models for key in model.roots), *(each.key for each in linked)]
+    return len(models) == 1 and is_plain_text and len(set(keys)) == len(keys)
+
+
+def use_count(subjects: Subjects, *, by_tally: bool) -> Generator[None, None, int]:
+    model, definition = subjects[0]
+    name, symbols = definition.name, model.symbols
+    if by_tally and name not in symbols.crowded and name not in symbols.ccf_members:
+        return definition.uses
+    count = 0
+    for each in all_uses(subjects):
+        count += each is not None
+        yield None
+    return count
+
+
+def uses_title(count: int) -> str:
+    return _counted(count, "use")
+
+
+def _counted(count: int, noun: str) -> str:
+    shown = "no" if not count else f"{count:,}" if count < 10**15 else f"{Decimal(count):.3e}"
+    return f"{shown} {noun}{'s' * (count != 1)}"
+
+
+def paths_to(model: Model, walks: Walks, sequence: Definition) -> Generator[None, None, Paths]:
+    sequence = model.resolver.aliases(sequence)[-1]
+    targets, is_exact = [], True
+    for start in walks.starts_of(sequence):
+        outline = walks.outline(start)
+        yield None
+        is_exact = is_exact and not outline.cuts
+        if outline.count(sequence.node):
+            targets.append(Target(sequence, start.initiator, start.tree))
+    return Paths(model, walks.path_count(sequence), is_exact, targets)
+
+
+def shown_targets(paths: Paths) -> list[Target]:
+    return paths.targets[:_MOST_NUMBERS]
+
+
+def sequence_title(found: Sequence[Paths], outcome_of: Callable[[Model, Target], Outcome | None]) -> str:
+    """Where models that share the sequence differ, each has its say."""
+    titles = {paths.model.name: _title_in_model(paths, outcome_of) for paths in found}
+    if len(set(titles.values())) == 1:
+        return titles.popitem()[1]
+    return "; ".join(f"{name}: {title}" for name, title in titles.items())
+
+
+def _title_in_model(paths: Paths, outcome_of: Callable[[Model, Target], Outcome | None]) -> str:
+    count = _counted(paths.total, "path")
+    if not paths.is_exact:
+        count = f"at least {count}" if paths.total else "paths unknown"
+    parts = [count]
+    for target in shown_targets(paths):
+        outcome = outcome_of(paths.model, target)
+        if outcome is None:
+            said = "p = …"
+        elif outcome.probability is None:
+            said = f"no probability: {excerpt(outcome.reason or '')}"
+        else:
+            said = f"p = {format_number(outcome.probability)}"
+        start = target.initiating_event or target.tree
+        parts.append(f"{said} ({start.name})" if start and len(paths.targets) > 1 else said)
+    if len(paths.targets) > _MOST_NUMBERS:
+        parts.append(f"{len(paths.targets) - _MOST_NUMBERS} more")
+    return " · ".join(parts)

@@ -1,0 +1,86 @@
+"""Going through a whole file, or a stretch of it, without parsing its plain definitions.
+
+The features built on this are generators, so that the server can pause them. They yield None where they have
+nothing to report for a while.
+"""
+
+from __future__ import annotations
+
+import re
+from bisect import bisect_right
+from collections.abc import Iterator, Sequence
+from itertools import islice
+
+from mef_lsp.model.kinds import ANNOTATION_TAGS
+from mef_lsp.model.model import Model, Placement
+from mef_lsp.model.symbols import Definition
+from mef_lsp.syntax.document import Document
+from mef_lsp.syntax.tree import FROM_ENTITY, SKIMMED, XFALLBACK_TAG, XINCLUDE_TAG, Node
+
+Place = tuple[Model, Placement]
+
+_arguments = re.compile(r'<[gbeh][a-z-]++ name="([^"]++)" ?/>').finditer
+
+
+def elements(document: Document, start: int = 0, end: int | None = None) -> Iterator[tuple[Node, int, int]]:
+    """Each element that overlaps start..end, in order, with its offset and depth. Plain definitions, labels,
+    attributes and foreign elements are not entered."""
+    end = len(document.text) if end is None else end
+    stack = [(_children_from(document.root, start), 0)]
+    while stack:
+        children, base = stack[-1]
+        for node in children:
+            offset = base + node.offset
+            if offset > end:
+                return
+            yield node, offset, len(stack) - 1
+            if not node.flags & SKIMMED and node.children and _holds_content(node.tag):
+                stack.append((_children_from(node, start - offset), offset))
+                break
+        else:
+            stack.pop()
+
+
+def _holds_content(tag: str) -> bool:
+    return tag in (XINCLUDE_TAG, XFALLBACK_TAG) if ":" in tag else tag not in ANNOTATION_TAGS
+
+
+def _children_from(node: Node, offset: int) -> Iterator[Node]:
+    if offset <= 0:
+        return iter(node.children)
+    first = bisect_right(node.children, offset - 1, key=lambda child: child.offset + child.length)
+    return islice(node.children, first, None)
+
+
+def places(models: Sequence[Model], node: Node) -> list[Place]:
+    return [(model, placed) for model in models for placed in model.placements(node)]
+
+
+def is_written_here(node: Node) -> bool:
+    """False for what an internal entity brings, which has no place of its own in the text."""
+    return not node.flags & FROM_ENTITY
+
+
+def name_range(node: Node, start: int) -> tuple[int, int]:
+    """Where the `name` of the element at `start` stands."""
+    if node.flags & SKIMMED:
+        name_start = start + len(node.tag) + len('< name="')
+        return name_start, name_start + len(node.attrs["name"])
+    return node.value_span("name")[1:]
+
+
+def plain_references(node: Node, start: int) -> Iterator[re.Match[str]]:
+    """The references of the plain definition at `start`, parallel to its unit's targets. Group 1 is the name."""
+    return _arguments(node.document.text, start + node.head, start + node.length)
+
+
+def plain_parts(reference: re.Match[str], target: Definition) -> list[tuple[int, int, Definition]]:
+    """The parts of a path from left to right, with what each names."""
+    start, end = reference.span(1)
+    parts = []
+    step: Definition | None = target
+    while step is not None and reference.string.endswith(step.name, start, end):
+        parts.append((end - len(step.name), end, step))
+        end -= len(step.name) + 1
+        step = step.scope.definition if end > start else None
+    return parts[::-1]

@@ -1,0 +1,177 @@
+"""Code lenses. What is costly waits for `codeLens/resolve`, if the client is known to send it."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Generator, Iterator
+
+from lsprotocol import types
+
+from mef_lsp.analysis.walk import walks_of
+from mef_lsp.features import lenses
+from mef_lsp.features.lenses import Paths, Subjects, Topic
+from mef_lsp.model.kinds import Kind
+from mef_lsp.server import bulk
+from mef_lsp.server.bulk import quoted
+from mef_lsp.server.probabilities import MOMENT_SECONDS, probabilities
+from mef_lsp.server.protocol import RawJson, RequestError
+from mef_lsp.server.server import MefServer, View
+
+_SHOW_REFERENCES = "mef.showReferences"
+_OPEN_DIAGRAM = "mef.openDiagram"
+_SETTINGS = {Topic.USES: "references", Topic.SEQUENCE: "sequences", Topic.DIAGRAM: "diagrams"}
+# Long enough for a known number to be found again after an edit, so that it does not flicker.
+_RECALL_SECONDS = 0.15
+
+
+def _caption(title: str) -> str:
+    return f'{{"title":{quoted(title)},"command":""}}'
+
+
+def _command_head(title: str, command: str, uri: str, position: tuple[int, int]) -> str:
+    place = json.dumps({"line": position[0], "character": position[1]})
+    return f'{{"title":{quoted(title)},"command":"{command}","arguments":[{quoted(uri)},{place}'
+
+
+class _Lenses:
+    def __init__(self, server: MefServer) -> None:
+        self._server = server
+        # A lens carries a number for its file: the URI, 50,000 times, would double the answer.
+        self._uris: list[str] = []
+
+    def _wanted(self) -> set[Topic]:
+        server = self._server
+        wanted = {topic for topic, name in _SETTINGS.items() if server.option(f"codeLens.{name}", True)}
+        return wanted if server.has_client_command(_OPEN_DIAGRAM) else wanted - {Topic.DIAGRAM}
+
+    def _deferred(self) -> set[Topic]:
+        """A count alone is cheap, and some clients resolve every lens of a file with a request each."""
+        has_command = self._server.has_client_command(_SHOW_REFERENCES)
+        resolvable = self._server.supports("text_document.code_lens.resolve_support.properties", None)
+        if not (has_command if resolvable is None else "command" in resolvable):
+            return set()
+        return {Topic.SEQUENCE, Topic.USES} if has_command else {Topic.SEQUENCE}
+
+    async def all(self, uri: str) -> RawJson | None:
+        server, wanted, deferred = self._server, self._wanted(), self._deferred()
+        if not wanted:
+            return None
+        if uri not in self._uris:
+            self._uris.append(uri)
+        number = self._uris.index(uri)
+
+        def work(view: View) -> Iterator[str | None]:
+            at, by_tally = bulk.positions(server, view.document).at, lenses.has_text_once(view.models)
+            for lens in lenses.lenses(view.models, view.document):
+                if lens is None:
+                    yield None
+                    continue
+                position = at(lens.start)
+                place = bulk.json_range(position, at(lens.end))
+                for topic in lens.topics:
+                    if topic not in wanted:
+                        yield None
+                    elif topic in deferred:
+                        yield f'{{"range":{place},"data":[{number},{topic:d}]}}'
+                    else:
+                        command = yield from self._command(topic, lens.subjects, uri, position, by_tally)
+                        yield f'{{"range":{place},"command":{command}}}'
+
+        def sequences(view: View) -> Iterator[Paths | None]:
+            for model in view.models:
+                own = [
+                    each
+                    for each in model.all_of(Kind.SEQUENCE)
+                    if each.node.document.key == view.document.key
+                ]
+                for sequence in own:
+                    yield from (yield from self._paths([(model, sequence)]))
+
+        await bulk.settle(server, uri)
+        if Topic.SEQUENCE in wanted - deferred:
+            await self._await_numbers(await bulk.sliced(server, uri, sequences))
+        return await bulk.answer(server, uri, work)
+
+    async def resolve(self, lens: types.CodeLens) -> RawJson | types.CodeLens:
+        server = self._server
+        match lens.data:
+            case [int(number), int(code)] if 0 <= number < len(self._uris) and code in _SETTINGS:
+                uri, topic = self._uris[number], Topic(code)
+            case _:
+                return lens
+        start, end = ((each.line, each.character) for each in (lens.range.start, lens.range.end))
+
+        def subjects(view: View) -> Subjects:
+            node = view.document.root.descendant_at(server.convert.offset(view.document, lens.range.start))
+            found = lenses.subjects_of(view.models, node)
+            return [each for each in found if topic is not Topic.SEQUENCE or each[1].kind is Kind.SEQUENCE]
+
+        def sequences(view: View) -> Iterator[Paths | None]:
+            yield from (yield from self._paths(subjects(view)))
+
+        def work(view: View) -> Iterator[str | None]:
+            if found := subjects(view):
+                yield (yield from self._command(topic, found, uri, start, by_tally=False))
+
+        if topic is Topic.SEQUENCE:
+            await self._await_numbers(await bulk.sliced(server, uri, sequences))
+        command = next(filter(None, await bulk.sliced(server, uri, work) or ()), None)
+        if command is None:
+            raise RequestError("the lens's definition has gone", types.LSPErrorCodes.ContentModified)
+        return RawJson(f'{{"range":{bulk.json_range(start, end)},"command":{command}}}')
+
+    def _command(
+        self, topic: Topic, subjects: Subjects, uri: str, position: tuple[int, int], by_tally: bool
+    ) -> Generator[None, None, str]:
+        server = self._server
+        if topic is Topic.DIAGRAM:
+            return _command_head("Open diagram", _OPEN_DIAGRAM, uri, position) + "]}"
+        if topic is Topic.SEQUENCE:
+            return _caption(
+                lenses.sequence_title((yield from self._paths(subjects)), probabilities(server).ask)
+            )
+        if not server.has_client_command(_SHOW_REFERENCES):
+            return _caption(lenses.uses_title((yield from lenses.use_count(subjects, by_tally=by_tally))))
+        locations: list[str] = []
+        for location in bulk.json_locations(
+            server, (each and each.span for each in lenses.all_uses(subjects))
+        ):
+            locations += [location] if location else ()
+            yield None
+        title = lenses.uses_title(len(locations))
+        head = _command_head(title, _SHOW_REFERENCES, uri, position)
+        return f"{head},[{','.join(locations)}]]}}" if locations else _caption(title)
+
+    def _paths(self, subjects: Subjects) -> Generator[None, None, list[Paths]]:
+        found = []
+        for model, sequence in subjects:
+            walks = walks_of(model, self._server.index.settings_of(model).mission_time)
+            found.append((yield from lenses.paths_to(model, walks, sequence)))
+        return found
+
+    async def _await_numbers(self, steps: list[Paths | None] | None) -> None:
+        """A client that cannot be told of late numbers is given more time."""
+        server, found = self._server, [each for each in steps or () if each]
+        seconds = (
+            _RECALL_SECONDS if server.supports("workspace.code_lens.refresh_support") else MOMENT_SECONDS
+        )
+        generation = server.index.store.generation
+        for model in dict.fromkeys(paths.model for paths in found):
+            targets = [
+                each for paths in found if paths.model is model for each in lenses.shown_targets(paths)
+            ]
+            if server.index.store.generation == generation:
+                await probabilities(server).wait(model, targets, seconds)
+
+
+def register(server: MefServer) -> None:
+    provider = _Lenses(server)
+    bulk.refresh_with(server, "code_lens", types.WORKSPACE_CODE_LENS_REFRESH)
+
+    @server.feature(types.TEXT_DOCUMENT_CODE_LENS)
+    async def code_lenses(params: types.CodeLensParams) -> RawJson | None:
+        return await provider.all(params.text_document.uri)
+
+    @server.feature(types.CODE_LENS_RESOLVE)
+    async def resolve(lens: types.CodeLens) -> RawJson | types.CodeLens:
+        return await provider.resolve(lens)
