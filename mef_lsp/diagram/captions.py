@@ -7,6 +7,7 @@ from contextlib import nullcontext
 
 from mef_lsp.analysis.probability.budget import Outcome
 from mef_lsp.analysis.probability.targets import Target
+from mef_lsp.analysis.values import format_number
 from mef_lsp.diagram.canvas import MARGIN, Canvas
 from mef_lsp.diagram.lettering import BODY, SMALL, TITLE, width_of, wrap
 from mef_lsp.diagram.symbols import SIZE, SYMBOLS, draw_symbol
@@ -79,14 +80,17 @@ class Notes:
         return top
 
 
-def tip_of(definition: Definition, outcome: Outcome | None = None) -> str:
+def tip_of(definition: Definition, *outcomes: Outcome | None) -> str:
     """What a viewer shows under the pointer: nothing is shortened here."""
     tip = f"{definition.kind.noun} {definition.public_name}" + (
         f": {definition.label}" if definition.label else ""
     )
-    if outcome is None:
-        return tip
-    return f"{tip} ({outcome.reason if outcome.probability is None else f'{outcome.probability:.6g}'})"
+    numbers = [
+        str(each.reason) if each.probability is None else format_number(each.probability)
+        for each in outcomes
+        if each
+    ]
+    return f"{tip} ({'; '.join(numbers)})" if numbers else tip
 
 
 def title_of(definition: Definition, is_part: bool) -> str:

@@ -55,6 +55,7 @@ class Stretch:
         self.owner = owner  # the tree or branch whose text holds it
         self.parent = parent
         self.depth: int = parent.depth + 1 if parent else 0
+        self.from_column: Column | None = parent.column if parent else None
         self.state = (node.get("state") or "?") if parent else ""
         self.branches: list[tuple[Node, Definition]] = []  # entered on this stretch
         self.fork: Node | None = None
@@ -183,7 +184,7 @@ class _Chooser:
             return
         stretch.fork, stretch.column = (
             fork,
-            self._column(name, fork, stretch.parent and stretch.parent.column),
+            self._column(name, fork, stretch.from_column),
         )
         paths = [child for child in fork.children if child.tag == "path"]
         first = skip if skip < len(paths) else 0

@@ -6,6 +6,9 @@ from collections.abc import Mapping
 from contextlib import nullcontext
 from typing import NamedTuple
 
+from mef_lsp.analysis.probability.targets import Target
+from mef_lsp.analysis.values import content_of
+from mef_lsp.analysis.walk.starts import Start
 from mef_lsp.diagram import captions
 from mef_lsp.diagram.canvas import MARGIN, Canvas, Drawing, Steps
 from mef_lsp.diagram.captions import Notes, Outcomes
@@ -15,7 +18,7 @@ from mef_lsp.diagram.lettering import BODY, SMALL, STRONG, TINY, Font, wrap
 from mef_lsp.diagram.subjects import Subject
 from mef_lsp.diagram.symbols import draw_arrow
 from mef_lsp.diagram.table import PAD, Cell, Phrase, width_for
-from mef_lsp.diagram.totals import MOST_WALKS, TreeLink, Walk
+from mef_lsp.diagram.tree_links import TreeLink
 from mef_lsp.model.kinds import Kind
 from mef_lsp.model.symbols import Definition
 
@@ -26,6 +29,7 @@ _NARROWEST, _ROOMY = 52, 84
 _FEW_COLUMNS = 10
 _ARROW = 18
 _MOST_LINKS = 4
+_MOST_STARTS = 4
 _DOT = "M0-2a2 2 0 0 0 0 4a2 2 0 0 0 0-4z"
 
 
@@ -37,18 +41,25 @@ class _Header(NamedTuple):
 
 class EventTreeSheet:
     def __init__(
-        self, subject: Subject, tree: Definition, outline: Outline, rows: Rows, walks: list[Walk], basis: str
+        self,
+        subject: Subject,
+        tree: Definition,
+        outline: Outline,
+        rows: Rows,
+        starts: list[Start],
+        basis: str,
+        computes: bool,
     ) -> None:
         self.subject = subject
         self.tree = tree
         self.outline = outline
         self.rows = rows
-        self.all_walks = walks
-        self.walks = walks[:MOST_WALKS]
+        self.all_starts = starts
+        self.starts = starts[:_MOST_STARTS] if computes else []
         self.basis = basis
-        self.is_part = bool(subject.address or subject.skip) or subject.definition.kind is Kind.BRANCH
+        self.is_part = subject.is_part or subject.definition.kind is Kind.BRANCH
         self.targets = [
-            walk.target(each) for walk in self.walks for each in rows.numbers if rows.may_end(each)
+            Target(each, *start) for start in self.starts for each in rows.numbers if rows.may_end(each)
         ]
 
     def draw(self, outcomes: Outcomes) -> Steps[Drawing]:
@@ -73,7 +84,7 @@ class _Painter:
         yield from self._measure_table()
         width = max(self._edges[-1] - MARGIN, captions.LEAST_WIDTH)
         shown = sheet.subject.definition if sheet.subject.definition.kind is Kind.BRANCH else sheet.tree
-        title = captions.title_of(shown, bool(sheet.subject.address or sheet.subject.skip))
+        title = captions.title_of(shown, sheet.subject.is_part)
         title += f" of event tree {sheet.tree.name}" if shown is not sheet.tree else ""
         top = yield from self._draw_header(captions.draw_heading(canvas, title, shown, width))
         edges = [top]
@@ -99,7 +110,7 @@ class _Painter:
         sheet = self._sheet
         words: dict[Column | None, set[Phrase]] = {column: set() for column in (None, *sheet.outline.columns)}
         for stretch in sheet.outline.stretches:
-            beside = words[stretch.parent and stretch.parent.column]
+            beside = words[stretch.from_column]
             beside.add(Phrase(stretch.state, SMALL))
             beside.update(Phrase(branch.name, _BRANCH) for _, branch in stretch.branches[:1])
             yield
@@ -127,10 +138,10 @@ class _Painter:
             self._links_column = len(self._headers)
             self._add_header([Phrase("Continues in", STRONG)], [], width_for(links, 220) + _ARROW)
             self._table.append([Cell([], 0)] * len(rows.ends))
-        for walk in sheet.walks if sheet.targets else ():
-            totals = [rows.total(row, walk, self._outcomes, self._notes) for row in numbers]
+        for start in sheet.starts if sheet.targets else ():
+            totals = [rows.total(row, start, self._outcomes, self._notes) for row in numbers]
             yield from self._add_column(
-                "Probability of the sequence", _condition_of(walk, sheet.tree), totals, 140
+                "Probability of the sequence", _condition_of(start, sheet.tree), totals, 140
             )
 
     def _add_column(self, title: str, remark: str, contents: list[list[Phrase]], most: float) -> Steps[None]:
@@ -191,24 +202,28 @@ class _Painter:
             groups[stretch] = self._draw_stretch(stretch, heights, groups.get(stretch.parent))
             if stretch.parent and len(stretch.parent.paths) == 1:
                 # Without it, a fork with one path would look like a bypass.
-                x = self._edges[self._index[stretch.parent.column]]
+                x = self._edges[self._index[stretch.from_column]]
                 self._canvas.shape("dot", _DOT, x, heights[stretch])
+                self._notes.add("A dot marks a fork with one path. A line with no state bypasses the event.")
             if stretch.end:
                 self._draw_end(stretch.end, row_of[stretch], heights[stretch], groups[stretch])
             yield
 
     def _draw_stretch(self, stretch: Stretch, heights: Mapping[Stretch, float], after: str | None) -> str:
         canvas, parent, y = self._canvas, stretch.parent, heights[stretch]
-        index = self._index[parent and parent.column]
+        index = self._index[stretch.from_column]
         left, room = self._edges[index], self._edges[index + 1] - self._edges[index] - 2 * PAD
         right = self._edges[self._index[stretch.column] if stretch.column else len(self._index)]
         shows = [node for reference, branch in stretch.branches for node in (reference, branch.node)]
         shows += filter(None, [stretch.fork])
-        tip = f"{parent.column.name}: {stretch.state}" if parent and parent.column and stretch.state else ""
+        tip = f"{stretch.from_column.name}: {stretch.state}" if stretch.from_column and stretch.state else ""
         tip += "".join(f" → {captions.tip_of(branch)}" for _, branch in stretch.branches[:4])
         with canvas.group("path", stretch.node, shows, tip, after) as group:
             corner = [(left, heights[parent])] if parent and heights[parent] != y else []
-            canvas.line([*corner, (left, y), (right, y)], wide=True)
+            is_broken = stretch.node.is_broken or bool(stretch.fork and stretch.fork.is_broken)
+            canvas.line([*corner, (left, y), (right, y)], "fault" if is_broken else "line", wide=True)
+            if is_broken:
+                self._notes.add("A red line has a syntax error, so what follows it may be incomplete.")
             canvas.text(wrap(stretch.state, SMALL, room, 1), left + PAD, y - SMALL.leading - 1, SMALL)
             for _, branch in stretch.branches[:1]:
                 canvas.text(wrap(branch.name, _BRANCH, room, 1), left + PAD, y + 2, _BRANCH, ink="muted")
@@ -219,7 +234,8 @@ class _Painter:
         lefts = self._edges[len(self._index) :]
         tip = end.name
         if end.definition:
-            tip = captions.tip_of(end.definition, self._outcomes.get(sheet.walks[0].target(end.definition)))
+            outcomes = [self._outcomes.get(Target(end.definition, *start)) for start in sheet.starts]
+            tip = captions.tip_of(end.definition, *outcomes)
         links = sheet.rows.links_at(end)
         source = end.definition.node if end.definition else end.node
         with canvas.group("end", source, [end.node], tip, after):
@@ -267,21 +283,19 @@ def _start_of(sheet: EventTreeSheet) -> tuple[str, str, Definition | None]:
     """The label, the name and the element in the first column."""
     if sheet.is_part:
         return "Continued", "", None
-    events = [
-        walk.initiating_event for walk in sheet.all_walks if walk.tree is sheet.tree and walk.initiating_event
-    ]
+    events = [start.initiator for start in sheet.all_starts if start.tree is sheet.tree and start.initiator]
     if len(events) == 1:
         return events[0].label or "Initiating event", events[0].name, events[0]
     if events:
-        more = f" and {len(events) - MOST_WALKS} more" if len(events) > MOST_WALKS else ""
-        return "Initiating events", ", ".join(each.name for each in events[:MOST_WALKS]) + more, events[0]
-    is_linked = any(walk.tree is not sheet.tree for walk in sheet.all_walks)
+        more = f" and {len(events) - _MOST_STARTS} more" if len(events) > _MOST_STARTS else ""
+        return "Initiating events", ", ".join(each.name for each in events[:_MOST_STARTS]) + more, events[0]
+    is_linked = any(start.tree is not sheet.tree for start in sheet.all_starts)
     return "", "From a linked tree" if is_linked else "Initial state", None
 
 
-def _condition_of(walk: Walk, tree: Definition) -> str:
-    words = [f"for {walk.initiating_event.name}"] if walk.initiating_event else []
-    return ", ".join(words + [f"starting in {walk.tree.name}"] * (walk.tree is not tree))
+def _condition_of(start: Start, tree: Definition) -> str:
+    words = [f"for {start.initiator.name}"] if start.initiator else []
+    return ", ".join(words + [f"starting in {start.tree.name}"] * (start.tree is not tree))
 
 
 def _notes_for(sheet: EventTreeSheet) -> Notes:
@@ -289,16 +303,16 @@ def _notes_for(sheet: EventTreeSheet) -> Notes:
     notes.add(sheet.basis)
     if sheet.targets:
         notes.add("A sequence's probability is exact, and covers all the paths that end in it.")
-    for event in filter(None, (walk.initiating_event for walk in sheet.walks if sheet.targets)):
-        collects = any(child.tag not in ("label", "attributes") for child in event.node.children)
+    for event in filter(None, (start.initiator for start in sheet.starts if sheet.targets)):
+        collects = bool(content_of(event.node))
         notes.add(
             f"The numbers for {event.name} include what that event collects, and so may be frequencies."
             if collects
             else f"The numbers for {event.name} are conditional on that event."
         )
-    if len(sheet.all_walks) > MOST_WALKS:
+    if sheet.targets and len(sheet.all_starts) > _MOST_STARTS:
         notes.add(
-            f"Numbers are given for the first {MOST_WALKS} of {len(sheet.all_walks)} initiating events."
+            f"Numbers are given for the first {_MOST_STARTS} of {len(sheet.all_starts)} initiating events."
         )
     if any(stretch.branches for stretch in sheet.outline.stretches):
         notes.add("A name in italics marks where a named branch begins.")

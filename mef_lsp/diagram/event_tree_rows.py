@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-
+from mef_lsp.analysis.probability.targets import Target
+from mef_lsp.analysis.walk.starts import Start
 from mef_lsp.diagram.captions import Notes, Outcomes
 from mef_lsp.diagram.event_tree import End, Ending, Stretch
 from mef_lsp.diagram.lettering import BODY, SMALL, STRONG
 from mef_lsp.diagram.table import Phrase
-from mef_lsp.diagram.totals import TreeLink, Walk
+from mef_lsp.diagram.tree_links import TreeLink
 from mef_lsp.model.symbols import Definition
 
 _MOST_ROWS_NAMED = 4
@@ -17,11 +17,11 @@ _MOST_ROWS_NAMED = 4
 class Rows:
     """A sequence's number is the total of all its paths, so it stands once, and says so if there are several."""
 
-    def __init__(self, stretches: list[Stretch], links: Mapping[Definition, list[TreeLink]]) -> None:
+    def __init__(self, stretches: list[Stretch]) -> None:
         self.ends: list[End] = []
-        self.links = links
+        self.links: dict[Definition, list[TreeLink]] = {}
         self.numbers: dict[Definition, list[int]] = {}  # the rows of each sequence, from 1
-        self.shows_every_path = True
+        self.partly_drawn: set[Definition] = set()  # sequences that paths outside the diagram may end in
         self._first_rows: dict[Definition, int] = {}  # of each named branch
         for stretch in stretches:
             for _, branch in stretch.branches:
@@ -48,17 +48,19 @@ class Rows:
         remark = f"Branch drawn from row {first}" if first else "Continues in a diagram of its own"
         return [label, Phrase(remark, SMALL, "muted")]
 
-    def total(self, row: int, walk: Walk, outcomes: Outcomes, notes: Notes) -> list[Phrase]:
+    def total(self, row: int, start: Start, outcomes: Outcomes, notes: Notes) -> list[Phrase]:
         end = self.ends[row - 1]
         if end.kind is not Ending.SEQUENCE or end.definition is None or not self.may_end(end.definition):
             return []
         rows = self.numbers[end.definition]
         if row != rows[0]:
             return [Phrase(f"counted in row {rows[0]}", SMALL, "muted")]
-        outcome = outcomes.get(walk.target(end.definition))
+        outcome = outcomes.get(Target(end.definition, *start))
         is_known = outcome is not None and outcome.probability is not None
         figure = Phrase(notes.figure(outcome), BODY, "ink" if is_known else "muted")
-        if not self.shows_every_path:
+        if self.links[end.definition]:
+            scope = "paths that do not link on"
+        elif end.definition in self.partly_drawn:
             scope = "all paths, drawn or not"
         elif len(rows) > _MOST_ROWS_NAMED:
             scope = f"total of {len(rows)} rows"

@@ -6,12 +6,11 @@ from collections import deque
 from typing import NamedTuple
 
 from mef_lsp.analysis.values import Evaluator, content_of
-from mef_lsp.checks.graphs import components, reachable
+from mef_lsp.checks.graphs import components
 from mef_lsp.diagram.canvas import Steps
 from mef_lsp.diagram.captions import format_probability, lookup_fault
 from mef_lsp.diagram.subjects import Subject, part_of
 from mef_lsp.model.kinds import EVENTS, PATH_CONTAINERS, Kind
-from mef_lsp.model.model import Model
 from mef_lsp.model.resolver import Outcome as Lookup
 from mef_lsp.model.symbols import Definition
 from mef_lsp.syntax.tree import SKIMMED, Node
@@ -23,13 +22,16 @@ _TRUTHS = {"true": "TRUE", "1": "TRUE", "false": "FALSE", "0": "FALSE"}
 
 
 class Limits(NamedTuple):
-    levels: int = 6
-    boxes: int = 100
-    arguments: int = 60  # of one gate; the rest go to further pages
+    levels: int
+    boxes: int
+    arguments: int  # of one gate; the rest go to further pages
 
 
-def limits_for(depth: int | None) -> Limits:
-    return Limits() if depth is None else Limits(min(max(depth, 1), MOST_LEVELS), 3000, 1000)
+def limits_for(depth: int | None) -> list[Limits]:
+    """Without a depth, ever tighter ones, to try until the picture suits a page."""
+    if depth is None:
+        return [Limits(8, boxes, 48) for boxes in (100, 70, 55, 44, 35, 28, 20)]
+    return [Limits(min(depth, MOST_LEVELS), 3000, 1000)]
 
 
 class Box:
@@ -64,14 +66,16 @@ class _Waiting(NamedTuple):
     skip: int = 0
 
 
-def choose_boxes(model: Model, subject: Subject, limits: Limits, mission_time: float) -> Steps[list[Box]]:
+def choose_boxes(
+    subject: Subject, tops: list[Definition], limits: Limits, evaluator: Evaluator
+) -> Steps[list[Box]]:
     """Breadth first, so that a repeated gate is drawn where it stands highest."""
-    return _Chooser(model, limits, Evaluator(model, mission_time)).choose(subject)
+    return _Chooser(limits, evaluator).choose(subject, tops)
 
 
 class _Chooser:
-    def __init__(self, model: Model, limits: Limits, evaluator: Evaluator) -> None:
-        self._model = model
+    def __init__(self, limits: Limits, evaluator: Evaluator) -> None:
+        self._model = evaluator.model
         self._limits = limits
         self._evaluator = evaluator
         self._count = 0
@@ -79,10 +83,9 @@ class _Chooser:
         self._drawn: dict[Definition, Box] = {}
         self._uses: list[tuple[Definition, Box]] = []  # each gate's box, with the gate that it feeds
 
-    def choose(self, subject: Subject) -> Steps[list[Box]]:
+    def choose(self, subject: Subject, gates: list[Definition]) -> Steps[list[Box]]:
         definition, _, skip = subject
         if definition.kind in PATH_CONTAINERS:
-            gates = yield from _top_gates(self._model, definition)
             shown, before, after = self._page(subject, len(gates), "top gate")
             roots = [*before, *(self._gate(gate.node, gate, 0) for gate in gates[shown]), *after]
         elif subject.address:
@@ -116,6 +119,7 @@ class _Chooser:
         if formula is None:
             self._drawn[owner] = box
         self._count += 0 if is_literal else size
+        box.is_faulty = (formula or owner.node).is_broken or bool(connective and connective.is_broken)
         if connective:
             box.symbol, box.word = connective.tag, _bounds(connective, len(arguments))
         elif len(body) > 1:
@@ -134,7 +138,7 @@ class _Chooser:
 
     def _page(self, subject: Subject, total: int, noun: str) -> tuple[slice, list[Box], list[Box]]:
         """Which of many to show, and transfers to those before and after."""
-        size = self._limits.arguments
+        size = self._limits.arguments if noun == "input" else self._limits.arguments // 4
         first = subject.skip if subject.skip < total else 0
         end = total if total - first <= size + 1 else first + size
 
@@ -159,8 +163,8 @@ class _Chooser:
                 return Box(node, "house-event", "constant", value=truth)
             return Box(node, "broken", f"<{node.tag}>", value="not a formula")
         name = node.get("name")
-        if not name:
-            return Box(node, "broken", f"<{node.tag}>", value="no name")
+        if not name or node.is_broken:
+            return Box(node, "broken", name or f"<{node.tag}>", value="syntax error" if name else "no name")
         resolution = self._model.resolve_node(node, owner.unit.scope)
         event = resolution.target
         if event is None or event.kind not in EVENTS:
@@ -215,42 +219,6 @@ class _Chooser:
                 box.number = original.number
                 if knot_of[owner] is knot_of[box.gate]:
                     box.symbol, box.value, box.is_faulty = "cycle", "cycle", True
-
-
-def _top_gates(model: Model, container: Definition) -> Steps[list[Definition]]:
-    """Those that no other gate of the container uses, and one of each ring that they do not reach."""
-    gates: list[Definition] = []
-    scopes = [container.inner] if container.inner else []
-    for scope in scopes:
-        for entry in scope.members.values():
-            scopes += [each.inner for each in entry if each.inner]
-            found = [each for each in entry if each.kind is Kind.GATE]
-            gates += found if len(found) < 2 else model.resolver.survivors(found)
-            yield
-    inside = set(gates)
-    used: set[Definition | None] = set()
-    for gate in gates:
-        used.update(gate.unit.targets)
-        yield
-    reached: set[Definition] = set()
-
-    def below(gate: Definition) -> list[Definition]:
-        return [each for each in gate.unit.targets if each and each in inside and each not in reached]
-
-    tops: list[tuple[list[int], Definition]] = []
-    for candidates in ([gate for gate in gates if gate not in used], gates):
-        ordered = []
-        for gate in candidates:
-            if gate not in reached:
-                ordered.append((gate.order(), gate))
-            yield
-        for entry_in_order in sorted(ordered, key=lambda pair: pair[0]):
-            if entry_in_order[1] not in reached:
-                tops.append(entry_in_order)
-                for gate in reachable([entry_in_order[1]], below):
-                    reached.add(gate)
-                    yield
-    return [gate for _, gate in tops]
 
 
 def _bounds(connective: Node, count: int) -> str:

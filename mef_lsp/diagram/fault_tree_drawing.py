@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from math import ceil
 from typing import NamedTuple
 
 from mef_lsp.analysis.probability.targets import Target
@@ -16,8 +17,8 @@ from mef_lsp.model.kinds import Kind
 
 _NAME = Font(10, True)
 _PAD = 4
-_STEM = 8
-_MARKED = 88  # the least width with something beside a symbol
+_STEM = 12
+_MARKED = 92  # the least width with something beside a symbol
 _BUS = 10  # from the foot of a row's symbols to the bus, and from there to the next row
 _NARROWEST, _ROOMY, _WIDEST = 76, 132, 168
 
@@ -36,38 +37,60 @@ class _Row:
         self.name_height = 0.0
 
     @property
+    def split(self) -> float:
+        return self.top + self.label_height
+
+    @property
     def foot(self) -> float:
-        return self.top + self.label_height + self.name_height
+        return self.split + self.name_height
 
     @property
     def end(self) -> float:
         return self.foot + _STEM + SIZE
 
 
+class Layout(NamedTuple):
+    boxes: list[Box]
+    box_width: float
+    places: list[tidy.Place]
+    width: float
+
+
+def lay_out(roots: list[Box]) -> Steps[Layout]:
+    boxes = list(roots)
+    needed = float(_NARROWEST)
+    for box in boxes:
+        boxes += box.inputs
+        label = width_of(clean(box.label), BODY) + 2 * _PAD
+        strip = max(width_of(clean(box.name), _NAME), width_of(box.value, SMALL)) + 2 * _PAD
+        is_marked = box.number or (box.word and not fits(box.symbol, clean(box.word)))
+        needed = max(needed, min(label + 1, _ROOMY), label / 5, strip + 1, _MARKED if is_marked else 0)
+        yield
+    box_width = 2 * ceil(min(needed, _WIDEST) / 2)
+    places, width = yield from tidy.arrange(roots, box_width)
+    for place in places:
+        place.x += MARGIN + max(0, captions.LEAST_WIDTH - width) // 2
+    return Layout(boxes, box_width, places, max(width, captions.LEAST_WIDTH))
+
+
 class FaultTreeSheet:
-    def __init__(self, subject: Subject, roots: list[Box], basis: str) -> None:
+    def __init__(self, subject: Subject, layout: Layout, basis: str, computes: bool) -> None:
         self._subject = subject
-        self._roots = roots
+        self._layout = layout
         self._basis = basis
-        self._boxes = list(roots)
-        for box in self._boxes:
-            self._boxes += box.inputs
-        self.targets = list(dict.fromkeys(Target(box.gate) for box in self._boxes if box.gate))
+        self._boxes = layout.boxes
+        self.targets = list(dict.fromkeys(Target(box.gate) for box in self._boxes if box.gate and computes))
 
     def draw(self, outcomes: Outcomes) -> Steps[Drawing]:
-        box_width = yield from self._box_width()
-        places, tree_width = yield from tidy.arrange(self._roots, box_width)
-        width = max(tree_width, captions.LEAST_WIDTH)
-        painter = _Painter(box_width, outcomes, self._notes())
+        _, box_width, places, width = self._layout
+        painter = _Painter(box_width, outcomes if self.targets else None, self._notes())
         canvas, definition = painter.canvas, self._subject.definition
-        title = captions.title_of(definition, bool(self._subject.address or self._subject.skip))
+        title = captions.title_of(definition, self._subject.is_part)
         rows = yield from painter.measure(places)
         is_gate = definition.kind is Kind.GATE
         top = captions.draw_heading(canvas, title, None if is_gate else definition, width)
         for row in rows:
             row.top, top = top, top + row.label_height + row.name_height + _STEM + SIZE + 2 * _BUS
-        for place in places:
-            place.x += MARGIN + (width - tree_width) / 2
         for place in places:
             yield from painter.place(place, rows)
         if not places:
@@ -77,23 +100,11 @@ class FaultTreeSheet:
         top = captions.draw_legend(canvas, [name for name in SYMBOLS if name in used], top + 10, width)
         return canvas.drawing(title, width + 2 * MARGIN, painter.notes.draw(canvas, top, width) + MARGIN - 6)
 
-    def _box_width(self) -> Steps[float]:
-        has_marks = any(box.number or not fits(box.symbol or "and", box.word) for box in self._boxes)
-        needed = float(_MARKED if has_marks else _NARROWEST)
-        for box in self._boxes:
-            label = width_of(clean(box.label), BODY) + 2 * _PAD
-            name = width_of(clean(box.name), _NAME) + 2 * _PAD + 1
-            needed = max(
-                needed, min(label + 1, _ROOMY), label / 5, name, width_of(box.value, SMALL) + 2 * _PAD
-            )
-            yield
-        return 2 * round(min(needed, _WIDEST) / 2 + 0.5)
-
     def _notes(self) -> Notes:
         notes = Notes()
-        notes.add(
-            f"{self._basis} Numbers are probabilities; a gate's is exact, and counts what is not drawn too."
-        )
+        notes.add(f"{self._basis} Numbers are probabilities.")
+        if self.targets:
+            notes.add("A gate's probability is exact, and covers what lies behind its transfers too.")
         if any(box.number for box in self._boxes):
             notes.add("A numbered transfer repeats the gate that has the same number beside it.")
         if any(box.opens and not box.number for box in self._boxes):
@@ -104,7 +115,7 @@ class FaultTreeSheet:
 
 
 class _Painter:
-    def __init__(self, box_width: float, outcomes: Outcomes, notes: Notes) -> None:
+    def __init__(self, box_width: float, outcomes: Outcomes | None, notes: Notes) -> None:
         self.canvas = Canvas()
         self.notes = notes
         self._half = box_width / 2
@@ -131,11 +142,13 @@ class _Painter:
         own = rows[place.row : place.row + len(place.boxes)]
         if place.is_stack:
             spine = tidy.entry_of(place, self._half)
-            for row in own:
-                canvas.line([(spine, (row.top + row.foot) / 2), (x - self._half, (row.top + row.foot) / 2)])
-            canvas.line([(spine, own[0].top - _BUS), (spine, (own[-1].top + own[-1].foot) / 2)])
+            heights = [row.foot - row.name_height / 2 for row in own]
+            for y in heights:
+                canvas.line([(spine, y), (x - self._half, y)])
+            canvas.line([(spine, own[0].top - _BUS), (spine, heights[-1])])
         elif place.row:
-            canvas.line([(x, own[0].top - _BUS), (x, own[0].top)])
+            top = own[0].top if self._lines[place.boxes[0]].label else own[0].split
+            canvas.line([(x, own[0].top - _BUS), (x, top)])
         if len(place.inputs) > 1:
             ends = place.inputs[0], place.inputs[-1]
             canvas.line([(tidy.entry_of(each, self._half), own[0].end + _BUS) for each in ends])
@@ -145,15 +158,16 @@ class _Painter:
 
     def _box(self, box: Box, x: float, row: _Row) -> None:
         canvas, definition = self.canvas, box.definition
-        outcome = self._outcomes.get(Target(box.gate)) if box.gate else None
+        outcome = self._outcomes.get(Target(box.gate)) if box.gate and self._outcomes else None
+        is_computed = box.gate is not None and self._outcomes is not None
         tip = captions.tip_of(definition, outcome) if definition else box.name
         source = definition.node if definition else box.node
         role = "gate" if box.gate or box.inputs else "event"
         with canvas.group(role, source, [box.node], f"{tip} ({box.tip})" if box.tip else tip):
             if box.name or box.label:
-                self._frame(box, x, row, box.value or (self.notes.figure(outcome) if box.gate else ""))
+                self._frame(box, x, row, box.value or (self.notes.figure(outcome) if is_computed else ""))
             top = row.foot + _STEM
-            canvas.line([(x, row.foot if box.name or box.label else row.top), (x, top)])
+            canvas.line([(x, row.foot if box.name or box.label else row.split), (x, top)])
             if box.inputs:
                 canvas.line([(x, top + (SYMBOLS[box.symbol].foot if box.symbol else 0)), (x, row.end + _BUS)])
             if box.opens:
@@ -173,7 +187,7 @@ class _Painter:
             self.canvas.text(wrap(word, TINY, self._half - 15, 3), x + 21, top + 3, TINY)
 
     def _transfer_out(self, number: int, x: float, y: float) -> None:
-        middle = x - 35
+        middle = x - 36
         self.canvas.line([(x, y), (middle, y), (middle, y + 3)])
         self.canvas.shape("transfer-out", "M0 0L14 24H-14z", middle, y + 3)
         self.canvas.text([str(number)], middle, y + 16, TINY, "middle")
@@ -182,7 +196,7 @@ class _Painter:
         canvas, (label, name) = self.canvas, self._lines[box]
         left, width = x - self._half, 2 * self._half
         stroke = "fault" if box.is_faulty else "line"
-        split = row.top + row.label_height if label and name else row.top if name else row.foot
+        split = row.split if name else row.foot
         if label:
             canvas.rectangle(left, row.top, width, split - row.top, "paper", stroke)
             canvas.text(label, x, (row.top + split - len(label) * BODY.leading) / 2, BODY, "middle")

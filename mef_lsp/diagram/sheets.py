@@ -2,32 +2,57 @@
 
 from __future__ import annotations
 
+from mef_lsp.analysis.values import Evaluator
+from mef_lsp.analysis.walk.starts import Start, Starts
 from mef_lsp.diagram.canvas import Steps
 from mef_lsp.diagram.event_tree import Ending, choose_paths
 from mef_lsp.diagram.event_tree_drawing import EventTreeSheet
 from mef_lsp.diagram.event_tree_rows import Rows
 from mef_lsp.diagram.fault_tree import choose_boxes, limits_for
-from mef_lsp.diagram.fault_tree_drawing import FaultTreeSheet
+from mef_lsp.diagram.fault_tree_drawing import FaultTreeSheet, Layout, lay_out
 from mef_lsp.diagram.subjects import EVENT_TREE_KINDS, Subject, tree_of
-from mef_lsp.diagram.totals import links_of, walks_through
+from mef_lsp.diagram.tops import tops_of
+from mef_lsp.diagram.tree_links import links_of
+from mef_lsp.model.kinds import Kind
 from mef_lsp.model.model import Model
 
 Sheet = EventTreeSheet | FaultTreeSheet
 
+# Scaled to a landscape A4 or letter page, names are still about 5 points high.
+PAGE_WIDTH = 1600
 
-def sheet_for(model: Model, subject: Subject, mission_time: float, depth: int | None = None) -> Steps[Sheet]:
+
+def sheet_for(
+    model: Model, subject: Subject, mission_time: float, depth: int | None = None, *, computes: bool = True
+) -> Steps[Sheet]:
+    """Unless it `computes`, it has no place for the probabilities of gates and sequences."""
     basis = f"Model {model.name}, mission time {mission_time:g} h."
-    tree = tree_of(model, subject.definition)
-    if subject.definition.kind not in EVENT_TREE_KINDS or tree is None:
-        roots = yield from choose_boxes(model, subject, limits_for(depth), mission_time)
-        return FaultTreeSheet(subject, roots, basis)
+    definition = subject.definition
+    tree = tree_of(model, definition)
+    if definition.kind not in EVENT_TREE_KINDS or tree is None:
+        layout = yield from _fitted(subject, depth, Evaluator(model, mission_time))
+        return FaultTreeSheet(subject, layout, basis, computes)
     outline = yield from choose_paths(model, subject, tree)
-    rows = Rows(outline.stretches, {})
-    links = {}
+    rows = Rows(outline.stretches)
     for sequence in rows.numbers:
-        links[sequence] = yield from links_of(model, sequence)
-    rows.links = links
-    walks = yield from walks_through(model, subject, tree)
-    sheet = EventTreeSheet(subject, tree, outline, rows, walks, basis)
-    rows.shows_every_path = not sheet.is_part and all(end.kind is Ending.SEQUENCE for end in rows.ends)
+        rows.links[sequence] = yield from links_of(model, sequence)
+    is_for_one = definition.kind is Kind.INITIATING_EVENT
+    starts = [Start(definition, tree)] if is_for_one else Starts(model).leading_to(tree)
+    sheet = EventTreeSheet(subject, tree, outline, rows, starts, basis, computes)
+    is_cut = sheet.is_part or any(end.kind is Ending.TRANSFER for end in rows.ends)
+    is_linked = any(rows.links.values()) or any(start.tree is not tree for start in starts)
+    for sequence in rows.numbers:
+        users = model.users(sequence) if is_linked else []
+        if is_cut or any(unit.scope.is_event_tree and unit.scope is not tree.inner for unit in users):
+            rows.partly_drawn.add(sequence)
+        yield
     return sheet
+
+
+def _fitted(subject: Subject, depth: int | None, evaluator: Evaluator) -> Steps[Layout]:
+    tops = yield from tops_of(evaluator.model, subject.definition)
+    for limits in limits_for(depth):
+        layout = yield from lay_out((yield from choose_boxes(subject, tops, limits, evaluator)))
+        if layout.width <= PAGE_WIDTH:
+            break
+    return layout

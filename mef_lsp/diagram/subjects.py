@@ -5,9 +5,9 @@ from __future__ import annotations
 import json
 from typing import NamedTuple
 
+from mef_lsp.analysis.walk.starts import Starts
 from mef_lsp.model.kinds import PATH_CONTAINERS, Kind
 from mef_lsp.model.model import Model
-from mef_lsp.model.references import reference_of
 from mef_lsp.model.sites import cursor_in
 from mef_lsp.model.symbols import Definition
 from mef_lsp.syntax.document import Document
@@ -30,6 +30,10 @@ class Subject(NamedTuple):
         for index in self.address:
             node = node.children[index]
         return node
+
+    @property
+    def is_part(self) -> bool:
+        return bool(self.address or self.skip)
 
     @property
     def target(self) -> str:
@@ -72,7 +76,7 @@ def tree_of(model: Model, definition: Definition) -> Definition | None:
         return definition.scope.definition
     if definition.kind not in STARTERS:
         return definition
-    return model.target(definition.node, model.scope) if reference_of(definition.node) else None
+    return model.target(definition.node, model.scope) or next(iter(Starts(model).trees_of(definition)), None)
 
 
 def named(model: Model, name: str, kinds: tuple[Kind, ...] = DRAWABLE) -> list[Definition]:

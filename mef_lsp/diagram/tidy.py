@@ -38,7 +38,9 @@ def _arrange(roots: list[Box], box_width: float, stacks: bool) -> Steps[tuple[li
     tops = [Place([root], 0) for root in roots]
     places = list(tops)
     for place in places:
-        place.inputs = _places_of(place.boxes[0].inputs, place.row + 1, stacks)
+        place.inputs = _places_of(
+            place.boxes[0].inputs, place.row + 1, stacks and place.boxes[0].symbol != "imply"
+        )
         places += place.inputs
         yield
     half = box_width / 2
@@ -61,7 +63,7 @@ def _places_of(boxes: list[Box], row: int, stacks: bool) -> list[Place]:
     places = []
     for is_leaf, group in groupby(boxes, lambda box: not box.inputs):
         run = list(group)
-        if stacks and is_leaf and len(run) > 1 and len(boxes) > 2:
+        if stacks and is_leaf and len(run) > 1:
             tallest = min(max(4, ceil(sqrt(len(run)))), _TALLEST_STACK)
             columns = ceil(len(run) / tallest)
             edges = [ceil(len(run) * column / columns) for column in range(columns + 1)]

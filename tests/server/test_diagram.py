@@ -118,3 +118,21 @@ async def test_the_command_opens_a_private_file_that_goes_with_the_server(editor
     assert os.name == "nt" or stat.S_IMODE(path.parent.stat().st_mode) == 0o700
     await ed.client.shutdown_session()
     await ed.until(lambda: not path.parent.exists())
+
+
+@pytest.mark.parametrize(
+    ("client_commands", "command"), [([], "mef.showDiagram"), (["mef.openDiagram"], "mef.openDiagram")]
+)
+async def test_the_code_action_stands_where_there_is_something_to_draw(editor, client_commands, command):
+    ed = await editor(SINGLE, settings={"clientCommands": client_commands})
+    ed.open("main.xml")
+
+    async def commands(marked, only=None):
+        at = ed.at("main.xml", marked)["position"]
+        context = types.CodeActionContext([], only)
+        params = types.CodeActionParams(ed.identifier("main.xml"), types.Range(at, at), context)
+        actions = await ed.client.text_document_code_action_async(params) or []
+        return [each.command.command for each in actions if each.title == "Open diagram"]
+
+    assert await commands("<a|nd>") == await commands("<a|nd>", ["source"]) == [command]
+    assert await commands("<opsa|-mef>") == await commands("<a|nd>", ["quickfix"]) == []

@@ -1,18 +1,13 @@
-"""What stands beside an event tree's rows: where a sequence links to, and which walks give it a number."""
+"""The event trees that a sequence links to."""
 
 from __future__ import annotations
 
 from typing import NamedTuple
 
-from mef_lsp.analysis.probability.targets import Target
 from mef_lsp.diagram.canvas import Steps
-from mef_lsp.diagram.subjects import Subject, tree_of
-from mef_lsp.model.kinds import Kind
 from mef_lsp.model.model import Model
 from mef_lsp.model.symbols import Definition
 from mef_lsp.syntax.tree import Node
-
-MOST_WALKS = 4
 
 
 class TreeLink(NamedTuple):
@@ -20,14 +15,6 @@ class TreeLink(NamedTuple):
     name: str
     tree: Definition | None
     is_conditional: bool
-
-
-class Walk(NamedTuple):
-    initiating_event: Definition | None
-    tree: Definition  # where it starts
-
-    def target(self, sequence: Definition) -> Target:
-        return Target(sequence, self.initiating_event, self.tree)
 
 
 def links_of(model: Model, sequence: Definition) -> Steps[list[TreeLink]]:
@@ -49,11 +36,3 @@ def links_of(model: Model, sequence: Definition) -> Steps[list[TreeLink]]:
             stack += [(child, is_conditional or node.tag == "if") for child in reversed(node.children)]
         yield
     return list(links.values())
-
-
-def walks_through(model: Model, subject: Subject, tree: Definition) -> Steps[list[Walk]]:
-    yield
-    if subject.definition.kind is Kind.INITIATING_EVENT:
-        return [Walk(subject.definition, tree)]
-    events = [each for each in model.definitions(Kind.INITIATING_EVENT) if tree_of(model, each) is tree]
-    return [Walk(each, tree) for each in events] or [Walk(None, tree)]
