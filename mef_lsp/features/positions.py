@@ -23,7 +23,7 @@ class Positions:
     def at(self, offset: int) -> tuple[int, int]:
         text, since = self._text, self._offset
         self._offset = offset
-        if not 0 <= offset - since < _LONGEST_STEP:
+        if offset < since or (offset - since > _LONGEST_STEP and self._lines):
             self._lines = self._lines or LineIndex(text)
             self._line, self._column = self._lines.position(offset, self._encoding)
             return self._line, self._column

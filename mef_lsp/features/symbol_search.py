@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import heapq
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from enum import IntEnum
 from typing import NamedTuple
 
@@ -92,8 +92,9 @@ class Search:
             return Rank.NAME_LETTERS if self._has_letters(name) else Rank.PATH_LETTERS
         return Rank.LETTERS if all(has(path) or has(label) for has in self._has_words) else None
 
-    def results(self) -> list[Match]:
-        found: dict[tuple[object, ...], Match] = {}
+    def results(self) -> Iterator[Match]:
+        """Best first."""
+        seen: set[tuple[object, ...]] = set()
         rows: dict[Page, list[str]] = {}
         for *_, index, page in sorted(self._best, reverse=True):
             if page not in rows:
@@ -101,9 +102,9 @@ class Search:
             name, container, label = rows[page][index].split("\t")
             place = tuple(page.places[4 * index : 4 * index + 4])
             needs = self._needs(name.casefold(), f"{container}.{name}".casefold(), label.casefold())
-            match = Match(name, container, label, page.kinds[index], page.key, place, *needs)
-            found.setdefault((page.key, place, container), match)
-        return list(found.values())
+            if (page.key, place, container) not in seen:
+                seen.add((page.key, place, container))
+                yield Match(name, container, label, page.kinds[index], page.key, place, *needs)
 
     def _needs(self, name: str, path: str, label: str) -> tuple[bool, bool]:
         rank = self._rank(name, path, label)

@@ -28,13 +28,17 @@ ASSIGNS = 2
 Token = tuple[int, int, Definition | None, int]
 
 
-def tokens(
-    models: Sequence[Model], document: Document, start: int = 0, end: int | None = None
-) -> Iterator[Token | None]:
-    """In the order of the text, none spanning lines. A name that resolves in none of the models has no token."""
+def tokens(models: Sequence[Model], document: Document, start: int, end: int) -> Iterator[Token | None]:
+    """Those that overlap start..end, in order, none spanning lines. A name that resolves nowhere has none."""
+    for token in _of_elements(models, document, start, end):
+        yield token if token and token[0] < end and token[1] > start else None
+
+
+def _of_elements(models: Sequence[Model], document: Document, start: int, end: int) -> Iterator[Token | None]:
     text = document.text
     for node, offset, _ in elements(document, start, end):
-        standing = places(models, node) if node.attrs and is_written_here(node) else ()
+        is_in_reach = offset + node.head > start or node.flags & SKIMMED
+        standing = places(models, node) if is_in_reach and node.attrs and is_written_here(node) else ()
         if not standing:
             yield None
         elif node.flags & SKIMMED and (unit := standing[0][1].unit).node is node:

@@ -67,19 +67,26 @@ def batches(steps: Iterable[T | None]) -> Iterator[list[T]]:
         yield [each for each in batch if each is not None]
 
 
-def json_array(parts: Iterable[str], separator: str = ",") -> RawJson:
-    pieces = [*filter(None, parts)] or [""]
-    pieces[0] = "[" + pieces[0]
-    pieces[-1] += "]"
-    return RawJson(separator.join(pieces))
+def json_array(steps: Iterable[str | None], separator: str = ",") -> Iterator[str]:
+    """The pieces of an array of serialised items. They are never joined, which would stall and take memory."""
+    yield "["
+    joint = ""
+    for batch in batches(steps):
+        yield joint + separator.join(batch) if batch else ""
+        joint = separator if batch else joint
+    yield "]"
 
 
 async def answer(
     server: MefServer, uri: str, work: Callable[[View], Iterable[str | None]], separator: str = ","
 ) -> RawJson | None:
     """A JSON array of the items that `work` serialises. None for a file that is not MEF."""
-    parts = await sliced(server, uri, lambda view: map(separator.join, batches(work(view))))
-    return None if parts is None else json_array(parts, separator)
+    return await in_pieces(server, uri, lambda view: json_array(work(view), separator))
+
+
+async def in_pieces(server: MefServer, uri: str, work: Callable[[View], Iterable[str]]) -> RawJson | None:
+    pieces = await sliced(server, uri, work)
+    return None if pieces is None else RawJson([*filter(None, pieces)])
 
 
 def positions(server: MefServer, document: Document) -> Positions:

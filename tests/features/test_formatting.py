@@ -122,7 +122,8 @@ def test_one_long_line_gives_the_same_as_a_clean_file():
 
 
 def test_a_range_changes_only_its_lines():
-    text = '<opsa-mef>\n<model-data>\n<define-parameter  name="A"/>\n<define-parameter  name="B"/>\n</model-data>\n</opsa-mef>'
+    inside = '<define-parameter  name="A"/>\n<define-parameter  name="B"/>'
+    text = f"<opsa-mef>\n<model-data>\n{inside}\n</model-data>\n</opsa-mef>"
     start, end = text.index('<define-parameter  name="A"'), text.index('<define-parameter  name="B"')
     assert formatted(text, "  ", start, end) == text.replace(
         '<define-parameter  name="A"', '    <define-parameter name="A"'

@@ -85,7 +85,7 @@ def search(fixture, query):
     list(index.update("utf-32"))
     for page in index.pages:
         finder.read(page)
-    return finder.results()
+    return list(finder.results())
 
 
 def paths(fixture, query):
@@ -145,7 +145,7 @@ def everything(fixture, name=None):
     models, document = fixture.models(name), fixture.document(name)
     end = len(document.text)
     return {
-        "tokens": [(*each[:2], repr(each[2]), each[3]) for each in shown(tokens(models, document))],
+        "tokens": [(*each[:2], repr(each[2]), each[3]) for each in shown(tokens(models, document, 0, 10**6))],
         "outline": [
             each._replace(detail=each.detail.replace("'", '"')) for each in shown(outline(models, document))
         ],
@@ -171,11 +171,11 @@ def test_a_stretch_has_the_tokens_and_hints_of_the_whole(project):
     fixture, rng = project(example_files()), random.Random(1)
     for name in fixture.files:
         models, document = fixture.models(name), fixture.document(name)
-        whole, hints = shown(tokens(models, document)), everything(fixture, name)["labels"]
+        whole, hints = shown(tokens(models, document, 0, 10**6)), everything(fixture, name)["labels"]
         for _ in range(30):
             start, end = sorted(rng.sample(range(len(document.text)), 2))
             inside = {each for each in whole if each[1] > start and each[0] < end}
-            assert inside <= set(tokens(models, document, start, end))
+            assert inside == set(shown(tokens(models, document, start, end)))
             assert shown(label_hints(models, document, start, end)) == [
                 h for h in hints if start <= h.offset <= end
             ]
@@ -263,8 +263,8 @@ ODD = """<!DOCTYPE opsa-mef [<!ENTITY part SYSTEM "part.xml">]>
 <opsa-mef><!-- <define-gate name="Old"> -->
 <define-fault-tree name="Empty"/><define-fault-tree
  name = 'F'><define-component role="private" name=" C ">&part;</define-component>
-<define-gate name="A&#66;"> <!-- why --> <label>a &lt; <![CDATA[<b>]]>\r\n c 😀</label></define-gate></define-fault-tree>
-</opsa-mef>
+<define-gate name="A&#66;"> <!-- why --> <label>a &lt; <![CDATA[<b>]]>\r\n c 😀</label></define-gate>
+</define-fault-tree></opsa-mef>
 --- part.xml
 <define-house-event name="H"/>
 """

@@ -206,7 +206,8 @@ async def test_reading_aids(editor):
 
 async def test_the_barest_client_and_other_xml(editor):
     foreign = '<project>\n<define-gate name="G">\n<gate name="G"/>\n</define-gate>\n</project>'
-    marked = "<opsa-mef>\n<!-- #region data -->\n<!-- a\nb -->\n<model-data>\n</model-data>\n<!-- #endregion -->\n</opsa-mef>"
+    marked = "<opsa-mef>\n<!-- #region data -->\n<!-- a\nb -->\n<model-data>\n</model-data>\n"
+    marked += "<!-- #endregion -->\n</opsa-mef>"
     files = {**example_files(), "pom.xml": foreign, "marked.xml": marked}
     ed = await editor(files, capabilities=types.ClientCapabilities())
     for name in (PLANT, "pom.xml", "marked.xml"):
@@ -280,3 +281,35 @@ async def test_formatting_and_a_file_of_many_definitions(editor):
     ed.replace("a.xml", "<attributes/>", "<attributes")
     assert not await ask(ed, "formatting", "a.xml", options=SPACES)
     assert ed.client.messages[-1].message.startswith("a.xml is not formatted. Line 3: ")
+
+
+async def test_token_deltas_add_up_to_the_tokens_of_the_text(editor):
+    def gate(number):
+        arguments = f'<gate name="C.G{number + 1}"/><event name="E{number % 7}"/>'
+        return f'<define-gate name="G{number}"><or>{arguments}</or></define-gate>' + "\n" * (number % 2)
+
+    gates = "".join(map(gate, range(500)))
+    main = f'<opsa-mef><include file="data.xml"/><define-fault-tree name="C">{gates}</define-fault-tree></opsa-mef>'
+    events = "".join(f'<define-basic-event name="E{number}"/>' for number in range(7))
+    ed = await editor(
+        {"main.xml": main, "data.xml": f"<opsa-mef><model-data>{events}</model-data></opsa-mef>"}
+    )
+    ed.open("main.xml")
+    ed.open("data.xml")
+    answer = await ask(ed, "semanticTokens/full", "main.xml")
+    data = list(answer.data)
+    assert len(data) == 5 * (1 + 500 * 4 - 2)
+    for name, old, new in [
+        ("main.xml", '<define-gate name="G9">', '\n<!--😀--><define-gate name="G9" role="private">'),
+        ("data.xml", 'basic-event name="E3"', 'house-event name="E3"'),
+        ("main.xml", gate(250), ""),
+        ("main.xml", '<define-gate name="G400">', "<define-gate "),
+        ("main.xml", 'tree name="C"', 'tree name="C" role="private"'),
+        ("main.xml", 'tree name="C"', 'tree name="D"'),
+    ]:
+        ed.replace(name, old, new)
+        answer = await ask(ed, "semanticTokens/full/delta", "main.xml", previous_result_id=answer.result_id)
+        (edit,) = answer.edits
+        data[edit.start : edit.start + edit.delete_count] = edit.data
+        # A range is always read afresh.
+        assert data == list((await ask(ed, "semanticTokens/range", "main.xml", range=WHOLE)).data)

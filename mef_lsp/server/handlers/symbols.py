@@ -114,4 +114,5 @@ def register(server: MefServer) -> None:
             if search.is_complete:
                 break
             await server.scheduler.breathe()
-        return bulk.json_array([_workspace_symbol(server, match) for match in search.results()])
+        pieces = bulk.json_array(_workspace_symbol(server, match) for match in search.results())
+        return RawJson(await server.scheduler.gather(pieces, lambda: True))

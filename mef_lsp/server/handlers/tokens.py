@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import itertools
 from array import array
-from collections.abc import Generator, Iterable, Iterator
+from collections.abc import Callable, Generator, Hashable, Iterator
+from typing import NamedTuple
 
 from lsprotocol import types
 
-from mef_lsp.features.tokens import ASSIGNS, DEFINES, Token, tokens
+from mef_lsp.features.stretches import Stretch, stretches
+from mef_lsp.features.tokens import ASSIGNS, DEFINES, tokens
 from mef_lsp.server import bulk
 from mef_lsp.server.protocol import RawJson
 from mef_lsp.server.server import MefServer, View
@@ -23,14 +25,30 @@ _STATE, _PRIVATE = _TYPES.index(STATE_TOKEN_TYPE), _MODIFIERS["private"]
 _FIELDS = 5
 _STEP = 1000 * _FIELDS
 
+Locate = Callable[[int], tuple[int, int]]
 
-def _encode(server: MefServer, view: View, found: Iterable[Token | None]) -> Generator[str, None, array[int]]:
+
+class _Encoded(NamedTuple):
+    """The tokens of a stretch. Each counts from the one before, so only the first depends on where it stands."""
+
+    numbers: array[int]
+    first: int  # the offsets of its first and last token in the stretch
+    last: int
+
+
+class _Sent(NamedTuple):
+    result_id: str
+    data: array[int]
+    known: dict[Hashable, _Encoded]  # by the signatures of the stretches
+
+
+def _encode(server: MefServer, view: View, stretch: Stretch, at: Locate) -> Generator[str, None, _Encoded]:
     text, encoding = view.document.text, server.buffers.encoding
-    at, is_ascii = bulk.positions(server, view.document).at, text.isascii()
-    data = array("I")
-    line = column = 0
-    for batch in bulk.batches(found):
+    is_ascii, data = text.isascii(), array("I")
+    line = column = first = start = 0
+    for batch in bulk.batches(tokens(view.models, view.document, stretch.start, stretch.end)):
         numbers: list[int] = []
+        first = batch[0][0] if batch and not data else first
         for start, end, named, flags in batch:
             next_line, next_column = at(start)
             numbers += (
@@ -43,7 +61,25 @@ def _encode(server: MefServer, view: View, found: Iterable[Token | None]) -> Gen
             line, column = next_line, next_column
         data.fromlist(numbers)
         yield ""
-    return data
+    return _Encoded(data, first - stretch.start, start - stretch.start)
+
+
+def _encode_file(
+    server: MefServer, view: View, result: _Sent, known: dict[Hashable, _Encoded]
+) -> Iterator[str]:
+    """Fills `result`. Only the stretches that are not `known` are read."""
+    at = bulk.positions(server, view.document).at
+    line = column = 0
+    for stretch in stretches(view.models, view.document):
+        encoded = known.get(stretch.signature) or (yield from _encode(server, view, stretch, at))
+        if stretch.signature is not None:
+            result.known[stretch.signature] = encoded
+        if encoded.numbers:
+            next_line, next_column = at(stretch.start + encoded.first)
+            result.data.extend((next_line - line, next_column - column if next_line == line else next_column))
+            result.data.extend(encoded.numbers[2:])
+            line, column = at(stretch.start + encoded.last)
+        yield ""
 
 
 def _numbers(data: array[int], start: int, end: int) -> Iterator[str]:
@@ -76,7 +112,7 @@ def _edits(old: array[int], new: array[int]) -> Iterator[str]:
 
 
 def register(server: MefServer) -> None:
-    sent: dict[str, tuple[str, array[int]]] = {}
+    sent: dict[str, _Sent] = {}
     result_ids = map(str, itertools.count(1))
 
     def forget_closed() -> None:
@@ -88,19 +124,19 @@ def register(server: MefServer) -> None:
 
     async def whole(uri: str, previous_id: str | None) -> RawJson | None:
         def work(view: View) -> Iterator[str]:
-            data = yield from _encode(server, view, tokens(view.models, view.document))
-            result_id, before = next(result_ids), sent.get(uri)
-            yield f'{{"resultId":"{result_id}",'
-            if before is not None and before[0] == previous_id:
-                yield from _edits(before[1], data)
+            before, data = sent.get(uri), array("I")
+            result = _Sent(next(result_ids), data, {})
+            yield from _encode_file(server, view, result, before.known if before else {})
+            yield f'{{"resultId":"{result.result_id}",'
+            if before is not None and before.result_id == previous_id:
+                yield from _edits(before.data, data)
             else:
                 yield from itertools.chain(['"data":['], _numbers(data, 0, len(data)), "]")
             yield "}"
-            sent[uri] = result_id, data
+            sent[uri] = result
 
         await bulk.settle(server, uri)
-        parts = await bulk.sliced(server, uri, work)
-        return None if parts is None else RawJson("".join(parts))
+        return await bulk.in_pieces(server, uri, work)
 
     @server.feature(types.TEXT_DOCUMENT_SEMANTIC_TOKENS_FULL, _LEGEND)
     async def full(params: types.SemanticTokensParams) -> RawJson | None:
@@ -114,10 +150,8 @@ def register(server: MefServer) -> None:
     async def in_range(params: types.SemanticTokensRangeParams) -> RawJson | None:
         def work(view: View) -> Iterator[str]:
             _, start, end = server.convert.span(view.document, params.range)
-            found = tokens(view.models, view.document, start, end)
-            inside = (each if each and each[0] < end and each[1] > start else None for each in found)
-            data = yield from _encode(server, view, inside)
+            at = bulk.positions(server, view.document).at
+            data = (yield from _encode(server, view, Stretch(start, end), at)).numbers
             yield from itertools.chain(['{"data":['], _numbers(data, 0, len(data)), ["]}"])
 
-        parts = await bulk.sliced(server, params.text_document.uri, work)
-        return None if parts is None else RawJson("".join(parts))
+        return await bulk.in_pieces(server, params.text_document.uri, work)
