@@ -102,7 +102,7 @@ class Publisher:
                         await self._index_with_progress(sharing, progress, 100 * position // len(wanted))
                 self._publish(key, done)
             await self._pause()
-        for key in self._projects(open_keys, list(wanted.values())):
+        for key in [*open_keys, *self._projects(list(wanted.values()))]:
             self._publish(key, done)
         for key in self._published.keys() - done:
             self._send(key, [])
@@ -115,10 +115,9 @@ class Publisher:
         await progress.report(plan.name, percentage, is_long=size > _LONG_BYTES)
         await self._pause()
 
-    def _projects(self, open_keys: list[str], plans: list[ModelPlan]) -> list[str]:
+    def _projects(self, plans: list[ModelPlan]) -> list[str]:
         catalogue = self._index.catalogue
-        subjects = {*open_keys, *(plan.origin for plan in plans)}
-        found = {key for key in subjects if catalogue.facts(key).type in _PROJECT_TYPES}
+        found = {plan.origin for plan in plans if catalogue.facts(plan.origin).type in _PROJECT_TYPES}
         found.update(filter(None, (catalogue.nearest_toml(plan.origin) for plan in plans)))
         found.update(
             filter(None, (catalogue.nearest_toml(os.path.join(each, "*")) for each in catalogue.folders))

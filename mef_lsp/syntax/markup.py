@@ -18,7 +18,8 @@ _DECLARATION = (
 )
 # Compiled on first use, through the cache of `re`, since most files have no DOCTYPE.
 _DOCTYPE_HEAD = rf"<!DOCTYPE{_S}+{LOOSE_NAME}(?:{_S}+{_EXTERNAL_ID})?{_S}*"
-_ENTITY = rf"<!ENTITY{_S}+(%{_S}+)?({LOOSE_NAME}){_S}+(?:({_QUOTED})|{_EXTERNAL_ID}(?:{_S}+NDATA{_S}+{LOOSE_NAME})?){_S}*>"
+_NOTATION = rf"(?:{_S}+NDATA{_S}+{LOOSE_NAME})?"
+_ENTITY = rf"<!ENTITY{_S}+(%{_S}+)?({LOOSE_NAME}){_S}+(?:({_QUOTED})|{_EXTERNAL_ID}{_NOTATION}){_S}*>"
 _OTHER_DECLARATION = rf"""<!(?:ELEMENT|ATTLIST|NOTATION){_S}(?:[^<>"']|{_QUOTED})*+>|%{LOOSE_NAME};"""
 
 

@@ -27,7 +27,8 @@ def errors(folder):
 def nested(levels):
     negations = levels - 4
     formula = "<not>" * negations + '<constant value="true"/>' + "</not>" * negations
-    return f'<opsa-mef><define-fault-tree name="F"><define-gate name="G">{formula}</define-gate></define-fault-tree></opsa-mef>'
+    gate = f'<define-gate name="G">{formula}</define-gate>'
+    return f'<opsa-mef><define-fault-tree name="F">{gate}</define-fault-tree></opsa-mef>'
 
 
 def laughs(use):

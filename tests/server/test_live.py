@@ -35,7 +35,8 @@ async def test_errors_follow_typing_and_paths_lead_to_their_parts(editor):
     await ed.until(lambda: ed.codes("plant.xml") == ed.codes(cooling) == [])
 
 
-USER = '<opsa-mef>{}<define-fault-tree name="FT"><define-gate name="G"><basic-event name="E"/></define-gate></define-fault-tree></opsa-mef>'
+GATE = '<define-gate name="G"><basic-event name="E"/></define-gate>'
+USER = f'<opsa-mef>{{}}<define-fault-tree name="FT">{GATE}</define-fault-tree></opsa-mef>'
 DATA = '<opsa-mef><model-data><define-basic-event name="E"/></model-data></opsa-mef>'
 MISSING = ["missing-include", "undeclared-basic-event"]
 
@@ -77,7 +78,7 @@ async def test_folders_lone_files_untitled_buffers_and_other_xml(editor):
     ed.open("b/pom.xml")
     ed.open("b/e.xml")
     assert [each.code for each in await ed.diagnostics("b/e.xml")] == ["unresolved-reference"]
-    assert not ed.latest("b/pom.xml") or not ed.latest("b/pom.xml").diagnostics
+    assert await ed.diagnostics("b/pom.xml") == []
 
     event = types.WorkspaceFoldersChangeEvent([types.WorkspaceFolder(ed.uri("a"), "a")], [])
     ed.client.workspace_did_change_workspace_folders(types.DidChangeWorkspaceFoldersParams(event))

@@ -137,7 +137,8 @@ def test_a_folder_is_not_a_model_but_the_message_names_the_file_to_add(project):
 
 
 def test_a_shared_file_shows_the_union_and_names_the_model_where_they_differ(project):
-    shared = '<define-fault-tree name="S"><define-gate name="X"><or><gate name="G"/><gate name="No"/></or></define-gate>'
+    formula = '<or><gate name="G"/><gate name="No"/></or>'
+    shared = f'<define-fault-tree name="S"><define-gate name="X">{formula}</define-gate>'
     link = '<include file="shared.xml"/>'
     fixture = project(
         {
