@@ -80,6 +80,8 @@ def _unknown_attribute(node: Node, element: ElementType, name: str, right: str |
         advice = spelling_advice(name, right, f"'{right}'")
     elif name == "label" and "label" in element.children:
         advice = "write a <label> element inside it"
+    elif element.tag in ("atleast", "cardinality") and len(node.children) == 1 and node.attrs[name].isdigit():
+        advice = "a vote counts the arguments that it holds, so list each of them"
     elif element.attributes:
         advice = f"it takes {listed([repr(known) for known in element.attributes], 'and')}"
     else:

@@ -11,6 +11,7 @@ from mef_lsp.checks.engine import CheckFactory, Context, UnitCheck
 from mef_lsp.checks.grammar_attributes import attribute_faults, missing_text, stray_text, value_as_text
 from mef_lsp.checks.grammar_children import Typed, identify, match_children
 from mef_lsp.checks.grammar_words import SCRAM_NAME, nearest, spelling_advice, tags_listed
+from mef_lsp.checks.scram_links import brought_by
 from mef_lsp.grammar.matching import run
 from mef_lsp.grammar.tables import ElementType, Grammar
 from mef_lsp.model.kinds import ANNOTATION_TAGS, MODEL_LEVEL_TAGS, MODEL_TAGS
@@ -22,10 +23,7 @@ from mef_lsp.syntax.tree import BROKEN, BROKEN_TAG, ENTITY_TAG, HAS_TEXT, UNCLOS
 
 def grammar_of(unit: Unit, profile: str) -> Grammar:
     """XFTA's dialect holds under its root, and in all that is linked there."""
-    step: Unit | None = unit
-    while step is not None and step.node.tag != grammar.XFTA_ROOT:
-        step = step.parent
-    return grammar.load(grammar.XFTA if step else profile)
+    return grammar.load(grammar.XFTA if unit.is_xfta else profile)
 
 
 def type_of(unit: Unit, profile: str) -> ElementType | None:
@@ -65,7 +63,8 @@ def _check_element(
             found += stray_text(node, element)
     elif element.needs_text and not flags & BROKEN and not children and not _takes_linked_text(node):
         found += missing_text(node)
-    if not flags & BROKEN_TAG:
+    # An unclosed bare tag is most often an end tag that lost its slash.
+    if not flags & BROKEN_TAG and (node.attrs or not flags & UNCLOSED):
         found += attribute_faults(node, element)
     state = run(element.start, [child.tag for child in children])
     return state is not None and state.accepting
@@ -184,7 +183,7 @@ class LinkGrammarCheck:
 def _scram_placement(link: Link) -> Iterator[Diagnostic]:
     """SCRAM leaves what XInclude brings just where the link stands."""
     parent = link.node.parent
-    for brought in link.nodes:
+    for brought in brought_by(link):
         if brought.tag in MODEL_TAGS and parent is not None and parent.parent is not None:
             advice = f'add xpointer="xpointer(/{brought.tag}/*)" to take only what it holds'
         elif brought.tag in MODEL_LEVEL_TAGS and parent is not None and parent.tag not in MODEL_TAGS:

@@ -67,7 +67,8 @@ def match_children(
                 faults.append(fault)
             if guess:
                 typed.append((child, guess))
-    if (is_reliable and fitting) or is_complete:
+    reached = run(element.start, [child.tag for child in fitting]) if is_reliable else None
+    if is_reliable and (reached is None or (is_complete and not reached.accepting)):
         mismatch = diagnose(element, [child.tag for child in fitting])
         standard = in_standard(element)
         state = standard and run(standard.start, (child.tag for child in fitting))
@@ -97,7 +98,7 @@ def identify(child: Node, parent: ElementType) -> tuple[Diagnostic, ElementType 
     data: dict[str, object] = {"replacements": [right] if right else []}
     guess = parent.children.get(right) if right else None
     if not is_known:
-        advice = spelling_advice(tag, right, f"<{right}>") if right else what_it_holds(parent)
+        advice = spelling_advice(tag, right, f"<{right}>") if right else _instead_of_unknown(child, parent)
         return Diagnostic(
             rules.UNKNOWN_ELEMENT, place, f"{shown} is not a MEF element; {advice}", data=data
         ), guess
@@ -107,6 +108,16 @@ def identify(child: Node, parent: ElementType) -> tuple[Diagnostic, ElementType 
     own_types = parent.grammar.by_tag.get(tag, [])
     guess = own_types[0] if len(own_types) == 1 and not right else None
     return Diagnostic(rules.MISPLACED_ELEMENT, place, message, data=data), guess
+
+
+def _instead_of_unknown(child: Node, parent: ElementType) -> str:
+    if (
+        "gate" in parent.children
+        and "parameter" in parent.children
+        and (child.child("float") or "value" in child.attrs)
+    ):
+        return "give the number to a <define-parameter>, and name that here with <parameter>"
+    return what_it_holds(parent)
 
 
 def _where_it_belongs(tag: str, parent: ElementType, right: str | None) -> str:
@@ -172,6 +183,8 @@ def _missing(parent: Node, element: ElementType, children: list[Node], mismatch:
         else:
             needs.append(f"{counted(slot, count + present)} but has {present or 'none'}")
     message = f"<{element.tag}> needs {listed(needs, 'and')}"
+    if element.tag == "attributes":
+        message += "; add one, or remove the empty element"
     if len(element.signatures) == 1:
         message += f" ({', '.join(argument.name for argument in element.signatures[0])})"
     return Diagnostic(rules.MISSING_ELEMENT, at_tag(parent), message)

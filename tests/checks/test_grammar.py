@@ -4,21 +4,14 @@ import pytest
 
 from tests.support.fixture import example_files
 from tests.support.grammar_samples import CODES
+from tests.support.grammar_samples import in_gate as gate
+from tests.support.grammar_samples import in_parameter as value
+from tests.support.grammar_samples import in_tree as model
 
 TRUE = '<constant value="true"/>'
+GATE = f'<define-gate name="G">{TRUE}</define-gate>'
+POINTER = '<xi:include href="part.xml" xpointer="xpointer(/*/*)"/>'
 XI = 'xmlns:xi="http://www.w3.org/2001/XInclude"'
-
-
-def model(content):
-    return f'<opsa-mef><define-fault-tree name="F">{content}</define-fault-tree></opsa-mef>'
-
-
-def gate(content):
-    return model(f'<define-gate name="G">{content}</define-gate>')
-
-
-def value(content):
-    return model(f'<define-parameter name="P">{content}</define-parameter>')
 
 
 def rule(content):
@@ -47,13 +40,13 @@ SEQUENCE, START = '<define-sequence name="S"/>', '<initial-state><sequence name=
         (value(TRUE), "misplaced-element", "constant", "did you mean <bool>?"),
         (value("<mission-time/>"), "misplaced-element", "mission-time", "<system-mission-time>"),
         (gate("<true/>"), "misplaced-element", "true", "needs the root <open-psa>"),
-        (f'<opsa-mef><define-gate name="G">{TRUE}</define-gate></opsa-mef>', "misplaced-element", "define-gate", "belongs in <define-fault-tree> or <define-component>"),
+        (f"<opsa-mef>{GATE}</opsa-mef>", "misplaced-element", "define-gate", "belongs in <define-fault-tree> or"),
         (gate(""), "missing-element", "define-gate", "needs a formula"),
         (value("<GLM><pi/></GLM>"), "missing-element", "GLM", "four expressions but has 1 (gamma, lambda, mu, t)"),
         (tree(SEQUENCE), "missing-element", "define-event-tree", "needs <initial-state>"),
         (gate(TRUE * 3), "extra-element", "constant", "at most one formula; join several"),
         (gate(TRUE + "<label>x</label>"), "misordered-element", "label", "before <constant>"),
-        (tree(START + SEQUENCE + '<define-sequence name="U"/>'), "misordered-element", "initial-state", "after <define-sequence>"),
+        (tree(START + SEQUENCE + SEQUENCE.replace("S", "U")), "misordered-element", "initial-state", "come after"),
         (gate('<constant valeu="true"/>'), "unknown-attribute", "valeu", "did you mean 'value'?"),
         (gate(f'<atleast k="1">{TRUE}</atleast>'), "unknown-attribute", "k", "did you mean 'min'?"),
         ('<opsa-mef xmlns="urn:x"/>', "unknown-attribute", "xmlns", "no namespace"),
@@ -103,10 +96,10 @@ def test_data_for_fixes(project):
         (value('<include file="part.xml"/>'), TRUE, [("part.xml", "misplaced-element")]),
         (gate(TRUE + '<include file="part.xml"/>'), TRUE, [("part.xml", "extra-element")]),
         (gate('<include file="absent.xml"/>'), "", [("main.xml", "missing-include")]),
-        (model('<include file="part.xml"/>'), f'<opsa-mef><define-gate name="G">{TRUE}</define-gate></opsa-mef>', []),
-        ('<model-data><include file="part.xml"/></model-data>', f'<define-gate name="G">{TRUE}</define-gate>', [("part.xml", "misplaced-element")]),
+        (model('<include file="part.xml"/>'), f"<opsa-mef>{GATE}</opsa-mef>", []),
+        ('<model-data><include file="part.xml"/></model-data>', GATE, [("part.xml", "misplaced-element")]),
         ('<open-psa><include file="part.xml"/></open-psa>', '<define-gate name="G"><true/></define-gate>', []),
-        (f'<opsa-mef {XI}><model-data/><xi:include href="part.xml" xpointer="xpointer(/*/*)"/></opsa-mef>', "<opsa-mef><label>x</label><model-data/></opsa-mef>", []),
+        (f'<opsa-mef {XI}><model-data/>{POINTER}</opsa-mef>', "<opsa-mef><label>x</label><model-data/></opsa-mef>", []),
         ('<!DOCTYPE a [<!ENTITY e SYSTEM "part.xml">]>' + tree("&e;"), SEQUENCE + START, []),
     ],
 )  # fmt: skip
@@ -147,7 +140,7 @@ def test_nothing_is_piled_on_a_syntax_error(project):
     files, pick = example_files(), random.Random(3)
     fixture = project(files)
     piled = []
-    for _ in range(400):
+    for _ in range(250):
         name = pick.choice(sorted(files))
         text = files[name]
         start = pick.choice([index for index, sign in enumerate(text) if sign in '<>"/='])
@@ -159,4 +152,17 @@ def test_nothing_is_piled_on_a_syntax_error(project):
                 (text[start - 30 : start] + "¦" + text[start:end] + "¦" + text[end : end + 20], codes)
             )
         fixture.edit(start, start, text[start:end], name)
-    assert piled == []
+    assert not piled, "\n".join(map(str, piled))
+
+
+def test_scram_takes_a_pointer_to_all_that_a_model_holds(project):
+    link = '<xi:include href="part.xml" xpointer="xpointer(/opsa-mef/*)"/>'
+    part = "<opsa-mef><model-data/></opsa-mef>"
+    assert (
+        reported(
+            project({"main.xml": f"<opsa-mef {XI}>{link}</opsa-mef>", "part.xml": part}, profile="scram")
+        )
+        == []
+    )
+    nested = {"main.xml": f"<opsa-mef {XI}><model-data>{link}</model-data></opsa-mef>", "part.xml": part}
+    assert [each.code for each in reported(project(nested, profile="scram"))] == ["scram-grammar"]

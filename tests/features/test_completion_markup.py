@@ -10,21 +10,10 @@ from mef_lsp.features.element_help import element_help
 from mef_lsp.features.signature import call_at
 from tests.support.completion import accept, labels, offered
 from tests.support.fixture import example_files
+from tests.support.grammar_samples import in_gate, in_parameter, in_tree
 
 NOTES = {"label", "attributes"}
 LINKS = {"include", "xi:include"}
-
-
-def in_tree(content):
-    return f'<opsa-mef>\n  <define-fault-tree name="F">\n    {content}\n  </define-fault-tree>\n</opsa-mef>\n'
-
-
-def in_gate(content):
-    return in_tree(f'<define-gate name="G">{content}</define-gate>')
-
-
-def in_parameter(content):
-    return in_tree(f'<define-parameter name="P">{content}</define-parameter>')
 
 
 def tags(fixture, **options):
@@ -285,3 +274,34 @@ def test_half_typed_text_gets_edits_that_hold_the_cursor_on_its_line(project):
             element_help(model, document, fixture.offset)
         fixture.edit(start, fixture.offset, original[start:end])
     assert answered > 1000
+
+
+@pytest.mark.parametrize("has_end_tags", [True, False])
+def test_the_example_can_be_written_from_what_is_offered(project, has_end_tags):
+    """Each tag, end tag and attribute in turn, with the rest of the file there or not yet."""
+    files = example_files()
+    fixture = project(files)
+    missed = []
+    for fixture.name, text in files.items():
+        nodes = list(fixture.document().root.walk())[2:]
+        places = [(node.start + 1, node.end, node.tag_span.text) for node in nodes if node.tag[0] != "#"]
+        places += [(node.end_tag_span.start, node.end, f"/{node.tag}") for node in nodes if node.tail]
+        places += [(each.start, each.end, each.name) for node in nodes for each in node.attributes()]
+        for start, end, label in random.Random(1).sample(places, min(len(places), 120)):
+            end = end if has_end_tags else len(text)
+            fixture.edit(start, end, "")
+            fixture.offset = start
+            if label not in labels(fixture):
+                missed.append((label, text[start - 60 : start]))
+            fixture.edit(start, start, text[start:end])
+    assert not missed, missed
+
+
+def test_every_reference_of_the_example_is_offered_once_it_is_typed(project):
+    files = example_files()
+    fixture = project(files)
+    references = [each for unit in fixture.model.units() for each in unit.references()]
+    assert len(references) > 30
+    for reference in references:
+        fixture.name, fixture.offset = fixture.name_of(reference.span.document), reference.span.end
+        assert labels(fixture)[0] == reference.name.rpartition(".")[2]

@@ -142,6 +142,6 @@ def test_a_new_definition_is_offered_the_names_that_lack_one(project):
 
 def test_a_shared_file_is_offered_the_names_of_each_model(project):
     parent = '<opsa-mef><include file="tree.xml"/><model-data><define-house-event name="{}"/></model-data></opsa-mef>'
-    tree = '<define-fault-tree name="F"><define-gate name="G"><house-event name="$0"/></define-gate></define-fault-tree>'
+    tree = '<define-fault-tree name="F"><define-gate name="G"><event name="$0"/></define-gate></define-fault-tree>'
     fixture = project({"a.xml": parent.format("A"), "b.xml": parent.format("B"), "tree.xml": tree})
-    assert sorted(labels(fixture)) == ["A", "B"]
+    assert sorted(labels(fixture)) == ["A", "B", "F", "G"]

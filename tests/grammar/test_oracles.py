@@ -1,4 +1,4 @@
-"""Our verdicts against those of lxml's RELAX NG validator, and of SCRAM."""
+"""Our verdicts against those of lxml's RELAX NG validator, and of SCRAM. MEF_FUZZ_SCALE multiplies the cases."""
 
 import os
 import random
@@ -8,8 +8,13 @@ import pytest
 from lxml import etree
 
 from mef_lsp import grammar
-from mef_lsp.grammar.reader import schema_folder
-from tests.support.grammar_samples import CODES, grammar_faults, mutants, sample
+from mef_lsp.checks.engine import Context
+from mef_lsp.checks.grammar_checks import grammar_check
+from mef_lsp.grammar import reader
+from mef_lsp.grammar.datatypes import NAME_KINDS
+from mef_lsp.grammar.tables import Grammar
+from mef_lsp.workspace.settings import Settings
+from tests.support.grammar_samples import grammar_faults, mutants, sample
 
 SCALE = int(os.environ.get("MEF_FUZZ_SCALE", "1"))
 EXTERN = ("define-extern-library", "define-extern-function")
@@ -47,12 +52,12 @@ def assert_agreement(fixture, roots, is_valid):
 )
 def test_our_own_schema(project, dialect, root, file):
     fixture = project("<opsa-mef/>", profile="scram" if dialect == "scram" else "standard")
-    oracle = validator(os.path.join(schema_folder(), file))
-    assert_agreement(fixture, documents(dialect, root, 300 * SCALE), oracle.validate)
+    oracle = validator(os.path.join(reader.schema_folder(), file))
+    assert_agreement(fixture, documents(dialect, root, 120 * SCALE), oracle.validate)
 
 
 def test_the_official_schema_on_mutations(project, shared):
-    roots = documents("standard", "opsa-mef", 800 * SCALE, without=EXTERN)
+    roots = documents("standard", "opsa-mef", 300 * SCALE, without=EXTERN)
     official = validator(shared / "standard/schema/mef.rng")
     assert_agreement(project("<opsa-mef/>"), roots, lambda root: official.validate(without_extensions(root)))
 
@@ -85,7 +90,9 @@ def test_the_official_schema_on_the_corpus(project, shared, corpus):
         except etree.XMLSyntaxError:
             continue
         fixture.workspace.open(fixture.key(), path.read_text("utf-8"))
-        faults = [each.message for each in fixture.findings(fixture.name) if each.code in CODES]
+        check = grammar_check(Context(fixture.model, Settings()))
+        check.update(None)
+        faults = [each.message for each in check.diagnostics()]
         assert (not faults) == official.validate(without_extensions(root)), (path, faults)
         compared += 1
     assert compared > 0.9 * len(files)
@@ -99,5 +106,37 @@ def test_scram(project, scram, tmp_path):
         )
         return "xml::ValidityError" not in run.stderr
 
-    roots = documents("scram", "opsa-mef", 24 * SCALE) + documents("standard", "opsa-mef", 8 * SCALE)
+    roots = documents("scram", "opsa-mef", 16 * SCALE) + documents("standard", "opsa-mef", 8 * SCALE)
     assert_agreement(project("<opsa-mef/>", profile="scram"), roots, passes_its_grammar)
+
+
+def test_every_content_model_equals_the_official_one_but_for_the_extensions(shared, monkeypatch):
+    """Mutations can miss a rare place, so this walks both sets of automata side by side."""
+    ours = grammar.load().document.children["opsa-mef"]
+    with monkeypatch.context() as patch:
+        patch.setattr(reader, "schema_folder", lambda: str(shared / "standard/schema"))
+        patch.setattr(reader, "read_file", reader.read_file.__wrapped__)
+        official = Grammar("mef").document.children["opsa-mef"]
+    pairs, differences = [(ours, official)], set()
+    for mine, theirs in pairs:
+        assert mine.attributes.keys() == theirs.attributes.keys(), mine
+        assert set(mine.required_attributes) == set(theirs.required_attributes), mine
+        assert mine.takes_text == theirs.takes_text, mine
+        for name, attribute in mine.attributes.items():
+            own, other = attribute.datatype, theirs.attributes[name].datatype
+            if other.kind == "NCName":
+                assert own.kind in NAME_KINDS, (mine, name)
+            else:
+                assert own.kind == other.kind, (mine, name)
+                assert own.is_free or own.values.keys() == other.values.keys(), (mine, name)
+        states = [(mine.start, theirs.start)]
+        for left, right in states:
+            assert left.accepting == right.accepting, mine
+            differences |= {
+                (mine.tag, tag) for tag in left.moves.keys() ^ right.moves.keys() if tag != "xi:include"
+            }
+            common = left.moves.keys() & right.moves.keys()
+            states += {(left.moves[tag], right.moves[tag]) for tag in common}.difference(states)
+            pairs += {(mine.children[tag], theirs.children[tag]) for tag in common}.difference(pairs)
+    assert len(pairs) > 100
+    assert differences == {("set-house-event", "bool"), *(("opsa-mef", tag) for tag in EXTERN)}

@@ -29,6 +29,18 @@ NAME_ATTRIBUTES = ("name", "state", "functional-event", "event-tree", "library",
 ATTRIBUTES = ["name", "role", "unit", "type", "value", "min", "max", "level", "direction", "state", "other"]
 
 
+def in_tree(content):
+    return f'<opsa-mef>\n  <define-fault-tree name="F">\n    {content}\n  </define-fault-tree>\n</opsa-mef>\n'
+
+
+def in_gate(content):
+    return in_tree(f'<define-gate name="G">{content}</define-gate>')
+
+
+def in_parameter(content):
+    return in_tree(f'<define-parameter name="P">{content}</define-parameter>')
+
+
 def sample(pick, element, depth=0, without=()):
     found = etree.Element(element.tag)
     for name, attribute in element.attributes.items():
@@ -42,7 +54,7 @@ def sample(pick, element, depth=0, without=()):
         found.text = "words"
     state = element.start
     while not state.accepting or (state.following and len(found) < 4 and pick.random() < 0.95 - depth * 0.15):
-        state = pick.choice(state.following) if depth < 6 else state.shortest_ending()[0]
+        state = pick.choice(state.following) if depth < 7 else state.shortest_ending()[0]
         types = [each for tag, each in state.slot.types.items() if tag not in (*grammar.LINK_TAGS, *without)]
         simple = [each for each in types if each.start.accepting] if depth > 4 else []
         found.append(sample(pick, pick.choice(simple or types), depth + 1, without))

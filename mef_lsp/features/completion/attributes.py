@@ -6,7 +6,7 @@ from mef_lsp import grammar
 from mef_lsp.features.completion.files import path_completion
 from mef_lsp.features.completion.items import Category, Completion, Item, Request
 from mef_lsp.features.completion.names import Names, definition_item, undefined_names
-from mef_lsp.features.completion.search import best_matches, entry
+from mef_lsp.features.completion.search import Pool, best_matches
 from mef_lsp.features.completion.states import open_events, path_states, states_of
 from mef_lsp.features.completion.values import Field, field_of
 from mef_lsp.features.element_types import element_type, placement_of
@@ -89,9 +89,7 @@ def _from_model(request: Request, placed: Placement, field: Field) -> Completion
         return Completion([field.item(state, Category.STATE) for state in states])
     if (node.tag, field.attribute) == ("fork", "functional-event") and node.parent is not None:
         events = open_events(model, placed.scope, node.parent, node)
-        matching = set(
-            best_matches([{each: entry(each) for each in events}], field.typed.lower(), len(events))
-        )
+        matching = set(best_matches([Pool(events)], field.typed, len(events)))
         return Completion(
             [definition_item(field, each.name, each) for each in events if each in matching], True
         )

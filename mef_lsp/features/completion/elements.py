@@ -41,9 +41,9 @@ class Gap(NamedTuple):
     is_renaming: bool = False  # an element is there, and only its name changes
     end_tag: Span | None = None
 
-    def item(self, label: str, category: Category, snippet: str, **fields: str) -> Item:
+    def item(self, label: str, category: Category, snippet: str, documentation: str = "") -> Item:
         text = snippet[1:] if self.has_bracket else snippet
-        return Item(label, category, self.start, self.end, text, True)._replace(**fields)  # type: ignore[arg-type]
+        return Item(label, category, self.start, self.end, text, True, documentation=documentation)
 
 
 def gap_at(document: Document, cursor: Cursor) -> Gap:
@@ -76,17 +76,8 @@ def element_items(request: Request) -> list[Item]:
     index = bisect_left(siblings, (typed.start if typed else cursor.offset) - parent.start, key=offset_of)
     following = [each for each in siblings[index : index + _SIBLINGS_AHEAD] if each is not typed]
     types = fitting_types(element, siblings[:index], following)
-    if (
-        parent.tag in MODEL_TAGS
-        and (host := _linked_into(request, parent.document))
-        and host.tag not in MODEL_TAGS
-    ):
-        joined = element_type(model, host, request.profile)
-        types |= {
-            tag: each
-            for tag, each in (joined.children if joined else {}).items()
-            if tag not in ANNOTATION_TAGS
-        }
+    if parent.tag in MODEL_TAGS:
+        types |= _joining_types(request, parent.document)
     if types.keys() - ANNOTATION_TAGS:
         types |= element.grammar.links
     items = [_element_item(document, gap, each) for each in sorted(types.values(), key=_rank)]
@@ -108,6 +99,17 @@ def _rank(element: ElementType) -> tuple[bool, bool]:
 def _linked_into(request: Request, document: Document) -> Node | None:
     """The element in which the link to a file stands."""
     return next((link.node.parent for link in request.model.links if link.document is document), None)
+
+
+def _joining_types(request: Request, document: Document) -> dict[str, ElementType]:
+    """What the root of a linked file holds joins the container in which the link stands."""
+    host = _linked_into(request, document)
+    element = (
+        element_type(request.model, host, request.profile) if host and host.tag not in MODEL_TAGS else None
+    )
+    return (
+        {tag: each for tag, each in element.children.items() if tag not in ANNOTATION_TAGS} if element else {}
+    )
 
 
 def _holder(request: Request, parent: Node) -> Node | None:
@@ -181,8 +183,10 @@ def _element_item(document: Document, gap: Gap, element: ElementType) -> Item:
         snippet = f"<{tag}{attributes}/>$0"
     else:
         snippet = f"<{tag}{attributes}>\n\t$0\n</{tag}>"
-    item = gap.item(tag, Category.ELEMENT, snippet, detail=signatures, documentation=element.documentation)
-    return item._replace(continues=bool(names) and has_suggestions(tag, element.attributes[names[0]]))
+    item = gap.item(tag, Category.ELEMENT, snippet, element.documentation)
+    return item._replace(
+        detail=signatures, continues=bool(names) and has_suggestions(tag, element.attributes[names[0]])
+    )
 
 
 def _written_tag(document: Document, element: ElementType) -> tuple[str, str]:
@@ -197,10 +201,6 @@ def _written_tag(document: Document, element: ElementType) -> tuple[str, str]:
 
 
 def _template_item(gap: Gap, template: Template) -> Item:
-    return gap.item(
-        f"{template.tag} {template.title}",
-        Category.TEMPLATE,
-        template.snippet,
-        note=template.note,
-        documentation=without_stops(template.snippet).replace("\t", "  "),
-    )
+    preview = without_stops(template.snippet).replace("\t", "  ")
+    item = gap.item(f"{template.tag} {template.title}", Category.TEMPLATE, template.snippet, preview)
+    return item._replace(note=template.note)

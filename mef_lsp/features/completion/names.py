@@ -2,12 +2,18 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterable, Iterator
 from itertools import islice
 
 from mef_lsp.features.completion.items import Completion, Item
-from mef_lsp.features.completion.search import KindIndex, Pool, abbreviations, best_matches, entry, index_of
+from mef_lsp.features.completion.search import (
+    KindIndex,
+    Pool,
+    abbreviations,
+    best_matches,
+    index_of,
+    natural_order,
+)
 from mef_lsp.features.completion.values import Field
 from mef_lsp.model.kinds import PATH_CONTAINERS, SCOPED, Kind, Kinds
 from mef_lsp.model.model import Model, Placement
@@ -19,11 +25,6 @@ from mef_lsp.model.symbols import Definition, Scope
 MOST_NAMES = 100
 _MOST_DISTANT_NAMES = 50
 _FEW = 10
-
-
-def natural_order(name: str) -> list[str]:
-    """S2 before S10."""
-    return [part.zfill(20) if part.isdigit() else part for part in re.split(r"([0-9]+)", name.lower())]
 
 
 def definition_item(field: Field, name: str, definition: Definition) -> Item:
@@ -85,12 +86,14 @@ class Names:
             yield from self._containers([scope, root], field)
             if len(found) < MOST_NAMES and field.typed.strip():
                 private = [index.private for index in self._indexes]
-                yield from self._spelt(best_matches(private, field.typed.lower(), _MOST_DISTANT_NAMES))
+                yield from self._spelt(best_matches(private, field.typed, _MOST_DISTANT_NAMES))
 
     def _spelt(self, definitions: Iterable[Definition]) -> Iterator[Item]:
         """By plain name where that reaches the element, else by its path."""
         for definition in definitions:
-            spellings = (definition.name, definition.path) if self._has_paths else (definition.name,)
+            # Failing to resolve is slow, since the resolver then searches every scope for what was meant.
+            is_near = not definition.is_private or definition.scope in (self._placed.scope, self._model.scope)
+            spellings = [definition.name] * is_near + [definition.path] * self._has_paths
             if name := next((each for each in spellings if self._reaches(each, definition)), None):
                 described = max(self._aliases(definition), key=lambda alias: len(alias.label))
                 yield definition_item(self._field, name, described)
@@ -106,11 +109,10 @@ class Names:
 
     @staticmethod
     def _search(pools: list[Pool], typed: str, limit: int) -> list[Definition]:
-        query = typed.lower()
-        found = list(best_matches(pools, query, limit))
-        if not query:
+        found = best_matches(pools, typed, limit)
+        if not typed:
             return sorted(found, key=lambda definition: natural_order(definition.name))
-        return found + list(abbreviations(pools, query, _FEW)) if len(found) < _FEW else found
+        return found + abbreviations(pools, typed, _FEW) if len(found) < _FEW else found
 
     def _reaches(self, name: str, definition: Definition) -> bool:
         reference = Reference(self._placed.node, self._field.attribute, name, self._kinds)
@@ -120,14 +122,14 @@ class Names:
 
     def _containers(self, parents: list[Scope], field: Field) -> Iterator[Item]:
         """Those through which a path can reach an element of the right kind."""
-        pool: Pool = {}
+        pool = Pool()
         for index in self._indexes:
             for scope in index.by_scope:
                 while scope.parent is not None and scope.parent not in parents:
                     scope = scope.parent
                 if scope.definition and scope.definition.kind in PATH_CONTAINERS:
-                    pool[scope.definition] = entry(scope.definition)
-        limit = MOST_NAMES if field.typed or len(pool) <= MOST_NAMES else _MOST_DISTANT_NAMES
+                    pool.put(scope.definition)
+        limit = MOST_NAMES if field.typed or len(pool.entries) <= MOST_NAMES else _MOST_DISTANT_NAMES
         for container in self._search([pool], field.typed, limit):
             yield field.as_step(definition_item(field, container.name, container), ".")
 

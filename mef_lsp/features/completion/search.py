@@ -11,33 +11,77 @@ from mef_lsp.model.kinds import Kind, Kinds
 from mef_lsp.model.model import Model
 from mef_lsp.model.symbols import Definition, Scope
 
-# Each definition's name and label in lower case, parted by a line end.
-Pool = dict[Definition, str]
-
-_BUILD_STEP = 500
+_BUILD_STEP = 200
 _LONGEST_ABBREVIATION = 24
+# Each entry is NAME, the name, LABEL and the label, in lower case.
+NAME, LABEL = "\0", "\1"
+_split_numbers = re.compile(r"([0-9]+)").split
 
 
-def entry(definition: Definition) -> str:
-    return f"{definition.name}\n{definition.label}".lower()
+class Pool:
+    """Definitions with their names and labels in one string, which `str.find` scans far faster than a loop."""
+
+    __slots__ = ("_listed", "_text", "entries")
+
+    def __init__(self, definitions: Iterable[Definition] = ()) -> None:
+        self.entries: dict[Definition, str] = {}
+        self._text = ""
+        self._listed: list[Definition] = []
+        for definition in definitions:
+            self.put(definition)
+
+    def put(self, definition: Definition) -> None:
+        entry = NAME + f"{definition.name}{LABEL}{definition.label}".lower().replace(NAME, "")
+        if self.entries.get(definition) != entry:
+            self.entries[definition], self._text = entry, ""
+
+    def drop(self, definition: Definition) -> None:
+        if self.entries.pop(definition, None):
+            self._text = ""
+
+    @property
+    def text(self) -> str:
+        if not self._text:
+            self._text, self._listed = "".join(self.entries.values()) + NAME, list(self.entries)
+        return self._text
+
+    def matching(self, pattern: str) -> Iterator[Definition]:
+        """Once for each match of a regular expression, which should start with plain text."""
+        text, index, counted = self.text, -1, 0
+        for found in re.finditer(pattern, text):
+            index += text.count(NAME, counted, found.start() + 1)
+            counted = found.start() + 1
+            yield self._listed[index]
+
+    def holding(self, *pieces: str) -> Iterator[Definition]:
+        """Those whose entry has every piece. The first may run on to the next entry's NAME."""
+        text, index, counted = self.text, -1, 0
+        while 0 <= (position := text.find(pieces[0], counted)) < len(text) - 1:
+            end = text.index(NAME, position + 1)
+            index += text.count(NAME, counted, end)
+            counted = end
+            definition = self._listed[index]
+            if all(piece in self.entries[definition] for piece in pieces[1:]):
+                yield definition
 
 
 class KindIndex:
     def __init__(self, definitions: Iterable[Definition]) -> None:
-        self.public: Pool = {}
-        self.private: Pool = {}
+        self.public = Pool()
+        self.private = Pool()
         self.by_scope: dict[Scope, Pool] = {}
         self.pending = list(definitions)[::-1]
 
     def refresh(self, model: Model, definition: Definition) -> None:
         pool = self.private if definition.is_private else self.public
-        members = self.by_scope.setdefault(definition.scope, {})
+        members = self.by_scope.get(definition.scope) or self.by_scope.setdefault(definition.scope, Pool())
         if model.is_defined(definition):
-            pool[definition] = members[definition] = entry(definition)
+            pool.put(definition)
+            members.put(definition)
             return
-        pool.pop(definition, None)
-        members.pop(definition, None)
-        if not members:
+        pool.drop(definition)
+        members.drop(definition)
+        if not members.entries:
             del self.by_scope[definition.scope]
 
 
@@ -80,33 +124,38 @@ def index_of(model: Model) -> NameIndex:
     return _indexes[model]
 
 
-def best_matches(pools: list[Pool], query: str, limit: int) -> Iterator[Definition]:
-    """Names that start with the query, shortest first; then names and labels that hold all its words."""
-    if not query:
-        yield from islice(chain.from_iterable(pools), limit)
-        return
-    words = sorted(query.split(), key=len, reverse=True) or [query]
-    first = words[0]
-    found = [pair for pool in pools for pair in pool.items() if first in pair[1]]
-    for word in words[1:]:
-        found = [pair for pair in found if word in pair[1]]
-    leading = [definition for definition, text in found if text.startswith(query)]
-    leading.sort(key=lambda definition: len(definition.name))
-    others = (definition for definition, text in found if not text.startswith(query))
-    if len(leading) < limit and len(found) > limit:
-        # Where not all fit, a label that is just the query, or starts with it, must not be cut off.
-        labelled = sorted((pair for pair in found if f"\n{query}" in pair[1]), key=lambda pair: len(pair[1]))
-        others = (
-            each
-            for each in dict.fromkeys(chain((each for each, _ in labelled[:limit]), islice(others, limit)))
-        )
-    yield from islice(chain(leading, others), limit)
+def best_matches(pools: list[Pool], query: str, limit: int) -> list[Definition]:
+    """Names before labels, and whole ones before their starts, so that a cap never cuts off what was typed out."""
+    query = query.lower().replace(NAME, "")
+    words = query.split()
+    if not words:
+        return list(islice(chain.from_iterable(pool.entries for pool in pools), limit))
+    if len(words) > 1:
+        words.sort(key=lambda word: sum(pool.text.count(word) for pool in pools))
+    found: dict[Definition, None] = {}
+    for pieces in (
+        [NAME + query + LABEL],
+        [LABEL + query + NAME],
+        [NAME + query],
+        [LABEL + query],
+        [query],
+        words,
+    ):
+        fresh = (each for pool in pools for each in pool.holding(*pieces) if each not in found)
+        tier = sorted(islice(fresh, limit - len(found)), key=lambda each: natural_order(each.name))
+        found.update(dict.fromkeys(tier))
+    return list(found)
 
 
-def abbreviations(pools: list[Pool], query: str, limit: int) -> Iterator[Definition]:
+def abbreviations(pools: list[Pool], query: str, limit: int) -> list[Definition]:
     """Names that start with the query's first letter and have the others in order: `pfs` for PumpFailsToStart."""
     if not 1 < len(query) <= _LONGEST_ABBREVIATION or " " in query:
-        return iter(())
-    signs = [re.escape(sign) for sign in query]
-    matches = re.compile(signs[0] + "".join(f"[^\\n{sign}]*+{sign}" for sign in signs[1:])).match
-    return islice((each for pool in pools for each, text in pool.items() if matches(text)), limit)
+        return []
+    first, *others = map(re.escape, query.lower())
+    pattern = NAME + first + "".join(f"[^{LABEL}{sign}]*+{sign}" for sign in others)
+    return list(islice((each for pool in pools for each in pool.matching(pattern)), limit))
+
+
+def natural_order(name: str) -> list[str]:
+    """S2 before S10."""
+    return [part.zfill(20) if part.isdigit() else part for part in _split_numbers(name.lower())]
