@@ -5,7 +5,6 @@ from __future__ import annotations
 import argparse
 import json
 import math
-import sys
 from collections.abc import Callable
 from contextlib import closing
 from typing import Any
@@ -15,19 +14,18 @@ from mef_lsp.analysis.probability.calculator import Calculator
 from mef_lsp.analysis.probability.problems import Problems
 from mef_lsp.analysis.probability.targets import Target, default_targets, named_targets
 from mef_lsp.analysis.values import format_number
-from mef_lsp.cli.batches import check_batch
 from mef_lsp.cli.inputs import Inputs, add_path_arguments, open_inputs
+from mef_lsp.cli.model_errors import reports_errors
 from mef_lsp.cli.status import CLEAN, MODEL_ERRORS, CommandError
 from mef_lsp.cli.terminal import printable
 from mef_lsp.model.model import Model
-from mef_lsp.workspace.membership import ModelPlan
 from mef_lsp.workspace.settings import Choices
 
 DEFAULT_BUDGET = Budget(60.0, 2048)
 _WIDEST_COLUMN = 60
 
 
-def _number(wording: str, is_allowed: Callable[[float], bool]) -> Callable[[str], float]:
+def number_type(wording: str, is_allowed: Callable[[float], bool]) -> Callable[[str], float]:
     def read(text: str) -> float:
         try:
             number = float(text)
@@ -40,29 +38,36 @@ def _number(wording: str, is_allowed: Callable[[float], bool]) -> Callable[[str]
     return read
 
 
+_number = number_type
+
+
+def add_mission_time(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--mission-time",
+        type=number_type("a number of hours, 0 or more", lambda hours: hours >= 0),
+        metavar="HOURS",
+        help="default: mef.toml's, else 8760",
+    )
+
+
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_path_arguments(parser)
     parser.add_argument(
         "--name",
         help="only this gate, sequence or consequence; or the results of this tree or initiating event",
     )
-    parser.add_argument(
-        "--mission-time",
-        type=_number("a number of hours, 0 or more", lambda hours: hours >= 0),
-        metavar="HOURS",
-        help="default: mef.toml's, else 8760",
-    )
+    add_mission_time(parser)
     parser.add_argument("--no-ccf", action="store_true", help="take the members of CCF groups as independent")
     parser.add_argument(
         "--timeout",
-        type=_number("a number of seconds above 0", lambda seconds: seconds > 0),
+        type=number_type("a number of seconds above 0", lambda seconds: seconds > 0),
         default=DEFAULT_BUDGET.seconds,
         metavar="SECONDS",
         help="for each result (default: %(default)g)",
     )
     parser.add_argument(
         "--max-memory",
-        type=_number("a number of megabytes from 1 to 65536", lambda megabytes: 1 <= megabytes <= 65536),
+        type=number_type("a number of megabytes from 1 to 65536", lambda megabytes: 1 <= megabytes <= 65536),
         default=DEFAULT_BUDGET.megabytes,
         metavar="MB",
         help="for each result's decision diagram (default: %(default)g)",
@@ -79,7 +84,7 @@ def run(arguments: argparse.Namespace) -> int:
         for plan in inputs.plans:
             workspace.keep_only([plan])
             model = workspace.model(plan)
-            if _reports_errors(inputs, plan):
+            if reports_errors(inputs, plan):
                 status = MODEL_ERRORS
             mission_time = workspace.settings_of(model).mission_time
             if arguments.name is None:
@@ -103,17 +108,8 @@ def run(arguments: argparse.Namespace) -> int:
     return status
 
 
-def _reports_errors(inputs: Inputs, plan: ModelPlan) -> bool:
-    errors = [each for each in check_batch(inputs, [plan], release=False) if each.severity == "error"]
-    if errors:
-        file, line, column, *_ = errors[0].location
-        more = f" (and {len(errors) - 1} more; `mef-lsp check` lists them)" if len(errors) > 1 else ""
-        print(printable(f"{file}:{line}:{column}: error: {errors[0].message}{more}"), file=sys.stderr)
-    return bool(errors)
-
-
 def _row(inputs: Inputs, model: Model, target: Target, outcome: Outcome) -> dict[str, Any]:
-    subject, initiating_event, tree = target
+    subject, initiating_event, tree, _ = target
     return {
         "kind": str(subject.kind),
         "name": subject.public_name,
@@ -153,7 +149,7 @@ class _Table:
 
 
 def _describe(target: Target) -> str:
-    subject, initiating_event, tree = target
+    subject, initiating_event, tree, _ = target
     text = f"{subject.kind.noun} {subject.public_name}"
     if tree is not None and (initiating_event is None or subject.scope is not tree.inner):
         text += f" of {subject.scope.name}"

@@ -30,7 +30,9 @@ def parameters(project):
     """Makes a model of the parameters p0, p1, ... and returns an evaluator with their definitions."""
 
     def make(*expressions, **options):
-        lines = [f'<define-parameter name="p{n}">{each}</define-parameter>' for n, each in enumerate(expressions)]
+        lines = [
+            f'<define-parameter name="p{n}">{each}</define-parameter>' for n, each in enumerate(expressions)
+        ]
         model = project("<opsa-mef><model-data>" + "\n".join(lines) + "</model-data></opsa-mef>").model
         return Evaluator(model, **options), model.definitions(Kind.PARAMETER)
 
@@ -186,7 +188,10 @@ def test_a_file_linked_twice_has_a_value_in_each_place(project):
         }
     ).model
     evaluator = Evaluator(model)
-    assert [evaluator.of(model.find(f"T.{name}.twice", Kind.PARAMETER).target).number for name in "AB"] == [2, 4]
+    assert [evaluator.of(model.find(f"T.{name}.twice", Kind.PARAMETER).target).number for name in "AB"] == [
+        2,
+        4,
+    ]
 
 
 def test_long_chains_and_deep_nesting(parameters):

@@ -46,7 +46,9 @@ class RandomModel:
         self.ccf_total = self.fraction() if rng.random() < 0.8 else ("parameter", "p1")
         count = {"beta-factor": 1, "MGL": len(self.members) - 1}.get(self.ccf_model, len(self.members))
         weights = [self.fraction() for _ in range(count)]
-        self.ccf_factors = weights if self.ccf_model in CCF_MODELS[:2] else [w / sum(weights) for w in weights]
+        self.ccf_factors = (
+            weights if self.ccf_model in CCF_MODELS[:2] else [w / sum(weights) for w in weights]
+        )
         self.gates = {}
         for index in range(rng.randint(3, 6)):
             scope = rng.choice(SCOPES)
@@ -103,7 +105,11 @@ class RandomModel:
     def setting(self):
         rng = self.rng
         direction = rng.choice(("forward", "backward", "both")) if self.style == "flavours" else "forward"
-        kind = "house-event" if self.for_scram else rng.choice(("house-event", "gate", "basic-event", "parameter"))
+        kind = (
+            "house-event"
+            if self.for_scram
+            else rng.choice(("house-event", "gate", "basic-event", "parameter"))
+        )
         if kind == "house-event":
             return ("set", kind, rng.choice(list(self.houses)), direction, rng.random() < 0.6)
         if kind == "basic-event":
@@ -170,7 +176,9 @@ class RandomModel:
         if formula[0] == "constant":
             return f'<constant value="{str(formula[1]).lower()}"/>'
         tag, bounds, arguments = formula
-        attributes = "".join(f' {name}="{bound}"' for name, bound in zip(("min", "max"), bounds, strict=False))
+        attributes = "".join(
+            f' {name}="{bound}"' for name, bound in zip(("min", "max"), bounds, strict=False)
+        )
         return f"<{tag}{attributes}>{''.join(self.formula_xml(each, scope) for each in arguments)}</{tag}>"
 
     def expression_xml(self, expression):
@@ -195,7 +203,9 @@ class RandomModel:
                 return f"<collect-expression>{self.expression_xml(expression)}</collect-expression>"
             case ("set", kind, target, direction, body):
                 body = ("constant", body) if kind == "house-event" else body
-                inside = self.formula_xml(body) if kind in ("gate", "house-event") else self.expression_xml(body)
+                inside = (
+                    self.formula_xml(body) if kind in ("gate", "house-event") else self.expression_xml(body)
+                )
                 return f'<set-{kind} name="{self.name_from(target)}" direction="{direction}">{inside}</set-{kind}>'
             case ("if", condition, then, otherwise):
                 return f"<if>{self.expression_xml(condition)}{self.list_xml([then, otherwise])}</if>"
@@ -210,7 +220,9 @@ class RandomModel:
         instructions, end = branch
         if end[0] != "fork":
             return f'{self.list_xml(instructions)}<{end[0]} name="{end[1]}"/>'
-        paths = "".join(f'\n<path state="{state}">{self.branch_xml(each)}</path>' for state, each in end[2].items())
+        paths = "".join(
+            f'\n<path state="{state}">{self.branch_xml(each)}</path>' for state, each in end[2].items()
+        )
         return f'{self.list_xml(instructions)}<fork functional-event="{end[1]}">{paths}</fork>'
 
     def scope_xml(self, scope):
@@ -239,7 +251,9 @@ class RandomModel:
             for name, (_, branch) in self.branches[tree].items():
                 lines.append(f'<define-branch name="{name}">{self.branch_xml(branch)}</define-branch>')
             lines.append(f"<initial-state>{self.branch_xml(start)}</initial-state></define-event-tree>")
-        lines += [f'<define-fault-tree name="{n}">{self.scope_xml(n)}</define-fault-tree>' for n in ("FT1", "FT2")]
+        lines += [
+            f'<define-fault-tree name="{n}">{self.scope_xml(n)}</define-fault-tree>' for n in ("FT1", "FT2")
+        ]
         if self.members:
             members = "".join(f'<basic-event name="{name}"/>' for name in self.members)
             factors = "".join(f"<factor>{self.expression_xml(each)}</factor>" for each in self.ccf_factors)
@@ -253,7 +267,9 @@ class RandomModel:
             value = "" if truth is None else self.formula_xml(("constant", truth))
             lines.append(f'<define-house-event name="{name}">{value}</define-house-event>')
         for name, expression in self.parameters.items():
-            lines.append(f'<define-parameter name="{name}">{self.expression_xml(expression)}</define-parameter>')
+            lines.append(
+                f'<define-parameter name="{name}">{self.expression_xml(expression)}</define-parameter>'
+            )
         return "\n".join([*lines, "</model-data></opsa-mef>"])
 
     # Solving it
@@ -349,14 +365,18 @@ class RandomModel:
 
     def expected(self):
         """By (name, initiating event), for every gate and every sequence that is reached."""
-        found = {(self.name_from(path), None): probability(self.expand(("ref", path), [])) for path in self.gates}
+        found = {
+            (self.name_from(path), None): probability(self.expand(("ref", path), [])) for path in self.gates
+        }
         for initiating in ("I1", "I2"):
             ends = {}
             for done, sequence in self.paths(initiating, "T1", self.starts["T1"], {}):
                 ends.setdefault(sequence, []).append(self.collected(done))
             for sequence, paths in ends.items():
                 if self.style in ("factors", "split"):
-                    found[sequence, initiating] = sum(factor * probability(formula) for formula, factor in paths)
+                    found[sequence, initiating] = sum(
+                        factor * probability(formula) for formula, factor in paths
+                    )
                 else:
                     found[sequence, initiating] = probability(("or", (), [formula for formula, _ in paths]))
         return found
@@ -384,7 +404,9 @@ def probability(formula):
     weights, tables = [1.0], {}
     for event, cuts in thresholds.items():
         count, intervals = len(weights), list(itertools.pairwise(sorted(cuts)))
-        tables = {key: sum(table << count * n for n in range(len(intervals))) for key, table in tables.items()}
+        tables = {
+            key: sum(table << count * n for n in range(len(intervals))) for key, table in tables.items()
+        }
         tables.update({(event, cut): (1 << count * n) - 1 for n, cut in enumerate(sorted(cuts))})
         weights = [weight * (high - low) for low, high in intervals for weight in weights]
     table = truth_table(formula, tables, (1 << len(weights)) - 1)
@@ -402,7 +424,9 @@ def truth_table(formula, tables, everywhere):
         return everywhere ^ parts[0] | parts[1]
     exactly = [everywhere]
     for part in parts:
-        exactly = [same & ~part | fewer & part for same, fewer in zip([*exactly, 0], [0, *exactly], strict=True)]
+        exactly = [
+            same & ~part | fewer & part for same, fewer in zip([*exactly, 0], [0, *exactly], strict=True)
+        ]
     size = len(parts)
     counts = {
         "and": [size],

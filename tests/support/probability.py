@@ -23,7 +23,9 @@ def tangled_triples():
 def tangled_problem():
     circuit = Circuit()
     events = [circuit.variable((0.1, 0.9)) for _ in range(EVENTS)]
-    return circuit.problem(circuit.any_of(circuit.all_of(events[i] for i in ids) for ids in tangled_triples()))
+    return circuit.problem(
+        circuit.any_of(circuit.all_of(events[i] for i in ids) for ids in tangled_triples())
+    )
 
 
 def tangled_fault_tree():

@@ -26,6 +26,10 @@ Terms = dict[History, Term]
 CERTAIN: Terms = {frozenset(): Term(1.0, TRUE)}
 
 
+class _Sum:
+    """A factor that stands for terms which were added early."""
+
+
 def factor(identity: Hashable, weight: float) -> Terms:
     return {frozenset({(identity, 0)}): Term(weight, TRUE)} if weight else {}
 
@@ -53,11 +57,11 @@ def either(circuit: Circuit, alternatives: Iterable[Terms]) -> Terms:
         history: Term(terms[0].weight, circuit.any_of(term.literal for term in terms))
         for history, terms in grouped.items()
     }
-    if len(merged) <= MAX_TERMS:
+    if len(merged) <= 2 or (len(merged) <= MAX_TERMS and not any(map(_has_sum, merged))):
         return merged
     # Named branches double the terms at each step, so they are added early, into one new factor.
     plain = {history: merged.pop(history) for history in CERTAIN if history in merged}
-    return {**plain, frozenset({(object(), 0)}): total(circuit, merged)}
+    return {**plain, frozenset({(_Sum(), 0)}): total(circuit, merged)}
 
 
 def total(circuit: Circuit, terms: Terms) -> Term:
@@ -81,6 +85,10 @@ def is_plain_sum(terms: Terms) -> bool:
         term.literal == TRUE and not any(other < history for other in terms)
         for history, term in terms.items()
     )
+
+
+def _has_sum(history: History) -> bool:
+    return any(isinstance(identity, _Sum) for identity, _ in history)
 
 
 def _joined(first: History, second: History) -> History:

@@ -69,11 +69,11 @@ class Problems:
         return Statement(problem, all_notes)
 
     def _terms(self, target: Target) -> Steps[factors.Terms]:
-        subject, initiating_event, tree = target
+        subject, initiating_event, tree, only_ending = target
         if subject.kind is Kind.GATE:
             return factors.formula((yield from self._formulae.gate(subject)))
         if subject.kind is not Kind.SEQUENCE:
             return (yield from self._sequences.consequence(subject, PLAIN, ()))
         tree = tree or subject.scope.definition
         assert tree is not None
-        return (yield from self._sequences.sequence(Start(initiating_event, tree), subject))
+        return (yield from self._sequences.sequence(Start(initiating_event, tree), subject, only_ending))

@@ -29,12 +29,19 @@ class Worker:
         self._process: subprocess.Popen[bytes] | None = None
         self._is_interrupted = False
 
-    def solve(self, problem: Problem, budget: Budget) -> Outcome:
+    def start(self) -> subprocess.Popen[bytes]:
+        if self._process is not None and self._process.poll() is None:
+            return self._process
+        self.close()
         try:
-            process = self._process
-            if process is None or process.poll() is not None:
-                self.close()
-                process = self._start()
+            return self._launch()
+        except BaseException:
+            self.close()
+            raise
+
+    def solve(self, problem: Problem, budget: Budget) -> Outcome:
+        process = self.start()
+        try:
             outcome = _exchange(process, pickle.dumps((problem, budget)), budget.seconds + GRACE_SECONDS)
         except BaseException:
             self.close()
@@ -59,7 +66,7 @@ class Worker:
                         pipe.close()
             process.wait()
 
-    def _start(self) -> subprocess.Popen[bytes]:
+    def _launch(self) -> subprocess.Popen[bytes]:
         # -P keeps the current folder, which is the user's, off the import path.
         command = [sys.executable, "-P", "-m", "mef_lsp.analysis.probability.worker"]
         flags = 0

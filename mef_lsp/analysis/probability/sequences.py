@@ -57,10 +57,9 @@ class Sequences:
         assert self._sensitivity is not None
         return self._sensitivity
 
-    def sequence(self, start: Start, sequence: Definition) -> Steps[Terms]:
-        """The paths that end in it. If they all link on, then those that reach it."""
+    def sequence(self, start: Start, sequence: Definition, only_ending: bool) -> Steps[Terms]:
         graph = yield from self._graph(start)
-        ends = graph.ends.get(sequence) or graph.at(sequence.node)
+        ends = graph.ends.get(sequence, []) if only_ending else graph.at(sequence.node)
         return (yield from _Pass(self, start, ()).terms(graph, ends, PLAIN))
 
     def consequence(

@@ -16,9 +16,10 @@ class Target(NamedTuple):
     subject: Definition
     initiating_event: Definition | None = None
     tree: Definition | None = None  # where the walk starts, which after a link is not the sequence's own tree
+    only_ending: bool = False  # leaves out the paths that link on from the sequence
 
     def is_in(self, model: Model) -> bool:
-        return all(model.is_defined(part) for part in self if part is not None)
+        return all(model.is_defined(part) for part in self[:3] if part is not None)
 
 
 def top_gates(model: Model) -> list[Definition]:
@@ -31,7 +32,10 @@ def top_gates(model: Model) -> list[Definition]:
 def default_targets(model: Model, mission_time: float) -> list[Target]:
     """The top gates, and the sequences in which the walks end."""
     results = walks_of(model, mission_time).results()
-    return [*map(Target, top_gates(model)), *(Target(sequence, *start) for start, sequence, _ in results)]
+    return [
+        *map(Target, top_gates(model)),
+        *(Target(sequence, *start, True) for start, sequence, _ in results),
+    ]
 
 
 def named_targets(model: Model, mission_time: float, name: str) -> list[Target]:
@@ -46,7 +50,10 @@ def named_targets(model: Model, mission_time: float, name: str) -> list[Target]:
         if name in (sequence.name, sequence.path):
             starts = walks.starts_of(sequence)
             reaching = [start for start in starts if walks.outline(start).at(sequence.node)]
-            found += [Target(sequence, *start) for start in reaching or starts]
+            found += [
+                Target(sequence, *start, sequence in walks.outline(start).ends)
+                for start in reaching or starts
+            ]
     for kind in (Kind.CONSEQUENCE, Kind.CONSEQUENCE_GROUP):
         found += [Target(each) for each in model.definitions(kind) if each.name == name]
     return found or [target for target in default_targets(model, mission_time) if name in _owners(target)]
@@ -57,7 +64,7 @@ def _gates_ending_in(model: Model, path: str) -> list[Definition]:
 
 
 def _owners(target: Target) -> list[str]:
-    names = [part.name for part in target[1:] if part is not None]
+    names = [part.name for part in target[1:3] if part is not None]
     scope: Scope | None = target.subject.scope
     while scope is not None and scope.parent is not None:
         names.append(scope.path)

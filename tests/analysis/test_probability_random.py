@@ -1,0 +1,40 @@
+"""Seeded random models, against brute force and against SCRAM. MEF_SEEDS=500 tries more of them."""
+
+import os
+
+import pytest
+
+from tests.support.enumeration import RandomModel
+from tests.support.probability import outcomes, scram_probabilities
+
+SEEDS = int(os.environ.get("MEF_SEEDS", "0"))
+
+
+def computed(fixture, model):
+    found = outcomes(fixture.model, mission_time=model.mission_time)
+    # Where no path takes the link, the second tree is also walked by itself.
+    found = {key: outcome for key, outcome in found.items() if key not in (("S3", None), ("S4", None))}
+    return {key: outcome.reason or outcome.probability for key, outcome in found.items()}
+
+
+@pytest.mark.parametrize(("style", "seeds"), [("flavours", 36), ("factors", 16)])
+def test_probabilities_equal_enumeration(project, style, seeds):
+    for seed in range(SEEDS or seeds):
+        model = RandomModel(seed, style)
+        expected = pytest.approx(model.expected(), rel=1e-9, abs=1e-15)
+        assert computed(project(model.xml()), model) == expected, f"seed {seed}"
+
+
+@pytest.mark.parametrize(("style", "seeds"), [("scram", 16), ("split", 6)])
+def test_probabilities_equal_scram(project, scram, style, seeds):
+    for seed in range(SEEDS or seeds):
+        model = RandomModel(seed, style)
+        fixture = project(model.xml())
+        ours = computed(fixture, model)
+        theirs = scram_probabilities(
+            scram, fixture.key(), "--ccf", "true", f"--mission-time={model.mission_time}"
+        )
+        assert {key for key in ours if key[1]} <= theirs.keys(), f"seed {seed}"
+        assert {key: ours[key] for key in theirs} == pytest.approx(theirs, rel=1e-5, abs=1e-12), (
+            f"seed {seed}"
+        )

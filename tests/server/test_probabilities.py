@@ -1,0 +1,109 @@
+"""The background calculation, through the real server's hovers."""
+
+import asyncio
+from contextlib import suppress
+
+import psutil
+import pytest
+from lsprotocol import types
+
+from mef_lsp.analysis.probability.budget import Budget
+from mef_lsp.analysis.probability.circuit import Circuit
+from mef_lsp.analysis.probability.process import Worker, WorkerFailed
+from mef_lsp.server.probabilities import FIRST_TRY
+from tests.support.lsp import PATIENCE
+from tests.support.probability import tangled_fault_tree, tangled_problem
+
+MODEL = f"""<opsa-mef>
+<define-fault-tree name="FT">
+<define-gate name="easy"><or><basic-event name="a"/><basic-event name="b"/></or></define-gate>
+<define-basic-event name="a"><float value="0.25"/></define-basic-event>
+<define-basic-event name="b"><float value="0.5"/></define-basic-event>
+</define-fault-tree>
+{tangled_fault_tree()}
+</opsa-mef>"""
+
+
+async def hover(ed, gate):
+    place = ed.at("main.xml", f'<define-gate name="{gate[0]}|{gate[1:]}"')
+    return (await ed.client.text_document_hover_async(types.HoverParams(**place))).contents.value
+
+
+async def settled_hover(ed, gate):
+    async with asyncio.timeout(PATIENCE):
+        while "being computed" in (text := await hover(ed, gate)):
+            await asyncio.sleep(0.05)
+    return text
+
+
+def is_alive(process):
+    try:
+        return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return False
+
+
+def workers(ed):
+    return set(filter(is_alive, psutil.Process(ed.client._server.pid).children()))
+
+
+async def long_running_worker(ed):
+    """The one that takes over what the first try could not finish."""
+
+    def has_outlasted_first_try(process):
+        with suppress(psutil.NoSuchProcess):
+            return process.cpu_times().user > FIRST_TRY.seconds + 0.7
+
+    (slow,) = await ed.until(lambda: list(filter(has_outlasted_first_try, workers(ed))))
+    return slow
+
+
+async def test_numbers_follow_edits_and_only_a_relevant_edit_cancels(editor):
+    ed = await editor(MODEL)
+    arrivals = []
+    ed.client.protocol.fm.features["mef/probabilitiesChanged"] = arrivals.append
+    ed.open("main.xml")
+    assert "0.625" in await settled_hover(ed, "easy")
+    await ed.until(lambda: arrivals)
+
+    assert "being computed" in await hover(ed, "tangle")
+    slow = await long_running_worker(ed)
+    ed.replace("main.xml", "0.25", "0.75")
+    assert "0.625" not in await hover(ed, "easy")
+    assert "0.875" in await settled_hover(ed, "easy")
+    assert is_alive(slow)
+
+    ed.replace("main.xml", 'name="t7"><float value="0.1"/>', 'name="t7">')
+    await ed.until(lambda: not is_alive(slow))
+    assert "has no value" in await settled_hover(ed, "tangle")
+
+
+async def test_workers_end_with_a_server_that_is_killed(editor):
+    ed = await editor(MODEL)
+    ed.open("main.xml")
+    await hover(ed, "tangle")
+    orphans = await ed.until(lambda: [each for each in workers(ed) if each.cpu_times().user > 0.5])
+    ed.client._server.kill()
+    await ed.client._server.wait()
+    await ed.until(lambda: not any(map(is_alive, orphans)))
+
+
+def coin():
+    circuit = Circuit()
+    return circuit.problem(circuit.variable((0.25, 0.75)))
+
+
+def test_a_worker_that_hangs_or_dies_is_replaced():
+    worker = Worker()
+    try:
+        psutil.Process(worker.start().pid).suspend()
+        assert worker.solve(tangled_problem(), Budget(0.1, 64)).reason == "the time budget of 0.1 s ran out"
+        process = worker.start()
+        process.kill()
+        process.wait()
+        assert worker.solve(coin(), Budget(PATIENCE, 64)).probability == 0.25
+        worker.interrupt()
+        with pytest.raises(WorkerFailed):
+            worker.solve(tangled_problem(), Budget(PATIENCE, 64))
+    finally:
+        worker.close()
