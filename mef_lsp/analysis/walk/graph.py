@@ -16,7 +16,6 @@ from mef_lsp.syntax.tree import Node
 # Counts the instructions, places and parts of conditions that are gone through a second time or more.
 MAX_REPEATED_WORK = 200_000
 TOO_MANY_CASES = "the conditions tell more cases apart than the walk can follow"
-_STEP = 50
 
 
 class Vertex:
@@ -41,7 +40,8 @@ class Vertex:
 
 
 class Graph:
-    def __init__(self, vertices: list[Vertex]) -> None:
+    def __init__(self, vertices: list[Vertex], *, has_conditions: bool = True) -> None:
+        self.has_conditions = has_conditions  # if not, it is the same for every initiating event
         self.vertices = vertices  # each after its successors
         self.root = vertices[-1]
 
@@ -137,7 +137,7 @@ class _Leave:
 
 
 def build(interpreter: Interpreter, tree: Definition, *, only_steering: bool) -> Generator[None, None, Graph]:
-    """Yields now and then. With `only_steering` the graph has the right paths, but not their actions."""
+    """Yields after each place. With `only_steering` the graph has the right paths, but not their actions."""
     root = Vertex(None, 0, ())
     entrance = interpreter.places.of(tree)
     if isinstance(entrance, Gap):
@@ -148,12 +148,10 @@ def build(interpreter: Interpreter, tree: Definition, *, only_steering: bool) ->
     shared: dict[tuple[Place, Hashable], list[Vertex]] = {}
     visited: set[Place] = set()
     entered: set[Place] = set()
-    repeated = turns = 0
+    repeated = 0
     stack: list[_Leave | tuple[Place | Gap, Memory, Vertex]] = [(entrance, Memory(), root)]
     while stack:
         task = stack.pop()
-        if not (turns := (turns + 1) % _STEP):
-            yield
         if isinstance(task, _Leave):
             done += task.vertices
             entered.discard(task.place)
@@ -171,7 +169,10 @@ def build(interpreter: Interpreter, tree: Definition, *, only_steering: bool) ->
             before.successors.append(done[-1])
             continue
         work = lookahead.work
-        key = lookahead.key(place, memory) if place.definition else None
+        key = None
+        if place.definition:
+            memory = lookahead.simplified(memory)
+            key = lookahead.key(place, memory)
         vertices = shared.get((place, key))
         if vertices is None:
             exits = interpreter.run(place, memory, only_steering=only_steering)
@@ -184,7 +185,8 @@ def build(interpreter: Interpreter, tree: Definition, *, only_steering: bool) ->
             for vertex, way_out in zip(reversed(vertices), reversed(exits), strict=True):
                 stack += [(each, way_out.memory, vertex) for each in reversed(way_out.next)]
         before.successors += vertices
-    return Graph([*done, root])
+        yield
+    return Graph([*done, root], has_conditions=lookahead.has_conditions)
 
 
 def _ring(definition: Definition, node: Node) -> Gap:

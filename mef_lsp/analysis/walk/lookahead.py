@@ -15,7 +15,7 @@ from mef_lsp.analysis.walk.instructions import Instruction
 from mef_lsp.analysis.walk.interpreter import Interpreter, Memory, answer
 from mef_lsp.analysis.walk.places import Place
 from mef_lsp.model.kinds import Kind
-from mef_lsp.model.symbols import Definition
+from mef_lsp.model.symbols import Definition, Scope
 from mef_lsp.syntax.tree import Node
 
 _TEST = "test-functional-event"
@@ -27,7 +27,8 @@ class _Reads(NamedTuple):
     """What an expression may depend on, through any definition or flavour of its parameters."""
 
     tests: tuple[Node, ...]
-    parameters: tuple[Definition, ...]
+    parameters: tuple[Definition, ...]  # only those that something sets
+    events: tuple[str, ...]
     events_mask: int
     parameters_mask: int
 
@@ -54,6 +55,8 @@ class Lookahead:
         self.work = 0
         self._bits: dict[str | Definition, int] = {}
         self._reads: dict[Node, _Reads] = {}
+        self._residues: dict[Hashable, Hashable] = {}
+        self._constants: dict[float, Node] = {}
         self._replacements: dict[Definition, list[Node]] = {}
         self._ahead: dict[Place, _Ahead] = {}
         self._listed: list[Node] = []  # the conditions and tests, by their bit in a mask
@@ -68,6 +71,28 @@ class Lookahead:
         readers = self._steering(instructions) if only_steering else self._all_readers(instructions)
         if readers:
             self._propagate(readers)
+
+    @property
+    def has_conditions(self) -> bool:
+        return bool(self._listed)
+
+    def simplified(self, memory: Memory) -> Memory:
+        """Puts its value in place of the history of a parameter that builds on nothing but itself, as a counter does."""
+        overrides = dict(memory.overrides)
+        for parameter, chain in memory.overrides.items() if self._ahead else ():
+            if chain[-1].parent is None:
+                continue
+            own = self._reads_of(parameter.node, parameter.unit.scope)
+            reads = [own, *map(self._reads_of, chain)]
+            if not any(each.tests or set(each.parameters) - {parameter} for each in reads):
+                self.work += 10 * len(chain)
+                value = self._interpreter.evaluator(memory).of(parameter)
+                if value.number is not None and value.complement is None:
+                    constant = Node(
+                        parameter.node.document, None, "float", {"value": repr(value.number)}, 0, 0
+                    )
+                    overrides[parameter] = (self._constants.setdefault(value.number, constant),)
+        return Memory(memory.states, overrides)
 
     def key(self, place: Place, memory: Memory) -> Hashable:
         ahead = self._ahead.get(place)
@@ -169,12 +194,12 @@ class Lookahead:
     def _bit(self, subject: str | Definition) -> int:
         return self._bits.setdefault(subject, 1 << len(self._bits))
 
-    def _reads_of(self, expression: Node) -> _Reads:
+    def _reads_of(self, expression: Node, its_scope: Scope | None = None) -> _Reads:
         if expression not in self._reads:
             model = self._model
             tests: list[Node] = []
             parameters: dict[Definition, None] = {}
-            pending = [(expression, model.scope)]
+            pending = [(expression, its_scope or model.scope)]
             while pending:
                 root, scope = pending.pop()
                 for node in root.walk():
@@ -186,34 +211,36 @@ class Lookahead:
                             pending.append((found.node, found.unit.scope))
                             pending += [(body, model.scope) for body in self._replacements.get(found, ())]
                         parameters[found] = None
-            events = sum({self._bit(test.get("name") or "") for test in tests})
-            self._reads[expression] = _Reads(
-                (*tests,), (*parameters,), events, sum(map(self._bit, parameters))
-            )
+            events = tuple({test.get("name") or "" for test in tests})
+            flavoured = tuple(each for each in parameters if each in self._replacements)
+            masks = sum(map(self._bit, events)), sum(map(self._bit, flavoured))
+            self._reads[expression] = _Reads(tuple(tests), flavoured, events, *masks)
         return self._reads[expression]
 
     # What is left of a condition
 
     def _residue(self, node: Node, memory: Memory, ahead: _Ahead, evaluator: Evaluator) -> Hashable:
         self.work += 1
-        reads = self._reads_of(node)
-        is_open = reads.events_mask & ahead.events or reads.parameters_mask & ahead.parameters
+        reads = self._reads.get(node) or self._reads_of(node)
+        events, parameters = reads.events_mask & ahead.events, reads.parameters_mask & ahead.parameters
+        chains = tuple(map(memory.overrides.get, reads.parameters))
+        case = node, events, parameters, chains, *map(memory.states.get, reads.events)
+        if case in self._residues:
+            return self._residues[case]
+        residue: Hashable
         if node.is_broken:
-            return _Settled(None)
-        if node.tag == _TEST:
-            truth = answer(node, None, memory.states)
-            return truth if is_open else _Settled(truth)
-        if not is_open and node.tag not in ("case", "bin"):
-            self.work += 3
-            return _Settled(evaluator.value(node, self._model.scope).number)
-        if node.tag == "parameter":
-            answers = [answer(test, None, memory.states) for test in reads.tests]
-            if len(reads.parameters) == 1 and not answers:
-                # Its flavours build on nothing but each other, as a counter's do.
-                return "now", evaluator.value(node, self._model.scope).number
-            return (*answers, *(memory.overrides.get(each) for each in reads.parameters))
-        parts = [self._residue(child, memory, ahead, evaluator) for child in node.children]
-        return _folded(node.tag, parts)
+            residue = _Settled(None)
+        elif not (events or parameters or node.tag in ("case", "bin")):
+            self.work += len(node.children)
+            residue = _Settled(evaluator.value(node, self._model.scope).number)
+        elif node.tag in (_TEST, "parameter"):
+            residue = chains, *(answer(test, None, memory.states) for test in reads.tests)
+        else:
+            residue = _folded(
+                node.tag, [self._residue(each, memory, ahead, evaluator) for each in node.children]
+            )
+        self._residues[case] = residue
+        return residue
 
 
 def _folded(tag: str, parts: list[Hashable]) -> Hashable:

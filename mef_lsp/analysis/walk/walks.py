@@ -69,7 +69,8 @@ class Walks:
 
     def outline(self, start: Start) -> Graph:
         """Do not read its actions: `paths` has them."""
-        return _finished(self._built(start, only_steering=True))
+        general = _finished(self._built(Start(None, start.tree), only_steering=True))
+        return _finished(self._built(start, only_steering=True)) if general.has_conditions else general
 
     def graph(self, start: Start) -> Graph:
         return _finished(self.graph_steps(start))

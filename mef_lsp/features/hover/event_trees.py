@@ -32,7 +32,7 @@ def sequence(card: Card, definition: Definition) -> None:
     content = content_of(definition.node)
     if content:
         card.paragraph("It runs:")
-        instructions(card, content)
+        instructions(card, content, _MOST_LINES // 3)
     if any(each.tag == "event-tree" for each in content) and content[-1].tag != "event-tree":
         card.paragraph("What stands after a link does not reach the linked tree.")
 
@@ -55,9 +55,9 @@ def alignment(card: Card, definition: Definition) -> None:
     card.paragraph("Probabilities are computed without alignments.")
 
 
-def instructions(card: Card, nodes: Sequence[Node]) -> None:
+def instructions(card: Card, nodes: Sequence[Node], most: int = _MOST_LINES) -> None:
     lines = _lines(nodes, "")
-    shown = [clipped(line, 160) for line in islice(lines, _MOST_LINES)]
+    shown = [clipped(line, 160) for line in islice(lines, most)]
     rest = sum(1 for _ in lines)
     card.listing([*shown, f"… {counted(rest, 'more line')} left out"] if rest else shown)
 

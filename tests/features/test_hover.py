@@ -1,0 +1,246 @@
+import random
+import re
+
+import pytest
+
+from mef_lsp.analysis.probability.budget import Outcome
+from mef_lsp.features import markup
+from mef_lsp.features.hover.dispatch import hover
+from tests.support.fixture import example_files
+from tests.support.keystrokes import random_edit
+from tests.support.shorthand import model
+from tests.support.walking import SYSTEMS, WORKED_EXAMPLE, collect, fork, hover_at, ladder
+
+PLANT = """
+    <opsa-mef>
+      <define-fault-tree name="FT"><label>Cooling</label>
+        <attributes><attribute name="room" value="33"/><attribute name="train" value="none"/></attributes>
+        <define-gate name="Top"><or><gate name="FT.A.Pump"/><house-event name="Off"/></or></define-gate>
+        <define-component name="A" role="private">
+          <attributes><attribute name="train" value="A"/></attributes>
+          <define-gate name="Pump"><label>Pump fails</label>
+            <attributes><attribute name="owner" value="ops"/></attributes>
+            <and><basic-event name="Run"/><not><basic-event name="Typo"/></not></and>
+          </define-gate>
+        </define-component>
+        <define-CCF-group name="Valves" model="beta-factor">
+          <members><basic-event name="V1"/><basic-event name="V2"/></members>
+          <distribution><float value="0.02"/></distribution><factor level="2"><float value="0.1"/></factor>
+        </define-CCF-group>
+        <define-basic-event name="V1"><label>Inlet valve</label></define-basic-event>
+      </define-fault-tree>
+      <model-data>
+        <define-house-event name="Off"/>
+        <define-basic-event name="Run"><label>Stops running</label>
+          <exponential><parameter name="rate"/><system-mission-time/></exponential>
+        </define-basic-event>
+        <define-basic-event name="Bare"/>
+        <define-parameter name="rate" unit="hours-1"><uniform-deviate><float value="0"/><float value="0.02"/></uniform-deviate></define-parameter>
+      </model-data>
+    </opsa-mef>"""
+
+LAYERS = f"""{WORKED_EXAMPLE}
+    (IE:J) (IG:Others event-tree=Tree (initiating-event:J))
+    (def-consequence:C5 (initiating-event:I) (seq:S5)) (def-consequence:C6 (initiating-event:J) (seq:S6))
+    (def-consequence-group:Damage (consequence:C5) (consequence:C6))
+    (IE:Next event-tree=Second (consequence-group:Damage)) (IE:Fire event-tree=Second) (IE:Flood event-tree=Second)
+    (def-rule:Local (if (test-initiating-event:Fire) (set-house-event:h1 T) (collect-expression 0.5)))
+    (ET:Second (FE:K) (def-sequence:Transfer (event-tree:Third)) (def-sequence:Never)
+      (def-branch:Draft {collect("H")} (fork:K (path:new (seq:Never))))
+      (start (rule:Local) (fork:K (path:lost (collect-formula (gate:Systems.F)) (seq:Transfer)))))
+    (ET:Third (FE:L) (def-sequence:Final) (start (fork:L (path:down {collect("G")} (seq:Final)))))"""
+
+
+def has(text, *parts):
+    assert [part for part in parts if part not in text] == [], text
+
+
+@pytest.mark.parametrize(
+    ("marked", "parts"),
+    [
+        (
+            "FT.A.P|ump",
+            ["**gate** `FT.A.Pump`, private", "Pump fails", "\nRun ∧ ¬Typo\n", "Run  Stops running"],
+        ),
+        ('"P|ump"', ["- owner: ops\n- train: A (inherited from `FT.A`)\n- room: 33 (inherited from `FT`)"]),
+        ("FT.|A.Pump", ["**component** `FT.A`, private", "1 gate"]),
+        ("F|T.A.Pump", ["**fault tree** `FT`", "Cooling", "2 gates", "Top gate:"]),
+        ('"O|ff"', ["**house event** `Off`, public", "`false`, since it states none"]),
+        # 1 - exp(-0.01 * 100)
+        (
+            '"R|un"',
+            ["exponential(rate, mission-time)", "**0.632121**", "mission time of 100 h", "0.01 hours-1"],
+        ),
+        ("<expon|ential", ["**0.632121**", "`exponential(lambda, t)`"]),
+        ('"r|ate"', ["uniform-deviate(0, 0.02)", "**0.01** hours-1", "at its mean", "lambda of exponential"]),
+        ('"B|are"', ["unknown, because 'Bare' has no value"]),
+        ('"T|ypo"', ["Nothing defines it"]),
+        ('"V|1"', ["Inlet valve", "CCF group `Valves`, beta-factor model", "Total probability: **0.02**"]),
+        ('"V|alves"', ["2 members", "V1  Inlet valve", "factor at level 2: 0.1"]),
+        ("<o|r>", ["`<or>`"]),
+    ],
+)
+def test_fault_trees(project, marked, parts):
+    has(hover_at(project(PLANT, mission_time=100), marked), *parts)
+
+
+@pytest.mark.parametrize(
+    ("marked", "parts", "absent"),
+    [
+        (
+            'define-sequence name="S|1"',
+            [
+                "2 paths from `I`, and the same from `J`",
+                "\n(I ∧ ¬F ∧ ¬H) ∨ (I ∧ F ∧ ¬G ∧ ¬H)\n",
+                "F  success  failure\nG  ·        success\nH  success  success",
+            ],
+            "left out",
+        ),
+        ('<sequence name="S|2"', ["(I ∧ ¬F ∧ H) ∨ (I ∧ F ∧ ¬G ∧ H)"], "whole"),
+        ('<pa|th state="bypass"', ["Collected so far", "\nI ∧ F ∧ G\n", "H  bypass"], "Probability"),
+        ('fork functional-event="|G"', ["\nI ∧ F\n", "success  collect ¬G"], "I ∧ F ∧"),
+        ('<branch name="L|ast"', ["\nI ∧ ¬F\n"], "¬G"),
+        ('define-branch name="L|ast"', ["\n(I ∧ ¬F) ∨ (I ∧ F ∧ ¬G)\n"], "¬H"),
+        ('functional-event name="|H"', ["Column 3 of 3, with 2 forks", "bypass   no instructions"], "∧"),
+        ('consequence name="C|5"', ["Sequence `S5` after `I`", "\nI ∧ F ∧ G\n", "Probability"], "J"),
+        ('"D|amage"', ["(I ∧ F ∧ G) ∨ (J ∧ F ∧ G ∧ H)"], "Incomplete"),
+        (
+            '"N|ext"',
+            ["consequence group `Damage`", "(I ∧ F ∧ G) ∨ (J ∧ F ∧ G ∧ H)", "Third.Final"],
+            "Transfer",
+        ),
+        ('"|J"', ["Member of `Others`", "6 paths to 4 sequences"], "Collects"),
+        ('"O|thers"', ["1 initiating event, in event tree `Tree`"], "Incomplete"),
+        ('"T|hird"', ["reached through links from `Second`"], "started by"),
+        ('"L|ocal"', ["if initiating event is Fire\n  set h1 = true\nelse\n  multiply by 0.5"], "path"),
+        ('"T|ransfer"', ["\nFire ∧ Systems.F\n", "continues in event tree `Third`"], "∧ G\n"),
+        (
+            '"F|inal"',
+            [
+                "\nFire ∧ Systems.F ∧ G\n",
+                "\n(Flood ∧ Systems.F ∧ G) × 0.5\n",
+                "`Systems.F`, `G` collected with `h1 = true`",
+                "K  lost  Systems.F\n→ Third\nL  down  G",
+                "`Damage` stands for `(I ∧ F ∧ G) ∨ (J ∧ F ∧ G ∧ H)`",
+            ],
+            "the same",
+        ),
+        ('"Systems.|F"', ["A ∨ h1", "on some paths, collected here with `h1 = true`"], "Incomplete"),
+        ('"N|ever"', ["No path reaches it."], "Probability"),
+        ('"n|ew"', ["from the beginning of `Draft`", "\nH\n"], "Fire"),
+    ],
+)
+def test_event_trees(project, marked, parts, absent):
+    text = hover_at(project(model(LAYERS)), marked)
+    has(text, *parts)
+    assert absent not in text
+
+
+def test_an_end_state_shows_only_the_paths_that_end_there(project):
+    tree = (
+        f"{SYSTEMS} (ET:T (FE:G) (def-sequence:S {collect('H')}) (start {fork('G', '(seq:S)', '(seq:S)')}))"
+    )
+    has(
+        hover_at(project(model(tree)), '<sequence name="|S"'),
+        "\n¬G ∧ H\n",
+        "Probability of the whole sequence",
+    )
+
+
+def test_probabilities(project):
+    fixture = project(PLANT)
+    for outcome, words in [
+        (None, "Probability: being computed"),
+        (Outcome(0.25, None, ("Not applied.",)), "Probability: **0.25**\n\nNot applied."),
+        (Outcome(None, "'*x*' has no value"), "Probability: unknown, because `'*x*' has no value`"),
+    ]:
+        has(hover_at(fixture, '"T|op"', numbers=lambda *_, outcome=outcome: outcome), words)
+
+
+def test_two_to_the_forty_paths_fit_on_a_screen(project):
+    text = hover_at(project(model(ladder(40, lambda rung: f"(set-parameter:lambda1 {rung})"))), '"E|nd"')
+    has(text, "1,099,511,627,776 paths", "first 5 are shown, and 1,099,511,627,771 left out")
+    has(
+        text, "left out: 22 functional events in the state success", "F39  success  failure  success  failure"
+    )
+    assert len(text.splitlines()) < 50
+
+
+def test_gaps_are_marked(project):
+    branch = f"(def-branch:B {fork('G', '(rule:Lost) (seq:S)', '(branch:B)')})"
+    fixture = project(model(f"{SYSTEMS} (ET:T (FE:G) (def-sequence:S) {branch} (start (branch:B)))"))
+    has(
+        hover_at(fixture, '"|S"'),
+        "¬G ∧ ⟨rule 'Lost' does not resolve⟩",
+        "**Paths may be missing:** cycle: branch 'B' leads back to itself",
+    )
+
+
+def test_an_ambiguous_name_lists_its_candidates(project):
+    trees = " ".join(f"(tree:FT{n} (G:TOP role=private @A))" for n in range(42))
+    text = hover_at(project(model(f"{trees} (tree:User (G:U (gate:TOP)))")), '<gate name="T|OP')
+    has(text, "any of 42", "FT9.TOP", "32 more candidates left out")
+
+
+def test_a_shared_file_is_described_for_each_model_in_which_it_differs(project):
+    files = {
+        f"{name}.xml": model(f"(include file=shared.xml) (data (P:p {value}))")
+        for name, value in ("a1", "b2")
+    }
+    fixture = project({**files, "shared.xml": model("(data (P:q (mul $p 3)) (P:r 7))")})
+    has(hover_at(fixture, '"|q"', name="shared.xml"), "a.xml", "**3**", "b.xml", "**6**")
+    assert "a.xml" not in hover_at(fixture, '"|r"', name="shared.xml")
+
+
+@pytest.mark.parametrize(
+    ("label", "shown"),
+    [
+        ("Pump A (standby): 50% flow, DG_1", "Pump A (standby): 50% flow, DG_1"),
+        ("![x](http://example.org/x.png)", "`![x](http://example.org/x.png)`"),
+        ("<b>_bold_</b>", "`<b>_bold_</b>`"),
+        ("see www.example.org", "`see www.example.org`"),
+        ("1. First", "`1. First`"),
+        ("---", "`---`"),
+        ("` `` *x*", "``` ` `` *x* ```"),
+        ("two\n# lines", "`two # lines`"),
+    ],
+)
+def test_model_text_stays_text(label, shown):
+    assert markup.text(label) == shown
+
+
+def test_a_label_cannot_close_a_listing(project):
+    text = hover_at(project(PLANT.replace("Stops running", "``` [x](y)")), '"P|ump"')
+    has(text, "````text\nRun  ``` [x](y)\n````")
+
+
+def test_plain_text_has_no_markup(project):
+    text = hover_at(project(model(LAYERS)), '"F|inal"', markdown=False)
+    has(text, "sequence Final", "\nFire ∧ Systems.F ∧ G\n")
+    assert not re.search("[`*]", text)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_broken_text_never_raises(project, seed):
+    rng = random.Random(seed)
+    fixture = project([model(LAYERS), PLANT, example_files()][seed % 3])
+    answers = 0
+    for _ in range(25):
+        name = rng.choice(list(fixture.files))
+        fixture.edit(*random_edit(rng, fixture.document(name).text), name)
+        document = fixture.document(name)
+        models = [(each, fixture.workspace.settings_of(each)) for each in fixture.models(name)]
+        offsets = [found.end() for found in re.finditer('="|<[a-z]', document.text)]
+        for offset in rng.sample(offsets, min(30, len(offsets))):
+            if found := hover(models, document, offset, lambda *_: None, markdown=True):
+                assert found.span.start <= offset <= found.span.end
+                answers += 1
+    assert answers > 100
+
+
+def test_every_sequence_of_the_plant_model_fits_on_a_screen(project, corpus):
+    text = (corpus / "pwr" / "EQK-BIN3_et_Grp-4.xml").read_text()
+    fixture = project({"main.xml": text})
+    hovers = [hover_at(fixture, f'"|{name}"') for name in re.findall('define-sequence name="(.*?)"', text)]
+    assert len(hovers) == 33
+    assert all("FT153.TOP" in each and "CD-EQ3-FT" in each and each.count("\n") < 36 for each in hovers)

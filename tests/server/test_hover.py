@@ -1,0 +1,50 @@
+import asyncio
+
+from lsprotocol import types
+
+from tests.support.shorthand import model
+from tests.support.walking import WORKED_EXAMPLE
+
+FILE = "main.xml"
+
+
+async def shown(ed, marked):
+    return await ed.client.text_document_hover_async(types.HoverParams(**ed.at(FILE, marked)))
+
+
+async def settled(ed, marked):
+    async with asyncio.timeout(60):
+        while "being computed" in (text := (await shown(ed, marked)).contents.value):
+            await asyncio.sleep(0.05)
+    return text
+
+
+async def test_formulae_and_numbers_follow_edits(editor):
+    ed = await editor(model(WORKED_EXAMPLE))
+    ed.open(FILE)
+    found = await shown(ed, 'name="S|1"')
+    assert found.contents.kind == "markdown"
+    assert "(I ∧ ¬F ∧ ¬H) ∨ (I ∧ F ∧ ¬G ∧ ¬H)" in found.contents.value
+    assert ed.text_at(ed.uri(FILE), found.range) == "S1"
+    assert await shown(ed, "</opsa-mef>|") is None
+
+    # Both are A ∧ B.
+    gate, sequence = 'define-gate name="|G"', 'name="S|6"'
+    assert "Probability: **0.02**" in await settled(ed, gate)
+    assert "Probability given `I`: **0.02**" in await settled(ed, sequence)
+
+    ed.replace(FILE, '"0.2"', '"0.5"')
+    for marked in (gate, sequence):
+        assert "0.02" not in (await shown(ed, marked)).contents.value
+        assert "**0.05**" in await settled(ed, marked)
+
+    ed.replace(FILE, '<gate name="G">', '<gate name="G')
+    assert "syntax error" in await settled(ed, 'name="S|1"')
+
+
+async def test_a_client_without_markdown_gets_plain_text(editor):
+    ed = await editor(model(WORKED_EXAMPLE), capabilities=types.ClientCapabilities())
+    ed.open(FILE)
+    found = await shown(ed, 'name="S|5"')
+    assert found.contents.kind == "plaintext"
+    assert "\n\nI ∧ F ∧ G\n\n" in found.contents.value
