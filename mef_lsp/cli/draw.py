@@ -11,7 +11,7 @@ from mef_lsp.analysis.probability.problems import Problems
 from mef_lsp.checks.spelling import near
 from mef_lsp.cli.inputs import Inputs, add_path_arguments, open_inputs
 from mef_lsp.cli.model_errors import reports_errors
-from mef_lsp.cli.probability import DEFAULT_BUDGET, _number
+from mef_lsp.cli.probability import DEFAULT_BUDGET, add_mission_time, number_type
 from mef_lsp.cli.status import CLEAN, MODEL_ERRORS, CommandError
 from mef_lsp.cli.terminal import printable
 from mef_lsp.diagram.canvas import finish
@@ -40,21 +40,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument(
         "--depth",
-        type=_number(
+        type=number_type(
             f"a whole number from 1 to {MOST_LEVELS}", lambda depth: depth in range(1, MOST_LEVELS + 1)
         ),
         metavar="LEVELS",
         help="of a fault tree's gates (default: as many as make a small picture)",
     )
-    parser.add_argument(
-        "--mission-time",
-        type=_number("a number of hours, 0 or more", lambda hours: hours >= 0),
-        metavar="HOURS",
-        help="default: mef.toml's, else 8760",
-    )
+    add_mission_time(parser)
     parser.add_argument(
         "--timeout",
-        type=_number("a number of seconds, 0 or more", lambda seconds: seconds >= 0),
+        type=number_type("a number of seconds, 0 or more", lambda seconds: seconds >= 0),
         default=DEFAULT_SECONDS,
         metavar="SECONDS",
         help="for all the probabilities together; 0 leaves them out (default: %(default)g)",

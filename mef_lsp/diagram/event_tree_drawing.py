@@ -58,9 +58,7 @@ class EventTreeSheet:
         self.starts = starts[:_MOST_STARTS] if computes else []
         self.basis = basis
         self.is_part = subject.is_part or subject.definition.kind is Kind.BRANCH
-        self.targets = [
-            Target(each, *start) for start in self.starts for each in rows.numbers if rows.may_end(each)
-        ]
+        self.targets = [Target(each, *start) for start in self.starts for each in rows.numbers]
 
     def draw(self, outcomes: Outcomes) -> Steps[Drawing]:
         return _Painter(self, outcomes).draw()
@@ -223,7 +221,9 @@ class _Painter:
             is_broken = stretch.node.is_broken or bool(stretch.fork and stretch.fork.is_broken)
             canvas.line([*corner, (left, y), (right, y)], "fault" if is_broken else "line", wide=True)
             if is_broken:
-                self._notes.add("A red line has a syntax error, so what follows it may be incomplete.")
+                self._notes.add(
+                    "A red line has a syntax error or a broken include, so what follows it may be incomplete."
+                )
             canvas.text(wrap(stretch.state, SMALL, room, 1), left + PAD, y - SMALL.leading - 1, SMALL)
             for _, branch in stretch.branches[:1]:
                 canvas.text(wrap(branch.name, _BRANCH, room, 1), left + PAD, y + 2, _BRANCH, ink="muted")
@@ -302,7 +302,9 @@ def _notes_for(sheet: EventTreeSheet) -> Notes:
     notes = Notes()
     notes.add(sheet.basis)
     if sheet.targets:
-        notes.add("A sequence's probability is exact, and covers all the paths that end in it.")
+        notes.add("A sequence's probability is exact, and covers all the paths that reach it.")
+        if any(sheet.rows.links.values()):
+            notes.add("For a sequence that links on, it is the total before the linked tree divides it.")
     for event in filter(None, (start.initiator for start in sheet.starts if sheet.targets)):
         collects = bool(content_of(event.node))
         notes.add(

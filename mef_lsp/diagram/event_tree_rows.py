@@ -21,11 +21,14 @@ class Rows:
         self.ends: list[End] = []
         self.links: dict[Definition, list[TreeLink]] = {}
         self.numbers: dict[Definition, list[int]] = {}  # the rows of each sequence, from 1
-        self.partly_drawn: set[Definition] = set()  # sequences that paths outside the diagram may end in
-        self._first_rows: dict[Definition, int] = {}  # of each named branch
+        self.partly_drawn: set[Definition] = set()  # sequences that paths outside the diagram may reach
+        self._spans: dict[Definition, tuple[int, int]] = {}  # the first and last row of each named branch
+        sizes: dict[Stretch, int] = {}
+        for stretch in reversed(stretches):
+            sizes[stretch] = sum(sizes[path] for path in stretch.paths) or 1
         for stretch in stretches:
             for _, branch in stretch.branches:
-                self._first_rows.setdefault(branch, len(self.ends) + 1)
+                self._spans.setdefault(branch, (len(self.ends) + 1, len(self.ends) + sizes[stretch]))
             if end := stretch.end:
                 self.ends.append(end)
                 if end.kind is Ending.SEQUENCE and end.definition:
@@ -34,9 +37,6 @@ class Rows:
     def links_at(self, end: End) -> list[TreeLink]:
         return self.links.get(end.definition, []) if end.definition else []
 
-    def may_end(self, sequence: Definition) -> bool:
-        return all(link.is_conditional for link in self.links[sequence])
-
     def name(self, end: End) -> list[Phrase]:
         return [Phrase(end.name, STRONG, "fault" if end.kind in (Ending.BROKEN, Ending.CYCLE) else "ink")]
 
@@ -44,13 +44,15 @@ class Rows:
         label = Phrase(end.definition.label if end.definition else "", BODY, most_lines=8)
         if end.kind is not Ending.TRANSFER:
             return [Phrase(end.remark, SMALL, "fault")] if end.remark else [label]
-        first = self._first_rows.get(end.definition) if end.definition else None
-        remark = f"Branch drawn from row {first}" if first else "Continues in a diagram of its own"
+        remark = "Continues in a diagram of its own"
+        if end.definition in self._spans:
+            first, last = self._spans[end.definition]
+            remark = f"Branch as in rows {first} to {last}" if last > first else f"Branch as in row {first}"
         return [label, Phrase(remark, SMALL, "muted")]
 
     def total(self, row: int, start: Start, outcomes: Outcomes, notes: Notes) -> list[Phrase]:
         end = self.ends[row - 1]
-        if end.kind is not Ending.SEQUENCE or end.definition is None or not self.may_end(end.definition):
+        if end.kind is not Ending.SEQUENCE or end.definition is None:
             return []
         rows = self.numbers[end.definition]
         if row != rows[0]:
@@ -58,9 +60,7 @@ class Rows:
         outcome = outcomes.get(Target(end.definition, *start))
         is_known = outcome is not None and outcome.probability is not None
         figure = Phrase(notes.figure(outcome), BODY, "ink" if is_known else "muted")
-        if self.links[end.definition]:
-            scope = "paths that do not link on"
-        elif end.definition in self.partly_drawn:
+        if end.definition in self.partly_drawn:
             scope = "all paths, drawn or not"
         elif len(rows) > _MOST_ROWS_NAMED:
             scope = f"total of {len(rows)} rows"

@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 from collections import deque
-from contextlib import closing, suppress
+from contextlib import closing
 from time import monotonic
 
 from mef_lsp.analysis.probability.budget import Budget, Outcome
-from mef_lsp.analysis.probability.circuit import Circuit, Problem, extract
+from mef_lsp.analysis.probability.calculator import Calculator
 from mef_lsp.analysis.probability.problems import Problems
-from mef_lsp.analysis.probability.process import Worker, WorkerFailed
 from mef_lsp.analysis.probability.targets import Target
 
 _SHARES = 3
@@ -21,45 +20,16 @@ def outcomes_within(problems: Problems, targets: list[Target], budget: Budget) -
     outcomes: dict[Target, Outcome] = {}
     # The top gate matters most, and after it the lowest gates are the cheapest.
     queue = deque((target, False) for target in (*targets[:1], *targets[:0:-1]))
-    left = budget.seconds
-    with closing(Worker()) as worker:
+    with closing(Calculator(budget)) as calculator:
         if queue:
-            # Starting the worker is slow on some machines, whatever the model, so it is not on the clock.
-            with suppress(WorkerFailed):
-                worker.solve(_trivial_problem(), budget)
-        while queue and left > _LEAST_SECONDS:
+            calculator.start()  # slow on some machines whatever the model, so it is not on the clock
+        deadline = monotonic() + budget.seconds
+        while queue and (left := deadline - monotonic()) > _LEAST_SECONDS:
             target, is_retry = queue.popleft()
-            share = left if is_retry else left / min(_SHARES, len(queue) + 1)
-            started = monotonic()
-            outcome = _outcome(problems, target, worker, budget._replace(seconds=share))
-            left -= monotonic() - started
-            if outcome is not None:
+            share = budget._replace(seconds=left if is_retry else left / min(_SHARES, len(queue) + 1))
+            outcome = calculator.outcome(problems, target, share.seconds)
+            if outcome.reason != share.out_of_time:
                 outcomes[target] = outcome
             elif not is_retry:
                 queue.append((target, True))
     return outcomes
-
-
-def _trivial_problem() -> Problem:
-    circuit = Circuit()
-    root = circuit.variable((0.5, 0.5))
-    return extract(circuit.gates, circuit.chances, root)
-
-
-def _outcome(problems: Problems, target: Target, worker: Worker, budget: Budget) -> Outcome | None:
-    deadline = monotonic() + budget.seconds
-    steps = problems.state(target)
-    try:
-        while monotonic() < deadline:
-            next(steps)
-        return None
-    except StopIteration as done:
-        statement = done.value
-    if isinstance(statement, Outcome):
-        return statement
-    rest = budget._replace(seconds=max(0.0, deadline - monotonic()))
-    try:
-        outcome: Outcome = statement.answered(worker.solve(statement.problem, rest))
-    except WorkerFailed as failure:
-        return Outcome(None, str(failure))
-    return None if outcome.reason == rest.out_of_time else outcome

@@ -18,7 +18,7 @@ from mef_lsp.model.model import Model
 
 Sheet = EventTreeSheet | FaultTreeSheet
 
-# Scaled to a landscape A4 or letter page, names are still about 5 points high.
+# Scaled to the width of a landscape A4 page, labels are still set at about 5 points.
 PAGE_WIDTH = 1600
 
 

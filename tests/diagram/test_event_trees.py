@@ -163,8 +163,8 @@ def test_links_are_marked_and_numbers_say_what_they_cover(project):
     )
     picture = picture_of(model, "T", outcomes=half)
     assert picture.rows() == [
-        ["1", "On", "U"],
-        ["2", "Maybe", "5.00e-01", "paths that do not link on", "U (if…)"],
+        ["1", "On", "5.00e-01", "U"],
+        ["2", "Maybe", "5.00e-01", "U (if…)"],
         ["3", "X", "5.00e-01", "all paths, drawn or not"],
         ["4", "Y", "5.00e-01"],
     ]
@@ -183,7 +183,7 @@ def test_two_to_the_forty_paths_draw_each_branch_once(project):
     rows = picture.rows()
     assert [row[1] for row in rows] == ["X", "X", *(f"B{index}" for index in range(39, 0, -1))]
     assert rows[0][2:] == ["5.00e-01", "all paths, drawn or not"]
-    assert rows[2][2] == "Branch drawn from row 1"
+    assert rows[2][2] == "Branch as in rows 1 to 2"
     opened = picture_of(model, picture.targets[1])
     assert ("Branch B38 of event tree T" in opened.words(), len(opened.rows())) == (True, 4)
 
@@ -245,3 +245,17 @@ def test_the_cursor_lights_every_row_of_its_sequence(project, marked, lit):
     picture = Picture(drawing.svg)
     groups = [group for group in drawing.highlight(node) if group not in picture.role("path")]
     assert {picture.words(group)[0].split()[0] for group in groups} == lit
+
+
+def test_a_branch_from_another_file_is_drawn_and_leads_there(project):
+    fixture = project(
+        {
+            "main.xml": tree(fork("A", a=to("X"), b=to("R", "branch")), more='<include file="part.xml"/>'),
+            "part.xml": branch("R", fork("B", c=to("Y"), d=to("Z")).replace('"Z', '"Z$0')),
+        }
+    )
+    node = element_at(fixture.model, fixture.document(), fixture.offset)
+    drawing = draw(fixture.model, at_cursor(fixture.model, node)[0])
+    assert traced_rows(Picture(drawing.svg))[2] == ([("A", "b"), ("B", "d")], "Z")
+    files = [fixture.name_of(drawing.sources[group].document) for group in drawing.highlight(node)]
+    assert files == ["main.xml", "main.xml", "part.xml", "main.xml"]

@@ -1,5 +1,6 @@
 import asyncio
 import os
+import re
 import stat
 from pathlib import Path
 from urllib.parse import unquote, urlparse
@@ -132,7 +133,10 @@ async def test_the_code_action_stands_where_there_is_something_to_draw(editor, c
         context = types.CodeActionContext([], only)
         params = types.CodeActionParams(ed.identifier("main.xml"), types.Range(at, at), context)
         actions = await ed.client.text_document_code_action_async(params) or []
-        return [each.command.command for each in actions if each.title == "Open diagram"]
+        # lsprotocol takes any action that has a command for a bare Command, and makes text of the inner one.
+        return [
+            re.search(r"mef\.\w+", str(each.command))[0] for each in actions if each.title == "Open diagram"
+        ]
 
     assert await commands("<a|nd>") == await commands("<a|nd>", ["source"]) == [command]
     assert await commands("<opsa|-mef>") == await commands("<a|nd>", ["quickfix"]) == []
