@@ -39,13 +39,7 @@ def type_of(unit: Unit, profile: str) -> ElementType | None:
 
 
 def _own_type(tag: str, dialect: Grammar) -> ElementType | None:
-    if tag == "opsa-mef":
-        return grammar.load().document.children[tag].within(dialect)
-    if found := dialect.document.children.get(tag):
-        return found
-    if tag in MODEL_LEVEL_TAGS:
-        return grammar.load().document.children[tag].within(dialect)
-    candidates = dialect.by_tag.get(tag, ())
+    candidates = dialect.named(tag)
     return candidates[0] if len(candidates) == 1 else None
 
 

@@ -183,6 +183,8 @@ def _missing(parent: Node, element: ElementType, children: list[Node], mismatch:
         else:
             needs.append(f"{counted(slot, count + present)} but has {present or 'none'}")
     message = f"<{element.tag}> needs {listed(needs, 'and')}"
+    if element.tag == "switch":
+        message += " at its end, for when no case applies"
     if element.tag == "attributes":
         message += "; add one, or remove the empty element"
     if len(element.signatures) == 1:

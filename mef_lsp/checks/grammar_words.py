@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 
 from mef_lsp.checks import diagnostic
 from mef_lsp.checks.spelling import near
-from mef_lsp.grammar.content import Slot
+from mef_lsp.grammar.content import Slot, State
 from mef_lsp.grammar.tables import ElementType
 
 SCRAM_NAME = "SCRAM 0.16.2"
@@ -33,13 +33,22 @@ def counted(slot: Slot, count: int) -> str:
     number = _NUMBERS[count] if count < len(_NUMBERS) else str(count)
     if not slot.noun:
         return f"{number} {slot_name(slot)}"
+    return f"{number} {slot.noun.partition(' ')[2] if count == 1 else _plural(slot)}"
+
+
+def _plural(slot: Slot) -> str:
     noun = slot.noun.partition(" ")[2]
-    return f"{number} {noun}{'' if count == 1 else 'e' if noun == 'formula' else 's'}"
+    return noun + ("e" if noun == "formula" else "s")
+
+
+def _held(state: State) -> str:
+    repeats = state in state.following
+    return _plural(state.slot) if repeats and state.slot.noun else slot_name(state.slot)
 
 
 def what_it_holds(element: ElementType) -> str:
     """A clause on the children that an element can have, leaving out the label and attributes of most."""
-    names = list(dict.fromkeys(slot_name(state.slot) for state in element.states[1:]))
+    names = list(dict.fromkeys(map(_held, element.states[1:])))
     names = [name for name in names if name not in ("<label>", "<attributes>")] or names
     if not names:
         return f"<{element.tag}> holds {'only text' if element.takes_text else 'nothing'}"

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from functools import cache
+from functools import cache, lru_cache
 
 from mef_lsp.grammar.tables import ElementType, Grammar
 
@@ -25,15 +25,16 @@ def for_root(root_tag: str, profile: str = STANDARD) -> Grammar:
     return load(XFTA if root_tag == XFTA_ROOT else STANDARD)
 
 
-@cache
+@lru_cache(maxsize=1024)
 def types_of(tag: str) -> tuple[ElementType, ...]:
     """What a tag can be, in any context and dialect of the standard profile."""
     return tuple(found for dialect in (STANDARD, XFTA) for found in load(dialect).by_tag.get(tag, ()))
 
 
+@lru_cache(maxsize=1024)
 def is_element(tag: str) -> bool:
     """Whether the grammar knows this tag anywhere."""
-    return tag in LINK_TAGS or tag in load(STANDARD).by_tag or tag in load(XFTA).by_tag
+    return tag in LINK_TAGS or bool(load(STANDARD).named(tag) or load(XFTA).named(tag))
 
 
 def may_contain(parent_tag: str, child_tag: str) -> bool:

@@ -115,6 +115,11 @@ class ElementType:
         return found
 
 
+def _tag_of(pattern: Pattern) -> str:
+    prefix = "xi:" if pattern.attrs.get("ns") == XINCLUDE_NAMESPACE else ""
+    return prefix + pattern.attrs.get("name", DOCUMENT)
+
+
 class Grammar:
     def __init__(self, dialect: str) -> None:
         self.dialect = dialect
@@ -139,6 +144,20 @@ class Grammar:
         return found
 
     @cached_property
+    def _patterns_by_name(self) -> dict[str, list[Pattern]]:
+        found: dict[str, list[Pattern]] = {}
+        queue = list(self._definitions.values())
+        for pattern in queue:
+            queue += pattern.children
+            if pattern.kind == "element" and "name" in pattern.attrs:
+                found.setdefault(_tag_of(pattern), []).append(pattern)
+        return found
+
+    def named(self, tag: str) -> list[ElementType]:
+        """The types that the schema's text has for a tag. Unlike `by_tag`, this compiles nothing."""
+        return [self.element(pattern) for pattern in self._patterns_by_name.get(tag, ())]
+
+    @cached_property
     def links(self) -> dict[str, ElementType]:
         """The elements that link files, which may stand anywhere."""
         content = self._named("link")
@@ -146,8 +165,7 @@ class Grammar:
 
     def element(self, pattern: Pattern) -> ElementType:
         if pattern not in self._types:
-            prefix = "xi:" if pattern.attrs.get("ns") == XINCLUDE_NAMESPACE else ""
-            self._types[pattern] = ElementType(self, prefix + pattern.attrs.get("name", DOCUMENT), pattern)
+            self._types[pattern] = ElementType(self, _tag_of(pattern), pattern)
         return self._types[pattern]
 
     def parents_of(self, tag: str) -> list[str]:
