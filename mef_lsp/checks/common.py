@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 
+from mef_lsp.analysis.values import HOLDERS
 from mef_lsp.checks.diagnostic import Diagnostic, Place, Related, Rule, Severity, at_tag, at_value
 from mef_lsp.model.symbols import Definition
 from mef_lsp.model.units import Unit
@@ -14,6 +15,8 @@ ERROR, WARNING, HINT = Severity.ERROR, Severity.WARNING, Severity.HINT
 # Shares that miss 1 by no more than this count as rounded. SCRAM allows the same.
 SUM_TOLERANCE = 1e-4
 INSTRUCTION_HOLDERS = frozenset({"if", "block", "define-rule", "define-sequence", "define-alignment"})
+# The units that can hold an expression.
+EXPRESSION_HOSTS = HOLDERS | INSTRUCTION_HOLDERS | {"define-CCF-group"}
 
 
 def example(body: str) -> str:

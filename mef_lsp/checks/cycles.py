@@ -112,7 +112,7 @@ class CycleCheck:
             self._targets = {
                 each: each.unit.targets for kind in _FAMILIES for each in self._model.all_of(kind)
             }
-            suspects = graphs.in_or_below_rings(self._targets)
+            suspects = graphs.ring_closers(self._targets)
         else:
             suspects = self._suspects(changes)
         for members in graphs.knots(suspects, _successors):
@@ -133,12 +133,16 @@ class CycleCheck:
         suspects: list[Definition] = []
         grown: list[tuple[Definition, set[Definition]]] = []
         for definition in {each for unit in units for each in unit.definitions if each.kind in _FAMILIES}:
-            suspects += filter(is_defined, self._untie(definition))
+            if definition in self._knot_of:
+                suspects += filter(is_defined, self._untie(definition))
             before = self._targets.pop(definition, ())
             if is_defined(definition):
-                self._targets[definition] = definition.unit.targets
-                if new := set(_successors(definition)).difference(before):
-                    grown.append((definition, new))
+                targets = self._targets[definition] = definition.unit.targets
+                if targets == before:
+                    continue
+                family, new = _FAMILIES[definition.kind], set(targets).difference(before)
+                if ahead := {each for each in new if each is not None and each.kind in family}:
+                    grown.append((definition, ahead))
         return suspects + [
             definition
             for definition, new in grown

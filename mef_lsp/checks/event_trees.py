@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from itertools import chain
 
 from mef_lsp.checks import tree_rules as rules
-from mef_lsp.checks.common import resolved_references
+from mef_lsp.checks.common import EXPRESSION_HOSTS, resolved_references
 from mef_lsp.checks.diagnostic import Diagnostic, Related, at_value, listed
 from mef_lsp.checks.engine import Context, event_tree_of
 from mef_lsp.checks.forks import fork_faults
@@ -71,7 +71,7 @@ class EventTreesCheck:
         for unit in chain(removed, touched) if self._tests else ():
             has_changed |= self._tests.pop(unit, None) is not None
         for unit in touched:
-            if unit.children is None and any(
+            if unit.node.tag in EXPRESSION_HOSTS and any(
                 each and each.kind is Kind.FUNCTIONAL_EVENT for each in unit.targets
             ):
                 references = resolved_references(unit)

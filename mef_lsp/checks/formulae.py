@@ -119,7 +119,8 @@ def _arity(node: Node) -> Iterator[Diagnostic]:
 def _vote(node: Node) -> Iterator[Diagnostic]:
     count, least, most = len(node.children), whole_number(node, "min"), whole_number(node, "max")
     arguments = plural(count, "argument")
-    if least is None:
+    # An attribute that MEF lacks, such as one tool's `total`, may change what is counted. The grammar reports it.
+    if least is None or any(name not in ("min", "max") and ":" not in name for name in node.attrs):
         return
     if least > count:
         message = f"<{node.tag}> needs {least} of only {arguments}, so it is never true; lower min, or add arguments"

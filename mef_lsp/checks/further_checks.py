@@ -18,7 +18,7 @@ from mef_lsp.checks.diagnostic import Diagnostic, Rule
 from mef_lsp.checks.engine import Check, CheckFactory, Context
 from mef_lsp.checks.event_trees import EventTreesCheck
 from mef_lsp.checks.numbers import NumberCheck
-from mef_lsp.checks.scram_limits import InhibitCheck, scram_limits_check
+from mef_lsp.checks.scram_limits import InhibitCheck, member_references_check, scram_limits_check
 from mef_lsp.model.units import Changes
 
 
@@ -49,6 +49,7 @@ CHECKS: tuple[CheckFactory, ...] = (
     unused.UnusedCheck,
     _for_scram(scram_limits_check),
     _for_scram(InhibitCheck),
+    _for_scram(member_references_check),
     _for_scram(substitutions.interference_check),
     _for_scram(scram_links.ScramLinksCheck),
 )

@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from collections import Counter, deque
+from collections import deque
 from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Mapping
-from itertools import chain
 from typing import TypeVar
 
 T = TypeVar("T", bound=Hashable)
@@ -52,16 +51,29 @@ def knots(starts: Iterable[T], successors: Callable[[T], Collection[T]]) -> Iter
     )
 
 
-def in_or_below_rings(edges: Mapping[T, Iterable[T | None]]) -> list[T]:
-    """What is left when vertices that nothing leads to are peeled off. Much cheaper than `components`."""
-    entries = Counter(filter(edges.__contains__, chain.from_iterable(edges.values())))
-    free: list[T] = [vertex for vertex in edges if vertex not in entries]
-    for vertex in free:
-        for other in filter(entries.__contains__, edges[vertex]):
-            entries[other] -= 1
-            if not entries[other] and other is not None:
-                free.append(other)
-    return [] if len(free) == len(edges) else [vertex for vertex in edges if entries[vertex]]
+def ring_closers(edges: Mapping[T, Iterable[T | None]]) -> list[T]:
+    """At least one vertex of every knot. Sets do the work on edges, so it is far cheaper than `knots`."""
+    unseen = set(edges)
+    trail: list[T] = []
+    on_trail: set[T] = set()
+    closers = []
+    stack: list[T | None] = list(edges)  # None ends the visit to the last of the trail
+    while stack:
+        vertex = stack.pop()
+        if vertex is None:
+            on_trail.remove(trail.pop())
+        elif vertex in unseen:
+            unseen.remove(vertex)
+            on_trail.add(vertex)
+            if not on_trail.isdisjoint(edges[vertex]):
+                closers.append(vertex)
+            if below := unseen.intersection(edges[vertex]):
+                trail.append(vertex)
+                stack.append(None)
+                stack += below
+            else:
+                on_trail.remove(vertex)
+    return closers
 
 
 def reachable(starts: Iterable[T], successors: Callable[[T], Iterable[T]]) -> Iterator[T]:

@@ -11,7 +11,7 @@ from mef_lsp.checks import number_rules as rules
 from mef_lsp.checks.ccf_groups import factor_sum
 from mef_lsp.checks.common import (
     ERROR,
-    INSTRUCTION_HOLDERS,
+    EXPRESSION_HOSTS,
     WARNING,
     at_subject,
     is_intact,
@@ -29,7 +29,6 @@ from mef_lsp.model.symbols import Scope
 from mef_lsp.model.units import Changes, Unit
 from mef_lsp.syntax.tree import Node
 
-_HOSTS = values.HOLDERS | INSTRUCTION_HOLDERS | {"define-CCF-group"}
 _PROBABILITY_HOLDERS = frozenset({"define-basic-event", "set-basic-event", "distribution", "factor"})
 _RULE_OF_FAULT = {
     operators.DIVISION_BY_ZERO: (rules.DIVISION_BY_ZERO, "correct the divisor"),
@@ -57,7 +56,7 @@ class NumberCheck:
         return self._units.diagnostics()
 
     def _check(self, context: Context, unit: Unit) -> Iterator[Diagnostic]:
-        if unit.node.tag not in _HOSTS:
+        if unit.node.tag not in EXPRESSION_HOSTS:
             return
         is_sound = True
         for holder in unit.nodes():
@@ -101,7 +100,7 @@ class NumberCheck:
         tag = node.tag
         if tag == "float":
             if not math.isfinite(number := real_number(node, "value") or 0):
-                message = f"{quoted(node.get('value') or '')} is not a finite number, so nothing can be computed from it"
+                message = f"{quoted(node.get('value') or '')} is not a finite number; write one, such as 1e-3"
                 is_probability = node.parent is not None and node.parent.tag in _PROBABILITY_HOLDERS
                 is_error = math.isinf(number) and (is_probability or self._context.is_scram)
                 yield Diagnostic(

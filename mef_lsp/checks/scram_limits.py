@@ -1,4 +1,4 @@
-"""What SCRAM refuses in annotations, roles and extern declarations."""
+"""What SCRAM refuses in annotations, roles, references to CCF members and extern declarations."""
 
 from __future__ import annotations
 
@@ -6,10 +6,10 @@ from collections.abc import Iterable, Iterator
 from itertools import chain
 
 from mef_lsp.analysis.values import content_of
-from mef_lsp.checks.common import is_intact, resolved_references, scram_limit
+from mef_lsp.checks.common import SCRAM_LIMIT, WARNING, is_intact, resolved_references, scram_limit
 from mef_lsp.checks.diagnostic import Diagnostic, Related, at_tag, at_value
 from mef_lsp.checks.engine import Context, UnitCheck
-from mef_lsp.checks.reference_messages import quoted
+from mef_lsp.checks.reference_messages import describe, quoted
 from mef_lsp.model.kinds import Kind
 from mef_lsp.model.units import Changes, Unit
 from mef_lsp.syntax.tree import SKIMMED, Node
@@ -50,6 +50,40 @@ def _repeated_attributes(holder: Node) -> Iterator[Diagnostic]:
 
 def scram_limits_check(context: Context) -> UnitCheck:
     return UnitCheck(context, _check)
+
+
+def _member_references(context: Context, unit: Unit) -> Iterator[Diagnostic]:
+    """SCRAM finds the member of a CCF group only by its public name."""
+    for reference, member in (
+        zip(unit.references(), unit.targets, strict=False) if _names_a_member(unit) else ()
+    ):
+        if member is None or not member.is_ccf_member or reference.node.is_broken:
+            continue
+        place, shown = at_value(reference.node), quoted(member.name)
+        related = (Related(member, "the member"),)
+        if not member.is_private:
+            if reference.name != member.name:
+                message = f"SCRAM finds a member of a CCF group only by its plain name; write {shown}"
+                yield Diagnostic(SCRAM_LIMIT, place, message, related, data={"replacements": [member.name]})
+        elif reference.name == member.name and (
+            other := context.model.find(member.name, reference.kinds).target
+        ):
+            message = f"SCRAM cannot see the private CCF member {shown}, and takes {describe(other)} instead"
+            yield Diagnostic(SCRAM_LIMIT, place, f"{message}; rename one", related, WARNING)
+        else:
+            message = f"SCRAM cannot see {shown}, a member of a private CCF group; move the group to a public container"
+            yield Diagnostic(SCRAM_LIMIT, place, message, related)
+
+
+def _names_a_member(unit: Unit) -> bool:
+    return any(target is not None and target.is_ccf_member for target in unit.targets)
+
+
+def member_references_check(context: Context) -> UnitCheck:
+    symbols = context.model.symbols
+    return UnitCheck(
+        context, _member_references, lambda unit: bool(symbols.ccf_members) and _names_a_member(unit)
+    )
 
 
 def _flavor(node: Node) -> str | None:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 
 from mef_lsp.analysis.values import content_of
 from mef_lsp.checks.common import ERROR, WARNING, example, resolved_references, scram_limit
@@ -27,6 +27,7 @@ SCRAM_SKIPS_ENTITY = Rule(
     '<!DOCTYPE opsa-mef [\n  <!ENTITY data "<model-data/>">\n]>\n' + example("    &data;"),
 )
 
+_ONLY_ONCE = ANNOTATION_TAGS | {*DEFINED_BY, "initial-state"}
 _ADVICE = "use xi:include, or write it in place"
 _MAY_BE_EMPTY = (
     DEFINITION_HOLDERS
@@ -55,8 +56,9 @@ class ScramLinksCheck:
                 yield from _address(link)
                 if link.document is not None and link.node.get("parse") != "text":
                     # A link to a file that is already in its place brings nothing here, but does in SCRAM.
-                    nodes = link.nodes or first_links.get(link.document, link).nodes
+                    nodes = brought_by(link if link.nodes else first_links.get(link.document, link))
                     first_links.setdefault(link.document, link)
+                    yield from _whole_model(link)
                     yield from _loaded_twice(link.node, nodes, loaded)
         if any(_has_markup_entities(document) for document in self._model.documents.values()):
             yield from self._entities()
@@ -100,6 +102,33 @@ class ScramLinksCheck:
                 )
 
 
+def brought_by(link: Link) -> Sequence[Node]:
+    """What XInclude puts in the link's place. The model takes `/opsa-mef/*` for the whole file, root and all."""
+    pointer = link.node.get("xpointer") or ""
+    is_content = link.is_whole and len(link.nodes) == 1 and re.search(r"/[^/]+/(\*|node\(\)) *\)", pointer)
+    return link.nodes[0].children if is_content else link.nodes
+
+
+def _whole_model(link: Link) -> Iterator[Diagnostic]:
+    node, brought = link.node, brought_by(link)
+    if brought is link.nodes or node.parent is None or link.nodes[0].is_broken:
+        return
+    if not brought and "node()" not in node.attrs["xpointer"]:
+        yield scram_limit(at_value(node, "href"), "SCRAM refuses a link that brings nothing; remove it")
+    annotations = [each.tag for each in brought if each.tag in ANNOTATION_TAGS]
+    position = node.parent.children.index(node) if annotations else 0
+    before = [each.tag for each in node.parent.children[:position]]
+    has_room = node.parent.tag != "model-data" and (
+        not before or (before == ["label"] and "label" not in annotations)
+    )
+    if annotations and (not has_room or any(map(node.parent.child, annotations))):
+        message = (
+            f"SCRAM takes the linked model's <{annotations[0]}> too, which cannot stand here; "
+            "write xpointer(/opsa-mef/*[not(self::label or self::attributes)])"
+        )
+        yield scram_limit(at_value(node, "xpointer"), message)
+
+
 def _has_markup_entities(document: Document) -> bool:
     return any(entity.text is None or "<" in entity.text for entity in document.entities.values())
 
@@ -130,7 +159,7 @@ def _address(link: Link) -> Iterator[Diagnostic]:
     node = link.node
     href = node.attrs.get("href", "")
     if link.document is None and node.child(XFALLBACK_TAG) is not None:
-        message = f"{quoted(href)} cannot be loaded, and SCRAM fails then in spite of the fallback; correct or remove the link"
+        message = f"{quoted(href)} cannot be loaded, and SCRAM fails despite the fallback; correct the link"
         yield scram_limit(at_value(node, "href"), message)
     elif re.search(r"[^-\w.~:/?@!$&'()*+,;=%]", href, re.ASCII):
         from urllib.parse import quote
@@ -149,12 +178,12 @@ def _loaded_twice(
     )
     earlier = None
     for node in nodes:
-        if node.tag in DEFINED_BY or (node.tag == "model-data" and node.children):
+        if node.tag in _ONLY_ONCE or (node.tag == "model-data" and node.children):
             key = node, None if node.tag in MODEL_LEVEL_TAGS else container
             earlier = earlier or loaded.get(key)
             loaded.setdefault(key, link)
     if earlier is not None and earlier is not link:
-        message = "SCRAM loads these definitions a second time here, and refuses them as redefinitions; remove one link"
+        message = "SCRAM loads these elements a second time here, and refuses the repeat; remove one link"
         yield scram_limit(
             at_value(link, "href"), message, Related(at_value(earlier, "href"), "the first link")
         )

@@ -135,7 +135,7 @@ def _check(context: Context, unit: Unit) -> Iterator[Diagnostic]:
     seen: dict[object, Node] = {}
     for node in rule.sources:
         if not node.is_broken and (first := seen.setdefault(rule.events[node], node)) is not node:
-            message = f"{quoted(node.get('name') or '')} is already a source; remove it, or name the event that you meant"
+            message = f"{quoted(node.get('name') or '')} is already a source; remove it, or correct the name"
             related = (Related(at_value(first), "the first one"),)
             yield Diagnostic(REPEATED_SOURCE, at_value(node), message, related, data={"argument": node})
     if not rule.is_whole or rule.formula is None:

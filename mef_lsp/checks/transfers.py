@@ -71,7 +71,9 @@ class Transfers:
         for owner, part in self._parts.items():
             for node, target, _ in part.jumps if owner.kind in (Kind.EVENT_TREE, Kind.BRANCH) else ():
                 if target.kind is Kind.EVENT_TREE:
-                    message = "an event-tree link may stand only in a sequence; move it into the define-sequence of this path"
+                    message = (
+                        "only a sequence may link to an event tree; move this into the path's define-sequence"
+                    )
                     yield Diagnostic(rules.MISPLACED_LINK, at_value(node), message)
                 elif target.kind is Kind.RULE and (link := links.get(target)):
                     message = (

@@ -137,3 +137,26 @@ def mutate(data, seed):
         if (after := etree.tostring(root, encoding="unicode")) != before:
             return after
     return before
+
+
+def split(data, seed):
+    """The model as `main.xml`, with one element or one container's content moved behind an XInclude."""
+    rng = random.Random(seed)
+    root = etree.fromstring(data, etree.XMLParser(remove_comments=True))
+    elements = list(root.iterdescendants(etree.Element))
+    tag = rng.choice(sorted({element.tag for element in elements}))
+    element = rng.choice([each for each in elements if each.tag == tag])
+    link = etree.Element("{http://www.w3.org/2001/XInclude}include", href="part.xml")
+    element.addprevious(link)
+    part = etree.Element("opsa-mef")
+    part.extend([element, *(element.itersiblings() if rng.random() < 0.3 else ())])
+    if len(part) == 1 and rng.random() < 0.5:
+        part = element
+    else:
+        link.set(
+            "xpointer", rng.choice(["xpointer(/opsa-mef/*)", f"xpointer(/opsa-mef/{tag})", "element(/1/1)"])
+        )
+    if rng.random() < 0.1:
+        link.addnext(copy.copy(link))
+    files = {"main.xml": root, "part.xml": part}
+    return {name: etree.tostring(top, encoding="unicode", with_tail=False) for name, top in files.items()}

@@ -118,6 +118,48 @@ class ModelMaker:
             names.append(".".join(spelling))
         return [places["T"], places["U"], self.data()]
 
+    def scopes(self):
+        """A few names, defined as any kind in any container, and one reference to one of them."""
+        places = {
+            "": E("model-data"),
+            "T": E("define-fault-tree", name="T"),
+            "U": E("define-fault-tree", name="U"),
+        }
+        for path in ["T.K", "T.K.U", "T.T"]:
+            parent, _, name = path.rpartition(".")
+            places[path] = E("define-component", name=name, **self.role())
+            places[parent].append(places[path])
+        spellings = []
+        for index, path in enumerate(self.some(list(places), 1, 3)):
+            name = self.random.choice("XXY")
+            kind = self.random.choice(
+                ["basic-event", "house-event", "parameter", *(["gate", "ccf"] if path else [])]
+            )
+            if kind == "ccf":
+                members = E.members(E("basic-event", name=name), E("basic-event", name=f"M{index}"))
+                parts = members, E.distribution(number(0.1)), E.factor(number(0.1))
+                places[path].append(E("define-CCF-group", *parts, name=f"C{index}", model="MGL"))
+            else:
+                body = E.constant(value="true") if kind in ("gate", "house-event") else number(0.1)
+                places[path].append(E(f"define-{kind}", body, name=name, **(self.role() if path else {})))
+            steps = [*path.split("."), name] if path else [name]
+            spellings += [
+                (kind, ".".join(steps[start:])) for start in (0, -1, self.random.randrange(len(steps)))
+            ]
+        kind, name = self.random.choice(spellings)
+        home = places[self.random.choice(list(places)[1:])]
+        if kind == "parameter":
+            home.append(E("define-basic-event", E.parameter(name=name), name="User"))
+        else:
+            tag = self.random.choice(["event", "basic-event" if kind == "ccf" else kind])
+            other = (
+                E.event(name=self.random.choice(spellings)[1])
+                if self.chance(0.3)
+                else E.constant(value="false")
+            )
+            home.append(E("define-gate", E("or", E(tag, name=name), other), name="User"))
+        return [places[""], places["T"], places["U"]]
+
     def ccf_group(self):
         model = self.random.choice(["beta-factor", "MGL", "alpha-factor", "phi-factor"])
         members = self.some(["W", "X", "Y", "Z"], 1 if self.chance(0.05) else 2, 4)
@@ -255,7 +297,7 @@ class ModelMaker:
         return [*found, self.data()]
 
 
-FAMILIES = ["numbers", "fault_trees", "ccf", "substitutions", "alignments", "event_trees"]
+FAMILIES = ["numbers", "fault_trees", "scopes", "ccf", "substitutions", "alignments", "event_trees"]
 
 
 def random_model(family, seed):
