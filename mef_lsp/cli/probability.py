@@ -38,9 +38,6 @@ def number_type(wording: str, is_allowed: Callable[[float], bool]) -> Callable[[
     return read
 
 
-_number = number_type
-
-
 def add_mission_time(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--mission-time",

@@ -41,7 +41,7 @@ class _Revision:
         self.stamp = model.revision, mission_time
         self.problems = Problems(model, mission_time)
         self.outcomes: dict[Target, Outcome] = {}
-        self.solving: dict[Target, tuple[bytes, Statement]] = {}
+        self.solving: dict[Target, Statement] = {}
 
 
 @cache
@@ -129,7 +129,7 @@ class Probabilities:
                 seen = self._moment()
             elif await self._state(question := next(iter(self._to_state))):
                 self._to_state.pop(question, None)
-        wanted = {digest for revision in self._revisions.values() for digest, _ in revision.solving.values()}
+        wanted = {each.digest for revision in self._revisions.values() for each in revision.solving.values()}
         self._quick.keep_only(wanted)
         self._slow.keep_only(wanted)
 
@@ -174,12 +174,12 @@ class Probabilities:
         return True
 
     def _submit(self, revision: _Revision, target: Target, statement: Statement, is_urgent: bool) -> None:
-        digest = statement.digest()
+        digest = statement.digest
         if digest in self._solved:
             self._solved[digest] = self._solved.pop(digest)
             self._record(revision, target, statement.answered(self._solved[digest]))
             return
-        revision.solving[target] = digest, statement
+        revision.solving[target] = statement
         if digest not in self._quick and digest not in self._slow:
             self._quick.add(digest, statement.problem)
         if is_urgent:
@@ -198,8 +198,8 @@ class Probabilities:
             if len(self._solved) > _REMEMBERED:
                 del self._solved[next(iter(self._solved))]
         for revision in self._revisions.values():
-            for target, (wanted, statement) in list(revision.solving.items()):
-                if wanted == digest:
+            for target, statement in list(revision.solving.items()):
+                if statement.digest == digest:
                     self._record(revision, target, statement.answered(outcome))
 
     def _record(self, revision: _Revision, target: Target, outcome: Outcome) -> None:

@@ -8,9 +8,10 @@ import pytest
 from mef_lsp.analysis.probability.budget import Budget
 from mef_lsp.analysis.probability.calculator import Calculator
 from mef_lsp.analysis.probability.problems import FACTORS_NOTE, Problems
+from mef_lsp.analysis.probability.steps import finished
 from mef_lsp.analysis.probability.targets import Target, default_targets, named_targets
 from mef_lsp.model.kinds import Kind
-from tests.support.probability import finished, outcomes
+from tests.support.probability import outcomes
 
 A, B, C = (f'<basic-event name="{name}"/>' for name in "abc")
 START = '<define-initiating-event name="I" event-tree="T"/>'
@@ -171,7 +172,9 @@ def test_a_bad_ccf_group_gives_no_number(of_gate, group, fault):
 
 
 def test_what_is_not_applied_is_said(of_gate):
-    substitution = f'<define-substitution name="D"><hypothesis>{A}</hypothesis><target>{B}</target></define-substitution>'
+    substitution = (
+        f"<define-substitution><hypothesis>{A}</hypothesis><target>{B}</target></define-substitution>"
+    )
     alignment = (
         '<define-alignment name="Year"><define-phase name="All" time-fraction="1"/></define-alignment>'
     )
@@ -271,7 +274,8 @@ def consequences(first_item=""):
     return (
         f'<define-initiating-event name="J" event-tree="First">{first_item}</define-initiating-event>'
         f"{tree(start, sequences, 'First')}{members}"
-        '<define-consequence-group name="Any"><consequence name="CU"/><consequence name="CV"/></define-consequence-group>'
+        '<define-consequence-group name="Any"><consequence name="CU"/><consequence name="CV"/>'
+        "</define-consequence-group>"
         '<define-initiating-event name="I" event-tree="T"><consequence-group name="Any"/></define-initiating-event>'
     )
 
@@ -333,7 +337,7 @@ def test_the_digest_follows_only_what_the_number_depends_on(project):
 
     def digest():
         problems = Problems(fixture.model, 8760)
-        return [finished(problems.state(each)) for each in default_targets(fixture.model, 8760)][-1].digest()
+        return [finished(problems.state(each)) for each in default_targets(fixture.model, 8760)][-1].digest
 
     before = digest()
     fixture.replace("0.5", "0.6")

@@ -1,6 +1,8 @@
 """Seeded random models, against brute force and against SCRAM. MEF_SEEDS=500 tries more of them."""
 
 import os
+import random
+import re
 
 import pytest
 
@@ -38,3 +40,16 @@ def test_probabilities_equal_scram(project, scram, style, seeds):
         assert {key: ours[key] for key in theirs} == pytest.approx(theirs, rel=1e-5, abs=1e-12), (
             f"seed {seed}"
         )
+
+
+def test_damaged_models_give_a_number_or_a_reason(project):
+    """Each damage is an edit, so the stale parts of a model would show too."""
+    for seed in range(SEEDS or 6):
+        rng = random.Random(seed)
+        fixture = project(RandomModel(seed, rng.choice(("flavours", "factors"))).xml())
+        for _ in range(8):
+            text = fixture.document().text
+            start, source = rng.randrange(20, len(text)), rng.choice(re.findall(r"<[^<>]*/>|\w+|.", text))
+            fixture.edit(start, min(len(text), start + rng.choice((0, 1, 30))), source)
+            for outcome in outcomes(fixture.model).values():
+                assert bool(outcome.reason) != (outcome.probability is not None and outcome.probability >= 0)

@@ -9,6 +9,7 @@ from mef_lsp.analysis.probability.budget import Budget
 from mef_lsp.analysis.probability.circuit import Circuit
 from mef_lsp.analysis.probability.engine import solve
 from mef_lsp.analysis.probability.problems import Problems, Statement
+from mef_lsp.analysis.probability.steps import finished
 from mef_lsp.analysis.probability.targets import Target, default_targets
 from mef_lsp.model.kinds import Kind
 
@@ -52,14 +53,6 @@ def outcomes(model, targets=None, *, mission_time=8760, expands_ccf=True):
             stated = stated.answered(solve(stated.problem, Budget(120, 1024)))
         found[target.subject.public_name, target.initiating_event and target.initiating_event.name] = stated
     return found
-
-
-def finished(steps):
-    try:
-        while True:
-            next(steps)
-    except StopIteration as done:
-        return done.value
 
 
 def scram_probabilities(scram, path, *options):

@@ -37,7 +37,7 @@ class Calculator:
             statement: Statement | Outcome = done.value
         if isinstance(statement, Outcome):
             return statement
-        digest = statement.digest()
+        digest = statement.digest
         outcome = self._solved.get(digest)
         if outcome is None:
             rest = budget._replace(seconds=max(0.0, deadline - monotonic()))

@@ -9,6 +9,8 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
+from mef_lsp.analysis.probability.steps import BATCH, Steps, finished
+
 TRUE, FALSE = 0, 1
 VARIABLE, AND, XOR, AT_LEAST = range(4)
 
@@ -105,12 +107,12 @@ class Circuit:
 
 
 def extract(gates: list[Gate], chances: dict[int, Chance], root: int, scale: float = 1.0) -> Problem:
-    return extract_with_map(gates, chances, root)[0]._replace(scale=scale)
+    return finished(extraction(gates, chances, root))[0]._replace(scale=scale)
 
 
-def extract_with_map(
+def extraction(
     gates: list[Gate], chances: dict[int, Chance], root: int
-) -> tuple[Problem, dict[int, int]]:
+) -> Steps[tuple[Problem, dict[int, int]]]:
     """Copies what lies under `root`, depth first, and gives the new literal of each node.
 
     A node that has a chance is copied as a variable.
@@ -119,7 +121,10 @@ def extract_with_map(
     copied_chances: dict[int, Chance] = {}
     moved = {0: 0}
     stack = [root >> 1]
+    turns = 0
     while stack:
+        if not (turns := (turns + 1) % BATCH):
+            yield
         node = stack.pop()
         if node < 0:
             kind, count, arguments = gates[~node]

@@ -7,9 +7,9 @@ from itertools import combinations
 from math import comb
 
 from mef_lsp.analysis.probability.budget import NoNumber
-from mef_lsp.analysis.probability.circuit import Chance, Circuit, Problem, extract_with_map
+from mef_lsp.analysis.probability.circuit import Chance, Circuit, Problem, extraction
 from mef_lsp.analysis.probability.common_cause import level_shares
-from mef_lsp.analysis.probability.flavours import Steps
+from mef_lsp.analysis.probability.steps import BATCH, Steps
 from mef_lsp.analysis.values import HISTOGRAM, Evaluator, Value, content_of, format_number
 from mef_lsp.model.symbols import Definition
 
@@ -55,15 +55,19 @@ class Events:
             self._note(causes[0], HISTOGRAM_NOTE)
         return self._circuit.any_of(causes)
 
-    def problem(self, root: int, scale: float) -> tuple[Problem, list[str]]:
+    def problem(self, root: int, scale: float) -> Steps[tuple[Problem, list[str]]]:
         """The problem under a literal, with the notes on the events in it."""
-        problem, moved = extract_with_map(self._circuit.gates, self._circuit.chances, root)
+        problem, moved = yield from extraction(self._circuit.gates, self._circuit.chances, root)
         variants: dict[tuple[Hashable, str], list[int]] = {}
-        for node, literal in moved.items():
+        notes = []
+        for count, (node, literal) in enumerate(moved.items(), 1):
+            if not count % BATCH:
+                yield
+            if node in self._notes:
+                notes.append(self._notes[node])
             if node in self._origins:
                 variants.setdefault(self._origins[node], []).append(literal >> 1)
         coupled = {origin: tuple(nodes) for origin, nodes in variants.items() if len(nodes) > 1}
-        notes = [self._notes[node] for node in moved if node in self._notes]
         if names := list(dict.fromkeys(name for _, name in coupled)):
             subject = f"the {names[0]}" + (f" and {len(names) - 1} more" if len(names) > 1 else "")
             notes.append(

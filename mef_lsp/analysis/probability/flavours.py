@@ -2,18 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Generator, Iterable
-from typing import NamedTuple, TypeVar
+from collections.abc import Iterable
+from typing import NamedTuple
 
+from mef_lsp.analysis.probability.steps import Steps
 from mef_lsp.model.kinds import Kind
 from mef_lsp.model.model import Model
 from mef_lsp.model.symbols import Definition, Scope
 from mef_lsp.model.units import Unit
 from mef_lsp.syntax.tree import Node
-
-_Result = TypeVar("_Result")
-# Work that yields often, so that its caller can stop it, or do something else in between.
-Steps = Generator[None, None, _Result]
 
 TESTS = 1  # the bit of a mask that stands for the test-event expressions
 EVERYTHING = -1

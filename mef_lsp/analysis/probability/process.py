@@ -42,7 +42,7 @@ class Worker:
     def solve(self, problem: Problem, budget: Budget) -> Outcome:
         process = self.start()
         try:
-            outcome = _exchange(process, pickle.dumps((problem, budget)), budget.seconds + GRACE_SECONDS)
+            outcome = _exchange(process, (problem, budget), budget.seconds + GRACE_SECONDS)
         except BaseException:
             self.close()
             raise
@@ -86,7 +86,7 @@ class Worker:
             raise WorkerFailed(f"the worker process could not start ({error})") from error
         if self._is_interrupted:
             raise WorkerFailed("the calculation was cancelled")
-        greeting = _exchange(process, b"", START_SECONDS)
+        greeting = _exchange(process, None, START_SECONDS)
         if greeting is None or greeting.reason:
             raise WorkerFailed(greeting.reason if greeting else "the worker process did not start in time")
         return process
@@ -97,7 +97,9 @@ def _kill(process: subprocess.Popen[bytes]) -> None:
         process.kill()
 
 
-def _exchange(process: subprocess.Popen[bytes], request: bytes, seconds: float) -> Outcome | None:
+def _exchange(
+    process: subprocess.Popen[bytes], request: tuple[Problem, Budget] | None, seconds: float
+) -> Outcome | None:
     """The answer, or None if the process had to be ended for want of time."""
     assert process.stdin is not None and process.stdout is not None
     late = threading.Event()
@@ -110,8 +112,10 @@ def _exchange(process: subprocess.Popen[bytes], request: bytes, seconds: float) 
     timer.daemon = True
     timer.start()
     try:
-        process.stdin.write(request)
-        process.stdin.flush()
+        if request is not None:
+            # Written piece by piece, which lets other threads run in between.
+            pickle.dump(request, process.stdin)
+            process.stdin.flush()
         outcome: Outcome = pickle.load(process.stdout)
     except (OSError, EOFError, ValueError, pickle.UnpicklingError) as error:
         if late.is_set():

@@ -19,10 +19,10 @@ from mef_lsp.analysis.probability.flavours import (
     Flavours,
     Replacement,
     Sensitivity,
-    Steps,
     followed_by,
 )
 from mef_lsp.analysis.probability.formulae import Formulae, Tests
+from mef_lsp.analysis.probability.steps import Steps
 from mef_lsp.analysis.values import format_number
 from mef_lsp.analysis.walk.actions import Action, Collect, Factor, Flavour, Gap, Undecided
 from mef_lsp.analysis.walk.graph import Graph, Vertex
