@@ -1,21 +1,44 @@
 """Applies changes, and states what a model means in a form that a safe change leaves equal."""
 
+import re
 from collections import Counter
+from contextlib import suppress
+from itertools import pairwise
 
+from lsprotocol import types
 from lxml import etree
 
-from mef_lsp.features.edits.change import applied, by_file
+from mef_lsp.features.actions import findings_at, quick_fixes, refactorings
+from mef_lsp.features.edits.change import RefusalError, applied, by_file
+from mef_lsp.features.edits.sharing import Sharing
 from mef_lsp.features.rename.subject import rename
-from mef_lsp.model.references import reference_of
+from mef_lsp.model.references import is_ccf_member, reference_of
 from mef_lsp.model.resolver import Outcome
+from mef_lsp.syntax.tree import Span
+from tests.support.fixture import split_files
 from tests.support.lsp import offset_in
+
+
+def before_and_after(marked, newline="\n"):
+    """The files of a fixture's text without its `[+new+]` parts, and without its `[-gone-]` parts and cursor."""
+    files, cursor = split_files(marked)
+    if cursor:
+        name, offset = cursor
+        files[name] = f"{files[name][:offset]}$0{files[name][offset:]}"
+
+    def side(text, dropped, kept):
+        text = re.sub(rf"(?s)\[\{dropped}.*?\{dropped}\]", "", text)
+        return text.replace(f"[{kept}", "").replace(f"{kept}]", "").replace("\n", newline)
+
+    before = {name: side(text, "+", "-") for name, text in files.items()}
+    return before, {name: side(text, "-", "+").replace("$0", "") for name, text in files.items()}
 
 
 def changed_files(fixture, change):
     """Every file's text after a change. The fixture stays as it is."""
     files = {name: fixture.workspace.store.document(fixture.key(name)).text for name in fixture.files}
     for edits in by_file(change.edits).values():
-        assert all(one.span.end <= other.span.start for one, other in zip(edits, edits[1:], strict=False))
+        assert all(one.span.end <= other.span.start for one, other in pairwise(edits))
         name = fixture.name_of(edits[0].span.document)
         files[name] = applied(files[name], edits)
     for key, text in change.new_files.items():
@@ -27,30 +50,56 @@ def renamed(fixture, new):
     return changed_files(fixture, rename(fixture.workspace, fixture.document(), fixture.offset, new))
 
 
+def fixes(fixture, findings=None):
+    """The changes on offer by title, for some findings or for those at the cursor."""
+    if findings is None:
+        cursor = Span(fixture.document(), fixture.offset, fixture.offset)
+        findings = findings_at(fixture.findings(fixture.name), cursor)
+    found = {}
+    for action, _ in quick_fixes(Sharing(fixture.workspace), findings):
+        with suppress(RefusalError):
+            found[action.title] = action.build()
+    return found
+
+
+def extractions(fixture, span):
+    return [action.build() for action, _ in refactorings(Sharing(fixture.workspace), span)]
+
+
 def errors(fixture):
-    return Counter(each.code for each in fixture.findings() if each.severity == "error")
+    """By code. Two models may word one fault differently, and it still counts once."""
+    found = {(each.code, each.span) for each in fixture.findings() if each.severity == "error"}
+    return Counter(code for code, _ in found)
 
 
-def meanings(fixture):
-    """For each reference in each of its places, the elements that it means, by their position in their file."""
-    found = []
+def meanings(fixture, new=None):
+    """For each reference in each of its places, the element that it means. Elements count by their position
+    among the definitions. Leaves out the name `new`, which an extraction has added."""
+    found = Counter()
     for plan in fixture.workspace.plans():
         model = fixture.workspace.model(plan)
+        nodes = [node for document in model.documents.values() for node in document.root.walk()]
+        named = [node for node in nodes if node.tag.startswith("define-") or is_ccf_member(node)]
         numbers = {
-            node: (fixture.name_of(document), index)
-            for document in model.documents.values()
-            for index, node in enumerate(document.root.walk())
+            node: index for index, node in enumerate(each for each in named if each.get("name") != new)
         }
+        uses = [node for node in nodes if reference_of(node) and (new is None or node.get("name") != new)]
         undeclared = {}
-        for node, number in numbers.items():
-            for placed in model.placements(node) if reference_of(node) else ():
-                resolution = model.resolve_node(placed.node, placed.scope)
-                meant = None
-                if resolution.target:
-                    meant = numbers[resolution.target.node.source]
-                elif resolution.outcome is Outcome.UNDECLARED:
-                    meant = undeclared.setdefault(node.get("name"), number)
-                found.append((plan.name, number, meant, resolution.outcome is Outcome.AMBIGUOUS))
+        for index, node in enumerate(uses):
+            for order, placed in enumerate(model.placements(node)):
+                outcome, target, *_ = model.resolve_node(placed.node, placed.scope)
+                meant = outcome is Outcome.AMBIGUOUS and "ambiguous"
+                if target:
+                    places = [each.unit for each in model.placements(target.node.source)]
+                    meant = numbers[target.node.source], places.index(target.unit)
+                elif outcome is Outcome.UNDECLARED:
+                    meant = (
+                        undeclared.setdefault(node.get("name"), index) if new is None else node.get("name")
+                    )
+                # An extraction moves references, so there only their text can tell them apart.
+                found[
+                    plan.name, index if new is None else (node.tag, *node.attrs.values()), order, meant
+                ] += 1
     return found
 
 
@@ -83,3 +132,21 @@ def apply_in_editor(ed, edit):
         text = ed.texts[name]
         for each in reversed(edits):
             ed.edit(name, offset_in(text, each.range.start), offset_in(text, each.range.end), each.new_text)
+
+
+async def actions_at(ed, name, marked, *, only=None, diagnostics=()):
+    place = ed.at(name, marked)
+    cursor = types.Range(place["position"], place["position"])
+    context = types.CodeActionContext(list(diagnostics), only)
+    return await ed.client.text_document_code_action_async(
+        types.CodeActionParams(place["text_document"], cursor, context)
+    )
+
+
+async def choose(ed, name, marked, title):
+    actions = {each.title: each for each in await actions_at(ed, name, marked)}
+    assert title in actions, list(actions)
+    action = (
+        actions[title] if actions[title].edit else await ed.client.code_action_resolve_async(actions[title])
+    )
+    apply_in_editor(ed, action.edit)

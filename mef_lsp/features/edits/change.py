@@ -28,6 +28,7 @@ class Action(NamedTuple):
     build: Callable[[], Change]  # may refuse
     is_preferred: bool = False
     is_costly: bool = False  # so best built only once it is chosen
+    serves_others: bool = False  # so it is the same whichever finding with this title it comes from
 
 
 def ready(title: str, *edits: Edit, is_preferred: bool = False) -> Action:
@@ -44,7 +45,8 @@ def by_file(edits: Iterable[Edit]) -> dict[str, list[Edit]]:
 
 def applied(text: str, edits: Iterable[Edit]) -> str:
     """`edits` are those of one file, in order."""
-    pieces, done = [], 0
+    pieces: list[str] = []
+    done = 0
     for span, replacement in edits:
         pieces += (text[done : span.start], replacement)
         done = span.end

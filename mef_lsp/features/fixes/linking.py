@@ -1,0 +1,159 @@
+"""Joins to a model the file that defines a missing name: by a link, or in a project file."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterator
+
+from mef_lsp import grammar
+from mef_lsp.checks.report import Finding
+from mef_lsp.features.edits.change import Action, Change, Edit, RefusalError, ready
+from mef_lsp.features.edits.layout import Layout
+from mef_lsp.features.edits.listings import add_after, entries, toml_string
+from mef_lsp.features.edits.pointers import keep_pointers
+from mef_lsp.features.edits.sharing import Sharing
+from mef_lsp.features.edits.spots import Spot, model_roots
+from mef_lsp.features.edits.values import escaped
+from mef_lsp.features.rename.files import as_uri_path
+from mef_lsp.model.kinds import ANNOTATION_TAGS, EVENTS, MODEL_TAGS, Kind, namespace
+from mef_lsp.model.model import Model
+from mef_lsp.syntax.document import Document
+from mef_lsp.syntax.tree import XINCLUDE_TAG, Node, Span
+from mef_lsp.workspace import paths
+from mef_lsp.workspace.membership import Membership, ModelPlan
+from mef_lsp.workspace.workspace import Workspace
+
+_XINCLUDE = "http://www.w3.org/2001/XInclude"
+
+
+def link_outside_file(sharing: Sharing, finding: Finding) -> Iterator[Action]:
+    key, model, workspace = finding.outside_file, finding.model, sharing.workspace
+    if key is None or model is None or not paths.is_on_disk(key):
+        return
+    brought = Membership(workspace.catalogue.facts).reach([key])
+    if _clashes(workspace, model, brought):
+        return
+    for root in model_roots(model, finding.span.document.key):
+        home = root.document.key
+        others = [each for each in sharing.models(home) if each is not model]
+        if (
+            paths.is_on_disk(home)
+            and home not in brought
+            and not any(_clashes(workspace, each, brought) for each in others)
+        ):
+            shown = paths.relative(key, os.path.dirname(home))
+            title = f"Include {shown}" + (
+                "" if root.document is finding.span.document else f" in {os.path.basename(home)}"
+            )
+            yield Action(title, lambda: _including(sharing, model, root, key), is_costly=True)  # noqa: B023
+            break
+    plans = workspace.plans_of(finding.span.document.key)
+    plan = next((each for each in plans if workspace.model(each) is model), None)
+    if plan is not None and all(map(paths.is_on_disk, plan.roots)):
+        yield from _listing(workspace, plan, key)
+
+
+def _clashes(workspace: Workspace, model: Model, brought: frozenset[str]) -> bool:
+    is_scram = workspace.settings_of(model).profile == "scram"
+    public = model.symbols.public
+    for key in brought:
+        if key in model.documents:
+            if is_scram:
+                return True  # SCRAM would load it twice
+            continue
+        names = workspace.outsiders.names.get(key, {})
+        for name in names.keys() & public.keys():
+            for rival in public[name]:
+                is_allowed = rival.kind is Kind.SEQUENCE or (
+                    rival.is_ccf_member and names[name] & EVENTS == {rival.kind}
+                )
+                if not names[name].isdisjoint(namespace(rival.kind)) and (is_scram or not is_allowed):
+                    return True
+    return False
+
+
+def _including(sharing: Sharing, model: Model, root: Node, key: str) -> Change:
+    workspace, document = sharing.workspace, root.document
+    target = workspace.store.document(key)
+    if target is None or not target.root.children:
+        raise RefusalError(f"{os.path.basename(key)} cannot be read")
+    top = target.root.children[0]
+    if top.tag == "opsa-mef" and not all(
+        grammar.may_contain(top.tag, each.tag) or not grammar.is_element(each.tag) for each in top.children
+    ):
+        raise RefusalError(f"{os.path.basename(key)} holds definitions that belong inside a fault tree")
+    links = [each for each in root.children if each.tag in ("include", XINCLUDE_TAG)]
+    first = next((each for each in root.children if each.tag not in ANNOTATION_TAGS), None)
+    spot = Spot(links[-1]) if links else Spot(first, is_before=True) if first else Spot(root, is_inside=True)
+    layout, path = spot.layout(), paths.relative(key, os.path.dirname(document.key))
+    habit = links or [link.node for link in model.links]
+    if workspace.settings_of(model).profile != "scram" and not (habit and habit[-1].tag == XINCLUDE_TAG):
+        link = layout.element("include", {"file": path})
+    else:
+        prefix = next(
+            (name[6:] for name, uri in root.attrs.items() if name[:6] == "xmlns:" and uri == _XINCLUDE), None
+        )
+        attributes = {**({} if prefix else {"xmlns:xi": _XINCLUDE}), "href": as_uri_path(path)}
+        if top.tag in MODEL_TAGS:
+            # SCRAM takes the linked root's label for a second one of this file.
+            picks = (
+                "*[not(self::label or self::attributes)]"
+                if top.child("label") or top.child("attributes")
+                else "*"
+            )
+            attributes["xpointer"] = f"xpointer(/{top.tag}/{picks})"
+        link = layout.element(f"{prefix or 'xi'}:include", attributes)
+    return Change(keep_pointers(sharing, [spot.insertion([link])]))
+
+
+def _listing(workspace: Workspace, plan: ModelPlan, key: str) -> Iterator[Action]:
+    is_listed = bool(plan.identity[1])
+    owner = plan.origin if is_listed else workspace.catalogue.nearest_toml(plan.origin)
+    if owner is None:
+        folder = os.path.commonpath([os.path.dirname(each) for each in (*plan.roots, key)])
+        text = _model_table(plan, key, folder, [])
+        newline = getattr(workspace.store.loaded(plan.origin), "newline", "\n")
+        change = Change([], {os.path.join(folder, paths.PROJECT_FILE): text.replace("\n", newline)})
+        if not os.path.lexists(*change.new_files):
+            yield Action(f"Create mef.toml, listing this model with {os.path.basename(key)}", lambda: change)
+        return
+    project = workspace.catalogue.project(owner)
+    if project is None or (project.faults and not project.listings):
+        return
+    document, folder = project.document, os.path.dirname(owner)
+    path = paths.relative(key, folder)
+    title = f"Add {path} to the model in {os.path.basename(owner)}"
+    if not is_listed:
+        table = _model_table(plan, key, folder, [each.name for each in project.listings])
+        yield from _appended(f"List this model with {path} in mef.toml", document, table)
+        return
+    last = next(each for each in project.listings if each.name == plan.name).files[-1].span
+    if paths.is_project_file(owner):
+        listed = [each for each in entries(document) if each.setting == "files"]
+        array = next((each.array for each in listed if each.span.end > last.start), None)
+        if own := [each for each in listed if each.array == array]:
+            yield ready(title, add_after(own[-1], [path]))
+    else:
+        node = document.root.descendant_at(last.start)
+        yield ready(title, Layout(node).after([f"<file>{escaped(document, path, '')}</file>"]))
+
+
+def _model_table(plan: ModelPlan, key: str, folder: str, taken: list[str]) -> str:
+    name = os.path.splitext(os.path.basename(plan.origin))[0]
+    while name in taken:
+        name += "2"
+    files = ", ".join(toml_string(paths.relative(each, folder)) for each in (*plan.roots, key))
+    return f"[[model]]\nname = {toml_string(name)}\nfiles = [{files}]\n"
+
+
+def _appended(title: str, document: Document, table: str) -> Iterator[Action]:
+    import tomllib
+
+    text = document.text
+    gap = "" if not text.strip() else "\n" if text[-1] in "\r\n" else "\n\n"
+    addition = (gap + table).replace("\n", document.newline)
+    try:
+        tomllib.loads(text.removeprefix("\ufeff") + addition)
+    except ValueError:
+        return  # its models are written as an inline array, which a table cannot extend
+    yield ready(title, Edit(Span(document, len(text), len(text)), addition))

@@ -1,0 +1,1 @@
+"""Refactorings, which change how a model is written and nothing of what it means."""

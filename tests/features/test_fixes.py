@@ -1,0 +1,287 @@
+"""Each case is the text before a fix, with its changes marked: `[-gone-]` and `[+new+]`."""
+
+import subprocess
+
+import pytest
+
+from tests.support.editing import before_and_after, changed_files, errors, fixes
+from tests.support.fixture import split_files
+
+XI = "xmlns:xi='http://www.w3.org/2001/XInclude'"
+DATA = '<opsa-mef><model-data><define-basic-event name="Pump"/></model-data></opsa-mef>\n'
+
+
+def using(formula, rest=""):
+    return (
+        f'<opsa-mef><define-fault-tree name="T"><define-gate name="Top">{formula}</define-gate>'
+        f"</define-fault-tree>{rest}</opsa-mef>\n"
+    )
+
+
+def hidden(tree, label=""):
+    return (
+        f'<define-fault-tree name="{tree}"><define-gate name="G" role="private">{label}'
+        '<constant value="true"/></define-gate></define-fault-tree>'
+    )
+
+
+PUMP = '<model-data><define-basic-event name="Pump"/></model-data>'
+NEEDS_PUMP = using('<basic-event name="$0Pump"/>')
+
+CASES = {
+    "Change to 'Pump'": using('<basic-event name="$0[-Pupm-][+Pump+]"/>', PUMP),
+    "Change to 'B.G' (Train B)": using(
+        '<gate name="$0[+B.+]G"/>', hidden("A") + hidden("B", "<label>Train B</label>")
+    ),
+    "Change to 'T.G'": """
+        <opsa-mef><define-fault-tree name="T">
+          <define-gate name="G" role="private"><constant value="true"/></define-gate>
+          <define-component name="C"><define-gate name="H"><gate name="$0[+T.+]G"/></define-gate></define-component>
+        </define-fault-tree></opsa-mef>""",
+    "Refer to basic event Pump as <basic-event>": using(
+        '<[+basic-event+][-gate-] name="$0Pump"></[+basic-event+][-gate-]>', PUMP
+    ),
+    "Refer to gate A.G as <gate>": using("<event name='$0A.G' type='[-house-event-][+gate+]'/>", hidden("A")),
+    "Declare basic event 'Valve' in data.xml": """
+        --- main.xml
+        <opsa-mef><include file="data.xml"/><define-fault-tree name="T">
+          <define-gate name="Top"><or><basic-event name="Pump"/><basic-event name="$0Valve"/></or></define-gate>
+        </define-fault-tree></opsa-mef>
+        --- data.xml
+        <model-data>
+        \t<define-parameter name='Rate'><int value='0' /></define-parameter>
+
+        \t<define-basic-event name='Pump'>
+        \t\t<parameter name='Rate' />
+        \t</define-basic-event> <!-- from the vendor -->[+
+
+        \t<define-basic-event name='Valve' />+]
+
+        \t<!-- The end -->
+        </model-data>""",
+    "Declare all 3 missing events": """
+        <opsa-mef>
+            <define-fault-tree name="T">
+                <define-gate name="Top">
+                    <or><event name="$0b"/><house-event name="h"/><basic-event name="a"/><event name="h"/></or>
+                </define-gate>
+            </define-fault-tree>[+
+            <model-data>
+                <define-basic-event name="b"/>
+                <define-basic-event name="a"/>
+                <define-house-event name="h">
+                    <constant value="false"/>
+                </define-house-event>
+            </model-data>+]
+        </opsa-mef>""",
+    "Declare basic event 'a'": """
+        <opsa-mef>
+          <define-fault-tree name="T"><define-gate name="Top"><event name="$0a"/></define-gate></define-fault-tree>
+          <model-data[-/>-][+>
+            <define-basic-event name="a"/>
+          </model-data>+]
+        </opsa-mef>""",
+    "Declare basic event 'b'": """
+        <opsa-mef><define-fault-tree name="T"><define-component name="C" role="private">
+          <define-gate name="Top"><or><event name="a"/><event name="$0b"/></or></define-gate>
+          <define-basic-event name="a"/>[+
+          <define-basic-event name="b" role="public"/>+]
+        </define-component></define-fault-tree></opsa-mef>""",
+    "Declare basic event 'c' in one.xml": """
+        --- logic.xml
+        <define-fault-tree name="T"><define-gate name="Top"><event name="$0c"/></define-gate></define-fault-tree>
+        --- one.xml
+        <opsa-mef><include file="logic.xml"/>[+<model-data><define-basic-event name="c"/></model-data>+]</opsa-mef>
+        --- two.xml
+        <opsa-mef><include file="logic.xml"/><model-data><define-basic-event name="c"/></model-data></opsa-mef>""",
+    "Declare gate 'Sub'": """
+        <define-fault-tree name="T">
+          <define-gate name="Top">
+            <gate name="$0Sub"/>
+          </define-gate>[+
+          <define-gate name="Sub">
+            <basic-event name="Sub-undeveloped"/>
+          </define-gate>+]
+        </define-fault-tree>""",
+    "Declare house event 'A.h' as false": using(
+        '<house-event name="$0A.h"/>',
+        '<define-fault-tree name="A">[+<define-house-event name="h"><constant value="false"/></define-house-event>+]'
+        "</define-fault-tree>",
+    ),
+    "Declare functional event 'Trip'": """
+        <define-event-tree name="E">
+          [+<define-functional-event name="Trip"/>
+          +]<define-functional-event name="Cooling"/>
+          <define-sequence name="S"/>
+          <initial-state><fork functional-event="$0Trip"><path state="up">
+            <fork functional-event="Cooling"><path state="up"><sequence name="S"/></path></fork>
+          </path></fork></initial-state>
+        </define-event-tree>""",
+    "Declare sequence 'S'": """
+        <define-event-tree name="E">
+          [+<define-sequence name="S"/>
+          +]<initial-state><sequence name="$0S"/></initial-state>
+        </define-event-tree>""",
+    "Include my data/d.xml": {
+        "main.xml": NEEDS_PUMP.replace("<define-f", '[+<include file="my data/d.xml"/>+]<define-f'),
+        "my data/d.xml": DATA,
+    },
+    "Include my data.xml in top.xml": {
+        "tree.xml": NEEDS_PUMP.replace("<opsa-mef>", "").replace("</opsa-mef>", ""),
+        "top.xml": f"<opsa-mef {XI}>\n  <xi:include href='tree.xml'/>"
+        "[+\n  <xi:include href='my%20data.xml' xpointer='xpointer(/opsa-mef/*)'/>+]\n</opsa-mef>",
+        "my data.xml": DATA,
+    },
+    "Add d.xml to the model in mef.toml": {
+        "main.xml": NEEDS_PUMP,
+        "d.xml": DATA,
+        "mef.toml": "[[model]]\nfiles = ['e.xml']\n[[model]]\nfiles = [\n  'main.xml'[+,\n  'd.xml'+]\n]\n",
+        "e.xml": "<opsa-mef/>",
+    },
+    "Add d.xml to the model in run.xml": {
+        "main.xml": NEEDS_PUMP,
+        "d.xml": DATA,
+        "run.xml": "<scram><model>\n <file>main.xml</file>[+\n <file>d.xml</file>+]\n</model></scram>",
+    },
+    "List this model with d.xml in mef.toml": {
+        "main.xml": NEEDS_PUMP,
+        "d.xml": DATA,
+        "mef.toml": 'mission-time = 24\n[+\n[[model]]\nname = "main"\nfiles = ["main.xml", "d.xml"]\n+]',
+    },
+    "Remove unused basic event 'b'": """
+        <define-fault-tree name="T">
+          <define-gate name="Top"><event name="a"/></define-gate>
+
+        [-  <define-basic-event name="$0b">
+            <label>Spare</label>
+          </define-basic-event>
+
+        -]  <define-basic-event name="a"/>
+        </define-fault-tree>""",
+    "Reorder the children of <define-event-tree>": """
+        <define-event-tree name="E">
+          [-<initial-state><sequence name="S"/></initial-state>-][+<!-- All is well -->
+          <define-sequence name="S"/> <!-- for now -->+]
+          [-<!-- All is well -->
+          <define-seq$0uence name="S"/> <!-- for now -->-][+<initial-state><sequence name="S"/></initial-state>+]
+        </define-event-tree>""",
+    "Change to '0.001'": '<model-data><define-parameter name="p"><float value="$00[-,-][+.+]001"/>'
+    "</define-parameter></model-data>",
+    "Change to <not>": using('<$0[-Not-][+not+]><constant value="true"/></[-Not-][+not+]>'),
+    "Remove the attribute 'colour'": using('<constant[- $0colour="red"-] value="true"/>'),
+    "Move the text into the attribute 'value'": using('<$0constant[->true</constant>-][+ value="true"/>+]'),
+    "Remove the repeat": using('<or><event name="a"/><event name="b"/>[-<event name="$0a"/>-]</or>'),
+    "Remove the <or> around its argument": using('[-<$0or> -]<event name="a"/>[- </or>-]'),
+}
+
+
+@pytest.mark.parametrize("newline", ["\n", "\r\n"], ids=["LF", "CRLF"])
+@pytest.mark.parametrize("title", CASES)
+def test_fixes(project, title, newline):
+    before, after = before_and_after(CASES[title], newline)
+    fixture = project(before)
+    offered = fixes(fixture)
+    assert title in offered
+    assert changed_files(fixture, offered[title]) == after
+    assert not errors(project(after))
+
+
+def test_a_project_file_is_created_where_there_is_none(project):
+    fixture = project({"logic/main.xml": NEEDS_PUMP, "d.xml": DATA})
+    files = changed_files(fixture, fixes(fixture)["Create mef.toml, listing this model with d.xml"])
+    assert files["mef.toml"] == '[[model]]\nname = "main"\nfiles = ["logic/main.xml", "d.xml"]\n'
+    assert project(files).faults() == []
+
+
+def test_one_fix_for_each_candidate(project):
+    fixture = project(using('<gate name="$0G"/>', "".join(map(hidden, "ABC"))))
+    assert list(fixes(fixture)) == ["Change to 'A.G'", "Change to 'B.G'", "Change to 'C.G'"]
+
+
+def test_both_readings_of_a_comma_are_offered(project):
+    fixture = project(
+        '<model-data><define-parameter name="p"><float value="$01,000"/></define-parameter></model-data>'
+    )
+    assert set(fixes(fixture)) == {"Change to '1.000'", "Change to '1000'"}
+
+
+WITHHELD = {
+    "a ring": ("Change", using('<gate name="$0Topp"/>')),
+    "a repeat": ("Change", using('<or><event name="Pump"/><event name="$0Pumps"/></or>', PUMP)),
+    "a gate in a hypothesis": (
+        "Refer",
+        using(
+            '<constant value="true"/>',
+            '<define-substitution name="S"><hypothesis><basic-event name="$0Top"/></hypothesis>'
+            '<target><constant value="false"/></target></define-substitution>',
+        ),
+    ),
+    "an event for a number": (
+        "Refer",
+        using(
+            '<event name="Pump"/>',
+            PUMP.replace(
+                "</m", '<define-parameter name="p"><parameter name="$0Pump"/></define-parameter></m'
+            ),
+        ),
+    ),
+    "a name that another model resolves": (
+        "Change",
+        {
+            "logic.xml": using('<event name="$0Pumps"/>'),
+            "one.xml": DATA.replace("<m", '<include file="logic.xml"/><m'),
+            "two.xml": DATA.replace("<m", '<include file="logic.xml"/><m').replace("Pump", "Pumps"),
+        },
+    ),
+    "one path for a file in two trees": (
+        "Change",
+        {
+            "part.xml": '<define-component name="C"><define-gate name="H" role="private"><gate name="$0G"/>'
+            "</define-gate></define-component>",
+            "main.xml": f"<opsa-mef>{hidden('A')}{hidden('B')}</opsa-mef>".replace(
+                "</define-f", '<include file="part.xml"/></define-f'
+            ),
+        },
+    ),
+    "a gate that others take for a basic event": (
+        "Declare gate",
+        using('<or><gate name="$0X"/><not><basic-event name="X"/></not></or>'),
+    ),
+    "a file that clashes": (
+        ("Include", "Create"),
+        {"main.xml": NEEDS_PUMP, "d.xml": using('<constant value="true"/>', PUMP)},
+    ),
+    "a repeat that counts": (
+        "Remove the repeat",
+        using('<atleast min="2"><event name="a"/><event name="b"/><event name="$0a"/></atleast>'),
+    ),
+    "text in an entity": (
+        "",
+        """<!DOCTYPE opsa-mef [<!ENTITY e '<event name="Pupm"/>'>]>""" + using("$0&e;", PUMP),
+    ),
+}
+
+
+@pytest.mark.parametrize("case", WITHHELD)
+def test_no_fix_that_would_do_harm(project, case):
+    start, files = WITHHELD[case]
+    fixture = project(files)
+    assert any(each.span.start <= fixture.offset <= each.span.end for each in fixture.findings(fixture.name))
+    assert [title for title in fixes(fixture) if title.startswith(start)] == []
+
+
+def test_scram_accepts_the_include_and_the_declarations(project, scram):
+    files, _ = split_files(
+        {
+            "main.xml": using(
+                '<or><basic-event name="Pump"/><gate name="Sub"/><event name="a"/><event name="b"/></or>'
+            ),
+            "my data.xml": DATA.replace("<model", "<label>Data</label><model"),
+        }
+    )
+    for title in ("Include my data.xml", "Declare gate 'Sub'", "Declare all 2 missing events"):
+        fixture = project(files, profile="scram")
+        files = changed_files(fixture, fixes(fixture, fixture.findings())[title])
+    fixture = project(files, profile="scram")
+    assert not errors(fixture)
+    subprocess.run([scram, "--validate", "--mocus", fixture.key("main.xml")], check=True)
