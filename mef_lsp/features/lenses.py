@@ -28,6 +28,7 @@ _SELDOM_USED = frozenset(
 _TREES = frozenset({Kind.FAULT_TREE, Kind.EVENT_TREE})
 _MOST_NUMBERS = 3
 
+OutcomeOf = Callable[[Model, Target], Outcome | None]  # None while it is being computed
 Subjects = list[tuple[Model, Definition]]  # what one piece of text defines, in each place that it has
 
 
@@ -114,6 +115,15 @@ def _counted(count: int, noun: str) -> str:
     return f"{shown} {noun}{'s' * (count != 1)}"
 
 
+def sequences_in(models: Sequence[Model], document: Document) -> Subjects:
+    return [
+        (model, each)
+        for model in models
+        for each in model.all_of(Kind.SEQUENCE)
+        if each.node.document.key == document.key
+    ]
+
+
 def paths_to(model: Model, walks: Walks, sequence: Definition) -> Generator[None, None, Paths]:
     sequence = model.resolver.aliases(sequence)[-1]
     targets, is_exact = [], True
@@ -130,7 +140,7 @@ def shown_targets(paths: Paths) -> list[Target]:
     return paths.targets[:_MOST_NUMBERS]
 
 
-def sequence_title(found: Sequence[Paths], outcome_of: Callable[[Model, Target], Outcome | None]) -> str:
+def sequence_title(found: Sequence[Paths], outcome_of: OutcomeOf | None) -> str:
     """Where models that share the sequence differ, each has its say."""
     titles = {paths.model.name: _title_in_model(paths, outcome_of) for paths in found}
     if len(set(titles.values())) == 1:
@@ -138,10 +148,12 @@ def sequence_title(found: Sequence[Paths], outcome_of: Callable[[Model, Target],
     return "; ".join(f"{name}: {title}" for name, title in titles.items())
 
 
-def _title_in_model(paths: Paths, outcome_of: Callable[[Model, Target], Outcome | None]) -> str:
+def _title_in_model(paths: Paths, outcome_of: OutcomeOf | None) -> str:
     count = _counted(paths.total, "path")
     if not paths.is_exact:
         count = f"at least {count}" if paths.total else "paths unknown"
+    if outcome_of is None:
+        return count
     parts = [count]
     for target in shown_targets(paths):
         outcome = outcome_of(paths.model, target)

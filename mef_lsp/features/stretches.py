@@ -37,45 +37,50 @@ def stretches(models: Sequence[Model], document: Document) -> Iterator[Stretch]:
         elif isinstance(step, Stretch):
             yield step
         else:
-            start = step.start
-            yield Stretch(start, start + step.head)
-            stack.append(_inside(models, step, start))
+            stack.append(_inside(models, *step))
 
 
-def _inside(models: Sequence[Model], parent: Node, base: int) -> Iterator[Stretch | Node]:
-    """Runs of small children, and each large child by itself."""
-    holders = [
-        placed.unit.children if placed.unit.node is parent else None for _, placed in places(models, parent)
-    ]
+def _inside(models: Sequence[Model], parent: Node, base: int) -> Iterator[Stretch | tuple[Node, int]]:
+    """Its start tag, runs of small children, and each large child with its offset."""
+    text = parent.document.text
+    holders = [placed.unit for _, placed in places(models, parent)]
+    if not all(unit.node is parent and unit.children is not None for unit in holders):
+        holders = []
+    if parent.head:
+        yield _signed(text, base, base + parent.head, holders)
     run: list[Node] = []
 
     def finished() -> Stretch:
-        start, end = base + run[0].offset, base + run[-1].offset + run[-1].length
-        meaning = _meaning(holders, run)
+        start, end, units = base + run[0].offset, base + run[-1].offset + run[-1].length, _units(holders, run)
         run.clear()
-        return Stretch(start, end, meaning and (hash(parent.document.text[start:end]), end - start, meaning))
+        return _signed(text, start, end, units)
 
     for node in parent.children:
         is_large = node.length > _LONGEST and not node.flags & (FROM_ENTITY | SKIMMED)
         if run and (is_large or not hash(node) % _SIBLINGS or node.offset - run[0].offset > _LONGEST):
             yield finished()
         if is_large:
-            yield node
+            yield node, base + node.offset
         else:
             run.append(node)
     if run:
         yield finished()
 
 
-def _meaning(holders: list[dict[Node, Unit] | None], nodes: list[Node]) -> Hashable | None:
+def _units(holders: list[Unit], nodes: list[Node]) -> list[Unit]:
+    """All those in and below some children of a container, or none if a child has no unit."""
     units: list[Unit] = []
-    for children in holders:
-        if children is None or not all(map(children.__contains__, nodes)):
-            return None
+    for holder in holders:
+        children = holder.children or {}
+        if not all(map(children.__contains__, nodes)):
+            return []
         units += map(children.__getitem__, nodes)
     for unit in units:  # grows meanwhile
         if unit.children and not unit.is_link:
             units += unit.children.values()
-    if not units:
-        return None
-    return tuple([unit.definitions for unit in units]), tuple([unit.targets for unit in units])
+    return units
+
+
+def _signed(text: str, start: int, end: int, units: list[Unit]) -> Stretch:
+    meaning = tuple([unit.definitions for unit in units]), tuple([unit.targets for unit in units])
+    return Stretch(start, end, (hash(text[start:end]), end - start, meaning) if units else None)

@@ -313,3 +313,26 @@ async def test_token_deltas_add_up_to_the_tokens_of_the_text(editor):
         data[edit.start : edit.start + edit.delete_count] = edit.data
         # A range is always read afresh.
         assert data == list((await ask(ed, "semanticTokens/range", "main.xml", range=WHOLE)).data)
+
+
+async def test_lenses_of_many_sequences_for_a_client_that_cannot_resolve(editor):
+    sequences = "".join(f'<define-sequence name="S{number}"/>' for number in range(21))
+    ends = '<path state="a"><sequence name="S0"/></path><path state="b"><sequence name="S0"/></path>'
+    body = f'<define-functional-event name="F"/>{sequences}<initial-state><fork functional-event="F">{ends}</fork>'
+    capabilities = rich()
+    capabilities.window = types.WindowClientCapabilities(
+        show_document=types.ShowDocumentClientCapabilities(True)
+    )
+    capabilities.text_document.code_lens = types.CodeLensClientCapabilities(
+        resolve_support=types.ClientCodeLensResolveOptions([])
+    )
+    text = f'<opsa-mef><define-event-tree name="T">{body}</initial-state></define-event-tree></opsa-mef>'
+    ed = await editor(text, capabilities=capabilities, settings={"clientCommands": ["mef.showReferences"]})
+    ed.open("main.xml")
+    lenses = await ask(ed, "codeLens", "main.xml")
+    assert titles(ed, "main.xml", lenses, "S0") == ["2 uses", "2 paths"]
+    assert titles(ed, "main.xml", lenses, "S1") == ["no uses", "no paths"]
+    assert {each.command.command for each in lenses} == {"", "mef.showReferences", "mef.showDiagram"}
+
+    ed.replace("main.xml", '<sequence name="S0"/>', '<sequence name="S"/>')
+    assert titles(ed, "main.xml", await ask(ed, "codeLens", "main.xml"), "S0") == ["1 use", "at least 1 path"]

@@ -1,4 +1,4 @@
-"""Code lenses. What is costly waits for `codeLens/resolve`, if the client is known to send it."""
+"""Code lenses. What is costly waits for `codeLens/resolve`, if the client sends it."""
 
 from __future__ import annotations
 
@@ -13,6 +13,7 @@ from mef_lsp.features.lenses import Paths, Subjects, Topic
 from mef_lsp.model.kinds import Kind
 from mef_lsp.server import bulk
 from mef_lsp.server.bulk import quoted
+from mef_lsp.server.handlers.diagram import SHOW_COMMAND
 from mef_lsp.server.probabilities import MOMENT_SECONDS, probabilities
 from mef_lsp.server.protocol import RawJson, RequestError
 from mef_lsp.server.server import MefServer, View
@@ -22,6 +23,8 @@ _OPEN_DIAGRAM = "mef.openDiagram"
 _SETTINGS = {Topic.USES: "references", Topic.SEQUENCE: "sequences", Topic.DIAGRAM: "diagrams"}
 # Long enough for a known number to be found again after an edit, so that it does not flicker.
 _RECALL_SECONDS = 0.15
+# How many sequences get a probability without the client asking for each. A plant's would take minutes.
+_MOST_UNSEEN_NUMBERS = 20
 
 
 def _caption(title: str) -> str:
@@ -33,27 +36,37 @@ def _command_head(title: str, command: str, uri: str, position: tuple[int, int])
     return f'{{"title":{quoted(title)},"command":"{command}","arguments":[{quoted(uri)},{place}'
 
 
+def _has_many_sequences(view: View) -> bool:
+    sequences = lenses.sequences_in(view.models, view.document)
+    return len({definition.node.source for _, definition in sequences}) > _MOST_UNSEEN_NUMBERS
+
+
 class _Lenses:
     def __init__(self, server: MefServer) -> None:
         self._server = server
         # A lens carries a number for its file: the URI, 50,000 times, would double the answer.
         self._uris: list[str] = []
 
-    def _wanted(self) -> set[Topic]:
-        server = self._server
-        wanted = {topic for topic, name in _SETTINGS.items() if server.option(f"codeLens.{name}", True)}
-        return wanted if server.has_client_command(_OPEN_DIAGRAM) else wanted - {Topic.DIAGRAM}
+    def _diagram_command(self) -> str | None:
+        if self._server.has_client_command(_OPEN_DIAGRAM):
+            return _OPEN_DIAGRAM
+        return SHOW_COMMAND if self._server.supports("window.show_document.support") else None
 
-    def _deferred(self) -> set[Topic]:
+    def _wanted(self) -> set[Topic]:
+        wanted = {topic for topic, name in _SETTINGS.items() if self._server.option(f"codeLens.{name}", True)}
+        return wanted if self._diagram_command() else wanted - {Topic.DIAGRAM}
+
+    def _deferred(self, *, has_many_sequences: bool) -> set[Topic]:
         """A count alone is cheap, and some clients resolve every lens of a file with a request each."""
         has_command = self._server.has_client_command(_SHOW_REFERENCES)
         resolvable = self._server.supports("text_document.code_lens.resolve_support.properties", None)
-        if not (has_command if resolvable is None else "command" in resolvable):
+        # Clients resolved lenses long before they could say so.
+        if not (has_command or has_many_sequences if resolvable is None else "command" in resolvable):
             return set()
         return {Topic.SEQUENCE, Topic.USES} if has_command else {Topic.SEQUENCE}
 
     async def all(self, uri: str) -> RawJson | None:
-        server, wanted, deferred = self._server, self._wanted(), self._deferred()
+        server, wanted = self._server, self._wanted()
         if not wanted:
             return None
         if uri not in self._uris:
@@ -62,6 +75,8 @@ class _Lenses:
 
         def work(view: View) -> Iterator[str | None]:
             at, by_tally = bulk.positions(server, view.document).at, lenses.has_text_once(view.models)
+            has_many = _has_many_sequences(view)
+            deferred = self._deferred(has_many_sequences=has_many)
             for lens in lenses.lenses(view.models, view.document):
                 if lens is None:
                     yield None
@@ -74,21 +89,17 @@ class _Lenses:
                     elif topic in deferred:
                         yield f'{{"range":{place},"data":[{number},{topic:d}]}}'
                     else:
-                        command = yield from self._command(topic, lens.subjects, uri, position, by_tally)
+                        command = yield from self._command(
+                            topic, lens.subjects, uri, position, by_tally=by_tally, with_numbers=not has_many
+                        )
                         yield f'{{"range":{place},"command":{command}}}'
 
         def sequences(view: View) -> Iterator[Paths | None]:
-            for model in view.models:
-                own = [
-                    each
-                    for each in model.all_of(Kind.SEQUENCE)
-                    if each.node.document.key == view.document.key
-                ]
-                for sequence in own:
-                    yield from (yield from self._paths([(model, sequence)]))
+            if not _has_many_sequences(view):
+                yield from (yield from self._paths(lenses.sequences_in(view.models, view.document)))
 
         await bulk.settle(server, uri)
-        if Topic.SEQUENCE in wanted - deferred:
+        if Topic.SEQUENCE in wanted - self._deferred(has_many_sequences=False):
             await self._await_numbers(await bulk.sliced(server, uri, sequences))
         return await bulk.answer(server, uri, work)
 
@@ -111,7 +122,7 @@ class _Lenses:
 
         def work(view: View) -> Iterator[str | None]:
             if found := subjects(view):
-                yield (yield from self._command(topic, found, uri, start, by_tally=False))
+                yield (yield from self._command(topic, found, uri, start))
 
         if topic is Topic.SEQUENCE:
             await self._await_numbers(await bulk.sliced(server, uri, sequences))
@@ -121,14 +132,23 @@ class _Lenses:
         return RawJson(f'{{"range":{bulk.json_range(start, end)},"command":{command}}}')
 
     def _command(
-        self, topic: Topic, subjects: Subjects, uri: str, position: tuple[int, int], by_tally: bool
+        self,
+        topic: Topic,
+        subjects: Subjects,
+        uri: str,
+        position: tuple[int, int],
+        *,
+        by_tally: bool = False,
+        with_numbers: bool = True,
     ) -> Generator[None, None, str]:
         server = self._server
         if topic is Topic.DIAGRAM:
-            return _command_head("Open diagram", _OPEN_DIAGRAM, uri, position) + "]}"
+            return _command_head("Open diagram", self._diagram_command() or "", uri, position) + "]}"
         if topic is Topic.SEQUENCE:
             return _caption(
-                lenses.sequence_title((yield from self._paths(subjects)), probabilities(server).ask)
+                lenses.sequence_title(
+                    (yield from self._paths(subjects)), probabilities(server).ask if with_numbers else None
+                )
             )
         if not server.has_client_command(_SHOW_REFERENCES):
             return _caption(lenses.uses_title((yield from lenses.use_count(subjects, by_tally=by_tally))))
