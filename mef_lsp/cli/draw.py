@@ -5,18 +5,19 @@ from __future__ import annotations
 import argparse
 import os
 import sys
+from contextlib import closing
 
-from mef_lsp.analysis.probability.budget import Outcome
+from mef_lsp.analysis.probability.budget import Budget, Outcome
 from mef_lsp.analysis.probability.problems import Problems
+from mef_lsp.analysis.probability.steps import finished
 from mef_lsp.checks.spelling import near
 from mef_lsp.cli.inputs import Inputs, add_path_arguments, open_inputs
 from mef_lsp.cli.model_errors import reports_errors
 from mef_lsp.cli.probability import DEFAULT_BUDGET, add_mission_time, number_type
 from mef_lsp.cli.status import CLEAN, MODEL_ERRORS, CommandError
 from mef_lsp.cli.terminal import printable
-from mef_lsp.diagram.canvas import finish
 from mef_lsp.diagram.fault_tree import MOST_LEVELS
-from mef_lsp.diagram.figures import outcomes_within
+from mef_lsp.diagram.figures import Figures
 from mef_lsp.diagram.sheets import sheet_for
 from mef_lsp.diagram.subjects import DRAWABLE, Subject, named
 from mef_lsp.model.kinds import Kind
@@ -25,7 +26,7 @@ from mef_lsp.workspace import paths
 from mef_lsp.workspace.membership import ModelPlan
 from mef_lsp.workspace.settings import Choices
 
-DEFAULT_SECONDS = 0.5
+DEFAULT_SECONDS = 0.4
 _MOST_LISTED = 8
 
 
@@ -57,17 +58,24 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
+    budget = DEFAULT_BUDGET._replace(seconds=arguments.timeout)
+    with closing(Figures(budget)) as figures:
+        return _draw(arguments, figures, budget)
+
+
+def _draw(arguments: argparse.Namespace, figures: Figures, budget: Budget) -> int:
     inputs = open_inputs(arguments, Choices(mission_time=arguments.mission_time))
     _refuse_bad_output(inputs, arguments.output)
     plan, definition = _find(inputs, arguments.name, (Kind(arguments.kind),) if arguments.kind else DRAWABLE)
     model = inputs.workspace.model(plan)
     mission_time = inputs.workspace.settings_of(model).mission_time
     depth = arguments.depth and int(arguments.depth)
-    sheet = finish(sheet_for(model, Subject(definition), mission_time, depth, computes=arguments.timeout > 0))
-    budget = DEFAULT_BUDGET._replace(seconds=arguments.timeout)
-    outcomes = outcomes_within(Problems(model, mission_time), sheet.targets, budget)
+    sheet = finished(
+        sheet_for(model, Subject(definition), mission_time, depth, computes=arguments.timeout > 0)
+    )
+    outcomes = figures.outcomes(Problems(model, mission_time), sheet.targets)
     late = dict.fromkeys(set(sheet.targets) - set(outcomes), Outcome(None, budget.out_of_time))
-    _write(arguments.output, finish(sheet.draw(outcomes | late)).svg)
+    _write(arguments.output, finished(sheet.draw(outcomes | late)).svg)
     if late:
         print(
             f"mef-lsp: {len(late)} of {len(sheet.targets)} probabilities were not ready in {budget.seconds:g} s "

@@ -6,17 +6,13 @@ content security policy that allows no inline style.
 
 from __future__ import annotations
 
-from collections.abc import Generator, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from html import escape
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 from mef_lsp.diagram.lettering import FONT_FAMILY, Font, clean
 from mef_lsp.syntax.tree import Node
-
-T = TypeVar("T")
-# Work that pauses often, so that the server can put typing first.
-Steps = Generator[None, None, T]
 
 MARGIN = 20
 _COLOURS = {
@@ -58,15 +54,6 @@ class Drawing(NamedTuple):
                 group = self.previous.get(group)
             found.update(dict.fromkeys(reversed(path)))
         return list(found)
-
-
-def finish(steps: Steps[T]) -> T:
-    try:
-        while True:
-            next(steps)
-    except StopIteration as end:
-        result: T = end.value
-        return result
 
 
 def _number(value: float) -> str:

@@ -6,14 +6,13 @@ from collections.abc import Mapping
 from contextlib import nullcontext
 from typing import NamedTuple
 
+from mef_lsp.analysis.probability.steps import Steps
 from mef_lsp.analysis.probability.targets import Target
-from mef_lsp.analysis.values import content_of
-from mef_lsp.analysis.walk.starts import Start
 from mef_lsp.diagram import captions
-from mef_lsp.diagram.canvas import MARGIN, Canvas, Drawing, Steps
-from mef_lsp.diagram.captions import Notes, Outcomes
-from mef_lsp.diagram.event_tree import Column, End, Ending, Outline, Stretch
-from mef_lsp.diagram.event_tree_rows import Rows
+from mef_lsp.diagram.canvas import MARGIN, Canvas, Drawing
+from mef_lsp.diagram.captions import Outcomes
+from mef_lsp.diagram.event_tree import Column, End, Ending, Stretch
+from mef_lsp.diagram.event_tree_content import Content, condition_of, first_header, notes_for
 from mef_lsp.diagram.lettering import BODY, SMALL, STRONG, TINY, Font, wrap
 from mef_lsp.diagram.subjects import Subject
 from mef_lsp.diagram.symbols import draw_arrow
@@ -29,7 +28,6 @@ _NARROWEST, _ROOMY = 52, 84
 _FEW_COLUMNS = 10
 _ARROW = 18
 _MOST_LINKS = 4
-_MOST_STARTS = 4
 _DOT = "M0-2a2 2 0 0 0 0 4a2 2 0 0 0 0-4z"
 
 
@@ -39,37 +37,17 @@ class _Header(NamedTuple):
     shows: Definition | Column | None = None
 
 
-class EventTreeSheet:
-    def __init__(
-        self,
-        subject: Subject,
-        tree: Definition,
-        outline: Outline,
-        rows: Rows,
-        starts: list[Start],
-        basis: str,
-        computes: bool,
-    ) -> None:
-        self.subject = subject
-        self.tree = tree
-        self.outline = outline
-        self.rows = rows
-        self.all_starts = starts
-        self.starts = starts[:_MOST_STARTS] if computes else []
-        self.basis = basis
-        self.is_part = subject.is_part or subject.definition.kind is Kind.BRANCH
-        self.targets = [Target(each, *start) for start in self.starts for each in rows.numbers]
-
+class EventTreeSheet(Content):
     def draw(self, outcomes: Outcomes) -> Steps[Drawing]:
         return _Painter(self, outcomes).draw()
 
 
 class _Painter:
-    def __init__(self, sheet: EventTreeSheet, outcomes: Outcomes) -> None:
+    def __init__(self, sheet: Content, outcomes: Outcomes) -> None:
         self._sheet = sheet
         self._outcomes = outcomes
         self._canvas = Canvas()
-        self._notes = _notes_for(sheet)
+        self._notes = notes_for(sheet)
         self._headers: list[_Header] = []
         self._edges = [float(MARGIN)]  # between the columns
         self._index: dict[Column | None, int] = {None: 0}
@@ -115,7 +93,7 @@ class _Painter:
         for column, beside in words.items():
             least = max(_NARROWEST if len(words) > _FEW_COLUMNS else _ROOMY, width_for(beside, 180))
             if column is None:
-                label, name, event = _start_of(sheet)
+                label, name, event = first_header(sheet)
                 self._add_header([Phrase(label, BODY, most_lines=10)], [Phrase(name, _NAME)], least, event)
             else:
                 self._index[column] = len(self._headers)
@@ -139,7 +117,7 @@ class _Painter:
         for start in sheet.starts if sheet.targets else ():
             totals = [rows.total(row, start, self._outcomes, self._notes) for row in numbers]
             yield from self._add_column(
-                "Probability of the sequence", _condition_of(start, sheet.tree), totals, 140
+                "Probability of the sequence", condition_of(start, sheet.tree), totals, 140
             )
 
     def _add_column(self, title: str, remark: str, contents: list[list[Phrase]], most: float) -> Steps[None]:
@@ -277,49 +255,3 @@ def _height_of_fork(paths: list[Stretch], heights: Mapping[Stretch, float]) -> f
 
 def _link_text(link: TreeLink) -> str:
     return link.name + (" (not defined)" if link.tree is None else " (if…)" if link.is_conditional else "")
-
-
-def _start_of(sheet: EventTreeSheet) -> tuple[str, str, Definition | None]:
-    """The label, the name and the element in the first column."""
-    if sheet.is_part:
-        return "Continued", "", None
-    events = [start.initiator for start in sheet.all_starts if start.tree is sheet.tree and start.initiator]
-    if len(events) == 1:
-        return events[0].label or "Initiating event", events[0].name, events[0]
-    if events:
-        more = f" and {len(events) - _MOST_STARTS} more" if len(events) > _MOST_STARTS else ""
-        return "Initiating events", ", ".join(each.name for each in events[:_MOST_STARTS]) + more, events[0]
-    is_linked = any(start.tree is not sheet.tree for start in sheet.all_starts)
-    return "", "From a linked tree" if is_linked else "Initial state", None
-
-
-def _condition_of(start: Start, tree: Definition) -> str:
-    words = [f"for {start.initiator.name}"] if start.initiator else []
-    return ", ".join(words + [f"starting in {start.tree.name}"] * (start.tree is not tree))
-
-
-def _notes_for(sheet: EventTreeSheet) -> Notes:
-    notes = Notes()
-    notes.add(sheet.basis)
-    if sheet.targets:
-        notes.add("A sequence's probability is exact, and covers all the paths that reach it.")
-        if any(sheet.rows.links.values()):
-            notes.add("For a sequence that links on, it is the total before the linked tree divides it.")
-    for event in filter(None, (start.initiator for start in sheet.starts if sheet.targets)):
-        collects = bool(content_of(event.node))
-        notes.add(
-            f"The numbers for {event.name} include what that event collects, and so may be frequencies."
-            if collects
-            else f"The numbers for {event.name} are conditional on that event."
-        )
-    if sheet.targets and len(sheet.all_starts) > _MOST_STARTS:
-        notes.add(
-            f"Numbers are given for the first {_MOST_STARTS} of {len(sheet.all_starts)} initiating events."
-        )
-    if any(stretch.branches for stretch in sheet.outline.stretches):
-        notes.add("A name in italics marks where a named branch begins.")
-    if sheet.outline.hidden_columns:
-        notes.add(
-            f"{sheet.outline.hidden_columns:,} functional events without a fork in this diagram are left out."
-        )
-    return notes

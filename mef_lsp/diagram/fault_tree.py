@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections import deque
 from typing import NamedTuple
 
+from mef_lsp.analysis.probability.steps import Steps
 from mef_lsp.analysis.values import Evaluator, content_of
 from mef_lsp.checks.graphs import components
-from mef_lsp.diagram.canvas import Steps
 from mef_lsp.diagram.captions import format_probability, lookup_fault
 from mef_lsp.diagram.subjects import Subject, part_of
 from mef_lsp.model.kinds import EVENTS, PATH_CONTAINERS, Kind

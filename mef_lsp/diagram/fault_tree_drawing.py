@@ -5,9 +5,10 @@ from __future__ import annotations
 from math import ceil
 from typing import NamedTuple
 
+from mef_lsp.analysis.probability.steps import Steps
 from mef_lsp.analysis.probability.targets import Target
 from mef_lsp.diagram import captions, tidy
-from mef_lsp.diagram.canvas import MARGIN, Canvas, Drawing, Steps
+from mef_lsp.diagram.canvas import MARGIN, Canvas, Drawing
 from mef_lsp.diagram.captions import Notes, Outcomes
 from mef_lsp.diagram.fault_tree import Box
 from mef_lsp.diagram.lettering import BODY, SMALL, TINY, Font, clean, width_of, wrap

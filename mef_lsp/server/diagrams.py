@@ -8,7 +8,8 @@ from typing import NamedTuple, TypeVar
 from lsprotocol import types
 
 from mef_lsp.analysis.probability.budget import Outcome
-from mef_lsp.diagram.canvas import Drawing, Steps
+from mef_lsp.analysis.probability.steps import Steps
+from mef_lsp.diagram.canvas import Drawing
 from mef_lsp.diagram.captions import Outcomes
 from mef_lsp.diagram.sheets import Sheet, sheet_for
 from mef_lsp.diagram.subjects import Subject, at_cursor, element_at, first_in, from_target
@@ -109,7 +110,7 @@ class Diagrams:
     async def _draw(self, request: Request, model: Model, subject: Subject) -> _Drawn:
         moment, numbers = self._moment(), probabilities(self._server)
         mission_time = self._server.index.settings_of(model).mission_time
-        key = moment, model, subject, request.depth
+        key = moment, mission_time, model, subject, request.depth
         drawn = self._drawn.pop(key, None)
         sheet = (
             drawn.sheet if drawn else await self._run(sheet_for(model, subject, mission_time, request.depth))

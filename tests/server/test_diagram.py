@@ -140,3 +140,14 @@ async def test_the_code_action_stands_where_there_is_something_to_draw(editor, c
 
     assert await commands("<a|nd>") == await commands("<a|nd>", ["source"]) == [command]
     assert await commands("<opsa|-mef>") == await commands("<a|nd>", ["quickfix"]) == []
+
+
+async def test_a_client_that_cannot_show_documents_is_told_the_path(editor):
+    ed = await editor(SINGLE, capabilities=types.ClientCapabilities())
+    ed.open("main.xml")
+    execute = ed.client.workspace_execute_command_async
+    await execute(types.ExecuteCommandParams("mef.showDiagram", [ed.uri("main.xml")]))
+    (told,) = await ed.until(lambda: [each for each in ed.client.messages if ".svg" in each.message])
+    assert "Fault tree T" in Path(told.message.removeprefix("The diagram is in ")).read_text("utf-8")
+    with pytest.raises(JsonRpcException, match="uri must be"):
+        await execute(types.ExecuteCommandParams("mef.showDiagram"))

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from lxml import etree
 
-from mef_lsp.diagram.canvas import finish
+from mef_lsp.analysis.probability.steps import finished
 from mef_lsp.diagram.lettering import Font, width_of
 from mef_lsp.diagram.sheets import sheet_for
 from mef_lsp.diagram.subjects import Subject, from_target, named
@@ -56,8 +56,8 @@ def draw(model, what, depth=None, outcomes=None):
     """`what` is a name, a target or a Subject. `outcomes` gives the Outcome of a Target."""
     if isinstance(what, str):
         what = from_target(model, what) or Subject(named(model, what)[0])
-    sheet = finish(sheet_for(model, what, 8760, depth))
-    return finish(sheet.draw({each: outcomes(each) for each in sheet.targets} if outcomes else {}))
+    sheet = finished(sheet_for(model, what, 8760, depth))
+    return finished(sheet.draw({each: outcomes(each) for each in sheet.targets} if outcomes else {}))
 
 
 def picture_of(model, what, depth=None, outcomes=None):

@@ -1,0 +1,83 @@
+"""All that an event-tree diagram says, apart from its geometry and its numbers."""
+
+from __future__ import annotations
+
+from mef_lsp.analysis.probability.targets import Target
+from mef_lsp.analysis.values import content_of
+from mef_lsp.analysis.walk.starts import Start
+from mef_lsp.diagram.captions import Notes
+from mef_lsp.diagram.event_tree import Outline
+from mef_lsp.diagram.event_tree_rows import Rows
+from mef_lsp.diagram.subjects import Subject
+from mef_lsp.model.kinds import Kind
+from mef_lsp.model.symbols import Definition
+
+_MOST_STARTS = 4
+
+
+class Content:
+    def __init__(
+        self,
+        subject: Subject,
+        tree: Definition,
+        outline: Outline,
+        rows: Rows,
+        starts: list[Start],
+        basis: str,
+        computes: bool,
+    ) -> None:
+        self.subject = subject
+        self.tree = tree
+        self.outline = outline
+        self.rows = rows
+        self.all_starts = starts
+        self.starts = starts[:_MOST_STARTS] if computes else []
+        self.basis = basis
+        self.is_part = subject.is_part or subject.definition.kind is Kind.BRANCH
+        self.targets = [Target(each, *start) for start in self.starts for each in rows.numbers]
+
+
+def first_header(sheet: Content) -> tuple[str, str, Definition | None]:
+    """The label, the name and the element in the first column."""
+    if sheet.is_part:
+        return "Continued", "", None
+    events = [start.initiator for start in sheet.all_starts if start.tree is sheet.tree and start.initiator]
+    if len(events) == 1:
+        return events[0].label or "Initiating event", events[0].name, events[0]
+    if events:
+        more = f" and {len(events) - _MOST_STARTS} more" if len(events) > _MOST_STARTS else ""
+        return "Initiating events", ", ".join(each.name for each in events[:_MOST_STARTS]) + more, events[0]
+    is_linked = any(start.tree is not sheet.tree for start in sheet.all_starts)
+    return "", "From a linked tree" if is_linked else "Initial state", None
+
+
+def condition_of(start: Start, tree: Definition) -> str:
+    words = [f"for {start.initiator.name}"] if start.initiator else []
+    return ", ".join(words + [f"starting in {start.tree.name}"] * (start.tree is not tree))
+
+
+def notes_for(sheet: Content) -> Notes:
+    notes = Notes()
+    notes.add(sheet.basis)
+    if sheet.targets:
+        notes.add("A sequence's probability is exact, and covers all the paths that reach it.")
+        if any(sheet.rows.links.values()):
+            notes.add("For a sequence that links on, it is the total before the linked tree divides it.")
+    for event in filter(None, (start.initiator for start in sheet.starts if sheet.targets)):
+        collects = bool(content_of(event.node))
+        notes.add(
+            f"The numbers for {event.name} include what that event collects, and so may be frequencies."
+            if collects
+            else f"The numbers for {event.name} are conditional on that event."
+        )
+    if sheet.targets and len(sheet.all_starts) > _MOST_STARTS:
+        notes.add(
+            f"Numbers are given for the first {_MOST_STARTS} of {len(sheet.all_starts)} initiating events."
+        )
+    if any(stretch.branches for stretch in sheet.outline.stretches):
+        notes.add("A name in italics marks where a named branch begins.")
+    if sheet.outline.hidden_columns:
+        notes.add(
+            f"{sheet.outline.hidden_columns:,} functional events without a fork in this diagram are left out."
+        )
+    return notes
