@@ -1,9 +1,14 @@
+import random
+import re
+
 import pytest
 
-from mef_lsp.analysis.walk import Start, graph, walks_of
+from mef_lsp.analysis.walk import Start, Walks, graph, walks_of
 from mef_lsp.analysis.walk.consequences import expand
 from mef_lsp.analysis.walk.wording import doubts, path_formula
 from mef_lsp.model.kinds import Kind
+from tests.support.fixture import example_files
+from tests.support.keystrokes import random_edit
 from tests.support.shorthand import expand as xml
 from tests.support.shorthand import model
 from tests.support.walking import SYSTEMS, WORKED_EXAMPLE, collect, flavours, fork, formulae, ladder, listed
@@ -243,6 +248,40 @@ def test_the_walk_follows_edits(project):
     assert formulae(fixture.model) == {("I", "S"): "I ∧ F"}
     fixture.replace('<gate name="F">', '<gate name="H">')
     assert formulae(fixture.model) == {("I", "S"): "I ∧ H"}
+    walks = walks_of(fixture.model)
+    fixture.replace('<basic-event name="A"/>', '<basic-event name="B"/>')
+    assert walks_of(fixture.model) is walks
+
+
+def everything(walks):
+    found = []
+    for start in walks.starts:
+        full, outline = walks.graph(start), walks.outline(start)
+        ends = [each for each in outline.vertices if not each.successors]
+        paths = [path.actions for path in walks.paths(start, outline.routes(ends))]
+        found.append((start, [each.actions for each in full.vertices], paths))
+    return found
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_kept_walks_equal_fresh_ones(project, seed):
+    rng = random.Random(seed)
+    instructions = f"(set-gate:G (not G)) (rule:R) (if (gt $lambda1 0.1) {collect('F')})"
+    extra = f"{OTHER} (def-rule:R {set_h1('true')} (set-basic-event:A 1))"
+    text = model(straight(instructions, "(if $lambda2 (event-tree:Other))", extra))
+    fixture = project(example_files() if seed % 2 else text)
+    root = fixture.name = "plant.xml" if seed % 2 else "main.xml"
+    for _ in range(40):
+        name = rng.choice(list(fixture.files))
+        before = fixture.document(name).text
+        start, end, replacement = random_edit(rng, before)
+        if rng.random() < 0.5:
+            start = end = rng.choice([found.end() for found in re.finditer('name="|value="', before)])
+            replacement = rng.choice("1-")
+        for edit in [(start, end, replacement), (start, start + len(replacement), before[start:end])]:
+            fixture.edit(*edit, name)
+            for each in fixture.models(root):
+                assert everything(walks_of(each)) == everything(Walks(each))
 
 
 ALL = 2**40

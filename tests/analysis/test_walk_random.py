@@ -24,6 +24,28 @@ class Trees:
         self.sequences = [[self.instructions(tree) for _ in range(2)] for tree in range(TREES)]
         self.branches = [[self.place(1 + index, index + 1) for index in range(3)] for _ in range(TREES)]
         self.starts = [self.place(0, 0) for _ in range(TREES)]
+        if seed % 2:
+            self.funnel()
+
+    def funnel(self):
+        """The first tree's paths all join after each fork, and a single condition decides their link."""
+        pick = self.random.choice
+
+        def test():
+            return "state", pick(EVENTS), pick(STATES[:2])
+
+        def step(column):
+            onward = ("branch", column) if column < 3 else ("sequence", 0)
+            paths = [(state, ([], onward)) for state in STATES[:2]]
+            count = ("if", test(), [("parameter", "p", "forward", ("add", "p", 1))], [])
+            return [count] if pick([True, False]) else [], ("fork", EVENTS[column], paths)
+
+        joined = pick(["and", "or"]), test(), (pick(["and", "or"]), test(), ("not", test()))
+        summed = "gt", ("add", test(), ("add", test(), test())), 1
+        condition = pick([joined, joined, summed, ("gt", pick(["p", "derived"]), 0)])
+        self.starts[0], *self.branches[0] = map(step, range(4))
+        self.sequences[0][0] = [("if", condition, [("link", 2)], [])]
+        self.starts[2] = [], ("sequence", 0)
 
     def number(self, depth):
         kind = self.random.choice(["constant", "parameter", "parameter", "add", "ite"][: 5 if depth else 3])

@@ -35,7 +35,9 @@ PLANT = """
           <exponential><parameter name="rate"/><system-mission-time/></exponential>
         </define-basic-event>
         <define-basic-event name="Bare"/>
-        <define-parameter name="rate" unit="hours-1"><uniform-deviate><float value="0"/><float value="0.02"/></uniform-deviate></define-parameter>
+        <define-parameter name="rate" unit="hours-1">
+          <uniform-deviate><float value="0"/><float value="0.02"/></uniform-deviate>
+        </define-parameter>
       </model-data>
     </opsa-mef>"""
 
@@ -174,6 +176,7 @@ def test_gaps_are_marked(project):
         "¬G ∧ ⟨rule 'Lost' does not resolve⟩",
         "**Paths may be missing:** cycle: branch 'B' leads back to itself",
     )
+    assert "missing" not in hover_at(fixture, "<initial-|state")
 
 
 def test_an_ambiguous_name_lists_its_candidates(project):
@@ -244,3 +247,15 @@ def test_every_sequence_of_the_plant_model_fits_on_a_screen(project, corpus):
     hovers = [hover_at(fixture, f'"|{name}"') for name in re.findall('define-sequence name="(.*?)"', text)]
     assert len(hovers) == 33
     assert all("FT153.TOP" in each and "CD-EQ3-FT" in each and each.count("\n") < 36 for each in hovers)
+
+
+def test_nesting_near_the_limit(project):
+    undecided = "(if (extern-function:f) " * 900 + collect("G") + ")" * 900
+    forks = "".join(f"(fork:F{n} (path:up {collect('H')} " for n in range(450)) + "(seq:S)" + "))" * 450
+    starters = "(IE:I event-tree=T) (IE:J event-tree=T) (data (P:p (test-initiating-event:I)))"
+    fixture = project(model(f"{SYSTEMS} {starters} (ET:T (def-sequence:S {undecided}) (start {forks}))"))
+    text = hover_at(fixture, '"|S"')
+    has(
+        text, "1 path from `I`, and the same from `J`", "characters left out", "a condition cannot be decided"
+    )
+    assert len(text) < 4000

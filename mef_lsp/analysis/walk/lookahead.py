@@ -77,7 +77,7 @@ class Lookahead:
         return bool(self._listed)
 
     def simplified(self, memory: Memory) -> Memory:
-        """Puts its value in place of the history of a parameter that builds on nothing but itself, as a counter does."""
+        """A parameter that builds on nothing but itself, as a counter does, keeps its value and no history."""
         overrides = dict(memory.overrides)
         for parameter, chain in memory.overrides.items() if self._ahead else ():
             if chain[-1].parent is None:

@@ -1,4 +1,4 @@
-"""All the walks of one revision of a model.
+"""All the walks of a model as it stands.
 
 Each start has two graphs. The outline tells paths apart only where that changes their course, so it stays small, and
 serves to count and list them. The full graph also has every action right, for probabilities.
@@ -22,7 +22,11 @@ from mef_lsp.analysis.walk.starts import Start, Starts, members_of, opening_acti
 from mef_lsp.model.kinds import Kind
 from mef_lsp.model.model import Model
 from mef_lsp.model.symbols import Definition
+from mef_lsp.model.units import DEFINITION_HOLDERS, Unit
+from mef_lsp.syntax.tree import DOCUMENT_TAG
 from mef_lsp.workspace.settings import DEFAULT_MISSION_TIME
+
+_UNREAD_TAGS = DEFINITION_HOLDERS | {DOCUMENT_TAG, "define-gate", "define-house-event", "label", "attributes"}
 
 
 class Result(NamedTuple):
@@ -142,11 +146,21 @@ _latest: WeakKeyDictionary[Model, Walks] = WeakKeyDictionary()
 
 
 def walks_of(model: Model, mission_time: float = DEFAULT_MISSION_TIME) -> Walks:
-    """Shared until the model changes. It does not keep the model alive."""
+    """Shared until an edit touches something that a walk may read. It does not keep the model alive."""
     walks = _latest.get(model)
+    if walks is not None and walks.revision != model.revision:
+        changes = model.changes_for(walks)
+        if changes and all(map(_is_beside_walks, changes.touched | changes.removed)):
+            walks.revision = model.revision
     if walks is None or (walks.revision, walks.mission_time) != (model.revision, mission_time):
         walks = _latest[model] = Walks(cast(Model, proxy(model)), mission_time)
+        model.changes_for(walks)
     return walks
+
+
+def _is_beside_walks(unit: Unit) -> bool:
+    """If a name that a walk uses comes or goes with it, the unit that uses the name is touched too."""
+    return not unit.scope.is_event_tree and (unit.is_plain or unit.node.tag in _UNREAD_TAGS)
 
 
 def _finished(steps: Generator[None, None, Graph]) -> Graph:

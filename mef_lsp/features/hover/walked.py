@@ -122,7 +122,10 @@ def write_accounts(
     reasons = [reason for each in shown for path in each.paths for reason in doubts(card.model, path.actions)]
     card.warnings("Incomplete", reasons)
     cuts = [gap.reason for start in starts[:_MOST_WALKS] for gap in card.walks.outline(start).cuts]
-    card.warnings("Paths may be missing", [reason for reason in cuts if reason not in reasons])
+    # Only through a named branch, sequence or tree could another path have come here.
+    passed = (place for each in shown for place, _ in each.paths[0].steps[2:])
+    if not shown or extent is Extent.BEFORE or any(place and place.definition for place in passed):
+        card.warnings("Paths may be missing", [reason for reason in cuts if reason not in reasons])
     write_legend(card, [path for each in shown for path in each.paths])
     return bool(accounts)
 
@@ -140,6 +143,8 @@ def _introduction(card: Card, account: Account, shown: int, *, is_final: bool) -
     words = counted(account.total, "path")
     if initiators:
         words += f" from {card.named(initiators[0])}"
+    else:
+        words += f" from the start of {card.code(account.starts[0].tree.name)}"
     if len(initiators) > 1:
         words += f", and the same from {card.names(initiators[1:])}"
     if shown < account.total:
