@@ -96,15 +96,18 @@ class Reporter:
         if report is None or report.checker.context.settings != settings:
             report = self._reports[model] = _ModelReport(model, settings)
         by_file = report.checker.by_file()
-        if report.state != (model.revision, self._workspace.outsiders.revision):
+        if report.state != self._state_of(model):
             report.outside = self._outside_files(model)
-            report.state, report.findings = (model.revision, self._workspace.outsiders.revision), {}
+            report.state, report.findings = self._state_of(model), {}
         if key not in report.findings:
             found = [finding for each in by_file.get(key, ()) if (finding := _finding(each, settings, model))]
             if report.outside:
                 found = [_with_outside_file(each, model, report.outside) for each in found]
             report.findings[key] = _in_order(found)
         return report.findings[key]
+
+    def _state_of(self, model: Model) -> tuple[int, int]:
+        return model.revision, self._workspace.outsiders.revision if model.remarks else 0
 
     def _outside_files(self, model: Model) -> dict[outside.Wanted, str]:
         if not model.undefined_names():
@@ -149,7 +152,13 @@ def _sameness(finding: Finding) -> tuple[int, int, str, str]:
 
 def _in_order(findings: list[Finding]) -> list[Finding]:
     """Once each: a file linked into two containers gives the same fault twice."""
-    once = {_sameness(each): each for each in findings}
+    once: dict[tuple[int, int, str, str], Finding] = {}
+    for each in findings:
+        other = once.setdefault(_sameness(each), each)
+        if other is not each:
+            once[_sameness(each)] = min(
+                other, each, key=lambda one: [r.message for r in one.diagnostic.related]
+            )
     used_somewhere = _used_somewhere(findings)
     return [once[key] for key in sorted(once) if key not in used_somewhere]
 

@@ -115,7 +115,7 @@ class Assembly:
             splice = Splice(node, self.walk, lambda node=node: [*_chain(unit), node.document.key])  # type: ignore[misc]
             old = self._old_splices.get((node, unit))
             kept = self._splices[node, unit] = old if old and old.same_as(splice) else splice
-            found += [kept.root, *self._first_time(splice.lifted)]
+            found += [kept.root, *self._first_time(list(dict.fromkeys(splice.lifted)))]
         return found
 
     def _fill(self, unit: Unit, nodes: Sequence[Node]) -> Steps:

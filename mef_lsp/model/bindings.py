@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from sys import intern
 
 from mef_lsp.model import plain
-from mef_lsp.model.kinds import Kinds
+from mef_lsp.model.kinds import SCOPED, Kinds
 from mef_lsp.model.names import path_endings
 from mef_lsp.model.resolver import Outcome, Resolution, Resolver
 from mef_lsp.model.symbols import Definition, Scope, Symbols
@@ -38,6 +38,29 @@ class Bindings:
         """The units with a reference that could mean this definition. Needs `index_users`."""
         assert self._users is not None
         return set().union(*(self._users.get(ending, ()) for ending in path_endings(definition.path)))
+
+    def affected_by(self, definition: Definition, replaced: set[Scope]) -> set[Unit]:
+        """The units that may resolve differently because a definition came or went.
+
+        Hundreds of fault trees may each have a private G3, so a local path counts only inside the container where
+        it starts. Scopes in `replaced` came or went themselves, with all their units.
+        """
+        assert self._users is not None
+        if definition.kind not in SCOPED:
+            return self.users(definition)
+        found: set[Unit] = set()
+        path, scope = definition.name, definition.scope
+        while True:
+            users = self._users.get(path, set())
+            if scope.parent is None or (path == definition.name and not definition.is_private):
+                found |= users
+            else:
+                found |= self.remarks.keys() & users
+                if scope not in replaced:
+                    found.update(unit for unit in users if scope.encloses(unit.scope))
+            if scope.parent is None:
+                return found
+            path, scope = f"{scope.name}.{path}", scope.parent
 
     def _enrol(self, unit: Unit) -> None:
         users = self._users

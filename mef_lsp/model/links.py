@@ -128,6 +128,8 @@ class LinkWalk:
         target = self._files.linked(address, node.document if node.tag == ENTITY_TAG else None)
         if isinstance(target, str):
             return Link(node, fault=LinkFault.MISSING, message=f"{shown} {target}")
+        # An entity may have a tree for each parent, but one model reads one of them.
+        target = self.documents.get(target.key, target)
         if node.get("parse") == "text" or (node.parent is not None and node.parent.tag == "label"):
             return Link(node, target)
         if not target.refusal and not holds_mef(target):

@@ -82,6 +82,9 @@ class Model:
         for unit in changes.removed:
             bindings.release(unit, changes.usage)
         self.prepare_for_edits()
+        replaced = {
+            unit.inner for unit in chain(changes.added, changes.removed) if unit.inner is not unit.scope
+        }
         if self._assembly.order_changed:
             for name, owners in self.symbols.crowded.items():
                 changed += [
@@ -92,7 +95,7 @@ class Model:
         for definition in changed:
             changes.names.add(definition.name)
             changes.usage.add(definition)
-            changes.touched |= self._affected_by(definition)
+            changes.touched |= self._affected_by(definition, replaced)
         if any(unit.node.tag in _STARTER_TAGS for unit in (*changes.touched, *changes.removed)):
             changes.touched.update(each.unit for each in self.symbols.by_kind[Kind.CONSEQUENCE])
         bindings.bind(changes.touched, changes.usage)
@@ -104,8 +107,8 @@ class Model:
                     pending += users - changes.touched
                     changes.touched |= users
 
-    def _affected_by(self, definition: Definition) -> set[Unit]:
-        users = self._bindings.users(definition)
+    def _affected_by(self, definition: Definition, replaced: set[Scope]) -> set[Unit]:
+        users = self._bindings.affected_by(definition, replaced)
         if definition.kind is Kind.UNKNOWN:
             users.update(self._bindings.remarks)
         elif definition.is_ccf_member:

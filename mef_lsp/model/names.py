@@ -3,11 +3,21 @@
 from __future__ import annotations
 
 import re
-
-from mef_lsp.syntax.tags import is_xml_name
+from functools import lru_cache
+from pyexpat import ExpatError, ParserCreate
 
 ASCII_IDENTIFIER = r"[A-Za-z_][A-Za-z0-9_]*+(?:-[A-Za-z0-9_]++)*+"
 _is_ascii_identifier = re.compile(ASCII_IDENTIFIER).fullmatch
+
+
+@lru_cache(maxsize=4096)
+def _is_name(text: str) -> bool:
+    """The standard's schema takes its letters from the fourth edition of XML 1.0, and so does expat."""
+    try:
+        ParserCreate().Parse(f"<{text}/>", True)
+    except (ExpatError, UnicodeError):
+        return False
+    return True
 
 
 def identifier_fault(name: str) -> str | None:
@@ -19,9 +29,9 @@ def identifier_fault(name: str) -> str | None:
     if "." in name:
         return "has a dot, which separates the parts of a path"
     for sign in name:
-        if sign == ":" or not is_xml_name("a" + sign):
+        if sign == ":" or sign.isspace() or not _is_name("a" + sign):
             return "has a space" if sign.isspace() else f"has the character {sign!r}"
-    if not is_xml_name(name[0]):
+    if not _is_name(name[0]):
         return "must start with a letter or an underscore"
     if "--" in name or name.endswith("-"):
         return "may have only single hyphens, between other characters"

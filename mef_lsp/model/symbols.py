@@ -33,6 +33,12 @@ class Scope:
     def __repr__(self) -> str:
         return f"Scope({self.path!r})"
 
+    def encloses(self, other: Scope | None) -> bool:
+        """Whether `other` is this scope or lies inside it."""
+        while other is not None and other is not self:
+            other = other.parent
+        return other is self
+
     def definitions(self, kinds: Kinds) -> list[Definition]:
         """The direct members of some kinds, in the order of the text."""
         found = [each for entry in self.members.values() for each in entry if each.kind in kinds]

@@ -29,7 +29,8 @@ class Outsiders:
         self._reading: str | None = None
 
     def forget(self, key: str) -> None:
-        self.revision += self.names.pop(key, None) is not None
+        self.names.pop(key, None)
+        self.revision += 1
         if self._reading == key:
             self._reading = None
 

@@ -177,6 +177,7 @@ class Workspace:
                 found = self._membership.plans(self.catalogue.listed_models(), self._by_type[FileType.MEF])
             self._plans = {plan.identity: plan for plan in found}
             self._plans_by_file, self._excluded = {}, {}
+            self.outsiders.revision += 1  # other files may now lie outside a model
             for plan in found:
                 for key in plan.files:
                     self._plans_by_file.setdefault(key, []).append(plan)

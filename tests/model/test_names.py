@@ -1,7 +1,10 @@
 """The rows of the table of names and scopes."""
 
 import pytest
+from lxml import etree
 
+from mef_lsp.features.definition import jumps
+from mef_lsp.model.names import identifier_fault
 from mef_lsp.model.references import reference_of
 from mef_lsp.model.sites import cursor_in
 
@@ -224,8 +227,6 @@ EVERY_KIND = """<opsa-mef>
 
 
 def test_every_kind_of_reference_resolves_and_is_checked(project):
-    from mef_lsp.features.definition import jumps
-
     fixture = project(EVERY_KIND.replace("@", ""))
     assert fixture.faults() == []
     pieces = EVERY_KIND.split("@")
@@ -253,3 +254,20 @@ def test_sequences_are_looked_up_in_their_own_tree_first_and_other_tree_members_
     branch = f'{own}<define-branch name="X">{end}</define-branch>'
     foreign = model(event_tree("A", branch, end), event_tree("B", "", '<branch name="X"/>'))
     assert project(foreign).faults() == [("unresolved-reference", "X")]
+
+
+@pytest.mark.parametrize(
+    "name", ["a", "_1", "a-b", "Насос", "1a", "a--b", "a-", "-a", "a b", "a:b", "a>", "ａ", "a😀"]
+)
+def test_identifiers_are_those_of_the_standards_data_type(name):
+    pattern = r'<param name="pattern">[^\-.]+(-[^\-.]+)*</param>'
+    schema = etree.RelaxNG(
+        etree.fromstring(
+            '<element name="a" xmlns="http://relaxng.org/ns/structure/1.0" '
+            'datatypeLibrary="http://www.w3.org/2001/XMLSchema-datatypes">'
+            f'<data type="NCName">{pattern}</data></element>'
+        )
+    )
+    element = etree.Element("a")
+    element.text = name
+    assert (identifier_fault(name) is None) == schema.validate(element)

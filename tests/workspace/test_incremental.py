@@ -1,6 +1,7 @@
 """After any edits, creations and deletions, the incremental state equals a fresh index."""
 
 import random
+from collections import Counter
 
 import pytest
 
@@ -38,15 +39,21 @@ def state(workspace, reporter, keys):
         for key in keys
         for each in reporter.findings(key)
     ]
-    models = {
-        plan.identity: sorted(
-            repr((unit.node.document.key, unit.node.start, unit.scope.path, *map(place, unit.targets)))
-            + repr([(*place(each), each.is_private, each.uses) for each in unit.definitions])
-            for unit in workspace.model(plan).units()
+    units = [
+        (
+            (
+                plan.identity,
+                unit.node.document.key,
+                unit.node.start,
+                unit.scope.path,
+                *map(place, unit.targets),
+            ),
+            [(*place(each), each.is_private, each.uses) for each in unit.definitions],
         )
         for plan in workspace.plans()
-    }
-    return findings, models
+        for unit in workspace.model(plan).units()
+    ]
+    return Counter(map(repr, findings + units))
 
 
 def fresh_state(fixture, keys):
@@ -61,33 +68,44 @@ def test_the_model_linked_every_way_is_clean(project):
     assert project(LINKED_EVERY_WAY).faults() == []
 
 
-@pytest.mark.parametrize("seed", range(8))
-def test_incremental_equals_fresh(project, seed, fuzz_rounds):
+def change_something(rng, fixture, originals, undo):
+    store = fixture.workspace.store
+    name, choice = rng.choice(sorted({*originals, "extra.xml"})), rng.random()
+    if choice < 0.05 and (fixture.folder / name).exists():
+        fixture.write(name, None)
+    elif choice < 0.12:
+        fixture.write(name, rng.choice([originals.get(name, ""), *originals.values()]))
+    elif choice < 0.15:
+        fixture.write("mef.toml", rng.choice(TOML))
+    elif choice < 0.2 and fixture.key(name) in store.open_keys:
+        fixture.workspace.close(fixture.key(name))
+    elif choice < 0.45 and undo:
+        fixture.workspace.open(*undo.pop())
+    elif (document := store.document(fixture.key(name))) is not None:
+        undo.append((document.key, document.text))
+        fixture.workspace.open(document.key, document.text)
+        fixture.workspace.edit(document.key, *random_edit(rng, document.text))
+
+
+def run_session(project, seed):
+    rng, undo = random.Random(seed), []
+    originals = example_files() if seed // 100_000 % 2 else LINKED_EVERY_WAY
+    fixture = project(originals)
+    keys = [fixture.key(name) for name in sorted({*originals, "extra.xml", "mef.toml"})]
+    for step in range(14):
+        for _ in range(rng.choice([1, 1, 1, 3])):
+            change_something(rng, fixture, originals, undo)
+        found, expected = state(fixture.workspace, fixture.reporter, keys), fresh_state(fixture, keys)
+        assert not [each for each in found if "internal-error" in each], (seed, step)
+        assert (found - expected, expected - found) == (Counter(), Counter()), (seed, step)
+
+
+@pytest.mark.parametrize("seed", [45, 75, 112, 127, 100_022, 100_031])
+def test_sessions_that_reach_rare_states(project, seed):
+    run_session(project, seed)
+
+
+@pytest.mark.parametrize("batch", range(8))
+def test_incremental_equals_fresh(project, batch, fuzz_rounds):
     for attempt in range(3 * fuzz_rounds):
-        rng = random.Random(seed * 100_000 + attempt)
-        originals = example_files() if seed % 2 else LINKED_EVERY_WAY
-        fixture = project(originals)
-        names = sorted({*originals, "extra.xml"})
-        keys = [fixture.key(name) for name in [*names, "mef.toml"]]
-        store, undo = fixture.workspace.store, []
-        for step in range(14):
-            for _ in range(rng.choice([1, 1, 1, 3])):
-                name, choice = rng.choice(names), rng.random()
-                if choice < 0.05 and (fixture.folder / name).exists():
-                    fixture.write(name, None)
-                elif choice < 0.12:
-                    fixture.write(name, rng.choice([originals.get(name, ""), *originals.values()]))
-                elif choice < 0.15:
-                    fixture.write("mef.toml", rng.choice(TOML))
-                elif choice < 0.2 and fixture.key(name) in store.open_keys:
-                    fixture.workspace.close(fixture.key(name))
-                elif choice < 0.45 and undo:
-                    key, text = undo.pop()
-                    fixture.workspace.open(key, text)
-                elif (document := store.document(fixture.key(name))) is not None:
-                    undo.append((document.key, document.text))
-                    fixture.workspace.open(document.key, document.text)
-                    fixture.workspace.edit(document.key, *random_edit(rng, document.text))
-            found = state(fixture.workspace, fixture.reporter, keys)
-            assert not [each for each in found[0] if "internal-error" in each], (attempt, step)
-            assert found == fresh_state(fixture, keys), (attempt, step)
+        run_session(project, batch * 100_000 + attempt)
