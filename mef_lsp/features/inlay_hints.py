@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from mef_lsp.analysis import values
 from mef_lsp.analysis.values import Evaluator, format_number, format_value
-from mef_lsp.features.scanning import Place, elements, is_written_here, places, plain_references
+from mef_lsp.features.scanning import Place, defined_at, elements, is_written_here, places, plain_references
 from mef_lsp.model.kinds import ANNOTATION_TAGS
 from mef_lsp.model.model import Model
 from mef_lsp.model.references import is_ccf_member, reference_of
@@ -48,7 +48,7 @@ def label_hints(models: Sequence[Model], document: Document, start: int, end: in
 def _named_by(place: Place) -> Definition | None:
     model, (unit, node) = place
     if is_ccf_member(node):
-        return next((each for each in unit.definitions if each.node is node), None)
+        return defined_at(place[1])
     reference = reference_of(node)
     if reference is None:
         return None

@@ -12,7 +12,7 @@ from mef_lsp.analysis.probability.targets import Target
 from mef_lsp.analysis.values import format_number
 from mef_lsp.analysis.walk import Walks
 from mef_lsp.features.occurrences import Occurrence, distinct, uses
-from mef_lsp.features.scanning import elements, is_written_here, name_range, places
+from mef_lsp.features.scanning import defined_at, elements, is_written_here, name_range, places
 from mef_lsp.model.kinds import PATH_CONTAINERS, Kind
 from mef_lsp.model.model import Model
 from mef_lsp.model.symbols import Definition
@@ -55,12 +55,7 @@ class Paths(NamedTuple):
 
 
 def subjects_of(models: Sequence[Model], node: Node) -> Subjects:
-    return [
-        (model, definition)
-        for model, placed in places(models, node)
-        for definition in placed.unit.definitions
-        if definition.node is placed.node and definition.kind is not Kind.UNKNOWN
-    ]
+    return [(model, found) for model, placed in places(models, node) if (found := defined_at(placed))]
 
 
 def lenses(models: Sequence[Model], document: Document) -> Iterator[Lens | None]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
-from mef_lsp.features.scanning import plain_parts, plain_references
+from mef_lsp.features.scanning import defined_at, plain_parts, plain_references
 from mef_lsp.model.kinds import PATH_CONTAINERS
 from mef_lsp.model.model import Model
 from mef_lsp.model.paths import segments
@@ -59,9 +59,8 @@ def _all_occurrences(
                     subjects.update(dict.fromkeys(site.resolution.candidates, model))
                 if not site.definitions and site.resolution.wanted:
                     yield from _of_undefined(model, site.reference.name, site.resolution)
-    for definition in list(subjects) if models_of else ():
-        assert models_of is not None
-        for model in models_of(definition.node.document.key):
+    for definition in list(subjects):
+        for model in models_of(definition.node.document.key) if models_of else ():
             subjects.update(dict.fromkeys(_counterparts(model, definition), model))
     for definition, model in subjects.items():
         for alias in model.resolver.aliases(definition):
@@ -71,12 +70,7 @@ def _all_occurrences(
 
 def _counterparts(model: Model, definition: Definition) -> list[Definition]:
     """What the same text defines in another model, or in another place of the same one."""
-    return [
-        each
-        for placed in model.placements(definition.node.source)
-        for each in placed.unit.definitions
-        if each.node is placed.node and each.kind is definition.kind
-    ]
+    return [found for placed in model.placements(definition.node.source) if (found := defined_at(placed))]
 
 
 def uses(model: Model, definition: Definition) -> Iterator[Occurrence | None]:

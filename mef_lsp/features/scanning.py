@@ -11,8 +11,9 @@ from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from itertools import islice
 
-from mef_lsp.model.kinds import ANNOTATION_TAGS
+from mef_lsp.model.kinds import ANNOTATION_TAGS, Kind
 from mef_lsp.model.model import Model, Placement
+from mef_lsp.model.references import is_ccf_member
 from mef_lsp.model.symbols import Definition
 from mef_lsp.syntax.document import Document
 from mef_lsp.syntax.tree import FROM_ENTITY, SKIMMED, XFALLBACK_TAG, XINCLUDE_TAG, Node
@@ -54,6 +55,17 @@ def _children_from(node: Node, offset: int) -> Iterator[Node]:
 
 def places(models: Sequence[Model], node: Node) -> list[Place]:
     return [(model, placed) for model in models for placed in model.placements(node)]
+
+
+def defined_at(placed: Placement) -> Definition | None:
+    """What an element itself defines. A mistyped container is one unit with thousands of suspects, which
+    must not be searched for each of its elements."""
+    unit, node = placed
+    is_member = unit.node.tag == "define-CCF-group" and is_ccf_member(node)
+    for each in unit.definitions if is_member else unit.definitions[:1]:
+        if each.node is node and each.kind is not Kind.UNKNOWN:
+            return each
+    return None
 
 
 def is_written_here(node: Node) -> bool:

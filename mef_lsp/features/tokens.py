@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 
 from mef_lsp.features.scanning import (
     Place,
+    defined_at,
     elements,
     is_written_here,
     name_range,
@@ -13,7 +14,6 @@ from mef_lsp.features.scanning import (
     plain_parts,
     plain_references,
 )
-from mef_lsp.model.kinds import Kind
 from mef_lsp.model.model import Model
 from mef_lsp.model.paths import segments
 from mef_lsp.model.references import reference_of
@@ -75,18 +75,16 @@ def _of_element(standing: Sequence[Place], node: Node) -> list[Token]:
         _, start, end = node.value_span("state")
         found[start] = start, end, None, DEFINES if is_path else 0
     for model, placed in reversed(standing):
-        for definition in placed.unit.definitions:
-            if definition.node is placed.node and definition.kind is not Kind.UNKNOWN and definition.name:
-                _, start, end = definition.name_span
-                found[start] = start, end, definition, DEFINES
+        if (definition := defined_at(placed)) and definition.name:
+            _, start, end = definition.name_span
+            found[start] = start, end, definition, DEFINES
         if (reference := reference_of(placed.node)) is None:
             continue
         resolution = model.resolve(reference, placed.scope)
-        for _, (_, start, end), named in (
-            segments(reference, resolution, placed.scope) if resolution.target else ()
-        ):
-            is_set = node.tag.startswith("set-") and named[0] is resolution.target
-            found[start] = start, end, named[0], ASSIGNS if is_set else 0
+        for _, (_, start, end), named in segments(reference, resolution, placed.scope):
+            if named and resolution.target:
+                is_set = node.tag.startswith("set-") and named[0] is resolution.target
+                found[start] = start, end, named[0], ASSIGNS if is_set else 0
     # Models may split a dotted name differently, and tokens must not overlap.
     ordered: list[Token] = []
     for start in sorted(found):

@@ -181,6 +181,11 @@ def test_a_stretch_has_the_tokens_and_hints_of_the_whole(project):
             ]
 
 
+def test_an_empty_name_has_no_token_and_still_an_outline_entry(project):
+    found = everything(project('<opsa-mef><define-rule name=""><rule name=""/></define-rule></opsa-mef>'))
+    assert found["tokens"] == [] and [each.name for each in found["outline"]] == ["(unnamed rule)"]
+
+
 def test_no_label_where_the_places_of_a_text_disagree(project):
     own = '<define-basic-event name="Own"><label>{}</label></define-basic-event><include'
     text = SHARED.replace('<define-basic-event name="Own"/>', "")
