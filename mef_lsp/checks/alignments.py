@@ -7,8 +7,9 @@ from collections.abc import Iterator
 from mef_lsp.analysis.values import content_of
 from mef_lsp.checks.common import ERROR, example, is_intact, is_one, real_number
 from mef_lsp.checks.diagnostic import Diagnostic, Related, Rule, at_value
-from mef_lsp.checks.engine import Context, UnitCheck
+from mef_lsp.checks.engine import Context
 from mef_lsp.checks.reference_messages import quoted
+from mef_lsp.checks.tagged import TaggedCheck
 from mef_lsp.model.units import Unit
 from mef_lsp.syntax.tree import Node
 
@@ -47,8 +48,6 @@ DUPLICATE_PHASE = Rule(
 
 
 def _check(context: Context, unit: Unit) -> Iterator[Diagnostic]:
-    if unit.node.tag != "define-alignment":
-        return
     content = content_of(unit.node)
     seen: dict[str, Node] = {}
     fractions = []
@@ -82,8 +81,8 @@ def _check(context: Context, unit: Unit) -> Iterator[Diagnostic]:
         yield Diagnostic(PHASE_SUM, at_value(unit.node), message)
 
 
-def alignment_check(context: Context) -> UnitCheck:
-    return UnitCheck(context, _check)
+def alignment_check(context: Context) -> TaggedCheck:
+    return TaggedCheck(context, {"define-alignment"}, _check)
 
 
 RULES = (PHASE_FRACTION, PHASE_SUM, DUPLICATE_PHASE)

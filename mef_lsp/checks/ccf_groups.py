@@ -16,9 +16,10 @@ from mef_lsp.checks.common import (
     whole_number,
 )
 from mef_lsp.checks.diagnostic import Diagnostic, Place, Related, Rule, at_tag, at_value, listed
-from mef_lsp.checks.engine import Context, UnitCheck
+from mef_lsp.checks.engine import Context
 from mef_lsp.checks.reference_messages import quoted
 from mef_lsp.checks.sampler import Sampler
+from mef_lsp.checks.tagged import TaggedCheck
 from mef_lsp.model.units import Unit
 from mef_lsp.syntax.tree import Node
 
@@ -95,7 +96,7 @@ def _factors(group: Node) -> list[Node]:
 
 def _check(context: Context, unit: Unit) -> Iterator[Diagnostic]:
     group = unit.node
-    members = group.child("members") if group.tag == "define-CCF-group" else None
+    members = group.child("members")
     if members is None or not is_intact(members):
         return
     seen: dict[str, Node] = {}
@@ -195,8 +196,8 @@ def factor_sum(unit: Unit, evaluator: Evaluator, sampler: Sampler | None) -> Ite
             yield scram_limit(place, f"{message}; write plain numbers")
 
 
-def ccf_check(context: Context) -> UnitCheck:
-    return UnitCheck(context, _check)
+def ccf_check(context: Context) -> TaggedCheck:
+    return TaggedCheck(context, {"define-CCF-group"}, _check)
 
 
 RULES = (CCF_TOO_FEW_MEMBERS, CCF_REPEATED_MEMBER, CCF_FACTOR_LEVEL, CCF_MISSING_FACTOR, CCF_FACTOR_SUM)

@@ -14,9 +14,11 @@ from mef_lsp.syntax.tree import Node
 ERROR, WARNING, HINT = Severity.ERROR, Severity.WARNING, Severity.HINT
 # Shares that miss 1 by no more than this count as rounded. SCRAM allows the same.
 SUM_TOLERANCE = 1e-4
-INSTRUCTION_HOLDERS = frozenset({"if", "block", "define-rule", "define-sequence", "define-alignment"})
-# The units that can hold an expression.
-EXPRESSION_HOSTS = HOLDERS | INSTRUCTION_HOLDERS | {"define-CCF-group"}
+_INSTRUCTION_HOLDERS = frozenset({"if", "block", "define-rule", "define-sequence", "define-alignment"})
+FORMULA_HOLDERS = frozenset({"define-gate", "set-gate", "collect-formula", "hypothesis"})
+# The units that can hold a formula, and those that can hold an expression.
+FORMULA_HOSTS = FORMULA_HOLDERS | _INSTRUCTION_HOLDERS | {"define-substitution"}
+EXPRESSION_HOSTS = HOLDERS | _INSTRUCTION_HOLDERS | {"define-CCF-group"}
 
 
 def example(body: str) -> str:

@@ -42,9 +42,11 @@ class EventTreesCheck:
             due = {tree for unit in units if (tree := event_tree_of(unit))}
             due.update(each for unit in units for each in unit.definitions if each.kind in _FLOW_KINDS)
             have_tests_changed = self._find_tests(changes.touched, changes.removed)
+        before = list(map(self._flow, due))
         for definition in due:
             self._read(definition)
-        if due:
+        # Most edits in a tree leave its flow alone, and then cannot bring a fault across trees.
+        if due and (self._across or None in before or before != list(map(self._flow, due))):
             parts = dict(self._rules)
             for outline in self._outlines.values():
                 parts.update(outline.parts)
@@ -54,6 +56,11 @@ class EventTreesCheck:
 
     def diagnostics(self) -> Iterable[Diagnostic]:
         return chain(*self._in_tree.values(), self._across, self._impossible)
+
+    def _flow(self, definition: Definition) -> object:
+        if outline := self._outlines.get(definition):
+            return {owner: part.flow() for owner, part in outline.parts.items()}
+        return self._rules[definition].flow() if definition in self._rules else None
 
     def _read(self, definition: Definition) -> None:
         for table in (self._outlines, self._rules, self._in_tree):

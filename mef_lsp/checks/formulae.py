@@ -6,7 +6,8 @@ from collections.abc import Iterator, Mapping
 
 from mef_lsp.checks.common import (
     ERROR,
-    INSTRUCTION_HOLDERS,
+    FORMULA_HOLDERS,
+    FORMULA_HOSTS,
     WARNING,
     at_subject,
     example,
@@ -17,8 +18,9 @@ from mef_lsp.checks.common import (
     whole_number,
 )
 from mef_lsp.checks.diagnostic import Diagnostic, Related, Rule, at_tag, at_value
-from mef_lsp.checks.engine import Context, UnitCheck, has_repeated_target
+from mef_lsp.checks.engine import Context, has_repeated_target
 from mef_lsp.checks.reference_messages import quoted
+from mef_lsp.checks.tagged import TaggedCheck
 from mef_lsp.model.symbols import Definition
 from mef_lsp.model.units import Unit
 from mef_lsp.syntax.tree import Node
@@ -78,8 +80,6 @@ SINGLE_ARGUMENT = Rule(
 )
 
 EVENT_TAGS = frozenset({"event", "gate", "basic-event", "house-event"})
-_HOLDERS = frozenset({"define-gate", "set-gate", "collect-formula", "hypothesis"})
-_HOSTS = _HOLDERS | INSTRUCTION_HOLDERS | {"define-substitution"}
 _VOTES = frozenset({"atleast", "cardinality"})
 _CONNECTIVES = _VOTES | {"and", "or", "nand", "nor", "xor", "iff", "imply", "not"}
 # What a connective is, whatever its other arguments, once it has an event and that event's negation.
@@ -87,10 +87,10 @@ _FORCED = {"and": "false", "or": "true", "nand": "true", "nor": "false"}
 
 
 def _check(context: Context, unit: Unit) -> Iterator[Diagnostic]:
-    if unit.node.tag not in _HOSTS:
-        return
     holders = (
-        [unit.node] if unit.node.tag in _HOLDERS else [node for node in unit.nodes() if node.tag in _HOLDERS]
+        [unit.node]
+        if unit.node.tag in FORMULA_HOLDERS
+        else [node for node in unit.nodes() if node.tag in FORMULA_HOLDERS]
     )
     targets = dict(resolved_references(unit)) if has_repeated_target(unit) else {}
     pending = [child for holder in holders for child in holder.children]
@@ -183,8 +183,8 @@ def _repeats(node: Node, targets: Mapping[Node, Definition | None]) -> Iterator[
             yield Diagnostic(COMPLEMENTARY_ARGUMENTS, at_value(event), message, related)
 
 
-def formula_check(context: Context) -> UnitCheck:
-    return UnitCheck(context, _check, plain_if=has_repeated_target)
+def formula_check(context: Context) -> TaggedCheck:
+    return TaggedCheck(context, FORMULA_HOSTS, _check, plain_if=has_repeated_target)
 
 
 RULES = (VOTE_BOUNDS, REPEATED_ARGUMENT, COMPLEMENTARY_ARGUMENTS, SINGLE_ARGUMENT)

@@ -21,10 +21,11 @@ from mef_lsp.checks.common import (
     whole_number,
 )
 from mef_lsp.checks.diagnostic import Diagnostic, Related, Severity, at_tag, at_value
-from mef_lsp.checks.engine import Context, UnitCheck
+from mef_lsp.checks.engine import Context
 from mef_lsp.checks.reference_messages import describe, quoted
-from mef_lsp.checks.sample_ranges import FOLDED, PROBABILITY, Sample
+from mef_lsp.checks.sample_ranges import FOLDED, LIFE_DISTRIBUTIONS, NOT_NEGATIVE, PROBABILITY, Sample
 from mef_lsp.checks.sampler import Refusal, Sampler
+from mef_lsp.checks.tagged import TaggedCheck
 from mef_lsp.model.symbols import Scope
 from mef_lsp.model.units import Changes, Unit
 from mef_lsp.syntax.tree import Node
@@ -45,7 +46,7 @@ class NumberCheck:
     def __init__(self, context: Context) -> None:
         self._context = context
         self._model = context.model
-        self._units = UnitCheck(context, self._check)
+        self._units = TaggedCheck(context, EXPRESSION_HOSTS, self._check)
 
     def update(self, changes: Changes | None) -> None:
         self._evaluator = Evaluator(self._model, self._context.settings.mission_time)
@@ -56,18 +57,37 @@ class NumberCheck:
         return self._units.diagnostics()
 
     def _check(self, context: Context, unit: Unit) -> Iterator[Diagnostic]:
-        if unit.node.tag not in EXPRESSION_HOSTS:
-            return
         is_sound = True
         for holder in unit.nodes():
             if holder.tag in values.HOLDERS and (expression := expression_of(holder)) is not None:
-                if expression.tag == "float" and 0 <= (real_number(expression, "value") or 0) <= 1:
+                if self._is_routine(expression, unit.scope):
                     continue
                 for diagnostic in self._expression(holder, expression, unit.scope):
                     is_sound = is_sound and diagnostic.rule is not rules.PROBABILITY_RANGE
                     yield diagnostic
         if is_sound and unit.node.tag == "define-CCF-group":
             yield from factor_sum(unit, self._evaluator, self._sampler)
+
+    def _is_routine(self, expression: Node, scope: Scope) -> bool:
+        """The two forms that most basic events have, when they are sound, need no evaluation."""
+        if expression.tag == "float":
+            return 0 <= (real_number(expression, "value") or 0) <= 1
+        return expression.tag == "exponential" and all(
+            self._is_rate_or_time(each, scope) for each in expression.children
+        )
+
+    def _is_rate_or_time(self, node: Node, scope: Scope) -> bool:
+        if node.children or "unit" in node.attrs:
+            return False
+        if node.tag == "float":
+            return 0 <= (real_number(node, "value") or 0) < math.inf
+        target = self._model.target(node, scope) if node.tag == "parameter" else None
+        if target is None:
+            return node.tag == "system-mission-time"
+        sample = self._sampler.parameter(target) if self._sampler else None
+        return (self._evaluator.of(target).number or 0) >= 0 and (
+            sample is None or NOT_NEGATIVE.holds(sample)
+        )
 
     def _expression(self, holder: Node, expression: Node, scope: Scope) -> Iterator[Diagnostic]:
         for node in expression.walk():
@@ -86,6 +106,8 @@ class NumberCheck:
         yield from (
             self._refused(refusal, scope) for refusal in refusals if refusal.argument not in explained
         )
+        if expression.tag in LIFE_DISTRIBUTIONS:
+            return  # sound arguments give a probability
         if holder.tag in _PROBABILITY_HOLDERS:
             yield from self._probability(holder, expression, sample, scope)
         elif (

@@ -16,8 +16,9 @@ from mef_lsp.analysis.operators import OPERATORS
 from mef_lsp.checks.special_functions import incomplete_beta, upper_gamma
 
 FOLDED = frozenset({"add", "sub", "mul", "div", "min", "max", "and", "or"})
+LIFE_DISTRIBUTIONS = frozenset({"exponential", "GLM", "Weibull", "periodic-test"})
 FIXED_RANGES = {
-    **dict.fromkeys(("exponential", "GLM", "Weibull", "periodic-test"), (0.0, 1.0)),
+    **dict.fromkeys(LIFE_DISTRIBUTIONS, (0.0, 1.0)),
     **dict.fromkeys(("sin", "cos"), (-1.0, 1.0)),
     **dict.fromkeys(("asin", "atan"), (-math.pi / 2, math.pi / 2)),
     "acos": (0.0, math.pi),

@@ -68,7 +68,7 @@ class Sampler:
     def _leaf(self, node: Node, scope: Scope) -> Sample | None:
         if node.tag == "parameter":
             target = self._model.target(node, scope)
-            return self._parameter(target) if target else None
+            return self.parameter(target) if target else None
         if node.tag == "system-mission-time":
             return Sample(self._mission_time, 0.0, self._mission_time)
         if node.tag in ("test-initiating-event", "test-functional-event"):
@@ -79,7 +79,7 @@ class Sampler:
             number = real_number(node, "value") if node.tag in ("float", "int") else None
         return None if number is None or math.isinf(number) else sample_ranges.point(number)
 
-    def _parameter(self, wanted: Definition) -> Sample | None:
+    def parameter(self, wanted: Definition) -> Sample | None:
         known = self._parameters
         if wanted not in known:
             for group in graphs.components(

@@ -6,11 +6,19 @@ from collections.abc import Iterable, Iterator
 from itertools import chain
 
 from mef_lsp.analysis.values import content_of
-from mef_lsp.checks.common import SCRAM_LIMIT, WARNING, is_intact, resolved_references, scram_limit
+from mef_lsp.checks.common import (
+    FORMULA_HOSTS,
+    SCRAM_LIMIT,
+    WARNING,
+    is_intact,
+    resolved_references,
+    scram_limit,
+)
 from mef_lsp.checks.diagnostic import Diagnostic, Related, at_tag, at_value
-from mef_lsp.checks.engine import Context, UnitCheck
+from mef_lsp.checks.engine import Context
 from mef_lsp.checks.reference_messages import describe, quoted
-from mef_lsp.model.kinds import Kind
+from mef_lsp.checks.tagged import TaggedCheck
+from mef_lsp.model.kinds import DEFINED_BY, Kind
 from mef_lsp.model.units import Changes, Unit
 from mef_lsp.syntax.tree import SKIMMED, Node
 
@@ -35,8 +43,8 @@ def _check(context: Context, unit: Unit) -> Iterator[Diagnostic]:
         yield scram_limit(
             at_tag(extra[0]), f"SCRAM calls functions of at most {_MOST_EXTERN_ARGUMENTS} arguments"
         )
-    for holder in unit.nodes():
-        if holder.tag == "attributes":
+    for holder in unit.nodes() if node.tag in ("attributes", "define-alignment") else node.children[:2]:
+        if holder.tag == "attributes" and unit.children is None:
             yield from _repeated_attributes(holder)
 
 
@@ -48,8 +56,8 @@ def _repeated_attributes(holder: Node) -> Iterator[Diagnostic]:
             yield scram_limit(at_value(node), message, Related(at_value(first), "the first one"))
 
 
-def scram_limits_check(context: Context) -> UnitCheck:
-    return UnitCheck(context, _check)
+def scram_limits_check(context: Context) -> TaggedCheck:
+    return TaggedCheck(context, {*DEFINED_BY, "attributes"}, _check)
 
 
 def _member_references(context: Context, unit: Unit) -> Iterator[Diagnostic]:
@@ -79,10 +87,13 @@ def _names_a_member(unit: Unit) -> bool:
     return any(target is not None and target.is_ccf_member for target in unit.targets)
 
 
-def member_references_check(context: Context) -> UnitCheck:
+def member_references_check(context: Context) -> TaggedCheck:
     symbols = context.model.symbols
-    return UnitCheck(
-        context, _member_references, lambda unit: bool(symbols.ccf_members) and _names_a_member(unit)
+    return TaggedCheck(
+        context,
+        FORMULA_HOSTS,
+        _member_references,
+        lambda unit: bool(symbols.ccf_members) and _names_a_member(unit),
     )
 
 

@@ -15,9 +15,10 @@ from mef_lsp.checks.common import (
 )
 from mef_lsp.checks.cycles import text_order
 from mef_lsp.checks.diagnostic import Diagnostic, Related, Rule, at_tag, at_value
-from mef_lsp.checks.engine import Context, ModelCheck, UnitCheck
+from mef_lsp.checks.engine import Context, ModelCheck
 from mef_lsp.checks.formulae import EVENT_TAGS
 from mef_lsp.checks.reference_messages import describe, quoted
+from mef_lsp.checks.tagged import TaggedCheck
 from mef_lsp.model.kinds import Kind
 from mef_lsp.model.symbols import Definition
 from mef_lsp.model.units import Unit
@@ -123,8 +124,6 @@ class _Substitution:
 
 
 def _check(context: Context, unit: Unit) -> Iterator[Diagnostic]:
-    if unit.node.tag != "define-substitution":
-        return
     rule = _Substitution(unit)
     for node in rule.premises:
         if isinstance(event := rule.events[node], Definition) and event.kind in (Kind.GATE, Kind.HOUSE_EVENT):
@@ -221,8 +220,8 @@ def _interference(context: Context) -> Iterator[Diagnostic]:
                 )
 
 
-def substitution_check(context: Context) -> UnitCheck:
-    return UnitCheck(context, _check)
+def substitution_check(context: Context) -> TaggedCheck:
+    return TaggedCheck(context, {"define-substitution"}, _check)
 
 
 def interference_check(context: Context) -> ModelCheck:

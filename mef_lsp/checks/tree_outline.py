@@ -60,6 +60,10 @@ class Part:
                 for child in unit.content_nodes[::-1]
             ]
 
+    def flow(self) -> object:
+        """All that matters outside it, except for where things stand."""
+        return self.is_whole, [jump.target for jump in self.jumps], self.collects.keys()
+
     def _read_instruction(self, unit: Unit, before: Fork | None) -> None:
         node = unit.node
         if node.tag in COLLECT_TAGS:
@@ -89,6 +93,7 @@ class TreeOutline:
         self.parts: dict[Definition, Part] = {}  # the initial state stands under the tree itself
         children = tree.unit.children or {}
         initial = None
+        bare = None  # most sequences hold nothing, and share one part
         for node in tree.unit.content_nodes:
             unit = children[node]
             kind = unit.definitions[0].kind if unit.definitions else None
@@ -97,7 +102,9 @@ class TreeOutline:
             elif kind is Kind.FUNCTIONAL_EVENT:
                 self.columns[unit.definitions[0]] = len(self.columns)
             elif kind in (Kind.BRANCH, Kind.SEQUENCE):
-                self.parts[unit.definitions[0]] = Part(unit)
+                is_bare = kind is Kind.SEQUENCE and not node.children and not node.is_broken
+                bare = bare or (Part(unit) if is_bare else None)
+                self.parts[unit.definitions[0]] = bare if bare and is_bare else Part(unit)
         self.parts[tree] = Part(initial)
         self.is_whole = not tree.node.is_broken and all(part.is_whole for part in self.parts.values())
         # The paths of each functional event, by their state.

@@ -161,9 +161,11 @@ def test_both_profiles(project, text, expected, loads):
     assert (not errors(project(text, profile="scram"))) == loads
 
 
-@pytest.mark.parametrize(("text", "expected", "loads"), list(rows()))
-def test_the_verdicts_are_scrams(project, scram, text, expected, loads):
-    assert scram_loads(scram, project(text).key()) == loads
+def test_the_verdicts_are_scrams(project, scram, fuzz_rounds):
+    # SCRAM is slow to start, so only a long run asks it about every row.
+    for row in list(rows())[:: 4 if fuzz_rounds == 1 else 1]:
+        text, _, loads = row.values
+        assert scram_loads(scram, project(text).key()) == loads, row.id
 
 
 def test_one_wrong_reference_is_one_cycle_and_two_are_two(project):

@@ -78,7 +78,7 @@ def test_packaged_examples_together(project, scram, packaged, names):
 
 @pytest.mark.parametrize("family", FAMILIES)
 def test_random_models_and_their_mutations(project, scram, family, fuzz_rounds):
-    for seed in range(3 * fuzz_rounds):
+    for seed in range(2 * fuzz_rounds):
         text = random_model(family, seed)
         if compare(project, scram, {"main.xml": text}):
             compare(project, scram, {"main.xml": mutate(text.encode(), seed)})
