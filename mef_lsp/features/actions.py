@@ -28,7 +28,7 @@ class Offer(NamedTuple):
 def findings_at(findings: Sequence[Finding], span: Span, marked: Sequence[Span] = ()) -> list[Finding]:
     """Those that touch the span or that the client `marked`; else those on its line, or in its tag."""
     document, start, end = span
-    found = [each for place in (span, *marked[:_MOST_FINDINGS]) for each in _touching(findings, place)]
+    found = [each for place in (span, *marked) for each in _touching(findings, place)]
     if not found:
         line = document.lines.line_of(start)
         start, end = document.lines.line_start(line), document.lines.line_end(line)

@@ -193,6 +193,14 @@ def some(items, rng, most):
     return rng.sample(items, min(most, len(items)))
 
 
+def error_places(fixture):
+    """By the text that they mark, since a fix may change what is said about another fault."""
+    # A substitution's type is not judged while one of its events is missing, so declaring it uncovers that.
+    found = [each for each in fixture.findings() if each.code != "substitution-type"]
+    spans = {each.span for each in found if each.severity == "error"}
+    return Counter((fixture.name_of(span.document), span.text) for span in spans)
+
+
 def check_fixes(project, fixture, findings, **settings):
     """Tries the fixes of some findings, and gives their number."""
     count = 0
@@ -211,7 +219,7 @@ def check_fixes(project, fixture, findings, **settings):
                 (each.span.start, each.message) for each in left
             ]
             assert is_gone, story
-            assert not errors(after) - errors(fixture), story
+            assert not error_places(after) - error_places(fixture), story
             count += 1
     return count
 

@@ -251,6 +251,17 @@ WITHHELD = {
         ("Include", "Create"),
         {"main.xml": NEEDS_PUMP, "d.xml": using('<constant value="true"/>', PUMP)},
     ),
+    "a file with the tree but not the gate": (
+        ("Include", "Create"),
+        {"main.xml": using('<gate name="$0A.H"/>'), "d.xml": f"<opsa-mef>{hidden('A')}</opsa-mef>"},
+    ),
+    "a file whose private gate spoils an undeclared event": (
+        ("Include", "Create"),
+        {
+            "main.xml": using('<or><event name="$0Pump"/><event name="G"/></or>'),
+            "d.xml": f"<opsa-mef>{hidden('A')}{PUMP}</opsa-mef>",
+        },
+    ),
     "a repeat that counts": (
         "Remove the repeat",
         using('<atleast min="2"><event name="a"/><event name="b"/><event name="$0a"/></atleast>'),

@@ -133,7 +133,7 @@ def test_extractions(project, case, newline):
         tree(f"<$0or>{A}{B}</or>"),
         tree(f'<or><event $0name="a"/>{B}</or>'),
         '<model-data><define-parameter name="p"><ite><$0not><pi/></not></ite></define-parameter></model-data>',
-        f'<opsa-mef><define-rule name="R"><set-gate name="G"><or>{A}<$0not>{B}</not></or></set-gate></define-rule></opsa-mef>',
+        f'<opsa-mef><define-rule name="R"><set-gate name="G"><$0not>{B}</not></set-gate></define-rule></opsa-mef>',
     ],
 )
 def test_nothing_to_extract(project, text):

@@ -28,6 +28,7 @@ class Action(NamedTuple):
     build: Callable[[], Change]  # may refuse
     is_preferred: bool = False
     is_costly: bool = False  # so best built only once it is chosen
+    creates_a_file: bool = False
     serves_others: bool = False  # so it is the same whichever finding with this title it comes from
 
 

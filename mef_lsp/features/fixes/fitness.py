@@ -11,6 +11,7 @@ from mef_lsp.model.symbols import Definition
 from mef_lsp.model.units import Unit
 
 _ONLY_BASIC_EVENTS = ("hypothesis", "source", "target")
+_MOST_GATES_BELOW = 500
 _MAY_FORM_RINGS = (
     {Kind.GATE},
     {Kind.PARAMETER},
@@ -84,7 +85,23 @@ class Fitness:
             return False
         if node.tag in ("fork", "branch") and not self._keeps_columns(target):
             return False
-        return target not in self._users_of_this(target.kind)
+        return not self._closes_a_ring(target)
+
+    def _closes_a_ring(self, target: Definition) -> bool:
+        if target.kind is Kind.GATE:
+            if self._unit.node.tag != "define-gate":
+                return False
+            # Looking down is far cheaper for each gate, but looking up serves every candidate at once.
+            seen, pending = {target}, [target]
+            while pending and len(seen) < _MOST_GATES_BELOW:
+                fresh = {
+                    each for each in pending.pop().unit.targets if each and each.kind is Kind.GATE
+                } - seen
+                seen |= fresh
+                pending += fresh
+            if not pending:
+                return not seen.isdisjoint(self._unit.definitions)
+        return target in self._users_of_this(target.kind)
 
     @cached_property
     def _siblings(self) -> set[Definition | None]:

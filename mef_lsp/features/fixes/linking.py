@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterator
+from functools import cache, partial
+from itertools import islice
 
 from mef_lsp import grammar
 from mef_lsp.checks.report import Finding
@@ -14,8 +16,9 @@ from mef_lsp.features.edits.pointers import keep_pointers
 from mef_lsp.features.edits.sharing import Sharing
 from mef_lsp.features.edits.spots import Spot, model_roots
 from mef_lsp.features.edits.values import escaped
+from mef_lsp.features.fixes.joining import clashes, require_sound_join
 from mef_lsp.features.rename.files import as_uri_path
-from mef_lsp.model.kinds import ANNOTATION_TAGS, EVENTS, MODEL_TAGS, Kind, namespace
+from mef_lsp.model.kinds import ANNOTATION_TAGS, MODEL_TAGS
 from mef_lsp.model.model import Model
 from mef_lsp.syntax.document import Document
 from mef_lsp.syntax.tree import XINCLUDE_TAG, Node, Span
@@ -24,6 +27,9 @@ from mef_lsp.workspace.membership import Membership, ModelPlan
 from mef_lsp.workspace.workspace import Workspace
 
 _XINCLUDE = "http://www.w3.org/2001/XInclude"
+# Trying a join out indexes both sides again. In characters.
+_LARGEST_TRIED_AT_ONCE = 30_000
+_LARGEST_TRIED = 3_000_000
 
 
 def link_outside_file(sharing: Sharing, finding: Finding) -> Iterator[Action]:
@@ -31,45 +37,42 @@ def link_outside_file(sharing: Sharing, finding: Finding) -> Iterator[Action]:
     if key is None or model is None or not paths.is_on_disk(key):
         return
     brought = Membership(workspace.catalogue.facts).reach([key])
-    if _clashes(workspace, model, brought):
+    if clashes(workspace, model, brought):
         return
-    for root in model_roots(model, finding.span.document.key):
+    size = sum(map(workspace.catalogue.size_of, brought)) + sum(
+        len(each.text) for each in model.documents.values()
+    )
+
+    @cache
+    def try_out() -> None:
+        if size <= _LARGEST_TRIED:
+            require_sound_join(workspace, model, key, finding.diagnostic.place.node.source)
+
+    def build(action: Action) -> Change:
+        try_out()
+        return action.build()
+
+    document = finding.span.document
+    plan = next((each for each in workspace.plans_of(document.key) if workspace.model(each) is model), None)
+    actions = list(islice(_includes(sharing, model, document, key, brought), 1))
+    if plan is not None and all(map(paths.is_on_disk, plan.roots)):
+        actions += _listing(workspace, plan, key)
+    for action in actions:
+        yield action._replace(build=partial(build, action), is_costly=size > _LARGEST_TRIED_AT_ONCE)
+
+
+def _includes(
+    sharing: Sharing, model: Model, document: Document, key: str, brought: frozenset[str]
+) -> Iterator[Action]:
+    for root in model_roots(model, document.key):
         home = root.document.key
         others = [each for each in sharing.models(home) if each is not model]
-        if (
-            paths.is_on_disk(home)
-            and home not in brought
-            and not any(_clashes(workspace, each, brought) for each in others)
-        ):
-            shown = paths.relative(key, os.path.dirname(home))
-            title = f"Include {shown}" + (
-                "" if root.document is finding.span.document else f" in {os.path.basename(home)}"
-            )
-            yield Action(title, lambda: _including(sharing, model, root, key), is_costly=True)  # noqa: B023
-            break
-    plans = workspace.plans_of(finding.span.document.key)
-    plan = next((each for each in plans if workspace.model(each) is model), None)
-    if plan is not None and all(map(paths.is_on_disk, plan.roots)):
-        yield from _listing(workspace, plan, key)
-
-
-def _clashes(workspace: Workspace, model: Model, brought: frozenset[str]) -> bool:
-    is_scram = workspace.settings_of(model).profile == "scram"
-    public = model.symbols.public
-    for key in brought:
-        if key in model.documents:
-            if is_scram:
-                return True  # SCRAM would load it twice
+        if not paths.is_on_disk(home) or home in brought:
             continue
-        names = workspace.outsiders.names.get(key, {})
-        for name in names.keys() & public.keys():
-            for rival in public[name]:
-                is_allowed = rival.kind is Kind.SEQUENCE or (
-                    rival.is_ccf_member and names[name] & EVENTS == {rival.kind}
-                )
-                if not names[name].isdisjoint(namespace(rival.kind)) and (is_scram or not is_allowed):
-                    return True
-    return False
+        if not any(clashes(sharing.workspace, each, brought) for each in others):
+            place = "" if home == document.key else f" in {os.path.basename(home)}"
+            title = f"Include {paths.relative(key, os.path.dirname(home))}{place}"
+            yield Action(title, partial(_including, sharing, model, root, key))
 
 
 def _including(sharing: Sharing, model: Model, root: Node, key: str) -> Change:
@@ -115,7 +118,11 @@ def _listing(workspace: Workspace, plan: ModelPlan, key: str) -> Iterator[Action
         newline = getattr(workspace.store.loaded(plan.origin), "newline", "\n")
         change = Change([], {os.path.join(folder, paths.PROJECT_FILE): text.replace("\n", newline)})
         if not os.path.lexists(*change.new_files):
-            yield Action(f"Create mef.toml, listing this model with {os.path.basename(key)}", lambda: change)
+            yield Action(
+                f"Create mef.toml, listing this model with {os.path.basename(key)}",
+                lambda: change,
+                creates_a_file=True,
+            )
         return
     project = workspace.catalogue.project(owner)
     if project is None or (project.faults and not project.listings):

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from functools import partial
 
 from mef_lsp import grammar
 from mef_lsp.checks.reference_messages import describe, quoted
 from mef_lsp.checks.report import Finding
-from mef_lsp.features.edits.change import Action, Edit, ready
+from mef_lsp.features.edits.change import Action, Change, Edit, RefusalError, ready
 from mef_lsp.features.edits.sharing import Sharing
 from mef_lsp.features.edits.values import retag, set_value
 from mef_lsp.features.fixes.fitness import Fitness
@@ -19,6 +20,7 @@ from mef_lsp.model.symbols import Definition
 from mef_lsp.syntax.tags import excerpt
 
 _NEEDS_A_PATH = (Outcome.PRIVATE, Outcome.AMBIGUOUS, Outcome.ENCLOSING, Outcome.TWO_READINGS, Outcome.SHADOWS)
+_MOST_TRIED_AT_ONCE = 50
 # Instructions that hold the same content, so that one can become the other.
 _SETS_A_NUMBER = {"set-basic-event", "set-parameter"}
 
@@ -80,13 +82,23 @@ def qualify(sharing: Sharing, finding: Finding) -> Iterator[Action]:
         return
     rewriting = _Rewriting(sharing, finding)
     meant: list[Definition] = [each for each in (target, *candidates) if each and each.kind in SCOPED]
+
+    def reaches(path: str, candidate: Definition) -> bool:
+        return rewriting.target_of(rewriting.reference._replace(name=path), may_shadow=False) is candidate
+
+    def by_full_path(candidate: Definition) -> Change:
+        if not reaches(candidate.path, candidate):
+            raise RefusalError(f"{describe(candidate)} cannot stand here: it would be a fault of its own")
+        return Change([rewriting.renaming(candidate.path)])
+
     for candidate in meant:
+        if len(meant) > _MOST_TRIED_AT_ONCE:
+            title = _with_label(f"Change to {quoted(candidate.path)}", candidate)
+            yield Action(title, partial(by_full_path, candidate), is_costly=True)
         # Where a local component hides the full path, a shorter one may still reach the element.
-        for path in path_endings(candidate.path):
-            if rewriting.target_of(rewriting.reference._replace(name=path), may_shadow=False) is candidate:
-                title = _with_label(f"Change to {quoted(path)}", candidate)
-                yield ready(title, rewriting.renaming(path), is_preferred=len(meant) == 1)
-                break
+        elif path := next((each for each in path_endings(candidate.path) if reaches(each, candidate)), None):
+            title = _with_label(f"Change to {quoted(path)}", candidate)
+            yield ready(title, rewriting.renaming(path), is_preferred=len(meant) == 1)
 
 
 def correct_kind(sharing: Sharing, finding: Finding) -> Iterator[Action]:

@@ -100,6 +100,7 @@ def _difference(before: Resolution, after: Resolution) -> str | None:
         if others and is_wider:
             return f"could also mean {describe(others[0])}"
         return None if after.target else f"would no longer reach {describe(before.target)}"
-    if (before.outcome is Outcome.UNDECLARED) == (after.outcome is Outcome.UNDECLARED):
+    is_undeclared = after.outcome is Outcome.UNDECLARED
+    if (before.outcome is Outcome.UNDECLARED) == is_undeclared and after.outcome is not Outcome.AMBIGUOUS:
         return None
     return f"would be taken for {describe(others[0])}" if others else "would change its meaning"

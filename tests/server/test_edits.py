@@ -1,0 +1,129 @@
+import pytest
+from lsprotocol import types
+from pygls.exceptions import JsonRpcException
+
+from tests.support.editing import actions_at, apply_in_editor, choose
+from tests.support.fixture import example_files
+
+COOLING, POWER = "systems/cooling.xml", "systems/power.xml"
+FAULTY = """<opsa-mef>
+  <define-fault-tree name="T">
+    <define-gate name="Top">
+      <label>😀</label><or><event name="a"/><and><event name="b"/><gate name="Pump"/></and></or>
+    </define-gate>
+  </define-fault-tree>
+  <model-data><define-basic-event name="Pump"/></model-data>
+</opsa-mef>
+"""
+RETAG = "Refer to basic event Pump as <basic-event>"
+
+
+async def test_rename_across_open_and_closed_files(editor):
+    ed = await editor(example_files())
+    ed.open(COOLING)
+    place = ed.at(COOLING, "Power.Tr|ainA.Dead")
+    prepared = await ed.client.text_document_prepare_rename_async(types.PrepareRenameParams(**place))
+    assert ed.text_at(ed.uri(COOLING), prepared.range) == prepared.placeholder == "TrainA"
+    nowhere = types.PrepareRenameParams(**ed.at(COOLING, "<define-fault-|tree"))
+    assert await ed.client.text_document_prepare_rename_async(nowhere) is None
+    with pytest.raises(
+        JsonRpcException, match=r"'TrainB' would clash with component Power\.TrainB, at power\.xml:\d+"
+    ):
+        await ed.client.text_document_rename_async(types.RenameParams(**place, new_name="TrainB"))
+
+    # Another program changes a closed file just before, and no watcher has told of it yet.
+    ed.texts[POWER] = ed.texts[POWER].replace("<opsa-mef", "\n\n<opsa-mef")
+    (ed.folder / POWER).write_text(ed.texts[POWER], "utf-8")
+    expected = {
+        name: text.replace("TrainA.", "Left.").replace('"TrainA"', '"Left"')
+        for name, text in ed.texts.items()
+    }
+    expected[COOLING] = ed.texts[COOLING].replace("Power.TrainA.", "Power.Left.")
+    edit = await ed.client.text_document_rename_async(types.RenameParams(**place, new_name="Left"))
+    versions = {
+        ed.name_of(each.text_document.uri): each.text_document.version for each in edit.document_changes
+    }
+    assert versions == {COOLING: 1, POWER: None}
+    apply_in_editor(ed, edit)
+    assert ed.texts == expected
+    assert await ed.diagnostics(COOLING) == await ed.diagnostics(POWER) == []
+
+    move = types.RenameFilesParams([types.FileRename(ed.uri("systems"), ed.uri("plant systems"))])
+    assert ed.initialized.capabilities.workspace.file_operations.will_rename
+    apply_in_editor(ed, await ed.client.workspace_will_rename_files_async(move))
+    assert ed.texts["plant.xml"] == expected["plant.xml"].replace('"systems/', '"plant systems/')
+
+
+async def test_actions_in_a_full_client(editor):
+    ed = await editor({"main.xml": FAULTY})
+    ed.open("main.xml")
+    (fix,) = await actions_at(ed, "main.xml", '"Pu|mp"/></and>', only=["quickfix"])
+    assert (fix.title, fix.is_preferred, [each.code for each in fix.diagnostics]) == (
+        RETAG,
+        True,
+        ["wrong-kind"],
+    )
+    apply_in_editor(ed, fix.edit)
+
+    (extraction,) = await actions_at(ed, "main.xml", "<a|nd>", only=["refactor"])
+    assert (extraction.kind, extraction.edit) == ("refactor.extract", None)
+    await choose(ed, "main.xml", 'name="|a"', "Declare all 2 missing events")
+    with pytest.raises(JsonRpcException, match="has changed"):
+        await ed.client.code_action_resolve_async(extraction)
+    await choose(ed, "main.xml", "<a|nd>", "Extract into a gate")
+    assert '<or><event name="a"/><gate name="Top-1"/></or>' in ed.texts["main.xml"]
+    assert await ed.diagnostics("main.xml") == []
+
+    ed.replace("main.xml", '"b"/><basic', '"b/><basic')
+    ed.replace("main.xml", '<gate name="Top-1"/>', '<not><gate name="Top-1></not>')
+    (refused,) = await actions_at(ed, "main.xml", "<n|ot>", only=["refactor.extract"])
+    assert refused.disabled.reason == "mend the XML at main.xml:4 first"
+
+
+async def test_a_client_with_literals_and_nothing_else(editor):
+    literals = types.ClientCodeActionLiteralOptions(types.ClientCodeActionKindOptions([]))
+    documents = types.TextDocumentClientCapabilities(
+        code_action=types.CodeActionClientCapabilities(code_action_literal_support=literals)
+    )
+    files = {"main.xml": FAULTY, "data.xml": '<model-data><define-basic-event name="a"/></model-data>'}
+    ed = await editor(files, capabilities=types.ClientCapabilities(text_document=documents))
+    ed.open("main.xml")
+    # From the start of the line, with a diagnostic that has lost all but its range and message.
+    bare = types.Diagnostic((await ed.diagnostics("main.xml"))[0].range, "?")
+    actions = await actions_at(ed, "main.xml", "|      <label>", only=["quickfix"], diagnostics=[bare])
+    assert [each.title for each in actions][:2] == ["Include data.xml", "Declare basic event 'a'"]
+    assert all(each.edit.changes and not each.edit.document_changes for each in actions)
+    assert not [each for each in actions if "mef.toml" in each.title or each.title == RETAG]
+    assert RETAG in [each.title for each in await actions_at(ed, "main.xml", "|      <label>")]
+
+    edit = await ed.client.text_document_rename_async(
+        types.RenameParams(**ed.at("main.xml", '"T|op"'), new_name="G")
+    )
+    assert [each.new_text for each in edit.changes[ed.uri("main.xml")]] == ["G"]
+
+
+async def test_a_client_without_literals_gets_commands(editor):
+    capabilities = types.ClientCapabilities(workspace=types.WorkspaceClientCapabilities(apply_edit=True))
+    ed = await editor({"main.xml": FAULTY}, capabilities=capabilities)
+
+    def apply_edit(params):
+        apply_in_editor(ed, params.edit)
+        return types.ApplyWorkspaceEditResult(True)
+
+    ed.client.protocol.fm.features[types.WORKSPACE_APPLY_EDIT] = apply_edit
+    ed.open("main.xml")
+    (command,) = await actions_at(ed, "main.xml", '"Pu|mp"/></and>', only=["quickfix"])
+    await ed.client.workspace_execute_command_async(
+        types.ExecuteCommandParams(command.command, command.arguments)
+    )
+    assert ed.texts["main.xml"] == FAULTY.replace("<gate ", "<basic-event ")
+    with pytest.raises(JsonRpcException, match="not an action"):
+        await ed.client.workspace_execute_command_async(types.ExecuteCommandParams(command.command, [7]))
+
+
+async def test_a_new_mef_toml_joins_the_files_before_it_is_saved(editor):
+    files = {"main.xml": FAULTY, "data.xml": '<model-data><define-basic-event name="a"/></model-data>'}
+    ed = await editor(files)
+    ed.open("main.xml")
+    await choose(ed, "main.xml", 'name="|a"', "Create mef.toml, listing this model with data.xml")
+    await ed.until(lambda: ed.codes("main.xml") == ["undeclared-basic-event", "wrong-kind"])
