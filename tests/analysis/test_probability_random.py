@@ -1,5 +1,6 @@
 """Seeded random models, against brute force and against SCRAM. MEF_SEEDS=500 tries more of them."""
 
+import math
 import os
 import random
 import re
@@ -23,8 +24,12 @@ def computed(fixture, model):
 def test_probabilities_equal_enumeration(project, style, seeds):
     for seed in range(SEEDS or seeds):
         model = RandomModel(seed, style)
-        expected = pytest.approx(model.expected(), rel=1e-9, abs=1e-15)
-        assert computed(project(model.xml()), model) == expected, f"seed {seed}"
+        ours, expected = computed(project(model.xml()), model), model.expected()
+        assert ours.keys() == expected.keys(), f"seed {seed}"
+        expected = {key: number for key, number in expected.items() if not math.isnan(number)}
+        assert {key: ours[key] for key in expected} == pytest.approx(expected, rel=1e-9, abs=1e-15), (
+            f"seed {seed}"
+        )
 
 
 @pytest.mark.parametrize(("style", "seeds"), [("scram", 16), ("split", 6)])

@@ -14,6 +14,7 @@ ALL_CONNECTIVES = (*SCRAM_CONNECTIVES, "atleast", "iff", "imply", "cardinality")
 SCOPES = ("FT1", "FT1.C", "FT1.C.D", "FT2")
 CCF_MODELS = ("beta-factor", "MGL", "alpha-factor", "phi-factor")
 COLUMNS = 4
+MAX_WORLDS = 200_000
 
 
 class RandomModel:
@@ -364,7 +365,7 @@ class RandomModel:
         return ("and", (), formulae), factor
 
     def expected(self):
-        """By (name, initiating event), for every gate and every sequence that is reached."""
+        """By (name, initiating event), for every gate and every sequence that is reached. NaN if too large."""
         found = {
             (self.name_from(path), None): probability(self.expand(("ref", path), [])) for path in self.gates
         }
@@ -401,6 +402,8 @@ def probability(formula):
     thresholds = {}
     for _, event, chance in leaves(formula):
         thresholds.setdefault(event, {0, 1}).add(chance)
+    if math.prod(len(cuts) - 1 for cuts in thresholds.values()) > MAX_WORLDS:
+        return math.nan
     weights, tables = [1.0], {}
     for event, cuts in thresholds.items():
         count, intervals = len(weights), list(itertools.pairwise(sorted(cuts)))

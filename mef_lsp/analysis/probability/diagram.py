@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Callable
+from functools import cache
 
 from oxidd.bcdd import BCDDFunction, BCDDManager
 from oxidd.util import DDMemoryError
@@ -11,6 +12,13 @@ from oxidd.util import DDMemoryError
 from mef_lsp.analysis.probability.circuit import AND, AT_LEAST, Chance, Problem
 
 MAX_CACHE_ENTRIES = 1 << 21
+SMALL = 30_000  # nodes
+
+
+@cache
+def _small_manager() -> BCDDManager:
+    """A manager starts threads, which would be most of the work for thousands of small modules."""
+    return BCDDManager(SMALL, SMALL, 1)
 
 
 class TooLargeToWeigh(Exception):
@@ -26,8 +34,9 @@ class Attempt:
 
     def run(self, nodes: int, most_weighed: int) -> Chance | None:
         """The chance of the root, or None if the diagram does not fit."""
-        manager = BCDDManager(nodes, min(nodes, MAX_CACHE_ENTRIES), 1)
-        manager.add_vars(len(self.order))
+        manager = _small_manager() if nodes == SMALL else BCDDManager(nodes, min(nodes, MAX_CACHE_ENTRIES), 1)
+        manager.gc()
+        manager.add_vars(max(0, len(self.order) - manager.num_vars()))
         self.progress = 0
         try:
             root = self._build(manager)

@@ -7,13 +7,12 @@ from time import monotonic
 
 from mef_lsp.analysis.probability.budget import Budget, NoNumber, Outcome
 from mef_lsp.analysis.probability.circuit import Chance, Problem, extract, independent_chance, signed
-from mef_lsp.analysis.probability.diagram import Attempt, TooLargeToWeigh
+from mef_lsp.analysis.probability.diagram import SMALL, Attempt, TooLargeToWeigh
 from mef_lsp.analysis.probability.modules import split_modules
 from mef_lsp.analysis.probability.orders import candidate_orders
 from mef_lsp.analysis.probability.simplify import LARGE, simplify
 
 MAX_SPLITS = 4  # a module is simplified and split again, to this depth
-FIRST_NODES = 30_000
 SECOND_NODES = 600_000
 GROWTH = 5
 # Half of the memory is for the diagram, and half for the sum over it.
@@ -61,7 +60,7 @@ class _Solver:
         """Tries the orders under a growing budget of nodes, and drops those that get least far."""
         half = self.budget.megabytes << 19
         most_nodes, most_weighed = half // BYTES_PER_NODE, half // BYTES_PER_WEIGHED_NODE
-        nodes = max(FIRST_NODES, 8 * len(problem.gates))
+        nodes = max(SMALL, 8 * len(problem.gates))
         attempts: Iterable[Attempt] = (
             Attempt(problem, order, self.check_time) for order in candidate_orders(problem)
         )

@@ -25,6 +25,7 @@ def main() -> None:
     if BACKGROUND_FLAG in sys.argv and sys.platform != "win32":
         with suppress(OSError):
             os.nice(5)
+    os.environ["OXIDD_STACK_SIZE"] = str(STACK_BYTES)  # for its own threads; the default is 1 GB
     # Whatever a library prints must not land among the answers.
     answers = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)
