@@ -1,7 +1,7 @@
 -- Uses the four main features by their keys, and writes what Neovim showed to $MEF_REPORT as JSON.
 
 local function keys(text)
-  vim.api.nvim_feedkeys(vim.api.nvim_replace_termcodes(text, true, false, true), "tx", false)
+  vim.api.nvim_feedkeys(vim.api.nvim_replace_termcodes(text, true, true, true), "tx", false)
 end
 
 local function wait_for(what, probe)

@@ -23,16 +23,21 @@ function draw(drawing: Drawing): void {
     if (svg.querySelector("parsererror")) return showNotice("The server sent a diagram that cannot be read.");
     stage.replaceChildren(svg);
   }
-  part("#title").textContent = drawing.title;
   part("#back").hidden = !drawing.canGoBack;
   notice.hidden = true;
   const svg = stage.firstElementChild as SVGSVGElement;
   const { width, height } = svg;
-  viewport.present(drawing.viewKey, width.baseVal.value, height.baseVal.value, svg.querySelector(".source"));
+  viewport.present(
+    drawing.viewKey,
+    width.baseVal.value,
+    height.baseVal.value,
+    svg.querySelector(".source:not(.heading)"),
+  );
   const highlighted = drawing.highlight.flatMap((id) => svg.getElementById(id) ?? []);
   for (const element of svg.querySelectorAll(".highlight")) element.classList.remove("highlight");
   for (const element of highlighted) element.classList.add("highlight");
-  if (drawing.highlight.join() !== shown?.highlight.join()) viewport.reveal(highlighted);
+  if (drawing.highlight.join() !== shown?.highlight.join())
+    viewport.reveal(highlighted.filter((element) => !element.matches(".heading")));
   shown = drawing;
 }
 
@@ -40,7 +45,6 @@ function draw(drawing: Drawing): void {
 function showNotice(text: string): void {
   shown = undefined;
   stage.replaceChildren();
-  part("#title").textContent = "";
   notice.textContent = text;
   notice.hidden = false;
 }

@@ -3,7 +3,6 @@
 export interface Drawing {
   type: "draw";
   svg: string;
-  title: string;
   highlight: string[];
   /** Drawings with the same key share their zoom and position. */
   viewKey: string;

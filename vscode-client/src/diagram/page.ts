@@ -17,7 +17,6 @@ export function pageHtml(webview: vscode.Webview, assets: vscode.Uri): string {
 <body>
   <header role="toolbar">
     <button id="back" title="Back to the previous diagram" hidden>← Back</button>
-    <h1 id="title"></h1>
     <label title="Show the tree or gate that the cursor is in"><input id="follow" type="checkbox" checked>Follow cursor</label>
     <button id="zoom-out" title="Zoom out (-)" aria-label="Zoom out">−</button>
     <button id="actual-size" title="Actual size (1)">100%</button>
@@ -26,7 +25,7 @@ export function pageHtml(webview: vscode.Webview, assets: vscode.Uri): string {
     <button id="export" title="Save the diagram as an SVG file">Export SVG</button>
   </header>
   <main>
-    <svg id="canvas" tabindex="0" aria-labelledby="title"><g id="stage"></g></svg>
+    <svg id="canvas" tabindex="0" aria-label="Diagram"><g id="stage"></g></svg>
     <p id="notice" role="status">Drawing…</p>
   </main>
   <script nonce="${nonce}" src="${asset("diagram.js")}"></script>

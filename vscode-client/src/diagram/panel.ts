@@ -33,6 +33,7 @@ export class DiagramPanel {
   /** What has happened since the last drawing began. */
   private pending = { moved: true, edited: false };
   private textColumn = vscode.window.activeTextEditor?.viewColumn;
+  private unrecognized?: vscode.TextEditor;
   private closed = false;
 
   constructor(
@@ -64,6 +65,11 @@ export class DiagramPanel {
         this.pending.edited = true;
         this.redraw();
       }),
+      documents.onDidChange(() => {
+        // A file that has just been opened is known to be MEF only a moment after the cursor entered it.
+        const editor = vscode.window.activeTextEditor;
+        if (editor && editor === this.unrecognized) this.cursorMoved(editor);
+      }),
       session.onDidChangeResults(this.redraw),
       session.onDidChangeState(this.redraw),
     );
@@ -72,6 +78,7 @@ export class DiagramPanel {
       listeners.dispose();
       onClose();
     });
+    this.panel.iconPath = vscode.Uri.joinPath(assets, "..", "media", "icon.png");
     this.panel.webview.html = pageHtml(this.panel.webview, assets);
   }
 
@@ -110,8 +117,10 @@ export class DiagramPanel {
     this.redraw();
   }
 
-  private cursorMoved({ document, selection, viewColumn }: vscode.TextEditor): void {
-    if (!this.documents.has(document)) return;
+  private cursorMoved(editor: vscode.TextEditor): void {
+    const { document, selection, viewColumn } = editor;
+    this.unrecognized = this.documents.has(document) ? undefined : editor;
+    if (this.unrecognized) return;
     this.textColumn = viewColumn ?? this.textColumn;
     // Another file may belong to another model, whose tree of the same name must not replace a pinned one.
     if (!this.following && !this.drawsFrom(document.uri)) return;
@@ -174,12 +183,11 @@ export class DiagramPanel {
     if (diagram.target !== this.lastTarget && !renamed) this.viewKey = diagram.target;
     if (diagram.target !== subject.target && !renamed) this.history = [];
     this.subject.target = this.lastTarget = diagram.target;
-    const { svg, title, highlight } = diagram;
-    this.panel.title = title;
+    const { svg, highlight } = diagram;
+    this.panel.title = diagram.title;
     this.post({
       type: "draw",
       svg,
-      title,
       highlight,
       viewKey: this.viewKey,
       canGoBack: this.history.length > 0,

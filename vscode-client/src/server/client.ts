@@ -11,7 +11,7 @@ export const DOCUMENTS = [
   { scheme: "file", pattern: "**/mef.toml" },
 ];
 
-const CLIENT_COMMANDS = ["mef.showReferences", "mef.openDiagram"];
+const CLIENT_COMMANDS = ["mef.showReferences", "mef.openDiagram", "editor.action.triggerSuggest"];
 
 export class MefClient extends LanguageClient {
   constructor({ program, args }: Command, cwd: string, log: vscode.OutputChannel, onExit: () => void) {

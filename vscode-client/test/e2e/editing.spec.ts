@@ -73,8 +73,12 @@ test("a quick fix mends a misspelt name", async () => {
   await user.goTo("main.xml", '<sequence name="Dam|age"');
   await user.type("m");
   await expect(user.errors).toHaveCount(1);
-  await user.press("Escape", "Control+.");
-  await expect(user.page.locator(".action-widget .monaco-list-row.focused")).toContainText(/\bDamage\b/);
+  const firstFix = user.page.locator(".action-widget .monaco-list-row.focused");
+  // VS Code drops the request if its own, for the light bulb, comes just after.
+  await expect(async () => {
+    await user.press("Escape", "Control+.");
+    await expect(firstFix).toContainText(/\bDamage\b/, { timeout: 5000 });
+  }).toPass({ timeout: 60_000 });
   await user.press("Enter");
   await expect(user.errors).toHaveCount(0);
   await expect(user.line('<sequence name="Damage"')).toBeVisible();

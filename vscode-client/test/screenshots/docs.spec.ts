@@ -1,0 +1,43 @@
+/** Takes the pictures in docs/images/, of the example model. */
+
+import * as path from "node:path";
+import { expect, test } from "@playwright/test";
+import { ROOT } from "../support/prepare";
+import { useWorkbench } from "../support/workbench";
+
+const user = useWorkbench({
+  model: path.join(ROOT, "..", "examples", "loss-of-power"),
+  serverOnPath: true,
+  trusted: true,
+  viewport: { width: 1440, height: 760 },
+  settings: {
+    "workbench.colorTheme": "Default Light Modern",
+    "window.title": "loss-of-power",
+    "window.commandCenter": false,
+    "editor.fontSize": 13,
+    "editor.lightbulb.enabled": "off",
+    "editor.cursorBlinking": "solid",
+  },
+});
+
+async function picture(name: string): Promise<void> {
+  await user.page.waitForTimeout(3000); // Lenses, hints and colours arrive one after another.
+  await user.page.screenshot({ path: path.join(ROOT, "..", "docs", "images", `vscode-${name}.png`) });
+}
+
+test("the diagrams and a hover", async () => {
+  await user.open("plant.xml");
+  await user.command("View: Toggle Primary Side Bar Visibility");
+  await user.goTo("plant.xml", '<define-sequence name="No|Cooling"');
+  await user.page.getByRole("button", { name: "Open Diagram to the Side" }).click();
+  await expect(user.diagram.locator(".highlight.end").first()).toContainText(/\de-\d/);
+  await user.page.mouse.move(0, 400);
+  await picture("diagram");
+
+  await user.command("View: Close Editors in Other Groups");
+  await user.page.setViewportSize({ width: 1100, height: 700 });
+  await user.goTo("plant.xml", '<define-sequence name="No|Cooling"');
+  await user.press("Control+k", "Control+i");
+  await expect(user.page.locator(".monaco-hover:visible")).toContainText("Probability");
+  await picture("hover");
+});
