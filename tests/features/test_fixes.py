@@ -55,7 +55,8 @@ CASES = {
         \t\t<parameter name='Rate' />
         \t</define-basic-event> <!-- from the vendor -->[+
 
-        \t<define-basic-event name='Valve' />+]
+        \t<define-basic-event name='Valve'>
+        \t</define-basic-event>+]
 
         \t<!-- The end -->
         </model-data>""",
@@ -94,6 +95,9 @@ CASES = {
         <opsa-mef><include file="logic.xml"/>[+<model-data><define-basic-event name="c"/></model-data>+]</opsa-mef>
         --- two.xml
         <opsa-mef><include file="logic.xml"/><model-data><define-basic-event name="c"/></model-data></opsa-mef>""",
+    "Declare basic event 'T'": using(
+        '<event name="$0T"/>', '[+<model-data><define-basic-event name="T"/></model-data>+]'
+    ),
     "Declare gate 'Sub'": """
         <define-fault-tree name="T">
           <define-gate name="Top">

@@ -84,6 +84,11 @@ class Layout:
             return f"{head}>{''.join(children)}</{tag}>"
         return f"{head}>\n{self._step}{_indented(chr(10).join(children), self._step)}\n</{tag}>"
 
+    def open_element(self, tag: str, attributes: Mapping[str, str]) -> str:
+        """With no children yet, but with an end tag to type them before."""
+        head = self.element(tag, attributes).removesuffix(self._closer)
+        return f"{head}></{tag}>" if self._is_flat else f"{head}>\n</{tag}>"
+
     def _written(self, block: str, indent: str | None) -> str:
         return _indented(block, indent or "").replace("\n", self._document.newline)
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from mef_lsp.features.edits.change import Edit
 from mef_lsp.features.edits.layout import Layout
 from mef_lsp.features.edits.sharing import Sharing, picks_a_part
-from mef_lsp.model.kinds import MODEL_TAGS
+from mef_lsp.model.kinds import MODEL_TAGS, Kinds
 from mef_lsp.model.model import Model
 from mef_lsp.model.symbols import Scope
 from mef_lsp.syntax.tree import BROKEN_TAG, FROM_ENTITY, Node
@@ -67,5 +67,9 @@ def model_roots(model: Model, first: str) -> Iterator[Node]:
                 yield top
 
 
-def is_defined_anywhere(model: Model, name: str) -> bool:
-    return name in model.symbols.suspects or any(name in scope.members for scope in model.symbols.scopes())
+def is_defined_anywhere(model: Model, name: str, kinds: Kinds | None = None) -> bool:
+    return name in model.symbols.suspects or any(
+        kinds is None or each.kind in kinds
+        for scope in model.symbols.scopes()
+        for each in scope.members.get(name, ())
+    )

@@ -9,7 +9,7 @@ from mef_lsp.checks.reference_messages import quoted
 from mef_lsp.checks.report import Finding
 from mef_lsp.features.edits.change import Action, Change, Edit
 from mef_lsp.features.edits.layout import Layout
-from mef_lsp.features.edits.missing import missing_in
+from mef_lsp.features.edits.missing import missing_events, missing_in
 from mef_lsp.features.edits.pointers import keep_pointers
 from mef_lsp.features.edits.sharing import Sharing
 from mef_lsp.features.edits.spots import Spot, is_defined_anywhere, model_roots
@@ -62,7 +62,7 @@ class _Declaring:
         return None
 
     def all(self) -> Action | None:
-        missing = _missing_events(self._model)
+        missing = missing_events(self._model)
         if len(missing) < 2 or self._path not in missing:
             return None
         return Action(
@@ -82,10 +82,7 @@ class _Declaring:
                 scopes = spot.scopes(self._sharing, self._outer_tag(spot, kind))
                 if self._reaches(scopes):
                     taken = {
-                        name
-                        for model, _ in scopes
-                        for scope in model.symbols.scopes()
-                        for name in scope.members
+                        each.name for model, _ in scopes for like in EVENTS for each in model.all_of(like)
                     }
                     if free := [(kind, name) for name in names if name not in taken]:
                         chosen.setdefault(spot, (scopes, []))[1].extend(free)
@@ -182,7 +179,7 @@ class _Declaring:
         is_mistaken = any(kind not in kinds for kinds in wanted) or (
             bool(wanted) and self._name != self._path
         )
-        return not is_mistaken and not is_defined_anywhere(model, self._name)
+        return not is_mistaken and not is_defined_anywhere(model, self._name, EVENTS)
 
     # What
 
@@ -222,6 +219,9 @@ class _Declaring:
             return [
                 layout.element(f"define-{kind}", attributes, layout.element("constant", {"value": "false"}))
             ]
+        if kind is Kind.BASIC_EVENT and layout.node.tag == "define-basic-event" and layout.node.tail:
+            # Its neighbours have values, so the analyst's next step is to type one.
+            return [layout.open_element(f"define-{kind}", attributes)]
         if kind is not Kind.GATE:
             return [layout.element(f"define-{kind}", attributes)]
         # A gate needs a formula. An event with no value keeps every probability above it unknown.
@@ -243,15 +243,3 @@ def _beside(definitions: list[Definition], kind: Kind) -> Iterator[Spot]:
         each.node.source.parent for each in definitions if not each.is_ccf_member and not each.is_private
     ]
     yield from filter(None, (_with_its_kind(holder, kind) for holder in dict.fromkeys(holders) if holder))
-
-
-def _missing_events(model: Model) -> dict[str, Kind]:
-    """The plain names that a basic or a house event would serve in all their uses."""
-    found = {}
-    for name, uses in missing_in(model).items():
-        wanted = [kinds for _, kinds in uses if kinds <= EVENTS]
-        if wanted and name and "." not in name:
-            fitting = wanted[0].intersection(*wanted)
-            if kind := next((each for each in _IN_MODEL_DATA if each in fitting), None):
-                found[name] = kind
-    return found
