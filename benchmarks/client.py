@@ -17,6 +17,7 @@ import psutil
 Json = dict[str, Any]
 
 _PATIENCE_SECONDS = 300
+_OPTIONS = {"clientCommands": ["mef.showReferences", "mef.openDiagram"]}
 _REFRESH = {"refreshSupport": True}
 # What VS Code declares, as far as it bears on the work that the server does.
 _CAPABILITIES: Json = {
@@ -60,7 +61,16 @@ class Client:
         self.token_result_id: str | None = None
         self.failures: list[bytes] = []
         threading.Thread(target=self._read, daemon=True).start()
-        self.wait(self.request("initialize", {"rootUri": folder.as_uri(), "capabilities": _CAPABILITIES}))
+        self.wait(
+            self.request(
+                "initialize",
+                {
+                    "rootUri": folder.as_uri(),
+                    "capabilities": _CAPABILITIES,
+                    "initializationOptions": _OPTIONS,
+                },
+            )
+        )
         self.notify("initialized", {})
 
     def _send(self, message: Json) -> None:

@@ -43,7 +43,9 @@
       <fork functional-event="Feedwater">
         <path state="success">
           <collect-formula>
-            <not><gate name="Cooling.Top"/></not>
+            <not>
+              <gate name="Cooling.Top"/>
+            </not>
           </collect-formula>
           <sequence name="Safe"/>
         </path>
@@ -60,12 +62,16 @@
       <fork functional-event="Trip">
         <path state="success">
           <collect-formula>
-            <not><gate name="Protection.Top"/></not>
+            <not>
+              <gate name="Protection.Top"/>
+            </not>
           </collect-formula>
           <fork functional-event="Diesels">
             <path state="success">
               <collect-formula>
-                <not><gate name="Power.Top"/></not>
+                <not>
+                  <gate name="Power.Top"/>
+                </not>
               </collect-formula>
               <branch name="RemoveHeat"/>
             </path>
@@ -76,7 +82,9 @@
               <fork functional-event="Recovery">
                 <path state="success">
                   <collect-formula>
-                    <not><gate name="GridStaysDown"/></not>
+                    <not>
+                      <gate name="GridStaysDown"/>
+                    </not>
                   </collect-formula>
                   <set-house-event name="GridRestored">
                     <constant value="true"/>

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterable
 from itertools import chain
 from typing import NamedTuple
@@ -11,7 +12,7 @@ from mef_lsp.checks.diagnostic import Diagnostic, Place, Severity, at_value
 from mef_lsp.checks.engine import Context
 from mef_lsp.checks.reference_messages import Verdict, verdict
 from mef_lsp.checks.spelling import Speller
-from mef_lsp.model.kinds import Kinds
+from mef_lsp.model.kinds import Kind, Kinds
 from mef_lsp.model.resolver import Outcome, Resolution
 from mef_lsp.model.symbols import Scope
 from mef_lsp.model.units import Changes, Unit
@@ -19,11 +20,12 @@ from mef_lsp.syntax.tree import BROKEN_TAG
 
 # With more undefined names than this, a file is missing or they are meant so, and a search for typos only costs.
 _MOST_NAMES_TO_SPELL = 200
-_UNDEFINED = (Outcome.UNRESOLVED, Outcome.UNDECLARED)
+_SILENT = (Outcome.FOUND, Outcome.EXCUSED)
+_SET_BASIC_EVENT = "set-basic-event"
 
 
 class _Question(NamedTuple):
-    """All that a message depends on. References that agree in it share one verdict."""
+    """All that a message depends on, apart from the model's other names."""
 
     tag: str
     name: str
@@ -32,63 +34,106 @@ class _Question(NamedTuple):
     resolution: Resolution
 
 
+class _Group:
+    """The references that share a question, and so a verdict."""
+
+    __slots__ = ("diagnostics", "places", "question", "verdict")
+
+    def __init__(self, question: _Question) -> None:
+        self.question = question
+        self.places: dict[Unit, list[Place]] = {}
+        self.verdict: Verdict | None = None
+        self.diagnostics: list[Diagnostic] = []
+
+
 class ReferenceCheck:
     def __init__(self, context: Context) -> None:
         self._model = context.model
         self._speller = Speller(context.model.symbols)
-        self._faulty: dict[Unit, list[tuple[Place, _Question]]] = {}
-        self._verdicts: dict[_Question, Verdict] = {}
-        self._mode: object = None
+        self._groups: dict[_Question, _Group] = {}
+        self._groups_of: dict[Unit, set[_Group]] = {}
+        # Those whose message can change when an unrelated name comes or goes.
+        self._volatile: set[_Group] = set()
+        self._used_undeclared: Counter[str] = Counter()
+        self._may_spell = (True, True)
 
     def update(self, changes: Changes | None) -> None:
-        remarks = self._model.remarks
-        if changes is not None:
-            self._speller.forget(changes.names)
-            if changes.names:
-                self._verdicts.clear()
-            for unit in chain(changes.removed, changes.touched):
-                self._faulty.pop(unit, None)
-        for unit in remarks if changes is None else changes.touched & remarks.keys():
-            references = unit.references()
-            self._faulty[unit] = [
-                (at_value(node, attribute), _Question(node.tag, name, kinds, unit.scope, resolution))
-                for index, resolution in remarks[unit]
-                if resolution.outcome not in (Outcome.FOUND, Outcome.EXCUSED)
-                for node, attribute, name, kinds in [references[index]]
-                if not node.flags & BROKEN_TAG
-            ]
+        remarks, regrouped = self._model.remarks, set[_Group]()
+        for unit in chain(changes.removed, changes.touched) if changes is not None else ():
+            for group in self._groups_of.pop(unit, ()):
+                del group.places[unit]
+                regrouped.add(group)
+        for unit in remarks if changes is None else remarks.keys() & changes.touched:
+            regrouped |= self._enter(unit, remarks[unit])
+        for group in [each for each in regrouped if not each.places]:
+            regrouped.remove(group)
+            self._volatile.discard(group)
+            self._count(self._groups.pop(group.question).question, -1)
+        doubtful = self._doubtful(changes)
+        for group in regrouped | doubtful:
+            before = group.verdict
+            found = group.verdict = self._judge(group) if before is None or group in doubtful else before
+            if group in regrouped or found != before:
+                group.diagnostics = [
+                    Diagnostic(found.rule, place, found.message, found.related, found.severity, found.data)
+                    for place in chain.from_iterable(group.places.values())
+                ]
 
     def diagnostics(self) -> Iterable[Diagnostic]:
-        faulty = list(chain.from_iterable(self._faulty.values()))
-        questions = {question for _, question in faulty}
-        undefined = {
-            outcome: {each.name for each in questions if each.resolution.outcome is outcome}
-            for outcome in _UNDEFINED
-        }
-        used = {
-            each.name
-            for each in questions
-            if each.resolution.outcome in _UNDEFINED and each.tag[:4] != "set-"
-        }
-        spelt = [outcome for outcome, names in undefined.items() if len(names) <= _MOST_NAMES_TO_SPELL]
-        mode = spelt, {each.name for each in questions if each.tag == "set-basic-event"} & used
-        known = self._verdicts if mode == self._mode else {}
-        self._mode = mode
-        self._verdicts = {
-            each: known.get(each) or self._judge(each, each.resolution.outcome in spelt, each.name in used)
-            for each in questions
-        }
-        for place, question in faulty:
-            rule, message, related, severity, data = self._verdicts[question]
-            yield Diagnostic(rule, place, message, related, severity, data)
+        return chain.from_iterable([group.diagnostics for group in self._groups.values()])
 
-    def _judge(self, question: _Question, may_spell: bool, is_used: bool) -> Verdict:
-        tag, name, kinds, scope, resolution = question
-        found = verdict(self._model, name, kinds, scope, resolution, self._speller if may_spell else None)
+    def _enter(self, unit: Unit, remarks: list[tuple[int, Resolution]]) -> set[_Group]:
+        references = unit.references()
+        groups = self._groups_of[unit] = set()
+        for index, resolution in remarks:
+            node, attribute, name, kinds = references[index]
+            if resolution.outcome in _SILENT or node.flags & BROKEN_TAG:
+                continue
+            question = _Question(node.tag, name, kinds, unit.scope, resolution)
+            group = self._groups.get(question)
+            if group is None:
+                group = self._groups[question] = _Group(question)
+                self._count(question, 1)
+            group.places.setdefault(unit, []).append(at_value(node, attribute))
+            groups.add(group)
+        return groups
+
+    def _count(self, question: _Question, step: int) -> None:
+        if question.resolution.outcome is Outcome.UNDECLARED and question.tag != _SET_BASIC_EVENT:
+            self._used_undeclared[question.name] += step
+            if not self._used_undeclared[question.name]:
+                del self._used_undeclared[question.name]
+
+    def _doubtful(self, changes: Changes | None) -> set[_Group]:
+        """The groups whose verdict must be made again."""
+        undefined = self._model.undefined_names()
+        basic = sum(Kind.BASIC_EVENT in kinds for _, kinds in undefined)
+        before = self._may_spell
+        self._may_spell = len(undefined) - basic <= _MOST_NAMES_TO_SPELL, basic <= _MOST_NAMES_TO_SPELL
+        if changes is not None:
+            self._speller.forget(changes.names)
+        if before != self._may_spell:
+            return set(self._groups.values())
+        if changes is not None and changes.names:
+            return set(self._volatile)
+        return {group for group in self._volatile if group.question.tag == _SET_BASIC_EVENT}
+
+    def _judge(self, group: _Group) -> Verdict:
+        tag, name, kinds, scope, resolution = group.question
+        speller = self._speller if self._may_spell[Kind.BASIC_EVENT in kinds] else None
+        if resolution.wanted and (speller or "." in name or tag == _SET_BASIC_EVENT):
+            self._volatile.add(group)
+        else:
+            self._volatile.discard(group)
+        found = verdict(self._model, name, kinds, scope, resolution, speller)
         if tag.startswith("test-"):
             message = found.message.replace(";", ", so this test is always false;", 1)
             return found._replace(message=message, severity=Severity.WARNING)
-        if tag == "set-basic-event" and found.rule is rules.UNDECLARED_BASIC_EVENT and not is_used:
+        if (
+            tag == _SET_BASIC_EVENT
+            and resolution.outcome is Outcome.UNDECLARED
+            and name not in self._used_undeclared
+        ):
             # No formula declares it by using it, so there is nothing to set.
             return found._replace(rule=rules.UNRESOLVED_REFERENCE)
         return found

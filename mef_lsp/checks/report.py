@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from mef_lsp.checks import core_rules, outside
@@ -11,7 +12,7 @@ from mef_lsp.checks.diagnostic import Diagnostic, Place, Severity, listed
 from mef_lsp.checks.engine import Context
 from mef_lsp.checks.projects import project_diagnostics
 from mef_lsp.model.model import Model
-from mef_lsp.syntax.tree import Span
+from mef_lsp.syntax.tree import Node, Span
 from mef_lsp.workspace import paths
 from mef_lsp.workspace.membership import ModelPlan
 from mef_lsp.workspace.settings import Settings
@@ -39,12 +40,18 @@ def severity_of(diagnostic: Diagnostic, settings: Settings) -> Severity | None:
     )
 
 
+class _FileReport(NamedTuple):
+    state: object  # of the model
+    basis: object  # all else that the findings follow from, or None if they also point into other files
+    findings: list[Finding]
+
+
 class _ModelReport:
     def __init__(self, model: Model, settings: Settings) -> None:
         self.checker = Checker(Context(model, settings))
         self.state: object = None
         self.outside: dict[outside.Wanted, str] = {}
-        self.findings: dict[str, list[Finding]] = {}
+        self.files: dict[str, _FileReport] = {}
 
 
 class Reporter:
@@ -64,8 +71,7 @@ class Reporter:
         workspace = self._workspace
         if workspace.catalogue.facts(key).type in (FileType.MEF_TOML, FileType.SCRAM_PROJECT):
             settings = workspace.settings_at(key)
-            found = [_finding(each, settings, None) for each in project_diagnostics(workspace.catalogue, key)]
-            return _in_order([each for each in found if each])
+            return _in_order(_findings(project_diagnostics(workspace.catalogue, key), settings, None))
         if workspace.is_excluded(key):
             return []
         by_model = [
@@ -98,13 +104,19 @@ class Reporter:
         by_file = report.checker.by_file()
         if report.state != self._state_of(model):
             report.outside = self._outside_files(model)
-            report.state, report.findings = self._state_of(model), {}
-        if key not in report.findings:
-            found = [finding for each in by_file.get(key, ()) if (finding := _finding(each, settings, model))]
-            if report.outside:
-                found = [_with_outside_file(each, model, report.outside) for each in found]
-            report.findings[key] = _in_order(found)
-        return report.findings[key]
+            report.state = self._state_of(model)
+        known = report.files.get(key)
+        if known is None or known.state != report.state:
+            document, diagnostics = model.documents[key], by_file.get(key, [])
+            is_local = not any(each.related or each.rule.is_unnecessary for each in diagnostics)
+            basis = (document, document.revision, diagnostics, report.outside) if is_local else None
+            if known is not None and basis is not None and known.basis == basis:
+                found = known.findings
+            else:
+                found = _in_order(_findings(diagnostics, settings, model))
+                found = _with_outside_files(found, model, report.outside) if report.outside else found
+            known = report.files[key] = _FileReport(report.state, basis, found)
+        return known.findings
 
     def _state_of(self, model: Model) -> tuple[int, int]:
         return model.revision, self._workspace.outsiders.revision if model.remarks else 0
@@ -120,30 +132,49 @@ class Reporter:
         return outside.likeliest_files(self._workspace, model)
 
 
-def _finding(diagnostic: Diagnostic, settings: Settings, model: Model | None) -> Finding | None:
-    severity = severity_of(diagnostic, settings)
-    if severity is None:
-        return None
-    return Finding(
-        diagnostic.place.span, severity, diagnostic.rule.code, diagnostic.message, diagnostic, model
-    )
+def _findings(diagnostics: Iterable[Diagnostic], settings: Settings, model: Model | None) -> list[Finding]:
+    """A tight loop: one missing definition can give thousands."""
+    found = []
+    severities: dict[tuple[str, Severity | None], Severity | None] = {}
+    starts: dict[Node | None, int] = {None: 0}
+    for each in diagnostics:
+        rule, (node, start, end), message, _, own_severity, _ = each
+        try:
+            severity = severities[rule.code, own_severity]
+        except KeyError:
+            severity = severities[rule.code, own_severity] = severity_of(each, settings)
+        if severity is not None:
+            source = node.source
+            parent = source.parent
+            if parent not in starts:
+                starts[parent] = source.start - source.offset
+            base = starts[parent] + source.offset
+            span = Span(node.document, base + start, base + end)
+            found.append(Finding(span, severity, rule.code, message, each, model))
+    return found
 
 
-def _with_outside_file(finding: Finding, model: Model, files: dict[outside.Wanted, str]) -> Finding:
-    data = finding.diagnostic.data
-    if "resolution" not in data or "suggestions" not in data:
-        return finding
-    key = files.get(outside.wanted(model, data["name"], data["kinds"]))
-    if key is None:
-        return finding
-    shown = paths.relative(key, os.path.dirname(finding.span.document.key))
-    problem, _, advice = finding.message.rpartition("; ")
-    message = (
-        f"{problem}; {shown} defines it but is not part of this model: include it, or list both in mef.toml"
-    )
-    if data["suggestions"]:
-        message += f" (or {advice})"
-    return finding._replace(message=message, outside_file=key)
+def _with_outside_files(
+    findings: list[Finding], model: Model, files: dict[outside.Wanted, str]
+) -> list[Finding]:
+    shown: dict[str, str] = {}
+    result = []
+    for finding in findings:
+        span, severity, code, message, diagnostic, _, _ = finding
+        data = diagnostic.data
+        is_undefined = "resolution" in data and data["resolution"].wanted
+        key = files.get(outside.wanted(model, data["name"], data["kinds"])) if is_undefined else None
+        if key is not None:
+            if key not in shown:
+                shown[key] = paths.relative(key, os.path.dirname(span.document.key))
+            problem, _, advice = message.rpartition("; ")
+            message = f"{problem}; {shown[key]} defines it but is not part of this model: "
+            message += "include it, or list both in mef.toml" + (
+                f" (or {advice})" if data["suggestions"] else ""
+            )
+            finding = Finding(span, severity, code, message, diagnostic, model, key)
+        result.append(finding)
+    return result
 
 
 def _sameness(finding: Finding) -> tuple[int, int, str, str]:
@@ -157,7 +188,7 @@ def _in_order(findings: list[Finding]) -> list[Finding]:
         other = once.setdefault(_sameness(each), each)
         if other is not each:
             once[_sameness(each)] = min(
-                other, each, key=lambda one: [r.message for r in one.diagnostic.related]
+                other, each, key=lambda one: [(r.message, r.span.start) for r in one.diagnostic.related]
             )
     used_somewhere = _used_somewhere(findings)
     return [once[key] for key in sorted(once) if key not in used_somewhere]
@@ -170,7 +201,9 @@ def _used_somewhere(findings: list[Finding]) -> set[tuple[int, int, str, str]]:
         if finding.diagnostic.rule.is_unnecessary and finding.model and finding.model.links:
             node = finding.diagnostic.place.node.source
             places = finding.model.placements(node)
-            if any(each.uses for unit, _ in places for each in unit.definitions if each.node.source is node):
+            if len(places) > 1 and any(
+                each.uses for unit, _ in places for each in unit.definitions if each.node.source is node
+            ):
                 found.add(_sameness(finding))
     return found
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterable
 from sys import intern
 
@@ -22,6 +23,7 @@ class Bindings:
         self._resolver = resolver
         # Every resolution with more to say than its target, by the reference's index in its unit.
         self.remarks: dict[Unit, list[tuple[int, Resolution]]] = {}
+        self.undefined: Counter[tuple[str, Kinds]] = Counter()
         self._users: dict[str, set[Unit]] | None = None
         self._memo: dict[tuple[str, Kinds, Scope], Resolution] = {}
         self._starts: dict[Node | None, int] = {}
@@ -79,7 +81,14 @@ class Bindings:
                 self._bind_general(unit)
             elif unit.node.tag == "define-gate":
                 self._bind_plain(unit)
-            for target in self._mentioned(unit) if unit in self.remarks else unit.targets:
+            targets = unit.targets
+            if unit in self.remarks:
+                targets = self._mentioned(unit)
+                remarks = self.remarks[unit]
+                self.undefined.update(
+                    [(unit.names[index], each.wanted) for index, each in remarks if each.wanted]
+                )
+            for target in targets:
                 if target is not None:
                     target.uses += 1
                     if target.uses == 1:
@@ -95,7 +104,11 @@ class Bindings:
                 target.uses -= 1
                 if not target.uses:
                     usage.add(target)
-        self.remarks.pop(unit, None)
+        for index, resolution in self.remarks.pop(unit, ()):
+            if resolution.wanted:
+                self.undefined[key := (unit.names[index], resolution.wanted)] -= 1
+                if not self.undefined[key]:
+                    del self.undefined[key]
         if self._users is not None:
             for name in set(unit.names):
                 self._users[name].discard(unit)

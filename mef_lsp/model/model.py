@@ -64,6 +64,7 @@ class Model:
         self._assembly.update(self.roots, changes)
         self._seen = self._files.generation, self.roots
         changed = self._declarations.settle()
+        self.resolver.forget()
         changes.touched = (changes.touched | changes.added) - changes.removed
         if is_first:
             self._bindings.bind(self.units(), set())
@@ -96,7 +97,9 @@ class Model:
             changes.names.add(definition.name)
             changes.usage.add(definition)
             changes.touched |= self._affected_by(definition, replaced)
-        if any(unit.node.tag in _STARTER_TAGS for unit in (*changes.touched, *changes.removed)):
+        if self._assembly.order_changed or any(
+            unit.node.tag in _STARTER_TAGS for unit in chain(changes.touched, changes.removed)
+        ):
             changes.touched.update(each.unit for each in self.symbols.by_kind[Kind.CONSEQUENCE])
         bindings.bind(changes.touched, changes.usage)
         pending = list(changes.touched)
@@ -150,13 +153,9 @@ class Model:
         """The references that did not simply resolve, by their index in their unit."""
         return self._bindings.remarks
 
-    def undefined_names(self) -> set[tuple[str, Kinds]]:
-        return {
-            (unit.names[index], resolution.wanted)
-            for unit, remarks in self.remarks.items()
-            for index, resolution in remarks
-            if resolution.wanted
-        }
+    def undefined_names(self) -> Collection[tuple[str, Kinds]]:
+        """The references that find nothing at all, each with the kinds that it looks for."""
+        return self._bindings.undefined.keys()
 
     def units(self) -> Iterator[Unit]:
         """In no particular order, links and containers included."""

@@ -6,10 +6,12 @@ from enum import Enum, auto
 from typing import NamedTuple
 
 from mef_lsp.model.kinds import EVENTS, ONLY, PATH_CONTAINERS, SCOPED, TREE_MEMBERS, Kind, Kinds
+from mef_lsp.model.names import path_endings
 from mef_lsp.model.references import Reference
 from mef_lsp.model.symbols import Definition, Scope, Symbols
 
 _LONGEST_CONTAINER_NAME = 1024
+_MOST_REMEMBERED = 50_000
 # Kinds that people mistake for each other.
 _FAMILIES: tuple[Kinds, ...] = (
     EVENTS | {Kind.PARAMETER},
@@ -49,6 +51,7 @@ class Resolution(NamedTuple):
 class Resolver:
     def __init__(self, symbols: Symbols) -> None:
         self._symbols = symbols
+        self._private: dict[tuple[str, Kinds], tuple[Definition, ...]] = {}
 
     def resolve(self, name: str, kinds: Kinds, scope: Scope) -> Resolution:
         found = self._visible(name, kinds, scope)
@@ -62,8 +65,8 @@ class Resolver:
         other = other or (self._visible(name, family - kinds, scope) if family - kinds else None)
         if other is not None:
             return Resolution(Outcome.WRONG_KIND, None, other.destinations)
-        if kinds <= SCOPED and (private := [each for each in self.ending_in(name, kinds) if each.is_private]):
-            return Resolution(Outcome.PRIVATE, None, tuple(self.survivors(private)))
+        if kinds <= SCOPED and (private := self._private_matches(name, kinds)):
+            return Resolution(Outcome.PRIVATE, None, private)
         return Resolution(Outcome.UNDECLARED if may_be_undeclared else Outcome.UNRESOLVED, wanted=kinds)
 
     def resolve_reference(self, reference: Reference, scope: Scope) -> Resolution:
@@ -180,11 +183,28 @@ class Resolver:
 
     def ending_in(self, path: str, kinds: Kinds) -> list[Definition]:
         """The elements anywhere that have this name or whose path ends so."""
-        return [each for scope in self._symbols.scopes() for each in self._below(scope, path, kinds)]
+        return [
+            each
+            for ending in path_endings(path)
+            for each in self._symbols.named(ending)
+            if each.kind in kinds and (ending == path or f".{each.path}".endswith(f".{path}"))
+        ]
+
+    def _private_matches(self, path: str, kinds: Kinds) -> tuple[Definition, ...]:
+        if (path, kinds) not in self._private:
+            if len(self._private) > _MOST_REMEMBERED:
+                self.forget()
+            private = [each for each in self.ending_in(path, kinds) if each.is_private]
+            self._private[path, kinds] = tuple(self.survivors(private))
+        return self._private[path, kinds]
+
+    def forget(self) -> None:
+        """The definitions, or their order, may have changed."""
+        self._private.clear()
 
     def _trees_started_by(self, name: str) -> list[Definition]:
         public = self._symbols.public
-        starters = _of(public.get(name, ()), ONLY[Kind.INITIATING_EVENT])
+        starters = self.survivors(_of(public.get(name, ()), ONLY[Kind.INITIATING_EVENT]))
         groups = sorted(self._symbols.by_kind[Kind.INITIATING_EVENT_GROUP], key=Definition.order)
         for starter in starters:
             for group in groups:
@@ -192,7 +212,11 @@ class Resolver:
                 if (starter.kind, starter.name) in members and group not in starters:
                     starters.append(group)
         named = [starter.node.get("event-tree") or "" for starter in starters]
-        return [tree for each in named for tree in _of(public.get(each, ()), ONLY[Kind.EVENT_TREE])]
+        return [
+            tree
+            for each in named
+            for tree in self.resolve(each, ONLY[Kind.EVENT_TREE], self._symbols.root).destinations
+        ]
 
 
 def _of(entry: tuple[Definition, ...], kinds: Kinds) -> list[Definition]:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
+from itertools import chain
 from typing import TYPE_CHECKING
 
 from mef_lsp.model import plain
@@ -124,39 +126,51 @@ class Symbols:
         self.suspects: Table = {}  # of Kind.UNKNOWN
         # Where a name has several entries, so that clashes are found without a search. None is `public`.
         self.crowded: dict[str, set[Scope | None]] = {}
+        self._named: dict[str, dict[Definition, None]] | None = None
 
-    def _tables(self, definition: Definition) -> list[tuple[Table, Scope | None]]:
-        tables: list[tuple[Table, Scope | None]] = [(definition.scope.members, definition.scope)]
-        if definition.kind is Kind.FAULT_TREE or not (
-            definition.is_private or definition.kind in _NEVER_PUBLIC
-        ):
-            tables.append((self.public, None))
-        return tables
+    def named(self, name: str) -> Collection[Definition]:
+        """In any scope. Only a faulty reference needs this, so the index is built on first use."""
+        if self._named is None:
+            self._named = {}
+            for definition in chain.from_iterable(self.by_kind.values()):
+                self._named.setdefault(definition.name, {})[definition] = None
+        return self._named.get(name, ())
 
     def add(self, definition: Definition) -> None:
         name = definition.name
         self.by_kind[definition.kind][definition] = None
+        if self._named is not None:
+            self._named.setdefault(name, {})[definition] = None
         alone = (definition,)
         if definition.kind is _UNKNOWN:
             self.suspects[name] = self.suspects.get(name, ()) + alone
             return
         if definition.is_ccf_member:
             self.ccf_members[name] = self.ccf_members.get(name, ()) + alone
-        for table, owner in self._tables(definition):
-            if table.setdefault(name, alone) is not alone:
-                table[name] += alone
-                self.crowded.setdefault(name, set()).add(owner)
+        scope = definition.scope
+        if scope.members.setdefault(name, alone) is not alone:
+            self._crowd(scope.members, scope, definition)
+        if _is_public(definition) and self.public.setdefault(name, alone) is not alone:
+            self._crowd(self.public, None, definition)
+
+    def _crowd(self, table: Table, owner: Scope | None, definition: Definition) -> None:
+        table[definition.name] += (definition,)
+        self.crowded.setdefault(definition.name, set()).add(owner)
 
     def remove(self, definition: Definition) -> None:
         name = definition.name
         del self.by_kind[definition.kind][definition]
+        if self._named is not None:
+            del self._named[name][definition]
+            if not self._named[name]:
+                del self._named[name]
         if definition.kind is _UNKNOWN:
             _drop(self.suspects, definition)
             return
         if definition.is_ccf_member:
             _drop(self.ccf_members, definition)
-        for table, owner in self._tables(definition):
-            if _drop(table, definition) == 1:
+        for owner in (definition.scope, None) if _is_public(definition) else (definition.scope,):
+            if _drop(owner.members if owner else self.public, definition) == 1:
                 self.crowded[name].discard(owner)
                 if not self.crowded[name]:
                     del self.crowded[name]
@@ -166,7 +180,12 @@ class Symbols:
         return [self.root, *inner]
 
 
-_UNKNOWN = Kind.UNKNOWN
+# Looked up once: reading a member of an enum is slow.
+_UNKNOWN, _FAULT_TREE = Kind.UNKNOWN, Kind.FAULT_TREE
+
+
+def _is_public(definition: Definition) -> bool:
+    return definition.kind is _FAULT_TREE or not (definition.is_private or definition.kind in _NEVER_PUBLIC)
 
 
 def _drop(table: Table, definition: Definition) -> int:

@@ -11,7 +11,7 @@ SOURCE = "mef"
 _LEVELS = {Severity.ERROR: 1, Severity.WARNING: 2, Severity.INFORMATION: 3, Severity.HINT: 4}
 _UNNECESSARY = 1
 # Editors show about a thousand a file, and sending many more on every keystroke would stall both sides.
-MOST_PER_FILE = 5000
+MOST_PER_FILE = 2000
 
 
 class FindingConverter:

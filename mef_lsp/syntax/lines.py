@@ -94,8 +94,11 @@ class LineIndex:
 
     def position(self, offset: int, encoding: PositionEncoding = "utf-32") -> tuple[int, int]:
         offset = max(0, min(offset, len(self._text)))
-        line = self.line_of(offset)
-        start = self.line_start(line)
+        index = self._block_at(offset)
+        base, line_starts = self._starts[index], self._line_starts(index)
+        passed = bisect_right(line_starts, offset - base)
+        line = self._lines[index] + passed
+        start = base + line_starts[passed - 1] if passed else self.line_start(line)
         if encoding == "utf-32" or self._text.isascii():
             return line, offset - start
         if offset - start < _BLOCK_SIZE:

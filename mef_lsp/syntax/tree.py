@@ -151,6 +151,18 @@ class Node:
 
     def value_span(self, attribute: str) -> Span:
         """The value without quotes and outer white space, or the tag's name if there is no such value."""
+        value = self.attrs.get(attribute)
+        if (
+            value
+            and len(self.attrs) == 1
+            and not self.flags & (BROKEN_TAG | FROM_ENTITY)
+            and value == value.strip()
+        ):
+            # The usual reference, found without a scan of the tag.
+            tag_start = self.start
+            quote = self.document.text.find(f'="{value}"', tag_start, tag_start + self.head)
+            if quote >= 0:
+                return Span(self.document, quote + 2, quote + 2 + len(value))
         found = self.attribute(attribute)
         if found is None:
             return self.tag_span

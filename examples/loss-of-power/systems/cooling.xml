@@ -27,7 +27,9 @@
       <label>The motor pump has no power</label>
       <and>
         <gate name="Power.TrainA.Dead"/>
-        <not><house-event name="GridRestored"/></not>
+        <not>
+          <house-event name="GridRestored"/>
+        </not>
       </and>
     </define-gate>
   </define-fault-tree>
