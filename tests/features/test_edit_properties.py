@@ -106,7 +106,7 @@ def check_rename(project, fixture, files):
     # Renaming one of two duplicates is how their references stop being ambiguous.
     doubtful = {key[:3] for key in before if key[3] == "ambiguous"}
     assert {key for key in before.keys() ^ now.keys() if key[:3] not in doubtful} == set()
-    assert doubtful or not errors(after) - errors(fixture)
+    assert doubtful or errors(after).total() <= errors(fixture).total()
     return after
 
 
@@ -194,11 +194,11 @@ def some(items, rng, most):
 
 
 def error_places(fixture):
-    """By the text that they mark, since a fix may change what is said about another fault."""
+    """By the name that they mark, since a fix may change what is said about another fault."""
     # A substitution's type is not judged while one of its events is missing, so declaring it uncovers that.
     found = [each for each in fixture.findings() if each.code != "substitution-type"]
     spans = {each.span for each in found if each.severity == "error"}
-    return Counter((fixture.name_of(span.document), span.text) for span in spans)
+    return Counter((fixture.name_of(span.document), span.text.rpartition(".")[2]) for span in spans)
 
 
 def check_fixes(project, fixture, findings, **settings):

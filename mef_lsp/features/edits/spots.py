@@ -8,7 +8,7 @@ from typing import NamedTuple
 from mef_lsp.features.edits.change import Edit
 from mef_lsp.features.edits.layout import Layout
 from mef_lsp.features.edits.sharing import Sharing, picks_a_part
-from mef_lsp.model.kinds import MODEL_TAGS, Kinds
+from mef_lsp.model.kinds import MODEL_TAGS, Kind, Kinds
 from mef_lsp.model.model import Model
 from mef_lsp.model.symbols import Scope
 from mef_lsp.syntax.tree import BROKEN_TAG, FROM_ENTITY, Node
@@ -59,8 +59,8 @@ def _takes_a_sibling(model: Model, node: Node, tag: str) -> bool:
 
 
 def model_roots(model: Model, first: str) -> Iterator[Node]:
-    """The root elements that stand at model level: that of one file, then those of the model's root files."""
-    for key in dict.fromkeys([first, *model.roots]):
+    """The root elements that stand at model level: that of one file, of the model's root files, then the rest."""
+    for key in dict.fromkeys([first, *model.roots, *model.documents]):
         for top in model.documents[key].root.children[:1] if key in model.documents else ():
             placed = model.placements(top)
             if top.tag in MODEL_TAGS and len(placed) == 1 and placed[0].scope is model.scope:
@@ -68,8 +68,4 @@ def model_roots(model: Model, first: str) -> Iterator[Node]:
 
 
 def is_defined_anywhere(model: Model, name: str, kinds: Kinds | None = None) -> bool:
-    return name in model.symbols.suspects or any(
-        kinds is None or each.kind in kinds
-        for scope in model.symbols.scopes()
-        for each in scope.members.get(name, ())
-    )
+    return any(kinds is None or each.kind in (*kinds, Kind.UNKNOWN) for each in model.symbols.named(name))

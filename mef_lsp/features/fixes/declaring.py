@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from functools import partial
 from itertools import islice
 
 from mef_lsp.checks.reference_messages import quoted
@@ -23,6 +24,7 @@ from mef_lsp.model.units import Unit
 from mef_lsp.syntax.tree import Node
 
 _IN_MODEL_DATA = (Kind.BASIC_EVENT, Kind.HOUSE_EVENT)
+_DECLARABLE = (*_IN_MODEL_DATA, Kind.GATE, Kind.FUNCTIONAL_EVENT, Kind.SEQUENCE)
 _PARTS_OF_A_TREE = ("define-functional-event", "define-sequence", "define-branch", "initial-state")
 _SAMPLE = 50
 
@@ -35,11 +37,13 @@ def declare(sharing: Sharing, finding: Finding) -> Iterator[Action]:
     if unit is None or node.tag.startswith("test-"):
         return
     declaring = _Declaring(sharing, model, unit, node, data["name"])
-    for kind in (*_IN_MODEL_DATA, Kind.GATE, Kind.FUNCTIONAL_EVENT, Kind.SEQUENCE):
-        if kind in data["kinds"] and (action := declaring.one(kind)):
-            yield action
-    if not data["kinds"].isdisjoint(_IN_MODEL_DATA) and (action := declaring.all()):
-        yield action
+    actions = {kind: declaring.one(kind) for kind in _DECLARABLE if kind in data["kinds"]}
+    yield from filter(None, actions.values())
+    missing = missing_events(model)
+    if len(missing) > 1 and data["name"] in missing and actions.get(missing[data["name"]]):
+        yield Action(
+            f"Declare all {len(missing):,} missing events", partial(declaring.all, missing), is_costly=True
+        )
 
 
 class _Declaring:
@@ -58,18 +62,10 @@ class _Declaring:
             if self._reaches(scopes) and all(self._is_free(model, scope, kind) for model, scope in scopes):
                 shown = f"{kind.noun} {quoted(self._path)}{' as false' * (kind is Kind.HOUSE_EVENT)}"
                 edits = [self._insertion(spot, scopes, [(kind, name)])]
-                return Action(f"Declare {shown}{self._file_of(spot)}", lambda: self._change(edits))  # noqa: B023
+                return Action(f"Declare {shown}{self._file_of(spot)}", partial(self._change, edits))
         return None
 
-    def all(self) -> Action | None:
-        missing = missing_events(self._model)
-        if len(missing) < 2 or self._path not in missing:
-            return None
-        return Action(
-            f"Declare all {len(missing):,} missing events", lambda: self._all(missing), is_costly=True
-        )
-
-    def _all(self, missing: dict[str, Kind]) -> Change:
+    def all(self, missing: dict[str, Kind]) -> Change:
         first_use = {name: min(unit.order() for unit, _ in missing_in(self._model)[name]) for name in missing}
         pending = sorted(missing, key=first_use.__getitem__)
         if self._is_scram:
@@ -129,7 +125,7 @@ class _Declaring:
             if home and (spot := _with_its_kind(home, like)) and spot.node.get("role") != "private":
                 yield spot
             yield from _beside(sample, like)
-        roots = list(model_roots(model, self._node.document.key))
+        roots = model_roots(model, self._node.document.key)
         tops = [top for document in model.documents.values() for top in document.root.children[:1]]
         holders = [each for top in tops for each in (top.children if top.tag in MODEL_TAGS else [top])]
         yield from (Spot(each, is_inside=True) for each in holders if each.tag == "model-data")

@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
-from copy import copy
 
 from mef_lsp.checks.reference_messages import describe, quoted
 from mef_lsp.features.edits.change import RefusalError, where
@@ -12,7 +11,7 @@ from mef_lsp.features.rename.uses import Use
 from mef_lsp.model.kinds import Kind, namespace
 from mef_lsp.model.model import Model
 from mef_lsp.model.resolver import Outcome, Resolution, Resolver
-from mef_lsp.model.symbols import Definition, Table
+from mef_lsp.model.symbols import Definition, Symbols, Table
 
 
 def require_no_clash(model: Model, renamed: Sequence[Definition], new: str, *, is_scram: bool) -> None:
@@ -41,26 +40,38 @@ def _rekeyed(table: Table, renamed: Sequence[Definition], new: str) -> Table:
     return {**table, old: tuple(each for each in entry if each not in moved), new: table.get(new, ()) + moved}
 
 
+class _Supposed(Symbols):
+    """A model's tables as they would be. The real ones stay as they are: a paused request may be reading them."""
+
+    def __init__(self, real: Symbols, renamed: Sequence[Definition], new: str) -> None:
+        old = renamed[0].name
+        self._namesakes = _rekeyed({name: tuple(real.named(name)) for name in (old, new)}, renamed, new)
+        vars(self).update(vars(real))
+        self.public = _rekeyed(real.public, renamed, new)
+        self.ccf_members = _rekeyed(real.ccf_members, renamed, new)
+
+    def named(self, name: str) -> Collection[Definition]:
+        return self._namesakes[name] if name in self._namesakes else super().named(name)
+
+
 @contextmanager
 def _supposing(model: Model, renamed: Sequence[Definition], new: str) -> Iterator[Resolver]:
-    """The tables are swapped for copies, not changed, since a paused request may be reading them."""
     if not renamed:
         yield model.resolver
         return
-    old = renamed[0].name
-    symbols = copy(model.symbols)
-    symbols.public = _rekeyed(symbols.public, renamed, new)
-    symbols.ccf_members = _rekeyed(symbols.ccf_members, renamed, new)
-    members = {each.scope: each.scope.members for each in renamed}
+    old, symbols = renamed[0].name, _Supposed(model.symbols, renamed, new)
+    scopes = {scope: (scope.members, scope.path) for scope in model.symbols.scopes()}
     try:
-        for scope, table in members.items():
-            scope.members = _rekeyed(table, renamed, new)
+        for scope in {each.scope for each in renamed}:
+            scope.members = _rekeyed(scope.members, renamed, new)
         for each in renamed:
             each.name = new
+        for scope in sorted(scopes, key=lambda each: len(each.path)):  # outer ones first
+            scope.path = scope.definition.path if scope.definition else ""
         yield Resolver(symbols)
     finally:
-        for scope, table in members.items():
-            scope.members = table
+        for scope, (members, path) in scopes.items():
+            scope.members, scope.path = members, path
         for each in renamed:
             each.name = old
 
