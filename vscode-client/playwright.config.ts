@@ -12,5 +12,5 @@ export default defineConfig({
   retries: process.env.CI ? 1 : 0,
   reporter: "list",
   timeout: 300_000,
-  expect: { timeout: Number(process.env.MEF_T ?? 45_000) },
+  expect: { timeout: 45_000 },
 });

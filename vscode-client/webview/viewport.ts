@@ -5,7 +5,7 @@ import { type D3ZoomEvent, zoom, zoomIdentity, type ZoomTransform, zoomTransform
 
 const MARGIN = 12;
 /** Below this, labels cannot be read, so a large diagram opens on a part of itself. */
-const READABLE_SCALE = 0.5;
+const READABLE_SCALE = 0.75;
 
 export class Viewport {
   private readonly behavior = zoom<SVGSVGElement, unknown>().scaleExtent([0.01, 8]).clickDistance(4);
@@ -86,12 +86,11 @@ export class Viewport {
   reveal(elements: Element[]): void {
     const box = elements.at(-1)?.getBoundingClientRect();
     if (!box) return;
-    const view = this.canvas.getBoundingClientRect();
-    const centring = (low: number, high: number, from: number, to: number) =>
-      (low >= from && high <= to) || (low <= from && high >= to) ? 0 : (from + to - low - high) / 2;
+    const { left, top, width, height } = this.canvas.getBoundingClientRect();
+    const { x, y, k } = zoomTransform(this.canvas);
     this.shift(
-      centring(box.left, box.right, view.left, view.right),
-      centring(box.top, box.bottom, view.top, view.bottom),
+      shiftIntoView([box.left - left, box.right - left], [x, x + this.size.width * k], width),
+      shiftIntoView([box.top - top, box.bottom - top], [y, y + this.size.height * k], height),
     );
   }
 
@@ -103,4 +102,12 @@ export class Viewport {
   private apply(transform: ZoomTransform): void {
     select(this.canvas).call((canvas) => this.behavior.transform(canvas, transform));
   }
+}
+
+type Span = [from: number, to: number];
+
+/** Along one axis: centres a part that is out of view, but shows no blank beyond the diagram's ends. */
+function shiftIntoView([from, to]: Span, [start, end]: Span, room: number): number {
+  if ((from >= 0 && to <= room) || (from <= 0 && to >= room)) return 0;
+  return Math.min(-start, Math.max(room - end, (room - from - to) / 2));
 }

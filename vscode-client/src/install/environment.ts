@@ -2,7 +2,7 @@
 
 import type { Command, Host } from "./host";
 import { type Attempt, damagedExtension, failedInstall, noWheels, Problem } from "./problems";
-import { environmentPython, type Workspace } from "./programs";
+import { environmentPython, PROBE_TIMEOUT_MS, type Workspace } from "./programs";
 import { findPython, probePython } from "./python";
 
 export interface InstallOptions {
@@ -45,9 +45,10 @@ export class PrivateEnvironment {
     return installed === (await this.bundledDigest()) ? "current" : "outdated";
   }
 
-  /** Builds the environment from nothing. */
+  /** Builds the environment from nothing, unless it works: with no network it might not come back. */
   async install(workspace: Workspace, options: InstallOptions): Promise<void> {
     await this.checkSources(options);
+    if (await this.works()) return this.update(workspace, options);
     options.report?.("Looking for Python");
     const python = await findPython(this.host, workspace);
     await this.explainingFailure(python.version, options, async () => {
@@ -67,6 +68,13 @@ export class PrivateEnvironment {
       await this.pip(["--no-index", "--no-deps", "--force-reinstall", await this.wheel()], options);
       await this.installPackages(options);
     });
+  }
+
+  private async works(): Promise<boolean> {
+    const { program, args } = this.command;
+    if ((await this.state()) === "absent") return false;
+    return (await this.host.run({ program, args: [...args, "--version"] }, { timeoutMs: PROBE_TIMEOUT_MS }))
+      .ok;
   }
 
   private async checkSources({ wheelFolder }: InstallOptions): Promise<void> {

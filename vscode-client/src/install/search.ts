@@ -48,7 +48,7 @@ export async function findServer(
   return selected ? probeServer(host, moduleCommand(selected), "selected Python interpreter") : undefined;
 }
 
-export async function probeServer(
+async function probeServer(
   host: Host,
   command: Command,
   origin: Server["origin"],

@@ -12,6 +12,8 @@ import { offerInstall, showProblem } from "./messages";
 
 export type ServerState = "idle" | "starting" | "installing" | "running" | "missing" | "failed";
 
+const START_TIMEOUT_MS = 120_000;
+
 export class Session {
   state: ServerState = "idle";
   server?: Server;
@@ -111,7 +113,12 @@ export class Session {
     client.onNotification(probabilitiesChanged, () => this.resultsChanged.fire());
     await new Promise<void>((resolve, reject) => {
       exit.event(() => reject(new Error("it exited at once")));
+      setTimeout(() => reject(new Error("it does not answer")), START_TIMEOUT_MS).unref();
       client.start().then(resolve, reject);
+    }).catch(async (error) => {
+      // This refuses a client that has not started, but ends its process all the same.
+      await client.stop().catch(() => {});
+      throw error;
     });
     exit.event(() => this.client === client && this.recover());
     this.client = client;

@@ -1,3 +1,5 @@
+import * as fs from "node:fs";
+import * as path from "node:path";
 import { expect, test } from "@playwright/test";
 import { MODEL, useWorkbench } from "../support/workbench";
 
@@ -167,4 +169,17 @@ test("a new model is free of problems, and is checked before it is saved", async
   await user.press("Backspace", "Backspace", "Backspace");
   await user.type("Feed");
   await expect(squiggles).toHaveCount(0);
+});
+
+test("a server that does not start gets one message, and mending the setting brings it back", async () => {
+  const broken = path.join(user.code.workspace, "broken server");
+  fs.writeFileSync(broken, '#!/bin/sh\n[ "$1" = --version ] && echo mef-lsp 0.0\n', { mode: 0o755 });
+  const settings = path.join(user.code.workspace, ".vscode", "settings.json");
+  fs.mkdirSync(path.dirname(settings));
+  fs.writeFileSync(settings, JSON.stringify({ "mef.server.path": "${workspaceFolder}/broken server" }));
+  await expect(user.status).toContainText("server stopped");
+  await expect(user.message(/./)).toHaveText([/The MEF server did not start/]);
+  fs.writeFileSync(settings, "{}");
+  await expect(user.status).toContainText("·");
+  await expect.poll(() => user.code.servers()).toHaveLength(1);
 });

@@ -9,9 +9,10 @@ const user = useWorkbench({
   model: path.join(ROOT, "..", "examples", "loss-of-power"),
   serverOnPath: true,
   trusted: true,
-  viewport: { width: 1440, height: 760 },
+  viewport: { width: 1440, height: 560 },
   settings: {
     "workbench.colorTheme": "Default Light Modern",
+    "workbench.activityBar.location": "hidden",
     "window.title": "loss-of-power",
     "window.commandCenter": false,
     "editor.fontSize": 13,
@@ -31,11 +32,17 @@ test("the diagrams and a hover", async () => {
   await user.goTo("plant.xml", '<define-sequence name="No|Cooling"');
   await user.page.getByRole("button", { name: "Open Diagram to the Side" }).click();
   await expect(user.diagram.locator(".highlight.end").first()).toContainText(/\de-\d/);
+  // Give the diagram more than half of the window.
+  const edge = (await user.page.locator(".editor-group-container").last().boundingBox())!.x;
+  await user.page.mouse.move(edge, 45);
+  await user.page.mouse.down();
+  await user.page.mouse.move(575, 45, { steps: 5 });
+  await user.page.mouse.up();
   await user.page.mouse.move(0, 400);
   await picture("diagram");
 
   await user.command("View: Close Editors in Other Groups");
-  await user.page.setViewportSize({ width: 1100, height: 700 });
+  await user.page.setViewportSize({ width: 1100, height: 620 });
   await user.goTo("plant.xml", '<define-sequence name="No|Cooling"');
   await user.press("Control+k", "Control+i");
   await expect(user.page.locator(".monaco-hover:visible")).toContainText("Probability");

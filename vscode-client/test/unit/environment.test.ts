@@ -63,6 +63,20 @@ test("a new wheel is installed over the old one, keeping the dependencies", asyn
   ]);
 });
 
+test("installing again keeps an environment that works, and replaces one that does not", async () => {
+  let ok = true;
+  const { environment, runsOf } = setUp({
+    start: () => ({ ok, output: "" }),
+    venv: () => ({ ok: (ok = true), output: "" }),
+  });
+  await environment.install(workspace(), {});
+  await environment.install(workspace(), {});
+  assert.equal(runsOf("venv").length, 1);
+  ok = false;
+  await environment.install(workspace(), {});
+  assert.equal(runsOf("venv").length, 2);
+});
+
 test("an update builds anew when the environment's Python is gone", async () => {
   const { environment, machine, runsOf } = setUp();
   await environment.install(workspace(), {});
@@ -74,6 +88,7 @@ test("an update builds anew when the environment's Python is gone", async () => 
 test("nothing is downloaded when a folder is given, or the extension carries the dependencies", async () => {
   const { environment, machine, runsOf } = setUp();
   await environment.install(workspace(), { wheelFolder: STICK });
+  await machine.remove(FOLDER);
   await machine.write(`${BUNDLE}\\lxml.whl`, "");
   await environment.install(workspace(), {});
   assert.deepEqual(
