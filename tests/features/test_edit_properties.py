@@ -51,7 +51,7 @@ def targets(model, new=None):
     gates = [Target(gate) for gate in model.definitions(Kind.GATE) if gate.name != new]
     results = walks_of(model, 8760).results()
     ends = [Target(each.sequence, each.start.initiator, each.start.tree) for each in results]
-    return gates + sorted(ends, key=lambda each: [part.order() for part in each if part])
+    return gates + sorted(ends, key=lambda each: [part.order() for part in each[:3] if part])
 
 
 def probabilities(calculator, model, hours, new=None):
@@ -61,7 +61,7 @@ def probabilities(calculator, model, hours, new=None):
 
 def enumerated(source, model):
     expected = source.expected()
-    return [expected[subject.public_name, start and start.name] for subject, start, _ in targets(model)]
+    return [expected[subject.public_name, start and start.name] for subject, start, *_ in targets(model)]
 
 
 def some_rename(fixture, rng):
@@ -301,5 +301,4 @@ def test_over_the_corpus(project, corpus):
         if extracted := some_extraction(fixture, rng):
             check_extraction(project, fixture, *extracted)
             done["extractions"] += 1
-    print(done)
     assert len(done) == 3 and min(done.values()) >= 5

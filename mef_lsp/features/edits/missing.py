@@ -25,7 +25,7 @@ class _Missing:
 
     @cached_property
     def events(self) -> dict[str, Kind]:
-        found = {}
+        found: dict[str, Kind] = {}
         for name, uses in self.uses.items():
             wanted = {kinds for _, kinds in uses if kinds <= EVENTS}
             if wanted and name and "." not in name:
