@@ -26,6 +26,7 @@ class Script(NamedTuple):
     path: Path
     offset: int
     typed: str  # one key at a time, and then deleted the same way
+    repeats: int = 1
 
 
 class Buffer:
@@ -97,16 +98,21 @@ def scripts(files: list[Path]) -> Iterator[Script]:
     popular = max(uses, key=uses.__getitem__, default="E")
     for name, pattern, typed in (
         ("reference", r'<(?:gate|event) name="[^".]+(?=")', "_pump_trains"),
-        ("much-used name", rf'<define-basic-event name="{re.escape(popular)}(?=")', "_pump_trains"),
+        # Short and repeated, so that a third of the keys break or mend every use.
+        ("much-used name", rf'<define-basic-event name="{re.escape(popular)}(?=")', "_AB"),
         ("event tree", r'<collect-formula>\s*<gate name="[^"]+(?=")', "_pump_trains"),
         ("new element", r"</define-gate>", _NEW_GATE.format(popular)),
     ):
         places = [(path, found.end()) for path, text in texts.items() for found in re.finditer(pattern, text)]
         if places:
-            yield Script(name, *places[len(places) // 2], typed)
+            yield Script(name, *places[len(places) // 2], typed, 4 if name == "much-used name" else 1)
 
 
-def _keys(script: Script) -> Iterator[tuple[int, int, str]]:
+def _keys(script: Script) -> list[tuple[int, int, str]]:
+    return list(_type_and_delete(script)) * script.repeats
+
+
+def _type_and_delete(script: Script) -> Iterator[tuple[int, int, str]]:
     for count, key in enumerate(script.typed):
         yield script.offset + count, script.offset + count, key
     # A long text is removed at once: the other scripts cover the backspace key.

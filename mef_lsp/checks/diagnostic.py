@@ -7,7 +7,7 @@ from enum import StrEnum
 from typing import Any, NamedTuple
 
 from mef_lsp.model.symbols import Definition
-from mef_lsp.syntax.tree import Node, Span
+from mef_lsp.syntax.tree import SKIMMED, Node, Span
 
 
 class Severity(StrEnum):
@@ -40,6 +40,11 @@ class Place(NamedTuple):
     def span(self) -> Span:
         base = self.node.start
         return Span(self.node.document, base + self.start, base + self.end)
+
+    def innermost(self) -> Place:
+        """The same text, anchored to the very element that holds it where that lies in a plain definition."""
+        span = self.span
+        return at_span(self.node.descendant_at(span.start), span) if self.node.flags & SKIMMED else self
 
 
 def at_span(node: Node, span: Span) -> Place:

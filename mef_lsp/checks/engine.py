@@ -11,6 +11,7 @@ from mef_lsp.model.kinds import Kind
 from mef_lsp.model.model import Model
 from mef_lsp.model.symbols import Definition
 from mef_lsp.model.units import Changes, Unit
+from mef_lsp.syntax.tree import SKIMMED
 from mef_lsp.workspace.settings import Settings
 
 
@@ -57,16 +58,19 @@ class UnitCheck:
     def update(self, changes: Changes | None) -> None:
         model = self._context.model
         if changes is None:
-            due = list(model.units()) if self._plain_if else model.general_units()
+            general, units = model.general_units(), model.units()
         else:
-            due = list(changes.touched)
-            for unit in chain(changes.removed, due):
-                self._found.pop(unit, None)
-        for unit in due:
-            is_due = (
-                self._plain_if is not None and self._plain_if(unit) if unit.is_plain else not unit.is_link
+            general, units = (
+                [unit for unit in changes.touched if not unit.node.flags & SKIMMED],
+                iter(changes.touched),
             )
-            if is_due and (found := list(self._function(self._context, unit))):
+            for unit in self._found.keys() & changes.removed | self._found.keys() & changes.touched:
+                del self._found[unit]
+        due = [unit for unit in general if not unit.is_link]
+        if self._plain_if is not None:
+            due += [unit for unit in filter(self._plain_if, units) if unit.is_plain]
+        for unit in due:
+            if found := list(self._function(self._context, unit)):
                 self._found[unit] = found
 
     def diagnostics(self) -> Iterable[Diagnostic]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from itertools import chain
 from typing import NamedTuple
 
@@ -12,6 +12,7 @@ from mef_lsp.checks.diagnostic import Diagnostic, Place, Severity, at_value
 from mef_lsp.checks.engine import Context
 from mef_lsp.checks.reference_messages import Verdict, verdict
 from mef_lsp.checks.spelling import Speller
+from mef_lsp.model import plain
 from mef_lsp.model.kinds import Kind, Kinds
 from mef_lsp.model.resolver import Outcome, Resolution
 from mef_lsp.model.symbols import Scope
@@ -44,6 +45,25 @@ class _Group:
         self.places: dict[Unit, list[Place]] = {}
         self.verdict: Verdict | None = None
         self.diagnostics: list[Diagnostic] = []
+
+
+def _faulty(
+    unit: Unit, remarks: list[tuple[int, Resolution]]
+) -> Iterator[tuple[Place, str, str, Kinds, Resolution]]:
+    faults = [(index, resolution) for index, resolution in remarks if resolution.outcome not in _SILENT]
+    if unit.is_plain:
+        # Anchored to the gate, so that it needs no tree. See Place.innermost.
+        base, arguments = plain.argument_matches(unit.node)
+        for index, resolution in faults:
+            found = arguments[index]
+            place = Place(unit.node, found.start(2) - base, found.end(2) - base)
+            yield place, "", found[2], plain.WANTED_BY_INITIAL[found[1]], resolution
+        return
+    references = unit.references()
+    for index, resolution in faults:
+        node, attribute, name, kinds = references[index]
+        if not node.flags & BROKEN_TAG:
+            yield at_value(node, attribute), node.tag, name, kinds, resolution
 
 
 class ReferenceCheck:
@@ -83,18 +103,14 @@ class ReferenceCheck:
         return chain.from_iterable([group.diagnostics for group in self._groups.values()])
 
     def _enter(self, unit: Unit, remarks: list[tuple[int, Resolution]]) -> set[_Group]:
-        references = unit.references()
         groups = self._groups_of[unit] = set()
-        for index, resolution in remarks:
-            node, attribute, name, kinds = references[index]
-            if resolution.outcome in _SILENT or node.flags & BROKEN_TAG:
-                continue
-            question = _Question(node.tag, name, kinds, unit.scope, resolution)
+        for place, tag, name, kinds, resolution in _faulty(unit, remarks):
+            question = _Question(tag, name, kinds, unit.scope, resolution)
             group = self._groups.get(question)
             if group is None:
                 group = self._groups[question] = _Group(question)
                 self._count(question, 1)
-            group.places.setdefault(unit, []).append(at_value(node, attribute))
+            group.places.setdefault(unit, []).append(place)
             groups.add(group)
         return groups
 
@@ -110,13 +126,18 @@ class ReferenceCheck:
         basic = sum(Kind.BASIC_EVENT in kinds for _, kinds in undefined)
         before = self._may_spell
         self._may_spell = len(undefined) - basic <= _MOST_NAMES_TO_SPELL, basic <= _MOST_NAMES_TO_SPELL
+        has_new_names = changes is not None and bool(changes.names)
         if changes is not None:
-            self._speller.forget(changes.names)
+            self._speller.forget(changes.names, keep={name for name, _ in undefined})
         if before != self._may_spell:
             return set(self._groups.values())
-        if changes is not None and changes.names:
-            return set(self._volatile)
-        return {group for group in self._volatile if group.question.tag == _SET_BASIC_EVENT}
+        return {
+            group
+            for group in self._volatile
+            for tag, name, *_ in [group.question]
+            if tag == _SET_BASIC_EVENT
+            or (has_new_names and ("." in name or not self._speller.remembers(name)))
+        }
 
     def _judge(self, group: _Group) -> Verdict:
         tag, name, kinds, scope, resolution = group.question

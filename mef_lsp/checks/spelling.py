@@ -5,9 +5,10 @@ from __future__ import annotations
 from collections.abc import Collection, Iterable
 
 from mef_lsp.model.kinds import Kinds
-from mef_lsp.model.symbols import Definition, Scope, Symbols
+from mef_lsp.model.symbols import Definition, Scope, Symbols, Table
 
 _MOST_SUGGESTIONS = 3
+_MOST_COMPARED = 100
 
 
 def near(name: str, pool: Iterable[str]) -> list[tuple[int, str]]:
@@ -24,29 +25,59 @@ def near(name: str, pool: Iterable[str]) -> list[tuple[int, str]]:
     return [(int(distance), match) for match, distance, _ in found]
 
 
+Match = tuple[int, str, Definition]
+
+
+class _Search:
+    """The names anywhere in a model that are near one name."""
+
+    def __init__(self, name: str, symbols: Symbols) -> None:
+        self._symbols = symbols
+        self._distances = {
+            match: distance for distance, match in near(name, symbols.names()) if match != name
+        }
+        self._public: dict[Kinds, list[Match]] = {}
+
+    def best(self, kinds: Kinds, scope: Scope | None) -> list[Match]:
+        if scope is not None:
+            return self._best_in(scope.members, kinds)
+        if kinds not in self._public:
+            self._public[kinds] = self._best_in(self._symbols.public, kinds)
+        return self._public[kinds]
+
+    def _best_in(self, table: Table, kinds: Kinds) -> list[Match]:
+        found = [
+            (self._distances[match], match, each)
+            for match in table.keys() & self._distances.keys()
+            if (each := next((one for one in table[match] if one.kind in kinds), None))
+        ]
+        return sorted(found)[:_MOST_SUGGESTIONS]
+
+
 class Speller:
     """Remembers its searches until a definition with a like name comes or goes."""
 
     def __init__(self, symbols: Symbols) -> None:
         self._symbols = symbols
-        self._near: dict[tuple[Scope | None, str], list[tuple[int, str]]] = {}
+        self._near: dict[str, _Search] = {}
 
-    def forget(self, changed: Collection[str]) -> None:
-        if len(changed) > 100 or len(self._near) > 2000:
-            self._near.clear()
-        elif changed:
-            self._near = {key: found for key, found in self._near.items() if not near(key[1], changed)}
+    def forget(self, changed: Collection[str], *, keep: Collection[str]) -> None:
+        """Drop the searches that some changed names bear on, and those for names that nobody asks about."""
+        if changed:
+            is_few = len(changed) <= _MOST_COMPARED
+            self._near = {
+                name: found
+                for name, found in self._near.items()
+                if is_few and name in keep and not near(name, changed)
+            }
+
+    def remembers(self, name: str) -> bool:
+        return name in self._near
 
     def suggest(self, name: str, kinds: Kinds, scopes: Iterable[Scope | None]) -> list[Definition]:
         """The best matches among the members of some scopes. None stands for the public names."""
-        found: dict[str, tuple[int, Definition]] = {}
-        for scope in scopes:
-            table = scope.members if scope else self._symbols.public
-            if (scope, name) not in self._near:
-                self._near[scope, name] = near(name, table)
-            for distance, match in self._near[scope, name]:
-                for each in table[match]:
-                    if each.kind in kinds and match != name:
-                        found.setdefault(match, (distance, each))
-        best = min((distance for distance, _ in found.values()), default=0)
-        return [each for _, (distance, each) in sorted(found.items()) if distance == best][:_MOST_SUGGESTIONS]
+        if name not in self._near:
+            self._near[name] = _Search(name, self._symbols)
+        search = self._near[name]
+        found = sorted({match[1]: match for scope in scopes for match in search.best(kinds, scope)}.values())
+        return [each for distance, _, each in found[:_MOST_SUGGESTIONS] if distance == found[0][0]]

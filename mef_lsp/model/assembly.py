@@ -6,9 +6,10 @@ from collections.abc import Iterator, Sequence
 from typing import TypeAlias
 
 from mef_lsp import grammar
+from mef_lsp.model import xpointer
 from mef_lsp.model.declarations import Declarations
 from mef_lsp.model.kinds import ANNOTATION_TAGS, MODEL_LEVEL_TAGS, MODEL_TAGS
-from mef_lsp.model.links import Files, LinkWalk
+from mef_lsp.model.links import Files, LinkWalk, holds_mef, pointer_of
 from mef_lsp.model.plain import MEF_DIALECT
 from mef_lsp.model.splice import Graft, Splice
 from mef_lsp.model.symbols import Scope
@@ -18,6 +19,15 @@ from mef_lsp.syntax.tree import SKIMMED, Node
 
 # Chains of links can be far longer than Python's stack, so the steps hand their sub-steps to a loop.
 Steps: TypeAlias = Iterator["Steps"]
+
+
+def _run(first: Steps) -> None:
+    stack = [first]
+    while stack:
+        if (step := next(stack[-1], None)) is None:
+            stack.pop()
+        else:
+            stack.append(step)
 
 
 def _shape(node: Node) -> tuple[object, ...]:
@@ -43,6 +53,32 @@ class Assembly:
         self.order_changed = False
         self._splices: dict[tuple[Node, Unit], Splice] = {}
         self._placed: dict[tuple[object, Scope], None] = {}
+        # Files that hold no link and are loaded whole: the unit of the link to each, and its index in `walk.links`.
+        self._leaves: dict[str, tuple[Unit, int]] = {}
+
+    def update_leaves(self, edited: list[str], changes: Changes) -> bool:
+        """Follow typing without a walk over every link, if it cannot change what is loaded where."""
+        walk = self.walk
+        documents = [self._files.document(key) for key in edited if key in walk.reached]
+        if not all(each is not None and self._is_leaf(each) for each in documents):
+            return False
+        self._changes, self.order_changed = changes, False
+        for document in filter(None, documents):
+            unit, index = self._leaves[document.key]
+            walk.at_model_level.clear()
+            walk.links[index] = walk.links[index]._replace(nodes=document.root.children)
+            _run(self._fill(unit, document.root.children))
+        return True
+
+    def _is_leaf(self, document: Document) -> bool:
+        key = document.key
+        is_alone = (
+            key in self._leaves and self.walk.reached[key] == 1 and self.walk.documents[key] is document
+        )
+        if not is_alone or document.links or document.refusal or not holds_mef(document):
+            return False
+        pointer = pointer_of(self._leaves[key][0].node)
+        return not pointer or xpointer.select(document, pointer) is None
 
     def update(self, roots: Sequence[str], changes: Changes) -> None:
         self._changes = changes
@@ -50,12 +86,8 @@ class Assembly:
         self._old_splices, self._splices = self._splices, {}
         placed_before, self._placed = list(self._placed), {}
         documents = [document for key in roots if (document := self._files.document(key))]
-        stack = [self._fill(self.top, [document.root for document in documents])]
-        while stack:
-            if (step := next(stack[-1], None)) is None:
-                stack.pop()
-            else:
-                stack.append(step)
+        self._leaves = {}
+        _run(self._fill(self.top, [document.root for document in documents]))
         self._old_splices = {}
         self.order_changed = placed_before != list(self._placed)
         self.grafts = {}
@@ -68,6 +100,7 @@ class Assembly:
         if node.parent is None:
             if self._place(node.document.key, unit.scope):
                 self.walk.enter(node.document)
+                self.walk.reached[node.document.key] += 1
                 return self._first_time(node.children)
             return ()
         if node.tag in grammar.LINK_TAGS:
@@ -81,6 +114,8 @@ class Assembly:
         )
         if link.is_whole and link.document is not None:
             self._place(link.document.key, unit.scope)
+            if not link.document.links:
+                self._leaves[link.document.key] = unit, len(self.walk.links) - 1
             return self._first_time(link.nodes)
         picked = [
             node for node in link.nodes if node.tag in MODEL_LEVEL_TAGS or self._place(node, unit.scope)

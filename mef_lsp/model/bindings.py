@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 from sys import intern
 
 from mef_lsp.model import plain
@@ -73,42 +73,36 @@ class Bindings:
             else:
                 users[name] = {unit}
 
-    def bind(self, units: Iterable[Unit], usage: set[Definition]) -> None:
+    def bind(self, units: Iterable[Unit], usage: set[Definition], only: Container[str] | None = None) -> None:
+        """Look the units' references up. Those of a plain gate that is bound already, `only` for some names."""
         for unit in units:
+            is_plain = unit.node.flags & SKIMMED
             if unit.names:
+                if is_plain and only is not None:
+                    self._mend_plain(unit, only, usage)
+                    continue
                 self.release(unit, usage)
-            if not unit.node.flags & SKIMMED:
+            if not is_plain:
                 self._bind_general(unit)
             elif unit.node.tag == "define-gate":
                 self._bind_plain(unit)
-            targets = unit.targets
-            if unit in self.remarks:
-                targets = self._mentioned(unit)
-                remarks = self.remarks[unit]
-                self.undefined.update(
-                    [(unit.names[index], each.wanted) for index, each in remarks if each.wanted]
-                )
-            for target in targets:
+            for target in unit.targets:
                 if target is not None:
                     target.uses += 1
                     if target.uses == 1:
                         usage.add(target)
+            if unit in self.remarks:
+                for index, resolution in self.remarks[unit]:
+                    self._count_remark(unit.names[index], resolution, 1, usage)
             if self._users is not None:
                 self._enrol(unit)
         self._memo.clear()
         self._starts.clear()
 
     def release(self, unit: Unit, usage: set[Definition]) -> None:
-        for target in self._mentioned(unit):
-            if target is not None:
-                target.uses -= 1
-                if not target.uses:
-                    usage.add(target)
+        _count_uses(unit.targets if unit.names else (), -1, usage)
         for index, resolution in self.remarks.pop(unit, ()):
-            if resolution.wanted:
-                self.undefined[key := (unit.names[index], resolution.wanted)] -= 1
-                if not self.undefined[key]:
-                    del self.undefined[key]
+            self._count_remark(unit.names[index], resolution, -1, usage)
         if self._users is not None:
             for name in set(unit.names):
                 self._users[name].discard(unit)
@@ -116,17 +110,38 @@ class Bindings:
                     del self._users[name]
         unit.names = ()
 
-    def _mentioned(self, unit: Unit) -> list[Definition | None]:
-        if not unit.names:
-            return []
-        meant = [
-            candidate
-            for _, resolution in self.remarks.get(unit, ())
-            if resolution.target is None or resolution.outcome is _FOUND
-            for candidate in resolution.candidates
-            if candidate is not resolution.target
-        ]
-        return [*unit.targets, *meant]
+    def _count_remark(self, name: str, resolution: Resolution, step: int, usage: set[Definition]) -> None:
+        outcome, target, candidates, wanted = resolution
+        if wanted:
+            self.undefined[name, wanted] += step
+            if not self.undefined[name, wanted]:
+                del self.undefined[name, wanted]
+        elif target is None or outcome is _FOUND:
+            _count_uses([each for each in candidates if each is not target], step, usage)
+
+    def _mend_plain(self, unit: Unit, only: Container[str], usage: set[Definition]) -> None:
+        """Renaming a much-used event brings thousands of gates here, each for one of its arguments."""
+        remarks = dict(self.remarks.pop(unit, ()))
+        targets = list(unit.targets)
+        for index, (initial, name) in enumerate(plain.arguments(unit.node, self._start_of(unit.node))):
+            if name in only:
+                if index in remarks:
+                    self._count_remark(name, remarks.pop(index), -1, usage)
+                resolution = self._resolve(name, plain.WANTED_BY_INITIAL[initial], unit.scope)
+                if resolution.outcome is not _FOUND:
+                    remarks[index] = resolution
+                    self._count_remark(name, resolution, 1, usage)
+                _count_uses((targets[index],), -1, usage)
+                _count_uses((resolution.target,), 1, usage)
+                targets[index] = resolution.target
+        unit.targets = tuple(targets)
+        if remarks:
+            self.remarks[unit] = sorted(remarks.items())
+
+    def _start_of(self, node: Node) -> int:
+        if node.parent not in self._starts:
+            self._starts[node.parent] = node.start - node.offset
+        return self._starts[node.parent] + node.offset
 
     def _bind_general(self, unit: Unit) -> None:
         references = unit.references()
@@ -143,15 +158,12 @@ class Bindings:
     def _bind_plain(self, unit: Unit) -> None:
         """The hot loop of a cold start. Where a name has one possible meaning, it skips the resolver."""
         node, scope = unit.node, unit.scope
-        start = self._starts.get(node.parent)
-        if start is None:
-            start = self._starts[node.parent] = node.start - node.offset
         members, public, wanted = scope.members, self._symbols.public, plain.WANTED_BY_INITIAL
         has_no_enclosing = scope.parent is self._symbols.root and not scope.is_event_tree
         ccf_members = self._symbols.ccf_members
         names: list[str] = []
         targets: list[Definition | None] = []
-        for initial, name in plain.arguments(node, start + node.offset):
+        for initial, name in plain.arguments(node, self._start_of(node)):
             local, general = members.get(name), public.get(name)
             if local is None:
                 entry = general if has_no_enclosing else None
@@ -176,3 +188,11 @@ class Bindings:
         if resolution.outcome is not _FOUND or len(resolution.candidates) > 1:
             self.remarks.setdefault(unit, []).append((index, resolution))
         return resolution.target
+
+
+def _count_uses(targets: Iterable[Definition | None], step: int, usage: set[Definition]) -> None:
+    for target in targets:
+        if target is not None:
+            target.uses += step
+            if target.uses in (0, step):
+                usage.add(target)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Callable, Sequence
 from enum import Enum, auto
 from typing import NamedTuple, Protocol
@@ -27,6 +28,9 @@ class Address(NamedTuple):
 
 class Files(Protocol):
     generation: int  # grows whenever a file changes, comes or goes
+
+    def edited_since(self, generation: int) -> list[str] | None:
+        """The keys of the documents typed in since then, or None if anything else has happened."""
 
     def document(self, key: str) -> Document | None: ...
 
@@ -62,6 +66,10 @@ def address_of(node: Node) -> Address | None:
     return None if path is None else Address(node.document.key, path, node.tag == XINCLUDE_TAG)
 
 
+def pointer_of(node: Node) -> str | None:
+    return node.get("xpointer") if node.tag == XINCLUDE_TAG else None
+
+
 def path_span(node: Node) -> Span:
     """The path in a link. For an entity, whose path stands in the DOCTYPE, the reference."""
     return node.span if node.tag == ENTITY_TAG else node.value_span(path_attribute(node))
@@ -86,6 +94,7 @@ class LinkWalk:
         self.documents: dict[str, Document] = {}
         self.fragments: set[str] = set()  # loaded as external entities
         self.at_model_level: set[Node] = set()  # whole fault trees and the like, which load once
+        self.reached: Counter[str] = Counter()  # how often each file was come upon, loaded or not
         self._inclusions = 0
         self._repeated_text = 0
         self._holders: dict[Document, set[Node]] = {}
@@ -118,7 +127,7 @@ class LinkWalk:
         return link
 
     def _open(self, node: Node, chain: Callable[[], list[str]], is_loaded: Callable[[str], bool]) -> Link:
-        pointer = node.get("xpointer") if node.tag == XINCLUDE_TAG else None
+        pointer = pointer_of(node)
         address = address_of(node)
         if pointer and not (address and address.path):
             return self._pick(node, node.document, pointer)
@@ -128,6 +137,7 @@ class LinkWalk:
         target = self._files.linked(address, node.document if node.tag == ENTITY_TAG else None)
         if isinstance(target, str):
             return Link(node, fault=LinkFault.MISSING, message=f"{shown} {target}")
+        self.reached[target.key] += 1
         # An entity may have a tree for each parent, but one model reads one of them.
         target = self.documents.get(target.key, target)
         if node.get("parse") == "text" or (node.parent is not None and node.parent.tag == "label"):

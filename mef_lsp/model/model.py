@@ -12,6 +12,7 @@ from mef_lsp.model.bindings import Bindings
 from mef_lsp.model.declarations import Declarations
 from mef_lsp.model.kinds import ONLY, Kind, Kinds
 from mef_lsp.model.links import Files, Link
+from mef_lsp.model.names import path_endings
 from mef_lsp.model.references import Reference, reference_of
 from mef_lsp.model.resolver import Outcome, Resolution, Resolver
 from mef_lsp.model.symbols import Definition, Scope, Symbols
@@ -61,7 +62,11 @@ class Model:
             return
         is_first = self._seen is None
         changes = Changes()
-        self._assembly.update(self.roots, changes)
+        edited = (
+            self._files.edited_since(self._seen[0]) if self._seen and self._seen[1] == self.roots else None
+        )
+        if edited is None or not self._assembly.update_leaves(edited, changes):
+            self._assembly.update(self.roots, changes)
         self._seen = self._files.generation, self.roots
         changed = self._declarations.settle()
         self.resolver.forget()
@@ -101,8 +106,11 @@ class Model:
             unit.node.tag in _STARTER_TAGS for unit in chain(changes.touched, changes.removed)
         ):
             changes.touched.update(each.unit for each in self.symbols.by_kind[Kind.CONSEQUENCE])
-        bindings.bind(changes.touched, changes.usage)
-        pending = list(changes.touched)
+        # A CCF member or a broken definition also bears on references that are not spelt like its path.
+        is_simple = not any(each.is_ccf_member or each.kind is Kind.UNKNOWN for each in changed)
+        endings = {ending for each in changed for ending in path_endings(each.path)} if is_simple else None
+        bindings.bind(changes.touched, changes.usage, endings)
+        pending = [unit for unit in changes.touched if not unit.is_plain]
         while pending:
             for definition in pending.pop().definitions:
                 if definition.kind is Kind.PARAMETER:
@@ -123,6 +131,7 @@ class Model:
     def prepare_for_edits(self) -> None:
         """Build now what the first edit would otherwise wait for."""
         self._bindings.index_users(self.units())
+        self.symbols.names()
 
     def changes_for(self, reader: object) -> Changes | None:
         """What changed since this reader last asked; None the first time, when everything is new."""

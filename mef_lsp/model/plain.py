@@ -26,7 +26,7 @@ _match_plain = re.compile(
     rf'|basic-event name="({ASCII_IDENTIFIER})">(){_S}{_LABEL}'
     rf'<float value="([0-9]{{1,30}}+(?:\.[0-9]{{1,30}}+)?+(?:[eE][-+]?[0-9]{{1,2}}+)?+)" ?/>{_S}</define-basic-event>)'
 ).match
-_find_arguments = re.compile(r'<([gbeh])[a-z-]++ name="([^"]++)').findall
+_ARGUMENT = re.compile(r'<([gbeh])[a-z-]++ name="([^"]++)')
 WANTED_BY_INITIAL: dict[str, Kinds] = {
     "g": ONLY[Kind.GATE],
     "b": ONLY[Kind.BASIC_EVENT],
@@ -54,7 +54,13 @@ def _skim(text: str, start: int) -> Skimmed | None:
 
 def arguments(node: Node, start: int) -> list[tuple[str, str]]:
     """The references of a plain gate at `start`: the initial of each tag, and the name."""
-    return _find_arguments(node.document.text, start + node.head, start + node.length)
+    return _ARGUMENT.findall(node.document.text, start + node.head, start + node.length)
+
+
+def argument_matches(node: Node) -> tuple[int, list[re.Match[str]]]:
+    """The gate's start, and the same two groups as `arguments` gives, with their offsets."""
+    start = node.start
+    return start, list(_ARGUMENT.finditer(node.document.text, start + node.head, start + node.length))
 
 
 def label(node: Node) -> str:

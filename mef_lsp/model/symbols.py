@@ -129,12 +129,19 @@ class Symbols:
         self._named: dict[str, dict[Definition, None]] | None = None
 
     def named(self, name: str) -> Collection[Definition]:
-        """In any scope. Only a faulty reference needs this, so the index is built on first use."""
+        """In any scope."""
+        return self._by_name().get(name, ())
+
+    def names(self) -> Collection[str]:
+        return self._by_name().keys()
+
+    def _by_name(self) -> dict[str, dict[Definition, None]]:
+        """Only a faulty reference needs this, so it is built on first use."""
         if self._named is None:
             self._named = {}
             for definition in chain.from_iterable(self.by_kind.values()):
                 self._named.setdefault(definition.name, {})[definition] = None
-        return self._named.get(name, ())
+        return self._named
 
     def add(self, definition: Definition) -> None:
         name = definition.name

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from contextlib import suppress
+from functools import lru_cache
 
 from mef_lsp.model.kinds import MODEL_TAGS
 from mef_lsp.syntax.document import Document
@@ -34,6 +35,7 @@ def select(document: Document, pointer: str) -> list[Node] | None:
     return []
 
 
+@lru_cache(maxsize=256)
 def _scheme_parts(pointer: str) -> list[tuple[str, str]]:
     parts, depth, start, scheme = [], 0, 0, ""
     for token in re.finditer(r"\^.|[()]", pointer):

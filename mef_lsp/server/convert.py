@@ -13,9 +13,6 @@ from mef_lsp.syntax.tree import Span
 
 Json = dict[str, Any]
 
-# A name nearly always lies on one line, which spares the search for its end.
-_SHORT = 200
-
 
 class Converter:
     def __init__(self, buffers: Buffers, uris: Uris) -> None:
@@ -34,14 +31,10 @@ class Converter:
         return {"line": line, "character": character}
 
     def range(self, span: Span) -> Json:
-        document, start, end = span
-        first = self.position(document, start)
-        if end - start < _SHORT and (text := document.text[start:end]).isascii() and text.isprintable():
-            return {
-                "start": first,
-                "end": {"line": first["line"], "character": first["character"] + len(text)},
-            }
-        return {"start": first, "end": self.position(document, end)}
+        return {
+            "start": self.position(span.document, span.start),
+            "end": self.position(span.document, span.end),
+        }
 
     def uri(self, document: Document) -> str:
         return self._uris.uri(document.key)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import asyncio
+import json
 import logging
 import os
 from typing import NamedTuple
@@ -12,7 +13,6 @@ from lsprotocol import types
 from mef_lsp.checks import outside
 from mef_lsp.checks.report import Finding
 from mef_lsp.model.model import Model
-from mef_lsp.server.convert import Json
 from mef_lsp.server.findings import FindingConverter
 from mef_lsp.server.progress import Progress
 from mef_lsp.server.server import MefServer
@@ -29,7 +29,7 @@ class _Published(NamedTuple):
     uri: str
     version: int | None
     findings: list[Finding]
-    diagnostics: list[Json]
+    diagnostics: list[str]
 
 
 class _OvertakenError(Exception):
@@ -146,7 +146,7 @@ class Publisher:
             self._notify(before.uri, None, [])
         is_same = before is not None and (before.findings is findings or not (findings or before.findings))
         diagnostics = (
-            before.diagnostics if before and is_same else FindingConverter(self._server).all(findings)
+            before.diagnostics if before and is_same else FindingConverter(self._server).serialised(findings)
         )
         self._published[key] = _Published(uri, version, findings, diagnostics)
         is_new_version = buffer is not None and (
@@ -155,9 +155,14 @@ class Publisher:
         if is_new_version or diagnostics != (before.diagnostics if before else []):
             self._notify(uri, version, diagnostics)
 
-    def _notify(self, uri: str, version: int | None, diagnostics: list[Json]) -> None:
-        params = {"uri": uri, "diagnostics": diagnostics, **({} if version is None else {"version": version})}
-        self._server.protocol.notify(types.TEXT_DOCUMENT_PUBLISH_DIAGNOSTICS, params)
+    def _notify(self, uri: str, version: int | None, diagnostics: list[str]) -> None:
+        versioned = "" if version is None else f'"version":{version},'
+        self._server.protocol.send_json(
+            f'{{"jsonrpc":"2.0","method":"{types.TEXT_DOCUMENT_PUBLISH_DIAGNOSTICS}",'
+            f'"params":{{"uri":{json.dumps(uri)},{versioned}"diagnostics":[',
+            ",".join(diagnostics),
+            "]}}",
+        )
 
     def forget_version(self, key: str) -> None:
         """A reopened document may repeat a version number, and is owed its diagnostics all the same."""

@@ -105,6 +105,30 @@ class LineIndex:
             return line, width(self._text[start:offset], encoding)
         return line, self._width_before(offset, encoding) - self._width_before(start, encoding)
 
+    def ranges(
+        self, spans: list[tuple[int, int]], encoding: PositionEncoding
+    ) -> list[tuple[int, int, int, int]]:
+        """The positions of many spans. One that lies on an inner line of a block, as most do, needs no call."""
+        is_narrow = encoding == "utf-32" or self._text.isascii()
+        starts, found = self._starts, []
+        base = limit = first_line = 0
+        line_starts: list[int] = []
+        for start, end in spans:
+            if not base <= start < limit:
+                index = self._block_at(start)
+                base, limit, first_line = starts[index], starts[index + 1], self._lines[index]
+                line_starts = self._line_starts(index)
+            passed = bisect_right(line_starts, start - base)
+            if 0 < passed < len(line_starts) and end - base < line_starts[passed]:
+                line_start = base + line_starts[passed - 1]
+                if is_narrow or self._text[line_start:end].isascii():
+                    found.append(
+                        (first_line + passed, start - line_start, first_line + passed, end - line_start)
+                    )
+                    continue
+            found.append((*self.position(start, encoding), *self.position(end, encoding)))
+        return found
+
     def offset(self, line: int, column: int, encoding: PositionEncoding = "utf-32") -> int:
         start, end = self.line_start(line), self.line_end(line)
         column = max(column, 0)

@@ -46,6 +46,8 @@ def read_bytes(key: str, limit: int = MAX_FILE_BYTES) -> tuple[bytes, bool]:
 class FileStore:
     def __init__(self) -> None:
         self.generation = 0
+        self._upheaval = 0  # the last generation in which something other than typing happened
+        self._edits: dict[str, int] = {}
         self.open_keys: set[str] = set()
         # The state on disk of every file that was asked for, found or not.
         self.stamps: dict[str, Stamp] = {}
@@ -127,8 +129,23 @@ class FileStore:
             document.replace(text)
         return document
 
-    def open(self, key: str, text: str) -> Document:
+    def edit(self, key: str, start: int, end: int, replacement: str) -> None:
+        self._documents[key].edit(start, end, replacement)
         self.generation += 1
+        self._edits[key] = self.generation
+
+    def edited_since(self, generation: int) -> list[str] | None:
+        if generation < self._upheaval:
+            return None
+        return [key for key, last in self._edits.items() if last > generation]
+
+    def _note_upheaval(self) -> None:
+        self.generation += 1
+        self._upheaval = self.generation
+        self._edits.clear()
+
+    def open(self, key: str, text: str) -> Document:
+        self._note_upheaval()
         self.open_keys.add(key)
         self._unreadable.pop(key, None)
         document = self._set_text(key, text)
@@ -144,7 +161,7 @@ class FileStore:
     def reload(self, key: str) -> None:
         """Read a file again, if it was ever read and no buffer overrides it."""
         self._located.clear()
-        self.generation += 1
+        self._note_upheaval()
         if key not in self.open_keys and (key in self._documents or key in self._unreadable):
             self._load(key)
 

@@ -31,6 +31,7 @@ class Workspace:
         self._plans: dict[tuple[str, str], ModelPlan] | None = None
         self._plans_by_file: dict[str, list[ModelPlan]] = {}
         self._by_type: dict[FileType, list[str]] = {}
+        self._settings: dict[str, Settings] = {}
         self._excluded: dict[str, bool] = {}
         self._models: dict[tuple[str, str], Model] = {}
         self._origins: dict[Model, str] = {}
@@ -42,7 +43,7 @@ class Workspace:
     def set_folders(self, folders: Iterable[str]) -> None:
         """The folders are scanned by `discover`."""
         self.catalogue.folders = list(folders)
-        self._scanned = {}
+        self._scanned, self._settings = {}, {}
         self.catalogue.candidates = set(self.store.open_keys)
         self._plans = None
 
@@ -50,6 +51,7 @@ class Workspace:
         if choices.exclude != self.catalogue.editor_choices.exclude:
             self._scanned, self._plans = {}, None
         self.catalogue.editor_choices = choices
+        self._settings = {}
 
     def add_file(self, key: str) -> None:
         """Consider a file that no scan may find, with the project that it lies in."""
@@ -71,10 +73,7 @@ class Workspace:
         return self.store.open(key, text)
 
     def edit(self, key: str, start: int, end: int, replacement: str) -> None:
-        document = self.store.loaded(key)
-        assert document is not None
-        document.edit(start, end, replacement)
-        self.store.generation += 1
+        self.store.edit(key, start, end, replacement)
         self._edited.add(key)
 
     def replace(self, key: str, text: str) -> None:
@@ -163,7 +162,7 @@ class Workspace:
             key = self._edited.pop()
             self.outsiders.forget(key)
             if self.catalogue.survey_again(key):
-                self._plans = None
+                self._plans, self._settings = None, {}
 
     def plans(self) -> list[ModelPlan]:
         self._take_edits()
@@ -239,8 +238,11 @@ class Workspace:
         return self.settings_at(self._origins[model])
 
     def settings_at(self, key: str) -> Settings:
-        editor = self.catalogue.editor_choices.over(Settings())
-        return self.overrides.over(self.catalogue.project_choices(key).over(editor))
+        self._take_edits()
+        if key not in self._settings:
+            editor = self.catalogue.editor_choices.over(Settings())
+            self._settings[key] = self.overrides.over(self.catalogue.project_choices(key).over(editor))
+        return self._settings[key]
 
     def keep_only(self, plans: Iterable[ModelPlan]) -> None:
         """Free every other model, and the documents that only they needed."""

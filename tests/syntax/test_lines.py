@@ -27,6 +27,9 @@ def test_positions_stay_right_through_edits(encoding, signs, monkeypatch):
         end = min(len(text), start + rng.choice([0, 1, 9]))
         text = text[:start] + "".join(rng.choices(signs, k=rng.randint(0, 7))) + text[end:]
         index.update(text, start, end)
+        spans = [(at, min(at + 2, len(text))) for at in range(len(text))]
+        one_by_one = [(*index.position(a, encoding), *index.position(b, encoding)) for a, b in spans]
+        assert index.ranges(spans, encoding) == one_by_one
         for offset in range(len(text) + 1):
             if text[offset - 1 : offset + 1] != "\r\n":
                 position = expected_position(text, offset, encoding)

@@ -34,6 +34,8 @@ def fixes_for(sharing: Sharing, finding: Finding) -> list[Action]:
     found: list[Action] = []
     if finding.model is None or finding.diagnostic.place.node.flags & FROM_ENTITY:
         return found
+    diagnostic = finding.diagnostic
+    finding = finding._replace(diagnostic=diagnostic._replace(place=diagnostic.place.innermost()))
     for key, fixer in _FIXERS:
         if key in finding.diagnostic.data:
             with suppress(RefusalError):
