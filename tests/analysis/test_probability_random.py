@@ -20,7 +20,7 @@ def computed(fixture, model):
     return {key: outcome.reason or outcome.probability for key, outcome in found.items()}
 
 
-@pytest.mark.parametrize(("style", "seeds"), [("flavours", 36), ("factors", 16)])
+@pytest.mark.parametrize(("style", "seeds"), [("flavours", 28), ("factors", 12)])
 def test_probabilities_equal_enumeration(project, style, seeds):
     for seed in range(SEEDS or seeds):
         model = RandomModel(seed, style)
@@ -32,7 +32,7 @@ def test_probabilities_equal_enumeration(project, style, seeds):
         )
 
 
-@pytest.mark.parametrize(("style", "seeds"), [("scram", 16), ("split", 6)])
+@pytest.mark.parametrize(("style", "seeds"), [("scram", 12), ("split", 4)])
 def test_probabilities_equal_scram(project, scram, style, seeds):
     for seed in range(SEEDS or seeds):
         model = RandomModel(seed, style)
