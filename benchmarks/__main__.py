@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import compileall
 import math
 import shutil
 import statistics
@@ -12,6 +13,7 @@ import tempfile
 import time
 from pathlib import Path
 
+import mef_lsp
 from benchmarks import session
 from benchmarks.models import generate
 from mef_lsp.workspace.paths import key_of
@@ -118,6 +120,8 @@ def main() -> None:
     arguments = parser.parse_args()
     if not shutil.which("scram"):
         parser.error("SCRAM is the baseline: apt-get install scram")
+    # An installed package has its bytecode, and a checkout may not.
+    compileall.compile_dir(Path(mef_lsp.__file__).parent, quiet=1)
     with tempfile.TemporaryDirectory() as scratch:
         _measure(arguments, Path(scratch).resolve())
 

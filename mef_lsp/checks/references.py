@@ -76,6 +76,7 @@ class ReferenceCheck:
         self._volatile: set[_Group] = set()
         self._used_undeclared: Counter[str] = Counter()
         self._may_spell = (True, True)
+        self._private: dict[tuple[str, Kinds], Verdict] = {}
 
     def update(self, changes: Changes | None) -> None:
         remarks, regrouped = self._model.remarks, set[_Group]()
@@ -90,6 +91,7 @@ class ReferenceCheck:
             self._volatile.discard(group)
             self._count(self._groups.pop(group.question).question, -1)
         doubtful = self._doubtful(changes)
+        self._private.clear()
         for group in regrouped | doubtful:
             before = group.verdict
             found = group.verdict = self._judge(group) if before is None or group in doubtful else before
@@ -146,6 +148,12 @@ class ReferenceCheck:
             self._volatile.add(group)
         else:
             self._volatile.discard(group)
+        if resolution.outcome is Outcome.PRIVATE:
+            # The same in every scope, and long: it lists the element of each of hundreds of fault trees.
+            if (name, kinds) not in self._private:
+                self._private[name, kinds] = verdict(self._model, name, kinds, scope, resolution, None)
+            found = self._private[name, kinds]
+            return found._replace(data={**found.data, "scope": scope})
         found = verdict(self._model, name, kinds, scope, resolution, speller)
         if tag.startswith("test-"):
             message = found.message.replace(";", ", so this test is always false;", 1)

@@ -24,9 +24,17 @@ COMMANDS = {
 }
 
 
+class _Help(argparse.HelpFormatter):
+    """argparse makes one for each option, and asking for the terminal's width costs every run an import."""
+
+    def __init__(self, prog: str) -> None:
+        super().__init__(prog, width=100)
+
+
 def _parser(command: str | None) -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="mef-lsp",
+        formatter_class=_Help,
         description="A language server and checker for Open-PSA MEF models. "
         "Without a command, serves LSP on standard input and output.",
     )
@@ -37,7 +45,7 @@ def _parser(command: str | None) -> argparse.ArgumentParser:
     commands = parser.add_subparsers(dest="command", metavar="COMMAND")
     for name, summary in COMMANDS.items():
         subparser = commands.add_parser(
-            name, help=summary, description=summary[0].upper() + summary[1:] + "."
+            name, formatter_class=_Help, help=summary, description=summary[0].upper() + summary[1:] + "."
         )
         if name == command:
             import_module(f"mef_lsp.cli.{name}").add_arguments(subparser)

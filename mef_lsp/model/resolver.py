@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from enum import Enum, auto
+from itertools import chain
 from typing import NamedTuple
 
 from mef_lsp.model.kinds import EVENTS, ONLY, PATH_CONTAINERS, SCOPED, TREE_MEMBERS, Kind, Kinds
@@ -161,25 +163,20 @@ class Resolver:
 
     def aliases(self, definition: Definition) -> list[Definition]:
         """Every place that defines this same element: redefinitions, and a CCF member with its twin."""
+        return sorted({definition, *self._aliases(definition)}, key=Definition.order)
+
+    def has_aliases(self, definition: Definition) -> bool:
+        return any(each is not definition for each in self._aliases(definition))
+
+    def _aliases(self, definition: Definition) -> Iterator[Definition]:
         same = self.canonical(definition)
-        if same.inner is not None:
-            return [same]
-        nearby = {
-            *same.scope.members.get(same.name, ()),
-            *self._symbols.public.get(same.name, ()),
-            definition,
-        }
-        found = [
-            each
-            for each in nearby
-            if self.canonical(each) is same
-            or (
-                each.kind is same.kind
-                and each.scope is same.scope
-                and not (each.is_ccf_member or same.is_ccf_member)
-            )
-        ]
-        return sorted(found, key=Definition.order)
+        nearby = (same.scope.members.get(same.name, ()), self._symbols.public.get(same.name, ()))
+        for each in chain(*nearby) if same.inner is None else ():
+            is_redefinition = each.kind is same.kind and each.scope is same.scope
+            if self.canonical(each) is same or (
+                is_redefinition and not (each.is_ccf_member or same.is_ccf_member)
+            ):
+                yield each
 
     def ending_in(self, path: str, kinds: Kinds) -> list[Definition]:
         """The elements anywhere that have this name or whose path ends so."""
