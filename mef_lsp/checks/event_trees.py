@@ -18,7 +18,9 @@ from mef_lsp.model.symbols import Definition
 from mef_lsp.model.units import Changes, Unit
 from mef_lsp.syntax.tree import Node
 
-_FLOW_KINDS = frozenset({Kind.RULE, Kind.INITIATING_EVENT, Kind.INITIATING_EVENT_GROUP, Kind.CONSEQUENCE})
+_FLOW_KINDS = frozenset(
+    {Kind.EVENT_TREE, Kind.RULE, Kind.INITIATING_EVENT, Kind.INITIATING_EVENT_GROUP, Kind.CONSEQUENCE}
+)
 
 
 class EventTreesCheck:
@@ -27,6 +29,7 @@ class EventTreesCheck:
         self._model = context.model
         self._outlines: dict[Definition, TreeOutline] = {}
         self._rules: dict[Definition, Part] = {}
+        self._flows: dict[Definition, object] = {}
         self._in_tree: dict[Definition, list[Diagnostic]] = {}
         self._across: list[Diagnostic] = []
         self._tests: dict[Unit, list[tuple[Node, Definition]]] = {}
@@ -34,19 +37,20 @@ class EventTreesCheck:
 
     def update(self, changes: Changes | None) -> None:
         model = self._model
+        stale: set[Unit] = set()
         if changes is None:
-            due = {*model.all_of(Kind.EVENT_TREE), *chain.from_iterable(map(model.all_of, _FLOW_KINDS))}
+            due = set(chain.from_iterable(map(model.all_of, _FLOW_KINDS)))
             have_tests_changed = self._find_tests(model.general_units(), ())
         else:
-            units = [*changes.touched, *changes.removed]
-            due = {tree for unit in units if (tree := event_tree_of(unit))}
-            due.update(each for unit in units for each in unit.definitions if each.kind in _FLOW_KINDS)
+            stale = _with_ancestors(chain(changes.touched, changes.removed))
+            due = {each for unit in stale for each in unit.definitions if each.kind in _FLOW_KINDS}
             have_tests_changed = self._find_tests(changes.touched, changes.removed)
-        before = list(map(self._flow, due))
+        has_flow_changed = False
         for definition in due:
-            self._read(definition)
+            is_tree = definition.kind is Kind.EVENT_TREE
+            has_flow_changed |= self._read_tree(definition, stale) if is_tree else self._read(definition)
         # Most edits in a tree leave its flow alone, and then cannot bring a fault across trees.
-        if due and (self._across or None in before or before != list(map(self._flow, due))):
+        if has_flow_changed or (due and self._across):
             parts = dict(self._rules)
             for outline in self._outlines.values():
                 parts.update(outline.parts)
@@ -57,21 +61,28 @@ class EventTreesCheck:
     def diagnostics(self) -> Iterable[Diagnostic]:
         return chain(*self._in_tree.values(), self._across, self._impossible)
 
-    def _flow(self, definition: Definition) -> object:
-        if outline := self._outlines.get(definition):
-            return {owner: part.flow() for owner, part in outline.parts.items()}
-        return self._rules[definition].flow() if definition in self._rules else None
+    def _read_tree(self, tree: Definition, stale: set[Unit]) -> bool:
+        """Says whether its flow changed."""
+        if not self._model.is_defined(tree):
+            self._in_tree.pop(tree, None)
+            return self._outlines.pop(tree, None) is not None
+        outline = self._outlines[tree] = self._outlines.get(tree) or TreeOutline(tree)
+        has_flow_changed = outline.update(stale)
+        self._in_tree[tree] = list(fork_faults(outline))
+        return has_flow_changed
 
-    def _read(self, definition: Definition) -> None:
-        for table in (self._outlines, self._rules, self._in_tree):
-            table.pop(definition, None)
+    def _read(self, definition: Definition) -> bool:
+        """A rule, or what starts or ends a tree. Says whether its flow changed."""
+        before = self._flows.pop(definition, None)
+        self._rules.pop(definition, None)
         if not self._model.is_defined(definition):
-            return
+            return before is not None
         if definition.kind is Kind.RULE:
             self._rules[definition] = Part(definition.unit)
-        elif definition.kind is Kind.EVENT_TREE:
-            outline = self._outlines[definition] = TreeOutline(definition)
-            self._in_tree[definition] = list(fork_faults(outline))
+            self._flows[definition] = self._rules[definition].flow()
+        else:
+            self._flows[definition] = definition.node.is_broken, definition.unit.targets
+        return self._flows[definition] != before
 
     def _find_tests(self, touched: Iterable[Unit], removed: Iterable[Unit]) -> bool:
         has_changed = False
@@ -107,6 +118,14 @@ class EventTreesCheck:
         if not all(outline.is_whole for outline in outlines):
             return None
         return sorted({state for outline in outlines for state in outline.states.get(event, ())})
+
+
+def _with_ancestors(units: Iterable[Unit]) -> set[Unit]:
+    found = set(units)
+    level = found
+    while level := {unit.parent for unit in level if unit.parent is not None} - found:
+        found |= level
+    return found
 
 
 def _impossible_test(

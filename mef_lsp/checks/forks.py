@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Set
+from typing import NamedTuple
 
 from mef_lsp.checks import graphs
 from mef_lsp.checks import tree_rules as rules
@@ -11,20 +12,20 @@ from mef_lsp.checks.common import HINT, plural
 from mef_lsp.checks.cycles import ring_diagnostic, rings_in
 from mef_lsp.checks.diagnostic import Diagnostic, Place, Related, at_value
 from mef_lsp.checks.reference_messages import quoted
-from mef_lsp.checks.tree_outline import Fork, TreeOutline
-from mef_lsp.model.kinds import Kind
+from mef_lsp.checks.tree_outline import Jump, Part, TreeOutline
 from mef_lsp.model.symbols import Definition
-from mef_lsp.syntax.tree import Node
+from mef_lsp.syntax.tree import UNCLOSED, Node
 
 _MOST_RELATED = 50
 
 
 def fork_faults(outline: TreeOutline) -> Iterator[Diagnostic]:
-    for part in outline.parts.values():
-        for fork in part.forks:
-            yield from _duplicate_states(fork.node)
     yield from _letter_case(outline)
-    yield from _Order(outline).faults()
+    yield from _Forks(outline).faults()
+
+
+def _text_order(node: Node) -> tuple[str, int]:
+    return node.document.key, node.start
 
 
 def _duplicate_states(fork: Node) -> Iterator[Diagnostic]:
@@ -37,16 +38,26 @@ def _duplicate_states(fork: Node) -> Iterator[Diagnostic]:
             yield Diagnostic(rules.DUPLICATE_STATE, at_value(path, "state"), message, related)
 
 
-def _letter_case(outline: TreeOutline) -> Iterator[Diagnostic]:
-    counts: Counter[str] = Counter()
+def _usual_spellings(outline: TreeOutline) -> dict[str, str]:
+    """The commonest of each state's spellings, and of equally common ones the first."""
+    counts: dict[str, Counter[str]] = {}
     for by_state in outline.states.values():
         for state, paths in by_state.items():
-            counts[state] += len(paths)
-    usual: dict[str, str] = {}
-    for state, _ in counts.most_common():
-        usual.setdefault(state.casefold(), state)
-    if len(usual) == len(counts):
-        return
+            counts.setdefault(state.casefold(), Counter())[state] += len(paths)
+
+    def first_use(state: str) -> tuple[str, int]:
+        return min(_text_order(path) for each in outline.states.values() for path in each.get(state, ()))
+
+    usual = {}
+    for folded, spellings in counts.items():
+        most = max(spellings.values())
+        tied = [state for state, count in spellings.items() if count == most]
+        usual[folded] = min(tied, key=first_use) if len(tied) > 1 else tied[0]
+    return usual
+
+
+def _letter_case(outline: TreeOutline) -> Iterator[Diagnostic]:
+    usual = _usual_spellings(outline)
     for event, by_state in outline.states.items():
         spellings = Counter(state.casefold() for state in by_state)
         for state, paths in by_state.items():
@@ -67,44 +78,45 @@ def _letter_case(outline: TreeOutline) -> Iterator[Diagnostic]:
                 )
 
 
-def _at_event(fork: Fork) -> Place:
+def _at_event(fork: Part) -> Place:
     return at_value(fork.node, "functional-event")
 
 
-class _Order:
-    """Sets of functional events are bit masks of their columns, so each fork and jump is looked at once."""
+class _Trail(NamedTuple):
+    """The forks on the way to a place, within its own branch."""
+
+    fork: Part
+    earlier: _Trail | None
+    passed: set[Definition | None]
+
+
+class _Forks:
+    """Each fork and jump is looked at once at most: a part of the tree that can hold no fault is passed over."""
 
     def __init__(self, outline: TreeOutline) -> None:
         self._outline = outline
-        self._events = list(outline.columns)
-        self._passed: dict[Node, int] = {}  # by fork: its event and those before it in its own branch
-        self._ahead: dict[Definition, int] = {}  # by branch: every event that it can fork on
+        self._ahead: dict[Definition, set[Definition]] = {}  # by branch: every event that it can fork on
         self._opening: dict[Definition, Definition | None] = {}  # by branch: the first of them
         self._swapped: dict[tuple[Definition, Definition], list[Place]] = {}
 
     def _branches(self, owner: Definition) -> list[Definition]:
         parts = self._outline.parts
-        return [
-            jump.target
-            for jump in parts[owner].jumps
-            if jump.target.kind is Kind.BRANCH and jump.target in parts
-        ]
+        return [jump.target for jump in parts[owner].branches if jump.target in parts]
 
     def faults(self) -> Iterator[Diagnostic]:
         parts = self._outline.parts
-        owners = [owner for owner in parts if owner.kind is not Kind.SEQUENCE]
-        for group in graphs.components(owners, self._branches):
+        for group in graphs.components(self._outline.routes, self._branches):
             is_knot = len(group) > 1 or group[0] in self._branches(group[0])
             for ring in rings_in(group, self._branches) if is_knot else ():
                 yield ring_diagnostic(
-                    ring, next(jump.node for jump in parts[ring[-1]].jumps if jump.target is ring[0])
+                    ring, next(jump.node for jump in parts[ring[-1]].branches if jump.target is ring[0])
                 )
             for owner in group:
                 yield from self._follow(owner)
                 if is_knot:
                     del self._ahead[owner]
         for (early, late), places in self._swapped.items():
-            first, *others = sorted(places, key=lambda place: (place.node.document.key, place.node.start))
+            first, *others = sorted(places, key=lambda place: _text_order(place.node))
             also = f" and in {plural(len(others), 'more place')}" if others else ""
             message = (
                 f"{quoted(early.name)} comes after {quoted(late.name)} here{also}, but its column is before it; "
@@ -117,44 +129,62 @@ class _Order:
             yield Diagnostic(rules.FUNCTIONAL_EVENT_ORDER, first, message, tuple(related))
 
     def _follow(self, owner: Definition) -> Iterator[Diagnostic]:
-        part, columns = self._outline.parts[owner], self._outline.columns
-        ahead = 0
-        opening = part.forks[0].event if part.forks else None
-        for fork in part.forks:
-            passed = self._passed[fork.before.node] if fork.before else 0
-            own = 1 << columns[fork.event] if fork.event is not None and fork.event in columns else 0
-            self._passed[fork.node] = passed | own
-            ahead |= own
-            if passed & own:
-                yield self._repeated(_at_event(fork), fork.before, own, "this path has already forked on {}")
-            elif self._is_swapped(fork.event, fork.before):
-                self._note_swap(fork.event, fork.before, _at_event(fork))
-        for node, branch, before in part.jumps:
-            if branch not in self._ahead:
-                continue
-            ahead |= self._ahead[branch]
-            if before is None:
-                opening = opening or self._opening[branch]
-            elif both := self._passed[before.node] & self._ahead[branch]:
-                yield self._repeated(at_value(node), before, both, "this branch forks on {} again")
-            elif self._is_swapped(self._opening[branch], before):
-                self._note_swap(self._opening[branch], before, at_value(node))
+        part = self._outline.parts[owner]
+        ahead, opening = set(part.events), part.opening.event if part.opening else None
+        pending: list[tuple[Part | Jump, _Trail | None]] = [(step, None) for step, _ in part.steps[::-1]]
+        while pending:
+            step, trail = pending.pop()
+            if isinstance(step, Part):
+                if _has_borrowed_end(step.node):
+                    continue
+                problem = "this path has already forked on {}"
+                yield from self._arrive(step, {step.event}, step.event, trail, problem)
+                passed = trail.passed if trail else set()
+                if step.needs_look or not passed.isdisjoint(step.events):
+                    yield from _duplicate_states(step.node)
+                    trail = _Trail(step, trail, passed | {step.event})
+                    pending += [
+                        (each, trail if is_on_path else None) for each, is_on_path in step.steps[::-1]
+                    ]
+            elif (branch := step.target) in self._ahead:
+                ahead |= self._ahead[branch]
+                if trail is None:
+                    opening = opening or self._opening[branch]
+                problem = "this branch forks on {} again"
+                yield from self._arrive(step, self._ahead[branch], self._opening[branch], trail, problem)
         self._ahead[owner], self._opening[owner] = ahead, opening
 
-    def _is_swapped(self, event: Definition | None, before: Fork | None) -> bool:
-        columns = self._outline.columns
-        if event is None or before is None or before.event is None:
-            return False
-        return columns.get(event, len(columns)) < columns.get(before.event, 0)
+    def _arrive(
+        self,
+        step: Part | Jump,
+        events: Set[Definition | None],
+        first: Definition | None,
+        trail: _Trail | None,
+        problem: str,
+    ) -> Iterator[Diagnostic]:
+        """A path comes to a fork or branch, which asks about `events`."""
+        if trail is None:
+            return
+        columns, last = self._outline.columns, trail.fork.event
+        if repeated := [each for each in trail.passed & events if each is not None and each in columns]:
+            event = max(repeated, key=columns.__getitem__)
+            while trail.earlier is not None and trail.fork.event is not event:
+                trail = trail.earlier
+            message = problem.format(quoted(event.name))
+            message += ", and an event has one state on a path; remove one of the forks"
+            related = (Related(_at_event(trail.fork), "the earlier fork"),)
+            yield Diagnostic(rules.REPEATED_FUNCTIONAL_EVENT, _at_step(step), message, related)
+        elif first is not None and last is not None and self._outline.is_swapped(first, last):
+            self._swapped.setdefault((first, last), []).append(_at_step(step))
 
-    def _note_swap(self, event: Definition | None, before: Fork | None, place: Place) -> None:
-        assert event is not None and before is not None and before.event is not None
-        self._swapped.setdefault((event, before.event), []).append(place)
 
-    def _repeated(self, place: Place, before: Fork | None, events: int, problem: str) -> Diagnostic:
-        event = self._events[events.bit_length() - 1]
-        while before is not None and before.event is not event:
-            before = before.before
-        message = f"{problem.format(quoted(event.name))}, and an event has one state on a path; remove one of the forks"
-        related = (Related(_at_event(before), "the earlier fork"),) if before else ()
-        return Diagnostic(rules.REPEATED_FUNCTIONAL_EVENT, place, message, related)
+def _has_borrowed_end(fork: Node) -> bool:
+    """A fork that is being typed in a new path takes the later paths and the end tag of the fork around it."""
+    holder = fork.parent
+    if holder is None or not holder.flags & UNCLOSED or holder.parent is None:
+        return False
+    return holder.tag == "path" and bool(holder.parent.flags & UNCLOSED)
+
+
+def _at_step(step: Part | Jump) -> Place:
+    return _at_event(step) if isinstance(step, Part) else at_value(step.node)

@@ -46,7 +46,7 @@ class Transfers:
         yield from self._unreachable_consequences(started)
 
     def _next(self, owner: Definition) -> list[Definition]:
-        return [jump.target for jump in self._parts[owner].jumps if jump.target in self._parts]
+        return [target for target in self._parts[owner].targets if target in self._parts]
 
     def _first_below(
         self, own: Mapping[Definition, Node], starts: list[Definition]
@@ -69,7 +69,7 @@ class Transfers:
         own = {rule: jump.node for rule, jump in jumps if jump.target.kind is Kind.EVENT_TREE}
         links = self._first_below(own, all_rules) if own else {}
         for owner, part in self._parts.items():
-            for node, target, _ in part.jumps if owner.kind in (Kind.EVENT_TREE, Kind.BRANCH) else ():
+            for node, target in part.jumps if owner.kind in (Kind.EVENT_TREE, Kind.BRANCH) else ():
                 if target.kind is Kind.EVENT_TREE:
                     message = (
                         "only a sequence may link to an event tree; move this into the path's define-sequence"
@@ -91,7 +91,7 @@ class Transfers:
         links: dict[Definition, dict[Definition, Node]] = {tree: {} for tree in self._trees}
         for tree in self._trees:
             for owner in graphs.reachable([tree], within_tree):
-                for node, target, _ in self._parts[owner].jumps:
+                for node, target in self._parts[owner].jumps:
                     if target.kind is Kind.EVENT_TREE:
                         links[tree].setdefault(target, node)
         for knot in graphs.knots(self._trees, links.__getitem__):
