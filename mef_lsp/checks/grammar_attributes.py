@@ -17,6 +17,7 @@ from mef_lsp.syntax.tree import FROM_ENTITY, HAS_TEXT, Node, Span
 
 # SCRAM skips references to declared entities in content.
 _IGNORED_BY_SCRAM = r"(?s)<!--.*?-->|<\?.*?\?>|&(?!(?:amp|lt|gt|quot|apos|#\w+);)[^;&<]*;"
+_TAG_WITHOUT_BRACKET = r"/?([\w-]+)(?:\s+[\w-]+\s*=[^<>]*|\s*/?)>"
 # Names that no other rule holds to SCRAM's form, since they need no definition of that spelling.
 _SCRAM_IDENTIFIERS = {
     ("set-house-event", "name"),
@@ -49,7 +50,7 @@ def attribute_faults(node: Node, element: ElementType) -> Iterator[Diagnostic]:
             if right is None and len(unknown) == len(missing) == 1:
                 right = missing[0]
             missing = [other for other in missing if other != right]
-            yield _unknown_attribute(node, element, name, right)
+            yield unknown_attribute(node, element, name, right)
         elif name == "xmlns":
             if node.attrs[name]:
                 message = "MEF elements are in no namespace; remove xmlns, or give it a prefix"
@@ -75,7 +76,7 @@ def _at_name(node: Node, name: str) -> Place:
     return at_span(node, Span(node.document, written.start, written.name_end)) if written else at_tag(node)
 
 
-def _unknown_attribute(node: Node, element: ElementType, name: str, right: str | None) -> Diagnostic:
+def unknown_attribute(node: Node, element: ElementType, name: str, right: str | None) -> Diagnostic:
     if right:
         advice = spelling_advice(name, right, f"'{right}'")
     elif name == "label" and "label" in element.children:
@@ -131,6 +132,8 @@ def stray_text(node: Node, element: ElementType) -> Iterator[Diagnostic]:
             message = (
                 f"the invisible character U+{ord(text[0]):04X} is text to XML; replace it with a plain space"
             )
+        elif (tag := re.match(_TAG_WITHOUT_BRACKET, text)) and grammar.is_element(tag[1]):
+            message = f"'{excerpt(tag[0], 40)}' is read as text; put '<' before it"
         elif not any(sign.isalnum() for sign in text[:200]):
             message = f"a stray '{excerpt(text, 30)}' stands between tags; remove it"
         elif "label" in element.children:

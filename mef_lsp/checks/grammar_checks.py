@@ -11,6 +11,7 @@ from mef_lsp.checks.engine import CheckFactory, Context, UnitCheck
 from mef_lsp.checks.grammar_attributes import attribute_faults, missing_text, stray_text, value_as_text
 from mef_lsp.checks.grammar_children import Typed, identify, match_children
 from mef_lsp.checks.grammar_words import SCRAM_NAME, nearest, spelling_advice, tags_listed
+from mef_lsp.checks.grammar_xinclude import xinclude_faults
 from mef_lsp.checks.scram_links import brought_by
 from mef_lsp.grammar.matching import run
 from mef_lsp.grammar.tables import ElementType, Grammar
@@ -167,11 +168,10 @@ class LinkGrammarCheck:
                     f"{SCRAM_NAME} does not read <include>; use XInclude, or list both files in a project"
                 )
                 yield Diagnostic(rules.SCRAM_GRAMMAR, at_tag(node), message)
-        elif not node.attrs.keys() & {"href", "xpointer"}:
-            message = "<xi:include> needs the attribute 'href'"
-            yield Diagnostic(rules.MISSING_ATTRIBUTE, at_tag(node), message, data={"attributes": ["href"]})
-        elif self._context.is_scram:
-            yield from _scram_placement(link)
+        else:
+            yield from xinclude_faults(link)
+            if self._context.is_scram:
+                yield from _scram_placement(link)
 
 
 def _scram_placement(link: Link) -> Iterator[Diagnostic]:

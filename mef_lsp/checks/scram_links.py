@@ -28,6 +28,7 @@ SCRAM_SKIPS_ENTITY = Rule(
 )
 
 _ONLY_ONCE = ANNOTATION_TAGS | {*DEFINED_BY, "initial-state"}
+_ENCODING_NAMES = {"ansi": "windows-1252", "utf-8-sig": "UTF-8"}
 _ADVICE = "use xi:include, or write it in place"
 _MAY_BE_EMPTY = (
     DEFINITION_HOLDERS
@@ -49,6 +50,8 @@ class ScramLinksCheck:
     def diagnostics(self) -> Iterable[Diagnostic]:
         for document in self._model.documents.values():
             yield from _version(document)
+            yield from _encoding(document)
+            yield from _entity_paths(document)
         loaded: dict[tuple[Node, Node | None], Node] = {}
         first_links: dict[Document, Link] = {}
         for link in self._model.links:
@@ -155,16 +158,41 @@ def _version(document: Document) -> Iterator[Diagnostic]:
         )
 
 
+def _encoding(document: Document) -> Iterator[Diagnostic]:
+    found = re.match(r"""\ufeff?<\?xml\s[^<>]*?encoding\s*=\s*["']([^"']*)""", document.text[:200])
+    place = Place(document.root, *(found.span(1) if found else (0, 1)))
+    if document.encoding.codec.startswith("utf-32"):
+        yield scram_limit(place, "SCRAM does not read UTF-32; save the file as UTF-8")
+    elif found and (right := _ENCODING_NAMES.get(found[1].lower())):
+        yield scram_limit(place, f"SCRAM does not know the encoding {quoted(found[1])}; write {right}")
+
+
+def _as_uri(path: str) -> str | None:
+    """None if it is one already."""
+    if not re.search(r"[^-\w.~:/?@!$&'()*+,;=%]", path, re.ASCII):
+        return None
+    from urllib.parse import quote
+
+    return quote(path.strip().replace("\\", "/"), safe="/:%")
+
+
+def _entity_paths(document: Document) -> Iterator[Diagnostic]:
+    """SCRAM refuses these although it never opens them."""
+    for entity in document.entities.values():
+        if entity.system and entity.declared_in == document.key and (written := _as_uri(entity.system)):
+            place = Place(document.root, entity.start, entity.end)
+            yield scram_limit(place, f"SCRAM needs the path as a URI; write {quoted(written)}")
+
+
 def _address(link: Link) -> Iterator[Diagnostic]:
     node = link.node
     href = node.attrs.get("href", "")
     if link.document is None and node.child(XFALLBACK_TAG) is not None:
         message = f"{quoted(href)} cannot be loaded, and SCRAM fails despite the fallback; correct the link"
         yield scram_limit(at_value(node, "href"), message)
-    elif re.search(r"[^-\w.~:/?@!$&'()*+,;=%]", href, re.ASCII):
-        from urllib.parse import quote
-
-        written = quote(href.strip().replace("\\", "/"), safe="/:%")
+    elif node.get("xpointer") == "":
+        yield scram_limit(at_value(node, "xpointer"), "SCRAM refuses an empty pointer; remove the attribute")
+    elif written := _as_uri(href):
         yield scram_limit(at_value(node, "href"), f"SCRAM needs the path as a URI; write {quoted(written)}")
 
 

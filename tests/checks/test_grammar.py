@@ -166,3 +166,8 @@ def test_scram_takes_a_pointer_to_all_that_a_model_holds(project):
     )
     nested = {"main.xml": f"<opsa-mef {XI}><model-data>{link}</model-data></opsa-mef>", "part.xml": part}
     assert [each.code for each in reported(project(nested, profile="scram"))] == ["scram-grammar"]
+
+
+def test_a_tag_that_lost_its_bracket_is_named_as_such(project):
+    [found] = project('<opsa-mef>\n  define-initiating-event name="Fire"/>\n</opsa-mef>').findings()
+    assert (found.code, found.message.endswith("put '<' before it")) == ("stray-text", True)
