@@ -79,7 +79,8 @@ CCF_FACTOR_SUM = Rule(
     WARNING,
     ERROR,
     "The factors of a `phi-factor` group do not sum to 1.",
-    "They share out the whole probability of a member. A difference of up to 0.0001 counts as rounding.",
+    "They share out the whole probability of a member. A difference of up to 0.0001 counts as rounding. "
+    "The standard advises this sum without requiring it, so only SCRAM refuses another.",
     _group_example("phi-factor", "AB", (1, 0.9), (2, 0.2)),
 )
 

@@ -81,7 +81,8 @@ UNIT_MISMATCH = Rule(
     WARNING,
     ERROR,
     "A reference expects another unit than its parameter has.",
-    "A parameter's value is never converted. Convert it yourself, or correct one of the units.",
+    "A parameter's value is never converted. Convert it yourself, or correct one of the units. "
+    "The standard does not say that the two must agree, so only SCRAM refuses this.",
     _event_example(
         '<exponential><parameter name="Rate" unit="hours-1"/><system-mission-time/></exponential>',
         '\n      <define-parameter name="Rate" unit="years-1"><float value="0.02"/></define-parameter>',

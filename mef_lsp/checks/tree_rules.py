@@ -67,7 +67,9 @@ FUNCTIONAL_EVENT_ORDER = Rule(
     ERROR,
     "A path forks on functional events against the order of their columns.",
     "The order of the `define-functional-event` elements is that of the columns, and paths run from left to "
-    "right. Each pair of events is reported once, with its other places as related information.",
+    "right. Each pair of events is reported once, with its other places as related information. "
+    "The standard orders the columns but sets no rule for forks, and the paths keep their meaning, so only "
+    "SCRAM refuses this.",
     _two_forks("Cooling", "Trip", "Trip Cooling"),
 )
 STATE_CASE = Rule(
