@@ -1,5 +1,6 @@
 import random
 import re
+import textwrap
 
 import pytest
 
@@ -9,7 +10,7 @@ from mef_lsp.features.completion.snippets import Style
 from mef_lsp.features.element_help import element_help
 from mef_lsp.features.signature import call_at
 from tests.support.completion import accept, labels, offered
-from tests.support.fixture import example_files
+from tests.support.fixture import example_files, run_cli
 from tests.support.grammar_samples import in_gate, in_parameter, in_tree
 
 NOTES = {"label", "attributes"}
@@ -305,3 +306,26 @@ def test_every_reference_of_the_example_is_offered_once_it_is_typed(project):
     for reference in references:
         fixture.name, fixture.offset = fixture.name_of(reference.span.document), reference.span.end
         assert labels(fixture)[0] == reference.name.rpartition(".")[2]
+
+
+def test_a_model_made_of_snippets_is_already_formatted(project):
+    files = {}
+    for index, item in enumerate(offered(project({"main.xml": "$0"})).items):
+        if item.category is Category.TEMPLATE:
+            files[f"skeleton{index}.xml"] = accept(project({"main.xml": "$0"}), item.label)
+    holders = ["opsa-mef", "opsa-mef define-fault-tree", "opsa-mef define-event-tree initial-state"]
+    for holder in holders:
+        text = "<$0"
+        for tag in reversed(holder.split()):
+            text = f"<{tag}>\n{textwrap.indent(text, '  ')}\n</{tag}>"
+        for item in offered(project({"main.xml": text + "\n"})).items:
+            if item.category is Category.TEMPLATE:
+                files[f"{len(files)}.xml"] = accept(project({"main.xml": text + "\n"}), item.label)
+    assert len(files) > 15
+    # Its one stop takes a whole element.
+    files = {
+        name: text.replace("\n    \n", '\n    <define-basic-event name="A"/>\n')
+        for name, text in files.items()
+    }
+    result = run_cli("format", "--check", project(files).folder)
+    assert result.returncode == 0, result.stdout + result.stderr

@@ -1,6 +1,7 @@
 import pytest
 
 from tests.support.completion import accept, item_named, labels
+from tests.support.shorthand import model
 
 END = '<sequence name="S"/>'
 
@@ -62,11 +63,23 @@ def test_a_test_gets_only_the_states_that_the_event_takes(project):
         (fork("$0", a=fork("A", a=END)), END, ["Z", "G", "H"]),
         (fork("Z", a='<branch name="B"/>', b=fork("G", a='<branch name="B"/>')), fork("$0"), ["H", "A"]),
         (END, fork("Z", a='<branch name="B"/>', b=fork("$0")), ["G", "H", "A"]),
+        (fork("$0", a='<branch name="B"/>'), fork("H", a=END), ["Z", "G", "A"]),
         (fork("system h$0"), END, ["H"]),
     ],
 )
 def test_a_fork_gets_the_open_events_in_column_order(project, initial, branch, expected):
     assert labels(project(tree(initial, branch))) == expected
+
+
+def test_a_consequence_gets_the_sequences_that_its_initiating_event_reaches_first(project):
+    text = model("""
+        (IE:I) (IG:All event-tree=E (initiating-event:I)) (def-consequence:C (initiating-event:I) (seq:HERE))
+        (ET:Other (def-sequence:A) (start (seq:A)))
+        (ET:E (FE:F) (def-sequence:B) (def-sequence:X (rule:Go)) (def-sequence:Y)
+            (def-branch:Idle (seq:B)) (def-branch:On (seq:Y))
+            (start (fork:F (path:a (branch:On)) (path:b (seq:X)))))
+        (def-rule:Go (event-tree:Linked)) (ET:Linked (def-sequence:C) (def-sequence:Z) (start (seq:Z)))""")
+    assert labels(project(text.replace("HERE", "$0"))) == ["X", "Y", "Z", "A", "B", "C"]
 
 
 def test_a_whole_fork_repeats_what_the_event_does_elsewhere(project):

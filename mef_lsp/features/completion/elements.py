@@ -136,10 +136,10 @@ def root_items(document: Document, cursor: Cursor) -> list[Item]:
     items = []
     if not gap.is_renaming:
         is_at_start = not document.text[: gap.start - gap.has_bracket].lstrip("\ufeff")
+        last_line_end = "\n" * (gap.end == len(document.text))
         for template in MODELS:
-            items.append(
-                _template_item(gap, template._replace(snippet=_DECLARATION * is_at_start + template.snippet))
-            )
+            snippet = _DECLARATION * is_at_start + template.snippet + last_line_end
+            items.append(_template_item(gap, template._replace(snippet=snippet)))
     return [*items, _element_item(document, gap, grammar.load().document.children["opsa-mef"])]
 
 

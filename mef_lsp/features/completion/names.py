@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from itertools import islice
 
+from mef_lsp.analysis.walk import walks_of
+from mef_lsp.checks.graphs import reachable
 from mef_lsp.features.completion.items import Completion, Item
 from mef_lsp.features.completion.search import (
     KindIndex,
@@ -25,6 +27,7 @@ from mef_lsp.model.symbols import Definition, Scope
 MOST_NAMES = 100
 _MOST_DISTANT_NAMES = 50
 _FEW = 10
+_ON_THE_WAY = frozenset({Kind.EVENT_TREE, Kind.BRANCH, Kind.SEQUENCE, Kind.RULE})
 
 
 def definition_item(field: Field, name: str, definition: Definition) -> Item:
@@ -79,7 +82,8 @@ class Names:
         local = [] if is_top_level else self._search(self._members([scope]), field.typed, MOST_NAMES)
         public = [index.public for index in self._indexes]
         room = max(MOST_NAMES - len(local), _MOST_DISTANT_NAMES)
-        found = local + self._search(public, field.typed, room)
+        reached = self._search([Pool(self._reached_sequences())], field.typed, MOST_NAMES)
+        found = reached + local + self._search(public, field.typed, room)
         found.sort(key=lambda definition: definition.name != field.typed)
         yield from self._spelt(found)
         if self._has_paths:
@@ -87,6 +91,16 @@ class Names:
             if len(found) < MOST_NAMES and field.typed.strip():
                 private = [index.private for index in self._indexes]
                 yield from self._spelt(best_matches(private, field.typed, _MOST_DISTANT_NAMES))
+
+    def _reached_sequences(self) -> list[Definition]:
+        """In a consequence, those that paths from its initiating event come to."""
+        node, model = self._placed.node, self._model
+        if node.tag != "sequence" or node.parent is None or node.parent.tag != "define-consequence":
+            return []
+        starter = node.parent.child("initiating-event")
+        initiator = model.target(starter, self._placed.scope) if starter else None
+        trees = walks_of(model).trees_of(initiator) if initiator else []
+        return [each for each in _reached_from(trees) if each.kind is Kind.SEQUENCE]
 
     def _spelt(self, definitions: Iterable[Definition]) -> Iterator[Item]:
         """By plain name where that reaches the element, else by its path."""
@@ -139,6 +153,21 @@ class Names:
         siblings = node.parent.children if node.parent else []
         spent = {each.get("name") for each in siblings if each is not node and each.tag == node.tag}
         return spent | {each.name for each in self._placed.unit.definitions if each.kind in self._kinds}
+
+
+def _reached_from(trees: list[Definition]) -> Iterator[Definition]:
+    """Through branches, rules and links. Conditions are not followed, so this costs no walk."""
+
+    def successors(definition: Definition) -> Iterator[Definition]:
+        unit = definition.unit
+        pending = [unit]
+        if definition.kind is Kind.EVENT_TREE:
+            pending = [each for each in (unit.children or {}).values() if each.node.tag == "initial-state"]
+        for each in pending:
+            pending += each.children.values() if each.children else ()
+            yield from (target for target in each.targets if target and target.kind in _ON_THE_WAY)
+
+    return reachable(trees, successors)
 
 
 def undefined_names(model: Model, kind: Kind) -> list[str]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Iterator
 from itertools import islice
 
 from mef_lsp.model.kinds import ONLY, Kind
@@ -63,9 +63,20 @@ def open_events(model: Model, scope: Scope, holder: Node, fork: Node | None = No
     columns = list({each.name: each for each in scope.definitions(ONLY[Kind.FUNCTIONAL_EVENT])}.values())
     passed = _asked_before(model, scope, holder)
     first = max((index + 1 for index, each in enumerate(columns) if each.name in passed), default=0)
-    below = islice(fork.walk(), 1, _MOST_NODES_BELOW) if fork else ()
+    below = islice(_nodes_after(model, scope, fork), 1, _MOST_NODES_BELOW) if fork else ()
     later = {node.get("functional-event") for node in below if node.tag == "fork"}
     return [each for each in columns[first:] if each.name not in later]
+
+
+def _nodes_after(model: Model, scope: Scope, fork: Node) -> Iterator[Node]:
+    """The fork, what it holds, and the named branches that it leads to."""
+    bodies = [fork]
+    for body in bodies:
+        for node in body.walk():
+            yield node
+            branch = model.target(node, scope) if node.tag == "branch" else None
+            if branch and branch.node not in bodies and branch.node not in fork.ancestors():
+                bodies.append(branch.node)
 
 
 def _asked_before(model: Model, scope: Scope, holder: Node) -> set[str | None]:

@@ -69,7 +69,7 @@ def _fork(
         is_binary = state.lower() in (SUCCESS, FAILURE)
         name = shared if is_binary else f"${next(stops)}"
         gate = f'<gate name="{name}"/>'
-        formula = _block("collect-formula", f"<not>{gate}</not>" if state.lower() == SUCCESS else gate)
+        formula = _block("collect-formula", _block("not", gate) if state.lower() == SUCCESS else gate)
         sequence = ends[index] if ends else f"${next(stops)}"
         end = f'<sequence name="{sequence}"/>'
         paths.append(
