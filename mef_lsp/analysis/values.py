@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 from math import isfinite
 from typing import NamedTuple
 
+from mef_lsp.analysis.damage import damage_of
 from mef_lsp.analysis.operators import BOOLEAN_OPERATORS, OPERATORS
 from mef_lsp.model.kinds import ANNOTATION_TAGS, Kind
 from mef_lsp.model.model import Model
@@ -187,8 +188,8 @@ class Evaluator:
         values: dict[Node, Value] = {}
         for node in reversed(list(root.walk())):
             tag = node.tag
-            if node.is_broken:
-                values[node] = _unknown(node, "the expression has a syntax error")
+            if damage := damage_of(node):
+                values[node] = _unknown(node, f"the expression {damage}")
             elif tag in OPERATORS:
                 values[node] = _operation(node, values, faults)
             elif tag in ("ite", "switch"):
@@ -234,8 +235,8 @@ def _missing(holder: Node) -> Value:
 
 def _flaw(holder: Node) -> Value | None:
     """Why the holder's first expression cannot be trusted to be its value."""
-    if holder.flags & BROKEN_CONTENT:
-        return _unknown(holder, f"<{holder.tag}> has a syntax error")
+    if damage := damage_of(holder, BROKEN_CONTENT):
+        return _unknown(holder, f"<{holder.tag}> {damage}")
     if holder.tag != "if" and len(content_of(holder)) > 1:
         return _unknown(holder, f"<{holder.tag}> holds more than one expression")
     return None
@@ -243,8 +244,8 @@ def _flaw(holder: Node) -> Value | None:
 
 def _literal(node: Node) -> Value:
     text = node.get("value") or ""
-    if node.is_broken:
-        return _unknown(node, "the expression has a syntax error")
+    if damage := damage_of(node):
+        return _unknown(node, f"the expression {damage}")
     if node.tag in ("bool", "constant"):
         truth = TRUTHS.get(text, {"1": 1.0, "0": 0.0}.get(text))
         if truth is None:
@@ -271,7 +272,7 @@ def _operands(node: Node) -> list[Node] | None:
     if node.tag != "histogram":
         return node.children
     bins = node.children[1:]
-    if not bins or any(entry.tag != "bin" or entry.is_broken or len(entry.children) != 2 for entry in bins):
+    if not bins or any(entry.tag != "bin" or damage_of(entry) or len(entry.children) != 2 for entry in bins):
         return None
     return [node.children[0], *(part for entry in bins for part in entry.children)]
 
@@ -325,7 +326,9 @@ def _cases(node: Node) -> list[tuple[Node | None, Node]] | None:
     if node.tag == "ite":
         return [(children[0], children[1]), (None, children[2])] if len(children) == 3 else None
     cases = children[:-1]
-    if not children or any(case.tag != "case" or case.is_broken or len(case.children) != 2 for case in cases):
+    if not children or any(
+        case.tag != "case" or damage_of(case) or len(case.children) != 2 for case in cases
+    ):
         return None
     return [*((case.children[0], case.children[1]) for case in cases), (None, children[-1])]
 

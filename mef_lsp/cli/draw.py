@@ -7,9 +7,9 @@ import os
 import sys
 from contextlib import closing
 
-from mef_lsp.analysis.probability.budget import Budget, Outcome
+from mef_lsp.analysis.probability.budget import Outcome
 from mef_lsp.analysis.probability.problems import Problems
-from mef_lsp.analysis.probability.steps import finished
+from mef_lsp.analysis.steps import finished
 from mef_lsp.checks.spelling import near
 from mef_lsp.cli.inputs import Inputs, add_path_arguments, open_inputs
 from mef_lsp.cli.model_errors import reports_errors
@@ -21,12 +21,16 @@ from mef_lsp.diagram.figures import Figures
 from mef_lsp.diagram.sheets import sheet_for
 from mef_lsp.diagram.subjects import DRAWABLE, Subject, named
 from mef_lsp.model.kinds import Kind
+from mef_lsp.model.model import Model
 from mef_lsp.model.symbols import Definition
 from mef_lsp.workspace import paths
 from mef_lsp.workspace.membership import ModelPlan
 from mef_lsp.workspace.settings import Choices
 
 DEFAULT_SECONDS = 0.4
+# A small model's numbers take hundredths of a second, and must not go missing because the machine is busy.
+SMALL_MODEL_SECONDS = 30.0
+SMALL_MODEL_EVENTS = 150
 _MOST_LISTED = 8
 
 
@@ -51,29 +55,34 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--timeout",
         type=number_type("a number of seconds, 0 or more", lambda seconds: seconds >= 0),
-        default=DEFAULT_SECONDS,
         metavar="SECONDS",
-        help="for all the probabilities together; 0 leaves them out (default: %(default)g)",
+        help=f"for all the probabilities together; 0 leaves them out (default: {SMALL_MODEL_SECONDS:g} for a model "
+        f"of up to {SMALL_MODEL_EVENTS} gates and basic events, else {DEFAULT_SECONDS:g})",
     )
 
 
 def run(arguments: argparse.Namespace) -> int:
-    budget = DEFAULT_BUDGET._replace(seconds=arguments.timeout)
-    with closing(Figures(budget)) as figures:
-        return _draw(arguments, figures, budget)
+    with closing(Figures(DEFAULT_BUDGET, is_needed=arguments.timeout != 0)) as figures:
+        return _draw(arguments, figures)
 
 
-def _draw(arguments: argparse.Namespace, figures: Figures, budget: Budget) -> int:
+def _default_seconds(model: Model) -> float:
+    events = len(model.all_of(Kind.GATE)) + len(model.all_of(Kind.BASIC_EVENT))
+    return SMALL_MODEL_SECONDS if events <= SMALL_MODEL_EVENTS else DEFAULT_SECONDS
+
+
+def _draw(arguments: argparse.Namespace, figures: Figures) -> int:
     inputs = open_inputs(arguments, Choices(mission_time=arguments.mission_time))
     _refuse_bad_output(inputs, arguments.output)
     plan, definition = _find(inputs, arguments.name, (Kind(arguments.kind),) if arguments.kind else DRAWABLE)
     model = inputs.workspace.model(plan)
     mission_time = inputs.workspace.settings_of(model).mission_time
-    depth = arguments.depth and int(arguments.depth)
-    sheet = finished(
-        sheet_for(model, Subject(definition), mission_time, depth, computes=arguments.timeout > 0)
+    budget = DEFAULT_BUDGET._replace(
+        seconds=_default_seconds(model) if arguments.timeout is None else arguments.timeout
     )
-    outcomes = figures.outcomes(Problems(model, mission_time), sheet.targets)
+    depth = arguments.depth and int(arguments.depth)
+    sheet = finished(sheet_for(model, Subject(definition), mission_time, depth, computes=budget.seconds > 0))
+    outcomes = figures.outcomes(Problems(model, mission_time), sheet.targets, budget.seconds)
     late = dict.fromkeys(set(sheet.targets) - set(outcomes), Outcome(None, budget.out_of_time))
     _write(arguments.output, finished(sheet.draw(outcomes | late)).svg)
     if late:

@@ -10,8 +10,8 @@ from itertools import islice
 from mef_lsp.analysis.infix import formula_text
 from mef_lsp.analysis.walk import Link, Start, Vertex, Walks, walks_of
 from mef_lsp.analysis.walk.consequences import collected_by, expand
-from mef_lsp.analysis.walk.paths import Path, flavoured
-from mef_lsp.analysis.walk.wording import alternatives, doubts, node_of, path_formula, setting_text
+from mef_lsp.analysis.walk.paths import Path, node_of
+from mef_lsp.analysis.walk.wording import alternatives, doubts, path_formula, setting_text
 from mef_lsp.cli import sequences_output
 from mef_lsp.cli.inputs import add_path_arguments, open_inputs
 from mef_lsp.cli.model_errors import reports_errors
@@ -108,10 +108,11 @@ def _path_entry(walks: Walks, path: Path, formula: str) -> PathEntry:
     actions = path.actions
     flavours = [
         (formula_text(node_of(item)), [setting_text(each) for each in settings])
-        for item, settings in flavoured(actions)
+        for item, settings in walks.dependence.flavoured(actions)
         if settings
     ]
+    idle = [setting_text(each) for each in walks.dependence.idle(actions)]
     links = [action.tree.name for action in actions if isinstance(action, Link)]
     forks = (place for place, _ in path.steps if place and place.definition is None)
     labels = [event.label if (event := place.functional_event) else "" for place in forks]
-    return PathEntry(path.states, labels, formula, flavours, links, doubts(walks.model, actions))
+    return PathEntry(path.states, labels, formula, flavours, idle, links, doubts(walks.model, actions))

@@ -38,6 +38,7 @@ class PathEntry(NamedTuple):
     labels: list[str]  # of the functional events in `states`
     formula: str
     flavours: list[tuple[str, list[str]]]  # each collected item that has some
+    idle_flavours: list[str]  # those that reach items, none of which depends on them
     links: list[str]
     gaps: list[str]
 
@@ -74,6 +75,7 @@ def as_json(entries: list[Entry]) -> str:
                     "states": path.states,
                     "formula": path.formula,
                     "flavours": [{"collected": item, "with": settings} for item, settings in path.flavours],
+                    "idleFlavours": path.idle_flavours,
                     "links": path.links,
                 }
                 for path in entry.paths
@@ -97,7 +99,7 @@ def as_csv(entries: list[Entry]) -> str:
     writer.writerow(_CSV_COLUMNS)
     for entry in entries:
         names = entry.model, entry.initiating_event or "", entry.tree, entry.sequence, entry.label
-        for number, path in enumerate(entry.paths or [PathEntry([], [], "", [], [], [])], 1):
+        for number, path in enumerate(entry.paths or [PathEntry([], [], "", [], [], [], [])], 1):
             cells = (
                 *names,
                 str(entry.path_count),
@@ -151,3 +153,5 @@ def _labelled(name: str, label: str) -> str:
 def _flavours(path: PathEntry) -> Iterator[str]:
     for settings, group in groupby(path.flavours, key=lambda pair: pair[1]):
         yield f"{', '.join(item for item, _ in group)} with {', '.join(settings)}"
+    if path.idle_flavours:
+        yield f"no effect on what is collected: {', '.join(path.idle_flavours)}"

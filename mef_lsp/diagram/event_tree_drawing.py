@@ -6,8 +6,9 @@ from collections.abc import Mapping
 from contextlib import nullcontext
 from typing import NamedTuple
 
-from mef_lsp.analysis.probability.steps import Steps
+from mef_lsp.analysis.damage import damage_of
 from mef_lsp.analysis.probability.targets import Target
+from mef_lsp.analysis.steps import Steps
 from mef_lsp.diagram import captions
 from mef_lsp.diagram.canvas import MARGIN, Canvas, Drawing
 from mef_lsp.diagram.captions import Outcomes
@@ -196,7 +197,7 @@ class _Painter:
         tip += "".join(f" → {captions.tip_of(branch)}" for _, branch in stretch.branches[:4])
         with canvas.group("path", stretch.node, shows, tip, after) as group:
             corner = [(left, heights[parent])] if parent and heights[parent] != y else []
-            is_broken = stretch.node.is_broken or bool(stretch.fork and stretch.fork.is_broken)
+            is_broken = bool(damage_of(stretch.node) or (stretch.fork and damage_of(stretch.fork)))
             canvas.line([*corner, (left, y), (right, y)], "fault" if is_broken else "line", wide=True)
             if is_broken:
                 self._notes.add(

@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections import deque
 from typing import NamedTuple
 
-from mef_lsp.analysis.probability.steps import Steps
+from mef_lsp.analysis.damage import damage_of
+from mef_lsp.analysis.steps import Steps
 from mef_lsp.analysis.values import Evaluator, content_of
 from mef_lsp.checks.graphs import components
 from mef_lsp.diagram.captions import format_probability, lookup_fault
@@ -119,7 +120,7 @@ class _Chooser:
         if formula is None:
             self._drawn[owner] = box
         self._count += 0 if is_literal else size
-        box.is_faulty = (formula or owner.node).is_broken or bool(connective and connective.is_broken)
+        box.is_faulty = bool(damage_of(formula or owner.node) or (connective and damage_of(connective)))
         if connective:
             box.symbol, box.word = connective.tag, _bounds(connective, len(arguments))
         elif len(body) > 1:
@@ -194,6 +195,8 @@ class _Chooser:
         if event.kind is Kind.HOUSE_EVENT:
             content = content_of(event.node)
             box.symbol, box.value = "house-event", _truth(content[0]) if content else "FALSE"
+            if any(map(damage_of, [event.node, *content])):
+                box.value, box.is_faulty = "", True
         else:
             box.symbol = "undeveloped" if _is_undeveloped(event) else "basic-event"
             box.word = "CCF" * event.is_ccf_member

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from mef_lsp.analysis.probability.steps import Steps
+from mef_lsp.analysis.probability.targets import Target
+from mef_lsp.analysis.steps import Steps
 from mef_lsp.analysis.values import Evaluator
 from mef_lsp.analysis.walk.starts import Start, Starts
 from mef_lsp.diagram.event_tree import Ending, choose_paths
@@ -47,6 +48,11 @@ def sheet_for(
             rows.partly_drawn.add(sequence)
         yield
     return sheet
+
+
+def in_order_of_work(targets: list[Target]) -> list[Target]:
+    """The top gate matters most, and after it the lowest gates are the cheapest."""
+    return [*targets[:1], *targets[:0:-1]]
 
 
 def _fitted(subject: Subject, depth: int | None, evaluator: Evaluator) -> Steps[Layout]:

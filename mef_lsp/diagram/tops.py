@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from mef_lsp.analysis.probability.steps import Steps
+from mef_lsp.analysis.steps import Steps
 from mef_lsp.checks.graphs import reachable
 from mef_lsp.model.kinds import Kind
 from mef_lsp.model.model import Model

@@ -8,10 +8,10 @@ from typing import NamedTuple, TypeVar
 from lsprotocol import types
 
 from mef_lsp.analysis.probability.budget import Outcome
-from mef_lsp.analysis.probability.steps import Steps
+from mef_lsp.analysis.steps import Steps
 from mef_lsp.diagram.canvas import Drawing
 from mef_lsp.diagram.captions import Outcomes
-from mef_lsp.diagram.sheets import Sheet, sheet_for
+from mef_lsp.diagram.sheets import Sheet, in_order_of_work, sheet_for
 from mef_lsp.diagram.subjects import Subject, at_cursor, element_at, first_in, from_target
 from mef_lsp.model.model import Model
 from mef_lsp.server.convert import Json
@@ -24,6 +24,9 @@ T = TypeVar("T")
 # How long to wait for numbers. A panel redraws when the rest arrive; a file does not.
 _PANEL_SECONDS = 0.15
 _FILE_SECONDS = 2.0
+# How long the numbers are worked on after a request. A visible panel renews this; a file is opened anew by its reader.
+_PANEL_LEASE = 4.0
+_FILE_LEASE = 60.0
 _NOT_READY = Outcome(None, "still being computed when this was drawn; open the diagram again")
 _REMEMBERED = 4
 
@@ -115,15 +118,18 @@ class Diagrams:
         sheet = (
             drawn.sheet if drawn else await self._run(sheet_for(model, subject, mission_time, request.depth))
         )
+        seconds, lease = (
+            (_FILE_SECONDS, _FILE_LEASE) if request.is_for_file else (_PANEL_SECONDS, _PANEL_LEASE)
+        )
         # A number that was too slow once is not waited for at every move of the cursor.
         if drawn is None or request.is_for_file:
-            await numbers.wait(model, sheet.targets, _FILE_SECONDS if request.is_for_file else _PANEL_SECONDS)
+            await numbers.wait(model, in_order_of_work(sheet.targets), seconds, lease)
             await self._server.scheduler.lull()
             if moment != self._moment():
                 raise _Changed
         missing = _NOT_READY if request.is_for_file else None
         outcomes = {
-            each: outcome for each in sheet.targets if (outcome := numbers.ask(model, each) or missing)
+            each: outcome for each in sheet.targets if (outcome := numbers.ask(model, each, lease) or missing)
         }
         if drawn is None or drawn.outcomes != outcomes:
             drawing = await self._run(sheet.draw(outcomes))

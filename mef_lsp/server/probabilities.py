@@ -2,6 +2,9 @@
 
 An answer is known for one revision of a model. After a change the problem is stated again, in slices between
 keystrokes. If it comes out the same, its number is reused and its calculation goes on; if not, that is ended.
+
+A diagram asks for many numbers at once, so its questions are minor: they give way to those of hovers and lenses, and
+lapse unless it goes on asking.
 """
 
 from __future__ import annotations
@@ -30,6 +33,7 @@ FIRST_TRY = Budget(1.5, 512)
 FULL_TRY = Budget(60.0, 1024)
 _REMEMBERED = 10_000
 _ANNOUNCE_SECONDS = 0.15
+_REMINDER_SECONDS = 2.0
 
 Question = tuple[Model, Target]
 
@@ -57,6 +61,8 @@ class Probabilities:
         self._revisions: dict[Model, _Revision] = {}
         self._to_state: dict[Question, None] = {}
         self._urgent: set[Question] = set()
+        self._minor: dict[Question, float] = {}  # the open ones, with the time at which each lapses
+        self._reminder: asyncio.TimerHandle | None = None
         self._solved: dict[bytes, Outcome] = {}  # least recently used first
         self._quick = Lane(server.scheduler, FIRST_TRY, self._tried)
         self._slow = Lane(server.scheduler, FULL_TRY, self._finished)
@@ -71,27 +77,65 @@ class Probabilities:
         """The outcome if it is known. Starts nothing."""
         return self._revision(model).outcomes.get(target)
 
-    def ask(self, model: Model, target: Target) -> Outcome | None:
-        """The outcome if it is known. If not, the client is told when it is."""
-        revision = self._revision(model)
-        if target not in revision.outcomes and target not in revision.solving:
-            self._to_state[model, target] = None
-            self._wake()
-        return revision.outcomes.get(target)
+    def ask(self, model: Model, target: Target, lease: float | None = None) -> Outcome | None:
+        """The outcome if it is known. If not, the client is told when it is.
 
-    async def wait(self, model: Model, targets: Iterable[Target], seconds: float = MOMENT_SECONDS) -> None:
-        """Asks ahead of all else, and returns when all is known, the time is up, or anything has changed.
-
-        Afterwards take a new view, and `ask`.
+        With a `lease` the question is minor, and lapses unless it is asked again within so many seconds.
         """
-        missing = {(model, target): None for target in targets if self.ask(model, target) is None}
-        self._to_state = {**missing, **self._to_state}
-        self._urgent = set(missing)
+        revision, question = self._revision(model), (model, target)
+        if target in revision.outcomes:
+            return revision.outcomes[target]
+        statement = revision.solving.get(target)
+        if lease is None:
+            if self._minor.pop(question, None) and statement:
+                self._quick.promote(statement.digest)
+                self._slow.promote(statement.digest)
+        elif question in self._minor or not (statement or question in self._to_state):
+            self._minor[question] = max(self._minor.get(question, 0), time.monotonic() + lease)
+            self._remind_later()
+        if statement is None:
+            self._to_state[question] = None
+            self._wake()
+        return None
+
+    async def wait(
+        self,
+        model: Model,
+        targets: Iterable[Target],
+        seconds: float = MOMENT_SECONDS,
+        lease: float | None = None,
+    ) -> None:
+        """Asks, and returns when all is known, the time is up, or anything has changed.
+
+        Without a `lease` it goes ahead of all else. Afterwards take a new view, and `ask`.
+        """
+        missing = {(model, target): None for target in targets if self.ask(model, target, lease) is None}
+        if lease is None:
+            self._to_state = {**missing, **self._to_state}
+            self._urgent = set(missing)
         revision, changes = self._revision(model), self._changes
         with suppress(TimeoutError):
             async with asyncio.timeout(seconds):
                 while changes == self._changes and any(each not in revision.outcomes for _, each in missing):
                     await self._arrival.wait()
+
+    def _remind_later(self) -> None:
+        if self._reminder is None:
+            self._reminder = asyncio.get_running_loop().call_later(_REMINDER_SECONDS, self._remind)
+
+    def _remind(self) -> None:
+        """A client that still shows a diagram answers by asking for it again. One that does not lets it lapse."""
+        self._reminder = None
+        now = time.monotonic()
+        for model, target in [question for question, end in self._minor.items() if end < now]:
+            del self._minor[model, target]
+            self._to_state.pop((model, target), None)
+            if revision := self._revisions.get(model):
+                revision.solving.pop(target, None)
+        self._wake()
+        if self._minor:
+            self._server.protocol.notify(CHANGED, {})
+            self._remind_later()
 
     def _revision(self, model: Model) -> _Revision:
         mission_time = self._server.index.settings_of(model).mission_time
@@ -146,18 +190,22 @@ class Probabilities:
         self._urgent &= self._to_state.keys()
 
     async def _state(self, question: Question) -> bool:
-        """False if a change cut it short, after which the model's old nodes must not be read."""
+        """False if it had to make way, or a change cut it short, after which old nodes must not be read."""
         model, target = question
         moment = self._moment()
         revision = self._revisions.get(model)
         if revision is None or target in revision.outcomes:
             return True
+        if target in revision.solving:
+            self._submit(question, revision, revision.solving[target])
+            return True
+        is_minor = question in self._minor
         steps, spent = revision.problems.state(target), 0.0
         stated: Statement | Outcome = Outcome(None, FULL_TRY.out_of_time)
         try:
             while spent < FULL_TRY.seconds:
                 await self._server.scheduler.breathe()
-                if moment != self._moment():
+                if moment != self._moment() or (is_minor and next(iter(self._to_state), None) != question):
                     return False
                 started = time.perf_counter()
                 next(steps)
@@ -168,27 +216,32 @@ class Probabilities:
             logger.exception("stating a probability failed")
             stated = Outcome(None, f"an internal error ({type(error).__name__}) stopped the calculation")
         if isinstance(stated, Outcome):
-            self._record(revision, target, stated)
+            self._record(question, revision, stated)
         else:
-            self._submit(revision, target, stated, is_urgent=question in self._urgent)
+            self._submit(question, revision, stated)
         return True
 
-    def _submit(self, revision: _Revision, target: Target, statement: Statement, is_urgent: bool) -> None:
+    def _submit(self, question: Question, revision: _Revision, statement: Statement) -> None:
         digest = statement.digest
         if digest in self._solved:
             self._solved[digest] = self._solved.pop(digest)
-            self._record(revision, target, statement.answered(self._solved[digest]))
+            self._record(question, revision, statement.answered(self._solved[digest]))
             return
-        revision.solving[target] = statement
+        revision.solving[question[1]] = statement
         if digest not in self._quick and digest not in self._slow:
-            self._quick.add(digest, statement.problem)
-        if is_urgent:
+            self._quick.add(digest, statement.problem, is_minor=question in self._minor)
+        elif question not in self._minor:
+            self._quick.promote(digest)
+            self._slow.promote(digest)
+        if question in self._urgent:
             self._quick.hurry(digest)
             self._slow.hurry(digest)
 
     def _tried(self, digest: bytes, problem: Problem, outcome: Outcome, is_final: bool) -> None:
         if outcome.probability is None:
-            self._slow.add(digest, problem)
+            self._slow.add(
+                digest, problem, is_minor=all(each in self._minor for each, _ in self._solving(digest))
+            )
         else:
             self._finished(digest, problem, outcome, is_final)
 
@@ -197,12 +250,20 @@ class Probabilities:
             self._solved[digest] = outcome
             if len(self._solved) > _REMEMBERED:
                 del self._solved[next(iter(self._solved))]
-        for revision in self._revisions.values():
-            for target, statement in list(revision.solving.items()):
-                if statement.digest == digest:
-                    self._record(revision, target, statement.answered(outcome))
+        for question, statement in self._solving(digest):
+            self._record(question, self._revisions[question[0]], statement.answered(outcome))
 
-    def _record(self, revision: _Revision, target: Target, outcome: Outcome) -> None:
+    def _solving(self, digest: bytes) -> list[tuple[Question, Statement]]:
+        return [
+            ((model, target), statement)
+            for model, revision in self._revisions.items()
+            for target, statement in revision.solving.items()
+            if statement.digest == digest
+        ]
+
+    def _record(self, question: Question, revision: _Revision, outcome: Outcome) -> None:
+        _, target = question
+        self._minor.pop(question, None)
         revision.solving.pop(target, None)
         revision.outcomes[target] = outcome
         self._signal()

@@ -8,8 +8,8 @@ import pytest
 from mef_lsp.analysis.probability.budget import Budget
 from mef_lsp.analysis.probability.calculator import Calculator
 from mef_lsp.analysis.probability.problems import FACTORS_NOTE, Problems
-from mef_lsp.analysis.probability.steps import finished
 from mef_lsp.analysis.probability.targets import Target, default_targets, named_targets
+from mef_lsp.analysis.steps import finished
 from mef_lsp.model.kinds import Kind
 from tests.support.probability import outcomes
 

@@ -5,6 +5,7 @@ import pytest
 
 from mef_lsp.analysis.walk import Start, Walks, graph, walks_of
 from mef_lsp.analysis.walk.consequences import expand
+from mef_lsp.analysis.walk.starts import Starts
 from mef_lsp.analysis.walk.wording import doubts, path_formula
 from mef_lsp.model.kinds import Kind
 from tests.support.fixture import example_files
@@ -341,3 +342,18 @@ def test_long_chains_and_doubling_rules(walk):
         rules = " ".join(f"(def-rule:R{n} {calls.format(n + 1)})" for n in range(depth))
         found = formulae(walk(straight("(rule:R0)", extra=f"{rules} (def-rule:R{depth} {collect('F')})")))
         assert limit in found["I", "S"]
+
+
+def test_a_chain_of_links_has_one_start_and_takes_linear_work(walk, monkeypatch):
+    trees = (f"(ET:T{n} (def-sequence:S{n} (event-tree:T{n + 1})) (start (seq:S{n})))" for n in range(200))
+    chain = walk(" ".join(trees) + "(ET:T200 (def-sequence:End) (start (seq:End)))")
+    linking, calls = Starts._linking, []
+    monkeypatch.setattr(Starts, "_linking", lambda *each: calls.append(each) or linking(*each))
+    first, *_, last = chain.definitions(Kind.EVENT_TREE)
+    assert Starts(chain).leading_to(last) == [Start(None, first)]
+    assert len(calls) < 5 * 200
+
+
+def test_an_initiating_event_may_collect_the_mission_time(walk):
+    tree = "(IE:I event-tree=T time) (ET:T (def-sequence:S) (start (seq:S)))"
+    assert formulae(walk(tree)) == {("I", "S"): "I × mission-time"}

@@ -1,5 +1,10 @@
+import argparse
+import time
+
 import pytest
 
+from mef_lsp.analysis.probability.process import Worker
+from mef_lsp.cli import draw as command
 from tests.support.fixture import EXAMPLE, run_cli, write_files
 from tests.support.pictures import Picture
 
@@ -22,7 +27,7 @@ def draw(tmp_path):
 
 
 def test_it_writes_the_numbers(draw, tmp_path):
-    done = draw("--name", "T", "--timeout", "60")
+    done = draw("--name", "T")
     assert (done.returncode, done.stdout, done.stderr) == (0, "", "")
     # 0.5 * (1 - exp(-0.0876)) = 0.04194
     rows = Picture((tmp_path / "out.svg").read_text("utf-8")).rows()
@@ -39,6 +44,16 @@ def test_numbers_that_are_late_or_unwanted(draw):
     assert "1 of 1 probabilities were not ready" in late.stderr
     none = draw("--name", "T", "--timeout", "0", "--output", "-")
     assert (none.stderr, Picture(none.stdout).rows()) == ("", [["1", "Ok"], ["2", "Bad"]])
+
+
+def test_a_small_model_gets_its_numbers_however_slow_the_machine(tmp_path, monkeypatch, capsys):
+    solve = Worker.solve
+    monkeypatch.setattr(Worker, "solve", lambda *each: time.sleep(0.5) or solve(*each))
+    write_files(tmp_path, {"m.xml": MODEL})
+    parser = argparse.ArgumentParser()
+    command.add_arguments(parser)
+    assert command.run(parser.parse_args([str(tmp_path / "m.xml"), "--name", "T", "--output", "-"])) == 0
+    assert Picture(capsys.readouterr().out).rows() == [["1", "Ok", "9.58e-01"], ["2", "Bad", "4.19e-02"]]
 
 
 def test_a_model_with_errors_is_drawn_and_fails(draw, tmp_path):

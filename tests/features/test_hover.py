@@ -121,7 +121,7 @@ def test_fault_trees(project, marked, parts):
             [
                 "\nFire ∧ Systems.F ∧ G\n",
                 "\n(Flood ∧ Systems.F ∧ G) × 0.5\n",
-                "`Systems.F`, `G` collected with `h1 = true`",
+                "- `Systems.F` collected with `h1 = true`",
                 "K  lost  Systems.F\n→ Third\nL  down  G",
                 "`Damage` stands for `(I ∧ F ∧ G) ∨ (J ∧ F ∧ G ∧ H)`",
             ],
@@ -253,7 +253,10 @@ def test_nesting_near_the_limit(project):
     undecided = "(if (extern-function:f) " * 900 + collect("G") + ")" * 900
     forks = "".join(f"(fork:F{n} (path:up {collect('H')} " for n in range(450)) + "(seq:S)" + "))" * 450
     starters = "(IE:I event-tree=T) (IE:J event-tree=T) (data (P:p (test-initiating-event:I)))"
-    fixture = project(model(f"{SYSTEMS} {starters} (ET:T (def-sequence:S {undecided}) (start {forks}))"))
+    events = " ".join(f"(FE:F{n})" for n in range(450))
+    fixture = project(
+        model(f"{SYSTEMS} {starters} (ET:T {events} (def-sequence:S {undecided}) (start {forks}))")
+    )
     text = hover_at(fixture, '"|S"')
     has(
         text, "1 path from `I`, and the same from `J`", "characters left out", "a condition cannot be decided"

@@ -107,3 +107,32 @@ def test_a_worker_that_hangs_or_dies_is_replaced():
             worker.solve(tangled_problem(), Budget(PATIENCE, 64))
     finally:
         worker.close()
+
+
+async def test_a_diagram_gives_way_to_hovers_and_its_work_lapses(editor):
+    hard = "".join(
+        f'<define-gate name="g{n}"><and><gate name="tangle"/><basic-event name="t{n}"/></and></define-gate>'
+        for n in range(40)
+    )
+    inputs = "".join(f'<gate name="g{n}"/>' for n in range(40))
+    tree = f'<define-fault-tree name="Hard"><define-gate name="top"><or>{inputs}</or></define-gate>{hard}'
+    ed = await editor(MODEL.replace("</opsa-mef>", f"{tree}</define-fault-tree></opsa-mef>"))
+    ed.open("main.xml")
+    position = ed.at("main.xml", 'name="t|op"')["position"]
+    params = {
+        "textDocument": {"uri": ed.uri("main.xml")},
+        "position": {"line": position.line, "character": position.character},
+    }
+    reminders = []
+    ed.client.protocol.fm.features["mef/probabilitiesChanged"] = reminders.append
+
+    async def unfinished():
+        return (await ed.client.protocol.send_request_async("mef/diagram", params)).svg.count("computing…")
+
+    assert await unfinished() > 40
+    await ed.until(lambda: reminders and workers(ed))
+    assert await unfinished() > 40
+    assert "0.625" in await settled_hover(ed, "easy")
+    assert await unfinished() > 40
+    # Left alone, the first tries would take a minute, and the full ones forty.
+    await ed.until(lambda: not workers(ed))

@@ -4,8 +4,8 @@ from itertools import islice
 
 from mef_lsp.analysis.infix import formula_text
 from mef_lsp.analysis.walk import walks_of
-from mef_lsp.analysis.walk.paths import flavoured
-from mef_lsp.analysis.walk.wording import alternatives, node_of, path_formula, setting_text
+from mef_lsp.analysis.walk.paths import flavoured, node_of
+from mef_lsp.analysis.walk.wording import alternatives, path_formula, setting_text
 from mef_lsp.features.hover.dispatch import hover
 
 

@@ -6,10 +6,11 @@ from collections.abc import Hashable
 from itertools import combinations
 from math import comb
 
+from mef_lsp.analysis.damage import damage_of
 from mef_lsp.analysis.probability.budget import NoNumber
 from mef_lsp.analysis.probability.circuit import Chance, Circuit, Problem, extraction
 from mef_lsp.analysis.probability.common_cause import level_shares
-from mef_lsp.analysis.probability.steps import BATCH, Steps
+from mef_lsp.analysis.steps import BATCH, Steps
 from mef_lsp.analysis.values import HISTOGRAM, Evaluator, Value, content_of, format_number
 from mef_lsp.model.symbols import Definition
 
@@ -101,8 +102,8 @@ def _chance(name: str, value: Value) -> Chance:
 
 def _shares(member: Definition, name: str, size: int, evaluator: Evaluator) -> dict[int, float]:
     group = member.unit.node
-    if any(node.is_broken for node in group.walk()):
-        raise NoNumber(f"{name} has a syntax error")
+    if damage := next(filter(None, map(damage_of, group.walk())), None):
+        raise NoNumber(f"{name} {damage}")
     if sum(len(part.children) for part in group.children if part.tag == "members") != size:
         raise NoNumber(f"{name} has a repeated or malformed member")
     factors = []

@@ -20,6 +20,7 @@ History = frozenset[tuple[Hashable, int]]
 class Term(NamedTuple):
     weight: float
     literal: int
+    has_twins: bool = False  # it stands for several paths that are alike in factors and formulae
 
 
 Terms = dict[History, Term]
@@ -40,8 +41,12 @@ def formula(literal: int) -> Terms:
 
 def both(circuit: Circuit, first: Terms, second: Terms) -> Terms:
     products = (
-        {_joined(history, other): Term(weight * term.weight, circuit.all_of([literal, term.literal]))}
-        for history, (weight, literal) in first.items()
+        {
+            _joined(history, other): Term(
+                weight * term.weight, circuit.all_of([literal, term.literal]), has_twins or term.has_twins
+            )
+        }
+        for history, (weight, literal, has_twins) in first.items()
         for other, term in second.items()
     )
     return either(circuit, products)
@@ -54,7 +59,9 @@ def either(circuit: Circuit, alternatives: Iterable[Terms]) -> Terms:
             if term.literal != FALSE and term.weight:
                 grouped.setdefault(history, []).append(term)
     merged = {
-        history: Term(terms[0].weight, circuit.any_of(term.literal for term in terms))
+        history: Term(
+            terms[0].weight, circuit.any_of(term.literal for term in terms), _has_twins(history, terms)
+        )
         for history, terms in grouped.items()
     }
     if len(merged) <= 2 or (len(merged) <= MAX_TERMS and not any(map(_has_sum, merged))):
@@ -67,7 +74,7 @@ def either(circuit: Circuit, alternatives: Iterable[Terms]) -> Terms:
 def total(circuit: Circuit, terms: Terms) -> Term:
     """One term for the sum. A new variable picks each alternative, as often as its weight says."""
     by_literal: dict[int, float] = {}
-    for history, (weight, literal) in terms.items():
+    for history, (weight, literal, _) in terms.items():
         including = (term.literal ^ 1 for other, term in terms.items() if other < history)
         if (literal := circuit.all_of([literal, *including])) != FALSE:
             by_literal[literal] = by_literal.get(literal, 0.0) + weight
@@ -76,7 +83,7 @@ def total(circuit: Circuit, terms: Terms) -> Term:
         whole = result.weight + weight
         pick = circuit.variable((weight / whole, result.weight / whole))
         result = Term(whole, circuit.choice(pick, literal, result.literal))
-    return result
+    return result._replace(has_twins=any(term.has_twins for term in terms.values()))
 
 
 def is_plain_sum(terms: Terms) -> bool:
@@ -85,6 +92,11 @@ def is_plain_sum(terms: Terms) -> bool:
         term.literal == TRUE and not any(other < history for other in terms)
         for history, term in terms.items()
     )
+
+
+def _has_twins(history: History, terms: list[Term]) -> bool:
+    is_repeated = len({term.literal for term in terms}) < len(terms)
+    return (bool(history) and is_repeated) or any(term.has_twins for term in terms)
 
 
 def _has_sum(history: History) -> bool:

@@ -5,11 +5,12 @@ from __future__ import annotations
 from collections.abc import Callable, Hashable
 from typing import NamedTuple
 
+from mef_lsp.analysis.damage import damage_of
 from mef_lsp.analysis.probability.budget import NoNumber
 from mef_lsp.analysis.probability.circuit import FALSE, TRUE, Circuit
 from mef_lsp.analysis.probability.events import Events
 from mef_lsp.analysis.probability.flavours import PLAIN, TESTS, Flavours, Sensitivity
-from mef_lsp.analysis.probability.steps import Steps
+from mef_lsp.analysis.steps import Steps
 from mef_lsp.analysis.values import Evaluator, content_of
 from mef_lsp.model.kinds import Kind
 from mef_lsp.model.model import Model
@@ -127,8 +128,8 @@ class Formulae:
         nodes = list(formula.walk())
         layers = {}
         for node in nodes:
-            if node.is_broken:
-                raise NoNumber(f"{_describe(within)} has a syntax error")
+            if damage := damage_of(node):
+                raise NoNumber(f"{_describe(within)} {damage}")
             if node.tag in REFERENCES:
                 outcome, target = self.model.resolve_node(node, scope)[:2]
                 if target is None:
@@ -170,8 +171,8 @@ def _describe(layer: Layer | None) -> str:
 def _body(definition: Definition) -> Node | None:
     """The formula of a gate or house event. None for a house event without a value."""
     content = content_of(definition.node)
-    if definition.node.flags & BROKEN_CONTENT:
-        raise NoNumber(f"{_describe((definition, 0))} has a syntax error")
+    if damage := damage_of(definition.node, BROKEN_CONTENT):
+        raise NoNumber(f"{_describe((definition, 0))} {damage}")
     if len(content) > 1 or (not content and definition.kind is Kind.GATE):
         raise NoNumber(f"{_describe((definition, 0))} has {'more than one' if content else 'no'} formula")
     return content[0] if content else None

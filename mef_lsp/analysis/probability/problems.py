@@ -14,8 +14,8 @@ from mef_lsp.analysis.probability.circuit import TRUE, Problem
 from mef_lsp.analysis.probability.flavours import PLAIN
 from mef_lsp.analysis.probability.formulae import Formulae
 from mef_lsp.analysis.probability.sequences import Sequences
-from mef_lsp.analysis.probability.steps import BATCH, Steps
 from mef_lsp.analysis.probability.targets import Target
+from mef_lsp.analysis.steps import BATCH, Steps
 from mef_lsp.analysis.walk.starts import Start
 from mef_lsp.analysis.walk.walks import walks_of
 from mef_lsp.model.kinds import Kind
@@ -27,6 +27,10 @@ NOT_APPLIED = {
 }
 FACTORS_NOTE = (
     "Paths with different factors are added, unless one has only some of the other's and so includes it."
+)
+TWINS_NOTE = (
+    "Paths that part, and then run the same factor instructions with the same values and formulae, count once. "
+    "To have them added, give each a collect-expression of its own."
 )
 
 
@@ -60,12 +64,14 @@ class Problems:
             terms = yield from self._terms(target)
         except NoNumber as reason:
             return Outcome(None, str(reason))
-        scale, root = factors.total(self._formulae.circuit, terms)
+        scale, root, has_twins = factors.total(self._formulae.circuit, terms)
         if not isfinite(scale):
             return Outcome(None, "the product of the factors is too large to compute")
         problem, notes = yield from self._formulae.events.problem(root, scale)
         if not factors.is_plain_sum(terms):
             notes.append(FACTORS_NOTE)
+        if has_twins:
+            notes.append(TWINS_NOTE)
         all_notes = tuple(dict.fromkeys([*self._notes, *notes]))
         if not problem.chances:
             return Outcome(scale if problem.root == TRUE else 0.0, None, all_notes)

@@ -9,6 +9,7 @@ from __future__ import annotations
 from collections.abc import Hashable
 from functools import partial
 
+from mef_lsp.analysis.damage import damage_of
 from mef_lsp.analysis.probability import factors
 from mef_lsp.analysis.probability.budget import NoNumber
 from mef_lsp.analysis.probability.factors import CERTAIN, Terms
@@ -22,7 +23,7 @@ from mef_lsp.analysis.probability.flavours import (
     followed_by,
 )
 from mef_lsp.analysis.probability.formulae import Formulae, Tests
-from mef_lsp.analysis.probability.steps import Steps
+from mef_lsp.analysis.steps import Steps
 from mef_lsp.analysis.values import format_number
 from mef_lsp.analysis.walk.actions import Action, Collect, Factor, Flavour, Gap, Undecided
 from mef_lsp.analysis.walk.graph import Graph, Vertex
@@ -100,7 +101,8 @@ class Sequences:
     def flavours(self, action: Flavour) -> Flavours:
         """Instructions that read alike give equal flavours."""
         text = tuple(
-            (node.tag, *node.attrs.items(), len(node.children), node.is_broken) for node in action.body.walk()
+            (node.tag, *node.attrs.items(), len(node.children), damage_of(node))
+            for node in action.body.walk()
         )
         replacement = Replacement(action.body, action.builds_on_previous)
         return frozenset(

@@ -7,7 +7,7 @@ from functools import cached_property
 
 from mef_lsp.analysis.walk.actions import Action, Gap
 from mef_lsp.analysis.walk.interpreter import Interpreter, Memory
-from mef_lsp.analysis.walk.lookahead import Lookahead
+from mef_lsp.analysis.walk.lookahead import Lookahead, survey
 from mef_lsp.analysis.walk.places import Place
 from mef_lsp.model.kinds import Kind
 from mef_lsp.model.symbols import Definition
@@ -143,7 +143,8 @@ def build(interpreter: Interpreter, tree: Definition, *, only_steering: bool) ->
     if isinstance(entrance, Gap):
         root.successors.append(Vertex(None, 0, (entrance,)))
         return Graph([*root.successors, root])
-    lookahead = Lookahead(interpreter, entrance, only_steering=only_steering)
+    places = yield from survey(interpreter.places, entrance)
+    lookahead = Lookahead(interpreter, places, only_steering=only_steering)
     done: list[Vertex] = []
     shared: dict[tuple[Place, Hashable], list[Vertex]] = {}
     visited: set[Place] = set()

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from mef_lsp.analysis.damage import damage_of
 from mef_lsp.analysis.values import content_of
 from mef_lsp.analysis.walk.actions import Flavour, Gap, Link
 from mef_lsp.model.kinds import Kind, noun_of
@@ -18,6 +19,7 @@ MAX_RULE_SIZE = 10_000
 MAX_HEIGHT = 1_200
 _SETTERS = frozenset({"set-gate", "set-house-event", "set-basic-event", "set-parameter"})
 _COLLECTORS = frozenset({"collect-formula", "collect-expression"})
+_TRUTHS = ("constant", "bool", "true", "false")
 _DIRECTIONS = ("forward", "backward", "both")
 
 
@@ -57,15 +59,17 @@ class Instruction:
         return self.body is not None and self.node.tag == "if"
 
 
-def syntax_gap(node: Node) -> Gap:
-    return Gap(f"<{node.tag}> has a syntax error", node)
+def damage_gaps(node: Node) -> list[Gap]:
+    """One, or none."""
+    damage = damage_of(node)
+    return [Gap(f"<{node.tag}> {damage}", node)] if damage else []
 
 
 def follow(model: Model, node: Node, scope: Scope) -> Definition | Gap:
     """What a referring element names, or why it names nothing."""
     reference = reference_of(node)
-    if node.is_broken:
-        return syntax_gap(node)
+    if gaps := damage_gaps(node):
+        return gaps[0]
     if reference is None:
         return Gap(f"<{node.tag}> has no name", node)
     resolution = model.resolve(reference, scope)
@@ -78,16 +82,17 @@ class InstructionReader:
         self._model = model
         self._rules: dict[Definition, Instruction | None] = {}  # None while it is being read
 
-    def block(self, holder: Node, nodes: Sequence[Node], depth: int = 0) -> Instruction:
-        parts = [self._read(node, depth + 1) for node in nodes]
-        if holder.is_broken:
-            parts.insert(0, Instruction(holder, action=syntax_gap(holder)))
+    def block(
+        self, holder: Node, nodes: Sequence[Node], depth: int = 0, gaps: Sequence[Gap] = ()
+    ) -> Instruction:
+        parts = [Instruction(holder, action=gap) for gap in damage_gaps(holder) or gaps]
+        parts += [self._read(node, depth + 1) for node in nodes]
         return Instruction(holder, parts=parts)
 
     def _read(self, node: Node, depth: int) -> Instruction:
         tag = node.tag
-        if node.is_broken:
-            return Instruction(node, action=syntax_gap(node))
+        if gaps := damage_gaps(node):
+            return Instruction(node, action=gaps[0])
         content = content_of(node)
         if tag in _COLLECTORS or tag in _SETTERS:
             if len(content) != 1:
@@ -114,6 +119,8 @@ class InstructionReader:
             return _gap(node, f"'{direction}' is not a direction")
         if isinstance(target, Gap):
             return Instruction(node, action=target)
+        if node.tag == "set-house-event" and body.tag not in _TRUTHS:
+            return _gap(node, f"<set-house-event> holds <{body.tag}>, not a constant")
         names_itself = any(self._model.target(each, self._model.scope) is target for each in body.walk())
         return Instruction(node, action=Flavour(target, body, direction, names_itself))
 

@@ -9,11 +9,13 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterator
 from typing import NamedTuple
 
+from mef_lsp.analysis.damage import damage_of
+from mef_lsp.analysis.steps import Steps
 from mef_lsp.analysis.values import Evaluator
 from mef_lsp.analysis.walk.actions import Flavour, Link
 from mef_lsp.analysis.walk.instructions import Instruction
 from mef_lsp.analysis.walk.interpreter import Interpreter, Memory, answer
-from mef_lsp.analysis.walk.places import Place
+from mef_lsp.analysis.walk.places import Place, Places
 from mef_lsp.model.kinds import Kind
 from mef_lsp.model.symbols import Definition, Scope
 from mef_lsp.syntax.tree import Node
@@ -46,10 +48,33 @@ class _Settled(NamedTuple):
     number: float | None
 
 
+def survey(places: Places, root: Place) -> Steps[dict[Place, list[Place]]]:
+    """Every place that may be reached, after those that it leads to, each with the trees that it links."""
+    done: dict[Place, list[Place]] = {}
+    seen: set[Place] = set()
+    stack: list[tuple[Place, list[Place] | None]] = [(root, None)]
+    while stack:
+        place, linked = stack.pop()
+        if linked is not None:
+            done[place] = linked
+        elif place not in seen:
+            seen.add(place)
+            block = places.read(place)
+            actions = (each.action for each in _within([block])) if block.links else ()
+            trees = (places.of(action.tree) for action in actions if isinstance(action, Link))
+            linked = [each for each in trees if isinstance(each, Place)]
+            stack.append((place, linked))
+            stack += [(each, None) for each in (*place.next, *linked) if isinstance(each, Place)]
+            yield
+    return done
+
+
 class Lookahead:
     """With `only_steering`, it heeds just the conditions that decide where a path goes."""
 
-    def __init__(self, interpreter: Interpreter, root: Place, *, only_steering: bool) -> None:
+    def __init__(
+        self, interpreter: Interpreter, places: dict[Place, list[Place]], *, only_steering: bool
+    ) -> None:
         self._interpreter = interpreter
         self._model = interpreter.places.model
         self.work = 0
@@ -60,7 +85,7 @@ class Lookahead:
         self._replacements: dict[Definition, list[Node]] = {}
         self._ahead: dict[Place, _Ahead] = {}
         self._listed: list[Node] = []  # the conditions and tests, by their bit in a mask
-        self._places = self._survey(root)
+        self._places = places
         blocks = [interpreter.places.read(place) for place in self._places]
         if only_steering and not any(block.links for block in blocks):
             return
@@ -109,26 +134,6 @@ class Lookahead:
         return tuple(key)
 
     # What reads the past
-
-    def _survey(self, root: Place) -> dict[Place, list[Place]]:
-        """Every place that may be reached, after those that it leads to, each with the trees that it links."""
-        places = self._interpreter.places
-        done: dict[Place, list[Place]] = {}
-        seen: set[Place] = set()
-        stack: list[tuple[Place, list[Place] | None]] = [(root, None)]
-        while stack:
-            place, linked = stack.pop()
-            if linked is not None:
-                done[place] = linked
-            elif place not in seen:
-                seen.add(place)
-                block = places.read(place)
-                actions = (each.action for each in _within([block])) if block.links else ()
-                trees = (places.of(action.tree) for action in actions if isinstance(action, Link))
-                linked = [each for each in trees if isinstance(each, Place)]
-                stack.append((place, linked))
-                stack += [(each, None) for each in (*place.next, *linked) if isinstance(each, Place)]
-        return done
 
     def _steering(self, instructions: list[Instruction]) -> dict[Instruction, list[Node]]:
         """The conditions around links, and around the flavours that those read."""
@@ -228,7 +233,7 @@ class Lookahead:
         if case in self._residues:
             return self._residues[case]
         residue: Hashable
-        if node.is_broken:
+        if damage_of(node):
             residue = _Settled(None)
         elif not (events or parameters or node.tag in ("case", "bin")):
             self.work += len(node.children)

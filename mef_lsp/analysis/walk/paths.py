@@ -12,6 +12,7 @@ from mef_lsp.analysis.walk.places import Place
 from mef_lsp.analysis.walk.starts import opening_actions
 from mef_lsp.model.kinds import Kind
 from mef_lsp.model.symbols import Definition
+from mef_lsp.syntax.tree import Node
 
 
 class Step(NamedTuple):
@@ -58,6 +59,10 @@ def replay(interpreter: Interpreter, routes: Iterator[list[Vertex]]) -> Iterator
             memories.append(memory)
         earlier = route
         yield Path(interpreter.initiator, list(steps))
+
+
+def node_of(item: Collect | Factor) -> Node:
+    return item.formula if isinstance(item, Collect) else item.expression
 
 
 def flattened(actions: Sequence[Action], *, is_certain: bool = True) -> Iterator[tuple[Action, bool]]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from mef_lsp.analysis.values import content_of
 from mef_lsp.analysis.walk.actions import Gap
-from mef_lsp.analysis.walk.instructions import Instruction, InstructionReader, follow, syntax_gap
+from mef_lsp.analysis.walk.instructions import Instruction, InstructionReader, damage_gaps, follow
 from mef_lsp.model.kinds import Kind
 from mef_lsp.model.model import Model
 from mef_lsp.model.symbols import Definition, Scope
@@ -62,8 +62,21 @@ class Places:
             if place.sequence is None:
                 ending = next((index for index, node in enumerate(content) if node.tag in _ENDINGS), ending)
                 place.next = self._after(place, content[ending:])
-            place.instructions = self._reader.block(place.node, content[:ending])
+            place.instructions = self._reader.block(place.node, content[:ending], gaps=self._unnamed(place))
         return place.instructions
+
+    def _unnamed(self, place: Place) -> list[Gap]:
+        """Tests further on would miss a path whose event or state is not what its author meant."""
+        if place.definition is not None:
+            return []
+        if not place.node.get("state"):
+            return [Gap("<path> has no state", place.node)]
+        if (
+            place.functional_event is None
+            and self.model.find(place.event, Kind.FUNCTIONAL_EVENT, place.scope).target is None
+        ):
+            return [Gap(f"functional event '{place.event}' does not resolve", place.node)]
+        return []
 
     def _after(self, place: Place, rest: list[Node]) -> list[Place | Gap]:
         if not rest:
@@ -83,8 +96,7 @@ class Places:
                 found.append(path)
             else:
                 found.append(Gap(f"<{node.tag}> in a fork is not a path", node))
-        if ending.is_broken:
-            found.append(syntax_gap(ending))
+        found += damage_gaps(ending)
         return found or [Gap("<fork> has no path", ending)]
 
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from mef_lsp.analysis.values import content_of
 from mef_lsp.analysis.walk.actions import Action, Collect, Factor, Gap
-from mef_lsp.analysis.walk.instructions import follow, syntax_gap
+from mef_lsp.analysis.walk.instructions import damage_gaps, follow
 from mef_lsp.model.kinds import Kind
 from mef_lsp.model.model import Model
 from mef_lsp.model.symbols import Definition
@@ -40,7 +40,7 @@ def members_of(model: Model, group: Definition) -> tuple[list[Definition], list[
         elif each.kind in _GROUPS:
             is_open[each] = True
             stack.append((each, True))
-            gaps += [syntax_gap(each.node)] if each.node.is_broken else []
+            gaps += damage_gaps(each.node)
             for node in reversed(content_of(each.node)):
                 fits = node.tag in (each.kind, each.kind.removesuffix("-group"))
                 stray = Gap(f"<{node.tag}> is not a member of {each.kind.with_article}", node)
@@ -55,9 +55,14 @@ def opening_actions(initiator: Definition | None) -> tuple[Action, ...]:
     """What an initiating event collects."""
     if initiator is None:
         return ()
-    actions: list[Action] = [syntax_gap(initiator.node)] if initiator.node.is_broken else []
-    for node in content_of(initiator.node):
-        if node.tag == "parameter":
+    actions: list[Action] = [*damage_gaps(initiator.node)]
+    items = content_of(initiator.node)
+    if len(items) > 1:
+        actions.append(
+            Gap(f"initiating event '{initiator.name}' collects more than one item", initiator.node)
+        )
+    for node in items:
+        if node.tag in ("parameter", "system-mission-time"):
             actions.append(Factor(node, node, {}))
         elif node.tag in _ITEMS:
             actions.append(Collect(node, {}))
@@ -78,19 +83,30 @@ class Starts:
         """One, in a sound model."""
         return [tree for tree, initiators in self._initiators.items() if initiator in initiators]
 
-    def in_tree(self, tree: Definition) -> list[Start]:
-        """A tree without an initiating event is walked for none, unless walks come to it through links."""
-        if initiators := self.initiators_of(tree):
-            return [Start(each, tree) for each in initiators]
-        is_reached = any(
-            each in self._initiators or not self._linking(each) for each in self._upstream(tree)[1:]
-        )
-        return [] if is_reached else [Start(None, tree)]
+    def among(self, trees: list[Definition]) -> list[Start]:
+        """A tree without an initiating event is walked for none, unless walks come to it through links.
+
+        `trees` must hold every tree that links to one of them.
+        """
+        onward: dict[Definition, list[Definition]] = {}
+        for tree in trees:
+            for earlier in self._linking(tree):
+                onward.setdefault(earlier, []).append(tree)
+        linked: set[Definition] = set()
+        pending = [tree for tree in trees if tree in self._initiators or not self._linking(tree)]
+        while pending:
+            later = onward.pop(pending.pop(), [])
+            linked.update(later)
+            pending += later
+        return [
+            Start(initiator, tree)
+            for tree in trees
+            for initiator in self._initiators.get(tree) or ([] if tree in linked else [None])
+        ]
 
     def leading_to(self, definition: Definition) -> list[Start]:
         """The starts from which a tree or a sequence may be reached."""
-        trees = [each for each in self._upstream(definition) if each.kind is Kind.EVENT_TREE]
-        return [start for tree in trees for start in self.in_tree(tree)]
+        return self.among([each for each in self._upstream(definition) if each.kind is Kind.EVENT_TREE])
 
     def is_tested(self, initiator: Definition) -> bool:
         """If not, its walk is that for no initiating event."""

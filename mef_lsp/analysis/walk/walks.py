@@ -11,8 +11,11 @@ from functools import cached_property
 from typing import NamedTuple, cast
 from weakref import WeakKeyDictionary, proxy
 
+from mef_lsp.analysis.damage import damage_of
+from mef_lsp.analysis.steps import finished
 from mef_lsp.analysis.values import content_of
 from mef_lsp.analysis.walk.actions import Gap
+from mef_lsp.analysis.walk.dependence import Dependence
 from mef_lsp.analysis.walk.graph import Graph, Vertex, build
 from mef_lsp.analysis.walk.instructions import follow
 from mef_lsp.analysis.walk.interpreter import Interpreter
@@ -44,13 +47,13 @@ class Walks:
         self._starts = Starts(model)
         self._graphs: dict[tuple[Start, bool], Graph] = {}
         self._common: dict[Start, Start] = {}
+        self.dependence = Dependence(model)
 
     # Starts
 
     @cached_property
     def starts(self) -> list[Start]:
-        trees = self.model.definitions(Kind.EVENT_TREE)
-        return [start for tree in trees for start in self._starts.in_tree(tree)]
+        return self._starts.among(self.model.definitions(Kind.EVENT_TREE))
 
     def starts_of(self, definition: Definition) -> list[Start]:
         """Those that may lead to a tree or a sequence, through links too."""
@@ -73,11 +76,14 @@ class Walks:
 
     def outline(self, start: Start) -> Graph:
         """Do not read its actions: `paths` has them."""
-        general = _finished(self._built(Start(None, start.tree), only_steering=True))
-        return _finished(self._built(start, only_steering=True)) if general.has_conditions else general
+        return finished(self.outline_steps(start))
+
+    def outline_steps(self, start: Start) -> Generator[None, None, Graph]:
+        general = yield from self._built(Start(None, start.tree), only_steering=True)
+        return (yield from self._built(start, only_steering=True)) if general.has_conditions else general
 
     def graph(self, start: Start) -> Graph:
-        return _finished(self.graph_steps(start))
+        return finished(self.graph_steps(start))
 
     def graph_steps(self, start: Start) -> Generator[None, None, Graph]:
         graph = yield from self._built(start, only_steering=False)
@@ -123,7 +129,7 @@ class Walks:
         results: list[Result] = []
         for member in members:
             parts = content_of(member.node)
-            if member.node.is_broken or sorted(node.tag for node in parts) != [
+            if damage_of(member.node) or sorted(node.tag for node in parts) != [
                 "initiating-event",
                 "sequence",
             ]:
@@ -151,7 +157,7 @@ def walks_of(model: Model, mission_time: float = DEFAULT_MISSION_TIME) -> Walks:
     if walks is not None and walks.revision != model.revision:
         changes = model.changes_for(walks)
         if changes and all(map(_is_beside_walks, changes.touched | changes.removed)):
-            walks.revision = model.revision
+            walks.revision, walks.dependence = model.revision, Dependence(walks.model)
     if walks is None or (walks.revision, walks.mission_time) != (model.revision, mission_time):
         walks = _latest[model] = Walks(cast(Model, proxy(model)), mission_time)
         model.changes_for(walks)
@@ -161,11 +167,3 @@ def walks_of(model: Model, mission_time: float = DEFAULT_MISSION_TIME) -> Walks:
 def _is_beside_walks(unit: Unit) -> bool:
     """If a name that a walk uses comes or goes with it, the unit that uses the name is touched too."""
     return not unit.scope.is_event_tree and (unit.is_plain or unit.node.tag in _UNREAD_TAGS)
-
-
-def _finished(steps: Generator[None, None, Graph]) -> Graph:
-    try:
-        while True:
-            next(steps)
-    except StopIteration as stop:
-        return cast(Graph, stop.value)

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
+from mef_lsp.analysis.damage import damage_of
 from mef_lsp.analysis.infix import ATOM, LOOSE, PRODUCT, Text, formula_text, gap_text, infix, name_text
 from mef_lsp.analysis.walk.actions import Action, Collect, Factor, Flavour, Gap, Undecided
-from mef_lsp.analysis.walk.paths import Path, Setting, flattened
+from mef_lsp.analysis.walk.paths import Path, Setting, flattened, node_of
 from mef_lsp.model.kinds import noun_of
 from mef_lsp.model.model import Model
 from mef_lsp.model.references import reference_of
@@ -25,10 +26,6 @@ def number_text(count: int) -> str:
 
 def counted(count: int, noun: str) -> str:
     return f"{number_text(count)} {noun}{'' if count == 1 else 's'}"
-
-
-def node_of(item: Collect | Factor) -> Node:
-    return item.formula if isinstance(item, Collect) else item.expression
 
 
 def product(actions: Sequence[Action], first: Sequence[Text] = (), most: int | None = None) -> Text:
@@ -105,8 +102,8 @@ def doubts(model: Model, actions: Sequence[Action]) -> list[str]:
 
 def faults_in(model: Model, root: Node, scope: Scope) -> Iterator[str]:
     for node in root.walk():
-        if node.is_broken:
-            yield f"<{node.tag}> has a syntax error"
+        if damage := damage_of(node):
+            yield f"<{node.tag}> {damage}"
         elif (reference := reference_of(node)) and not node.tag.startswith("test-"):
             resolution = model.resolve(reference, scope)
             if resolution.target is None and resolution.outcome is not Outcome.UNDECLARED:

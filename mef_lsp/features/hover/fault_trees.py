@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 
+from mef_lsp.analysis.damage import damage_of
 from mef_lsp.analysis.infix import formula_text
 from mef_lsp.analysis.probability.targets import Target
 from mef_lsp.analysis.values import (
@@ -40,10 +41,10 @@ def gate(card: Card, definition: Definition) -> None:
 
 def house_event(card: Card, definition: Definition) -> None:
     content = content_of(definition.node)
-    if content:
+    if damage := next(filter(None, map(damage_of, [definition.node, *content])), None):
+        card.paragraph(f"Value: unknown, because the definition {card.text(damage)}")
+    elif content:
         card.paragraph(f"Value: {card.code(_written(content[0]))}")
-    elif definition.node.is_broken:
-        card.paragraph("Value: unknown, because the definition has a syntax error")
     else:
         card.paragraph(f"Value: {card.code('false')}, since it states none")
 

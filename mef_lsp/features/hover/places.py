@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 from mef_lsp.analysis.walk import Start
-from mef_lsp.analysis.walk.paths import flavoured
-from mef_lsp.analysis.walk.wording import node_of
+from mef_lsp.analysis.walk.paths import node_of
 from mef_lsp.features.hover.card import Card
 from mef_lsp.features.hover.event_trees import outcomes
 from mef_lsp.features.hover.walked import Extent, accounts_of, settings_text, write_accounts
@@ -84,7 +83,10 @@ def flavours_here(card: Card, placed: Placement) -> list[str] | None:
     accounts, _ = accounts_of(card, starts, holder, Extent.THROUGH)
     paths = [path for account in accounts for path in account.paths]
     found = [
-        settings for path in paths for each, settings in flavoured(path.actions) if node_of(each) is item
+        settings
+        for path in paths
+        for each, settings in card.walks.dependence.flavoured(path.actions)
+        if node_of(each) is item
     ]
     is_always = len(paths) == sum(account.total for account in accounts) and all(
         each == found[0] for each in found

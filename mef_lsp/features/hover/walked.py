@@ -11,13 +11,12 @@ from mef_lsp.analysis.infix import formula_text
 from mef_lsp.analysis.probability.targets import Target
 from mef_lsp.analysis.walk import Collect, Factor, Link, Start, Vertex
 from mef_lsp.analysis.walk.consequences import collected_by, expand
-from mef_lsp.analysis.walk.paths import Path, Setting, flattened, flavoured, in_force
+from mef_lsp.analysis.walk.paths import Path, Setting, flattened, in_force, node_of
 from mef_lsp.analysis.walk.starts import opening_actions
 from mef_lsp.analysis.walk.wording import (
     alternatives,
     counted,
     doubts,
-    node_of,
     number_text,
     path_formula,
     setting_text,
@@ -36,7 +35,7 @@ _MOST_LABELS = 8
 _MOST_ACCOUNTS = 3
 _MOST_WALKS = 24
 _MOST_PROBABILITIES = 4
-_ONE_LINE = 240
+_ONE_LINE = 100
 
 
 class Extent(Enum):
@@ -115,8 +114,9 @@ def write_accounts(
                 sequence,
                 is_part=account.total < card.walks.outline(account.starts[0]).count(sequence.node),
             )
-        card.listing(state_table(paths, _TABLE_ROWS // len(shown)))
+        # Flavours change what the formula means, so they come before an editor starts to scroll.
         write_notes(card, paths, _MOST_NOTES // len(shown), is_final=sequence is not None)
+        card.listing(state_table(paths, _TABLE_ROWS // len(shown)))
     if left := unseen + sum(len(each.starts) for each in accounts[_MOST_ACCOUNTS:]):
         card.paragraph(f"Left out: {counted(left, 'more initiating event')}.")
     reasons = [reason for each in shown for path in each.paths for reason in doubts(card.model, path.actions)]
@@ -206,12 +206,21 @@ def _links(card: Card, path: Path) -> Iterator[str]:
 
 
 def _flavours(card: Card, path: Path, *, is_final: bool) -> Iterator[str]:
-    for settings, group in groupby(flavoured(path.actions), key=lambda pair: pair[1]):
-        if settings:
-            names = [card.code(formula_text(node_of(item), 8), 80) for item, _ in group]
-            yield f"{_listed(names)} collected with {settings_text(card, settings)}"
+    dependence = card.walks.dependence
+    felt = [pair for pair in dependence.flavoured(path.actions) if pair[1]]
+    for settings, group in groupby(felt, key=lambda pair: pair[1]):
+        yield f"{_items_text(card, [item for item, _ in group])} collected with {settings_text(card, settings)}"
+    for items, idle in groupby(
+        dependence.idle(path.actions).items() if is_final else (), lambda pair: pair[1]
+    ):
+        unfelt = settings_text(card, [setting for setting, _ in idle])
+        yield f"{unfelt}: in force for {_items_text(card, items)}, with no effect there"
     if not is_final and (coming := in_force(path.actions)):
         yield f"set for what follows: {settings_text(card, coming)}"
+
+
+def _items_text(card: Card, items: Sequence[Collect | Factor]) -> str:
+    return _listed([card.code(formula_text(node_of(item), 8), 80) for item in items])
 
 
 def settings_text(card: Card, settings: Sequence[Setting]) -> str:
