@@ -237,6 +237,8 @@ def slipped(text, rng):
         (r'<float value="([^"]+)"/>', r"<float>\1</float>"),
         (r"<define-(basic-event|house-event|functional-event|sequence) [^>]*(/>|>.*?</define-\1>)", ""),
         (r"(<define-functional-event [^>]*/>)(.*?)(</define-event-tree>)", r"\2\1\3"),
+        (r"<define-parameter .*?</define-parameter>", ""),
+        (r'(<define-(?:gate|basic-event|parameter) name="[^"]+")>', r'\1 role="private">'),
         (r"(</define-gate>)", r"<label>Late</label>\1"),
         (r"<(or|and)>((?:<[\w-]+ name=[^>]*/>)+)</\1>", r"<Or>\2</Or>"),
         (r"<(or|and)>(<[\w-]+ name=[^>]*/>)", r"<\1>\2\2"),

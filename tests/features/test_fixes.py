@@ -112,6 +112,39 @@ CASES = {
         '<define-fault-tree name="A">[+<define-house-event name="h"><constant value="false"/></define-house-event>+]'
         "</define-fault-tree>",
     ),
+    "Declare parameter 'Rate'": """
+        <model-data>
+          <define-parameter name="Time">
+            <int value="24"/>
+          </define-parameter>[+
+          <define-parameter name="Rate" unit="hours-1">
+            <float value="NaN"/>
+          </define-parameter>+]
+          <define-basic-event name="a">
+            <exponential><parameter name="$0Rate" unit="hours-1"/><parameter name="Time"/></exponential>
+          </define-basic-event>
+        </model-data>""",
+    "Declare parameter 'q'": """
+        <define-fault-tree name="T"><define-component name="C" role="private">
+          <define-basic-event name="a"><parameter name="$0q"/></define-basic-event>[+
+          <define-parameter name="q" role="public"><float value="NaN"/></define-parameter>+]
+        </define-component></define-fault-tree>""",
+    "Declare parameter 'f'": """
+        <opsa-mef><define-CCF-group name="C" model="phi-factor">
+          <members><basic-event name="a"/><basic-event name="b"/></members>
+          <distribution><float value="0.1"/></distribution>
+          <factors><factor level="1"><parameter name="$0f"/></factor>
+          <factor level="2"><float value="0.1"/></factor></factors>
+        </define-CCF-group>[+<model-data><define-parameter name="f"><float value="NaN"/></define-parameter>"""
+    "</model-data>+]</opsa-mef>",
+    "Make gate A.G public": using(
+        '<gate name="$0G"/>', hidden("A").replace("private", "[-private-][+public+]")
+    ),
+    "Make house event A.C.h public": using(
+        '<or><event name="$0h"/><event name="a"/></or>',
+        "<define-fault-tree name='A'><define-component name='C' role='private'>"
+        "<define-house-event name='h'[+ role='public'+] /></define-component></define-fault-tree>",
+    ),
     "Declare functional event 'Trip'": """
         <define-event-tree name="E">
           [+<define-functional-event name="Trip"/>
@@ -190,6 +223,28 @@ def test_fixes(project, title, newline):
     assert not errors(project(after))
 
 
+@pytest.mark.parametrize(
+    ("written", "title", "mended"),
+    [
+        ('<basic-event name="$0Pupm"/>', "Change to 'Pump'", '<basic-event name="Pump"/>'),
+        ('<gate name="$0G"/>', "Change to 'A.G'", '<gate name="A.G"/>'),
+        ('<gate name="$0Pump"/>', "Refer to basic event Pump as <basic-event>", '<basic-event name="Pump"/>'),
+    ],
+)
+def test_fixes_in_a_gate_that_is_read_without_a_tree(project, written, title, mended):
+    def model(reference):
+        return using(f'<and><event name="a"/>{reference}</and>', hidden("A") + PUMP)
+
+    fixture = project(model(written))
+    assert next(unit for unit in fixture.model.units() if unit.node.get("name") == "Top").is_plain
+    assert list(changed_files(fixture, fixes(fixture)[title]).values()) == [model(mended)]
+
+
+def test_scram_gets_no_parameter_without_a_value(project):
+    before, _ = before_and_after(CASES["Declare parameter 'Rate'"])
+    assert list(fixes(project(before, profile="scram"))) == []
+
+
 def test_a_project_file_is_created_where_there_is_none(project):
     fixture = project({"logic/main.xml": NEEDS_PUMP, "d.xml": DATA})
     files = changed_files(fixture, fixes(fixture)["Create mef.toml, listing this model with d.xml"])
@@ -265,6 +320,28 @@ WITHHELD = {
             "main.xml": using('<or><event name="$0Pump"/><event name="G"/></or>'),
             "d.xml": f"<opsa-mef>{hidden('A')}{PUMP}</opsa-mef>",
         },
+    ),
+    "a public gate that closes a ring": (
+        "Make",
+        using('<gate name="$0G"/>', hidden("A").replace('<constant value="true"/>', '<gate name="Top"/>')),
+    ),
+    "a public gate that others take for a basic event": (
+        "Make",
+        using('<or><gate name="$0G"/><not><basic-event name="G"/></not></or>', hidden("A")),
+    ),
+    "a public gate that clashes in another model": (
+        "Make",
+        {
+            "one.xml": using('<gate name="$0G"/>', '<include file="a.xml"/>'),
+            "two.xml": DATA.replace("<m", '<include file="a.xml"/><m').replace("Pump", "G"),
+            "a.xml": hidden("A"),
+        },
+    ),
+    "a parameter that is private elsewhere": (
+        "Declare",
+        '<opsa-mef><define-fault-tree name="A"><define-parameter name="p" role="private"><int value="0"/>'
+        '</define-parameter></define-fault-tree><define-fault-tree name="B"><define-basic-event name="a">'
+        '<parameter name="$0B.p"/></define-basic-event></define-fault-tree></opsa-mef>',
     ),
     "a repeat that counts": (
         "Remove the repeat",

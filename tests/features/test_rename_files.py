@@ -47,6 +47,18 @@ def test_each_kind_of_link_follows_in_its_own_manner(project, link, old, new):
     assert moved(project, files, {"data/a.xml": "new data/R&D.xml"}) == {"main.xml": link.format(new)}
 
 
+def test_a_link_with_plain_spaces_keeps_them_and_escapes_the_rest(project):
+    link = f'<opsa-mef {XI}><xi:include href="{{}}"/></opsa-mef>'
+    files = {"main.xml": link.format("my data.xml"), "my data.xml": "<model-data/>"}
+    assert moved(project, files, {"my data.xml": "data #2.xml"}) == {"main.xml": link.format("data %232.xml")}
+
+
+def test_an_entity_escapes_the_letters_that_the_encoding_lacks(project):
+    link = '<?xml version="1.0" encoding="ascii"?><!DOCTYPE opsa-mef [<!ENTITY e SYSTEM "{}">]><opsa-mef>&e;</opsa-mef>'
+    files = {"main.xml": link.format("a.xml"), "a.xml": "<model-data/>"}
+    assert moved(project, files, {"a.xml": "ü.xml"}) == {"main.xml": link.format("%C3%BC.xml")}
+
+
 def test_a_moved_folder_keeps_its_inner_links_and_mends_its_outer_ones(project):
     files = {
         "main.xml": '<opsa-mef><include file="sys/a.xml"/><include file="sys2/c.xml"/></opsa-mef>',

@@ -8,7 +8,7 @@ from contextlib import suppress
 from mef_lsp.checks.report import Finding
 from mef_lsp.features.edits.change import Action, RefusalError
 from mef_lsp.features.edits.sharing import Sharing
-from mef_lsp.features.fixes import declaring, linking, markup, references, removing
+from mef_lsp.features.fixes import declaring, linking, markup, publishing, references, removing
 from mef_lsp.syntax.tree import FROM_ENTITY
 
 Fixer = Callable[[Sharing, Finding], Iterable[Action]]
@@ -18,6 +18,7 @@ _FIXERS: tuple[tuple[str, Fixer], ...] = (
     ("resolution", linking.link_outside_file),
     ("suggestions", references.respell),
     ("resolution", references.qualify),
+    ("resolution", publishing.make_public),
     ("resolution", references.correct_kind),
     ("suggestions", declaring.declare),
     ("replacements", markup.replace),
@@ -28,6 +29,7 @@ _FIXERS: tuple[tuple[str, Fixer], ...] = (
     ("argument", removing.remove_repeat),
     ("connective", removing.unwrap),
 )
+_SERVING_OTHERS = (linking.link_outside_file, publishing.make_public, declaring.declare)
 
 
 def fixes_for(sharing: Sharing, finding: Finding) -> list[Action]:
@@ -39,6 +41,6 @@ def fixes_for(sharing: Sharing, finding: Finding) -> list[Action]:
     for key, fixer in _FIXERS:
         if key in finding.diagnostic.data:
             with suppress(RefusalError):
-                serves_others = fixer in (linking.link_outside_file, declaring.declare)
+                serves_others = fixer in _SERVING_OTHERS
                 found.extend(each._replace(serves_others=serves_others) for each in fixer(sharing, finding))
     return found

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterator
 from functools import partial
 from itertools import islice
@@ -15,7 +16,7 @@ from mef_lsp.features.edits.pointers import keep_pointers
 from mef_lsp.features.edits.sharing import Sharing
 from mef_lsp.features.edits.spots import Spot, is_defined_anywhere, model_roots
 from mef_lsp.features.fixes.fitness import events_before, events_from
-from mef_lsp.model.kinds import EVENTS, MODEL_TAGS, PATH_CONTAINERS, Kind
+from mef_lsp.model.kinds import EVENTS, MODEL_TAGS, PATH_CONTAINERS, SCOPED, Kind, namespace
 from mef_lsp.model.model import Model
 from mef_lsp.model.names import identifier_fault
 from mef_lsp.model.paths import follow
@@ -24,8 +25,9 @@ from mef_lsp.model.units import Unit
 from mef_lsp.syntax.tree import Node
 
 _IN_MODEL_DATA = (Kind.BASIC_EVENT, Kind.HOUSE_EVENT)
-_DECLARABLE = (*_IN_MODEL_DATA, Kind.GATE, Kind.FUNCTIONAL_EVENT, Kind.SEQUENCE)
+_DECLARABLE = (*_IN_MODEL_DATA, Kind.GATE, Kind.PARAMETER, Kind.FUNCTIONAL_EVENT, Kind.SEQUENCE)
 _PARTS_OF_A_TREE = ("define-functional-event", "define-sequence", "define-branch", "initial-state")
+_BESIDE_DATA = ("define-gate", "define-basic-event", "define-parameter", "define-CCF-group")
 _SAMPLE = 50
 
 
@@ -56,6 +58,9 @@ class _Declaring:
     def one(self, kind: Kind) -> Action | None:
         name = self._name
         if not name or (identifier_fault(name) and (self._is_scram or name != self._path)):
+            return None
+        # A parameter must have an expression. NaN leaves its value open, but SCRAM would compute with that.
+        if kind is Kind.PARAMETER and self._is_scram:
             return None
         for spot in self._spots(kind):
             scopes = spot.scopes(self._sharing, self._outer_tag(spot, kind))
@@ -91,12 +96,12 @@ class _Declaring:
 
     def _file_of(self, spot: Spot) -> str:
         key = spot.node.document.key
-        return "" if key == self._node.document.key else " in " + key.replace("\\", "/").rpartition("/")[2]
+        return "" if key == self._node.document.key else f" in {os.path.basename(key)}"
 
     # Where
 
     def _spots(self, kind: Kind) -> Iterator[Spot]:
-        if kind not in EVENTS:
+        if kind not in SCOPED:
             yield from self._tree_spots(kind)
         elif self._name != self._path:
             scope = self._model.scope if self._unit.scope.is_event_tree else self._unit.scope
@@ -114,7 +119,7 @@ class _Declaring:
 
     def _data_spots(self, kind: Kind) -> Iterator[Spot]:
         model, unit = self._model, self._unit
-        home = unit.node.source.parent if unit.node.tag == "define-gate" else None
+        home = unit.node.source.parent if unit.node.tag in _BESIDE_DATA else None
         for like in dict.fromkeys([kind, Kind.BASIC_EVENT]):
             beside = [each for each in unit.targets if each and each.kind is like]
             nearby = [each for each in beside if each.scope in (model.scope, unit.scope)]
@@ -130,7 +135,7 @@ class _Declaring:
         holders = [each for top in tops for each in (top.children if top.tag in MODEL_TAGS else [top])]
         yield from (Spot(each, is_inside=True) for each in holders if each.tag == "model-data")
         yield from (Spot(root, is_inside=True) for root in roots)
-        if home:
+        if home and (home.tag not in MODEL_TAGS or unit.node.tag == "define-gate"):
             yield Spot(unit.node.source)
 
     def _tree_spots(self, kind: Kind) -> Iterator[Spot]:
@@ -165,6 +170,8 @@ class _Declaring:
         return len(set(models)) == len(models) and self._lacking <= set(models)
 
     def _is_free(self, model: Model, scope: Scope, kind: Kind) -> bool:
+        if kind is Kind.PARAMETER:
+            return not is_defined_anywhere(model, self._name, namespace(kind))
         if kind not in EVENTS:
             rivals = (*scope.members.get(self._name, ()), *model.symbols.public.get(self._name, ()))
             return not any(
@@ -209,8 +216,11 @@ class _Declaring:
         self, layout: Layout, kind: Kind, name: str, scopes: list[tuple[Model, Scope]]
     ) -> list[str]:
         attributes = {"name": name}
-        if kind in EVENTS and "." not in self._path and any(scope.is_private for _, scope in scopes):
+        if kind in SCOPED and "." not in self._path and any(scope.is_private for _, scope in scopes):
             attributes["role"] = "public"
+        if kind is Kind.PARAMETER:
+            attributes |= {"unit": unit} if (unit := self._node.get("unit")) else {}
+            return [layout.element(f"define-{kind}", attributes, layout.element("float", {"value": "NaN"}))]
         if kind is Kind.HOUSE_EVENT:
             return [
                 layout.element(f"define-{kind}", attributes, layout.element("constant", {"value": "false"}))

@@ -65,8 +65,9 @@ class _Moves:
             ):
                 return None
             path = "./" + path if plain.startswith("./") and not path.startswith("..") else path
-        if is_uri and (" " not in plain or "%" in plain):
-            path = as_uri_path(path)
+        if is_uri:
+            keeps_spaces = " " in plain and "%" not in plain
+            path = " ".join(map(as_uri_path, path.split(" "))) if keeps_spaces else as_uri_path(path)
         if is_file_uri:
             return "file:///" + path.lstrip("/")
         path = path.replace("/", "\\") if "\\" in written and "/" not in written else path
@@ -114,7 +115,11 @@ def _in_links(workspace: Workspace, document: Document, moves: _Moves) -> Iterat
     for entity in document.entities.values():
         is_own = entity.system and entity.declared_in == document.key
         if is_own and (path := followed(Address(document.key, entity.system or "", True))):
-            yield Edit(Span(document, entity.start, entity.end), path)
+            # A character reference means nothing here, so a letter that the encoding lacks is escaped as in a URI.
+            letters = (
+                each if each.isascii() or escaped(document, each) == each else quote(each) for each in path
+            )
+            yield Edit(Span(document, entity.start, entity.end), "".join(letters))
     # SCRAM looks for a library from the folder of the file that declares it.
     for top in document.root.children[:1]:
         for node in top.children:
