@@ -123,8 +123,7 @@ def paths_to(model: Model, walks: Walks, sequence: Definition) -> Generator[None
     sequence = model.resolver.aliases(sequence)[-1]
     targets, is_exact = [], True
     for start in walks.starts_of(sequence):
-        outline = walks.outline(start)
-        yield None
+        outline = yield from walks.outline_steps(start)
         is_exact = is_exact and not outline.cuts
         if outline.count(sequence.node):
             targets.append(Target(sequence, start.initiator, start.tree))

@@ -4,6 +4,7 @@ from pygls.exceptions import JsonRpcException
 
 from tests.support.editing import actions_at, apply_in_editor, choose
 from tests.support.fixture import example_files
+from tests.support.wire import Wire, did_open, point, span
 
 COOLING, POWER = "systems/cooling.xml", "systems/power.xml"
 FAULTY = """<opsa-mef>
@@ -127,3 +128,45 @@ async def test_a_new_mef_toml_joins_the_files_before_it_is_saved(editor):
     ed.open("main.xml")
     await choose(ed, "main.xml", 'name="|a"', "Create mef.toml, listing this model with data.xml")
     await ed.until(lambda: ed.codes("main.xml") == ["undeclared-basic-event", "wrong-kind"])
+
+
+def test_a_client_that_declares_nothing_and_asks_once_gets_the_edits(tmp_path):
+    # Too large to be read on the spot, so diagnostics learn of it only later.
+    data = f'<model-data><define-basic-event name="a"/>{" " * 3_000_000}</model-data>'
+    (tmp_path / "data.xml").write_text(data)
+    (main := tmp_path / "main.xml").write_text(FAULTY, "utf-8")
+    uri = main.as_uri()
+    params = {"textDocument": {"uri": uri}, "range": span((3, 40), (3, 40)), "context": {"diagnostics": []}}
+    with Wire(tmp_path) as wire:
+        wire.send(did_open(uri, FAULTY), request := wire.request("textDocument/codeAction", params))
+        first = wire.answer(request)["result"][0]
+        assert (first["title"], first["command"]) == ("Include data.xml", "mef.applyAction")
+        include = {"range": span((1, 2), (1, 2)), "newText": '<include file="data.xml"/>\n  '}
+        assert first["edit"] == {"changes": {uri: [include]}}
+        command = {name: first[name] for name in ("command", "arguments")}
+        assert wire.ask("workspace/executeCommand", command)["result"] == first["edit"]
+
+
+@pytest.mark.parametrize(
+    ("codec", "label", "is_at_risk"),
+    [("windows-1252", "Kühlung", True), ("windows-1252", "Cooling", False), ("utf-16", "Kühlung", False)],
+)
+def test_an_edit_to_a_closed_file_in_a_code_page_must_be_confirmed(tmp_path, codec, label, is_at_risk):
+    data = f'<?xml version="1.0" encoding="{codec}"?><model-data><define-basic-event name="a">'
+    (tmp_path / "data.xml").write_text(
+        f"{data}<label>{label}</label></define-basic-event></model-data>", codec
+    )
+    text = FAULTY.replace("<opsa-mef>", '<opsa-mef><include file="data.xml"/>')
+    (main := tmp_path / "main.xml").write_text(text, "utf-8")
+    abilities = {"workspace": {"workspaceEdit": {"documentChanges": True, "changeAnnotationSupport": {}}}}
+    with Wire(tmp_path, abilities) as wire:
+        wire.send(did_open(main.as_uri(), text))
+        params = {"textDocument": {"uri": main.as_uri()}, "position": point((3, 40)), "newName": "z"}
+        edit = wire.ask("textDocument/rename", params)["result"]
+    notes = edit.get("changeAnnotations", {})
+    marks = [
+        notes.get(each.get("annotationId")) for step in edit["documentChanges"] for each in step["edits"]
+    ]
+    assert [each and (each["label"], each["needsConfirmation"]) for each in marks] == 2 * [
+        ("Not in UTF-8: data.xml", True) if is_at_risk else None
+    ]

@@ -214,7 +214,8 @@ async def test_the_barest_client_and_other_xml(editor):
         ed.open(name)
 
     last = (await ask(ed, "documentSymbol", PLANT))[-1]
-    assert (last.name, last.container_name, last.location.uri) == ("NoSignal", "Protection", ed.uri(PLANT))
+    assert (last.name, last.location.uri) == ("NoSignal", ed.uri(PLANT))
+    assert last.container_name == "Protection · Two of three trip channels fail"
     folds = await ask(ed, "foldingRange", "marked.xml")
     assert {(each.start_line, each.start_character, each.end_line, each.kind) for each in folds} == {
         (0, 10, 7, None),

@@ -7,6 +7,7 @@ from typing import Any
 
 from lsprotocol import types
 
+from mef_lsp.checks import outside
 from mef_lsp.checks.report import Finding
 from mef_lsp.features.actions import Offer, findings_at, quick_fixes, refactorings
 from mef_lsp.features.edits.change import RefusalError
@@ -24,6 +25,17 @@ _QUICK_FIX = "quickfix"
 _EXTRACT = "refactor.extract"
 _KINDS = [_QUICK_FIX, _EXTRACT, ACTION_KIND]
 _MOST_MARKED = 10
+_MOST_BYTES_AWAITED = 40_000_000
+
+
+def _read_outsiders(server: MefServer, view: View) -> None:
+    """Other files are read in the background, but whoever asks for a fix just once must not miss a link to one."""
+    workspace = server.index
+    for model in view.models:
+        unread = outside.unread_files(workspace, model) if model.undefined_names() else []
+        if unread and sum(map(workspace.catalogue.size_of, unread)) <= _MOST_BYTES_AWAITED:
+            for _ in outside.read_outsiders(workspace, model):
+                pass
 
 
 def _offers(server: MefServer, kind: str, span: Span, marked: list[Span]) -> Iterator[Offer]:
@@ -42,7 +54,8 @@ class _Listing:
         self._has_literals = self._client.code_action_literal_support is not None
         resolving = self._client.resolve_support
         can_resolve = bool(self._client.data_support and resolving and "edit" in resolving.properties)
-        self._can_wait = can_resolve or not self._has_literals
+        self._takes_edits = server.supports("workspace.apply_edit")
+        self._can_wait = can_resolve if self._has_literals else self._takes_edits
         self._diagnostics: dict[int, list[Json]] = {}
 
     def items(self) -> Iterator[Json]:
@@ -74,8 +87,11 @@ class _Listing:
         uri = self._params.text_document.uri
         ticket = [uri, self._document.revision, kind, place.start, place.end, action.title]
         if not self._has_literals:
-            command = {"title": action.title, "command": APPLY_COMMAND, "arguments": [ticket]}
-            return command if server.supports("workspace.apply_edit") else None
+            command: Json = {"title": action.title, "command": APPLY_COMMAND, "arguments": [ticket]}
+            # A client that declares nothing, such as a script, cannot be sent the edit later.
+            if change and not self._takes_edits:
+                command |= {"kind": kind, "edit": workspace_edit(server, change)}
+            return command
         item.update({"edit": workspace_edit(server, change)} if change else {"data": ticket})
         if finding:
             item["diagnostics"] = self._diagnostics_of(finding)
@@ -113,6 +129,8 @@ def register(server: MefServer) -> None:
         view = server.view(params.text_document.uri)
         if view is None or not view.models:
             return []
+        if params.context.trigger_kind != types.CodeActionTriggerKind.Automatic:
+            _read_outsiders(server, view)
         return [*_Listing(server, view, params).items(), *diagram_actions(server, view, params)]
 
     @server.feature(types.CODE_ACTION_RESOLVE)
@@ -122,7 +140,10 @@ def register(server: MefServer) -> None:
         return {**server.protocol._converter.unstructure(action), "edit": _redeem(server, action.data)}
 
     @server.command(APPLY_COMMAND)
-    async def apply_action(*arguments: Any) -> None:
+    async def apply_action(*arguments: Any) -> Json | None:
         edit = _redeem(server, arguments[0] if arguments else None)
+        if not server.supports("workspace.apply_edit"):
+            return edit
         structured = server.protocol._converter.structure(edit, types.WorkspaceEdit)
         await server.workspace_apply_edit_async(types.ApplyWorkspaceEditParams(structured, arguments[0][-1]))
+        return None

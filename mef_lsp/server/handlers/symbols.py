@@ -16,6 +16,8 @@ from mef_lsp.server.protocol import RawJson
 from mef_lsp.server.server import MefServer, View
 from mef_lsp.server.symbol_kinds import SYMBOL_KINDS, SYMBOL_KINDS_BY_TAG
 
+_SEPARATOR = " · "
+
 
 def _nested(server: MefServer, view: View) -> Iterator[str | None]:
     """Pieces of one JSON text. A symbol stays unfinished until the next shows whether it has children."""
@@ -50,10 +52,12 @@ def _flat(server: MefServer, view: View) -> Iterator[str | None]:
         if entry is None:
             yield None
             continue
-        containers[entry.depth :] = [quoted(entry.name)]
-        container = f'"containerName":{containers[-2]},' if entry.depth else ""
+        containers[entry.depth :] = [entry.name]
+        # A flat symbol has no field for a detail, and clients show this one beside the name.
+        beside = _SEPARATOR.join(filter(None, [*containers[-2:-1], entry.detail]))
+        container = f'"containerName":{quoted(beside)},' if beside else ""
         yield (
-            f'{{"name":{containers[-1]},"kind":{SYMBOL_KINDS_BY_TAG[entry.tag]},{container}'
+            f'{{"name":{quoted(entry.name)},"kind":{SYMBOL_KINDS_BY_TAG[entry.tag]},{container}'
             f'"location":{{"uri":{uri},"range":{json_range(at(entry.start), at(entry.end))}}}}}'
         )
 
@@ -65,7 +69,7 @@ def _workspace_symbol(server: MefServer, match: Match) -> str:
         name, beside[0] = f"{match.container}.{name}", ""
     if match.needs_label:
         name, beside[1] = f"{name} ({match.label})", ""
-    container = " · ".join(filter(None, beside))
+    container = _SEPARATOR.join(filter(None, beside))
     place = f'{{"uri":{quoted(server.uris.uri(match.key))},"range":{json_range(match.place[:2], match.place[2:])}}}'
     return (
         f'{{"name":{quoted(name)},"kind":{SYMBOL_KINDS[match.kind]},'
