@@ -91,7 +91,7 @@ async def test_a_first_model(editor):
     plant.go("</define-fault-tree>|")
     answers = "Response", "Loss of feed", "Cool", "OK", "Damage", "top"
     await plant.complete("\n<define-ev", "define-event-tree with a fork", *answers)
-    await plant.fix('<not><gate name="t|op"', "Change to 'Top'")
+    await plant.fix('name="t|op"', "Change to 'Top'")
     await plant.fix('name="t|op"', "Change to 'Top'")
     plant.go('<sequence name="Damage|"')
     plant.type("Late")
