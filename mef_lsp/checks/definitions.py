@@ -51,6 +51,11 @@ class ClashCheck:
                 continue
             else:
                 distinct = self._context.model.resolver.survivors(group)
+            # In two copies of one container every name is there twice, and the containers have the report.
+            if owner is None and len({each.scope.path for each in distinct}) == 1 < len(
+                {each.scope for each in distinct}
+            ):
+                continue
             for each in distinct if len(distinct) > 1 else ():
                 others = (other for other in distinct[: _MOST_RELATED + 1] if other is not each)
                 rivals.setdefault(each, {}).update(dict.fromkeys(others))

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 
 from mef_lsp.checks import core_rules as rules
+from mef_lsp.checks import excuses
 from mef_lsp.checks.diagnostic import Diagnostic, Place, at_span, at_value
 from mef_lsp.checks.engine import Context
 from mef_lsp.model.links import LinkFault, path_span
@@ -38,10 +39,16 @@ class FileCheck:
         for document in self._model.documents.values():
             yield from syntax_diagnostics(document, fragment=self._model.is_fragment(document))
         has_passed_limit = False
+        lost = excuses.names_lost_with_a_link(self._model)
         for link in self._model.links:
             if link.fault is None or (link.fault is LinkFault.LIMIT and has_passed_limit):
                 continue
             has_passed_limit |= link.fault is LinkFault.LIMIT
             node = link.node
+            note = (
+                f" (until then, {lost:,} undefined names are not reported)"
+                if lost and excuses.has_failed(link)
+                else ""
+            )
             place = at_value(node, link.attribute) if link.attribute else at_span(node, path_span(node))
-            yield Diagnostic(_LINK_RULES[link.fault], place, link.message)
+            yield Diagnostic(_LINK_RULES[link.fault], place, link.message + note)

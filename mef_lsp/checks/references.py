@@ -8,6 +8,7 @@ from itertools import chain
 from typing import NamedTuple
 
 from mef_lsp.checks import core_rules as rules
+from mef_lsp.checks import excuses
 from mef_lsp.checks.diagnostic import Diagnostic, Place, Severity, at_value
 from mef_lsp.checks.engine import Context
 from mef_lsp.checks.reference_messages import Verdict, verdict
@@ -102,7 +103,12 @@ class ReferenceCheck:
                 ]
 
     def diagnostics(self) -> Iterable[Diagnostic]:
-        return chain.from_iterable([group.diagnostics for group in self._groups.values()])
+        groups = list(self._groups.values())
+        if groups and excuses.names_lost_with_a_link(self._model):
+            groups = [group for group in groups if not group.question.resolution.wanted]
+        if groups and (doubtful := excuses.names_in_doubt(self._model)):
+            groups = [group for group in groups if doubtful.isdisjoint(group.question.name.split("."))]
+        return chain.from_iterable([group.diagnostics for group in groups])
 
     def _enter(self, unit: Unit, remarks: list[tuple[int, Resolution]]) -> set[_Group]:
         groups = self._groups_of[unit] = set()

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter
 from collections.abc import Callable, Sequence
 from enum import Enum, auto
@@ -63,6 +64,10 @@ def address_of(node: Node) -> Address | None:
         entity = node.document.entities[node.attrs["name"]]
         return Address(entity.declared_in, entity.system or "", True)
     path = node.get(path_attribute(node))
+    if path and node.tag == XINCLUDE_TAG:
+        for holder in (node, *node.ancestors()):
+            if (base := holder.get("xml:base")) and not re.match(r"[/\\]|[A-Za-z][\w+.-]*:", path):
+                path = base[: base.replace("\\", "/").rfind("/") + 1] + path
     return None if path is None else Address(node.document.key, path, node.tag == XINCLUDE_TAG)
 
 
@@ -133,7 +138,7 @@ class LinkWalk:
             return self._pick(node, node.document, pointer)
         if address is None:
             return Link(node)
-        shown = f"'{excerpt(address.path, 200)}'"
+        shown = f"'{excerpt(address.path, 200)}'" if address.path else "the path"
         target = self._files.linked(address, node.document if node.tag == ENTITY_TAG else None)
         if isinstance(target, str):
             return Link(node, fault=LinkFault.MISSING, message=f"{shown} {target}")

@@ -2,13 +2,10 @@
 
 from __future__ import annotations
 
-import asyncio
 import itertools
 import time
-from contextlib import suppress
 
 from lsprotocol import types
-from pygls.exceptions import JsonRpcException
 
 from mef_lsp.server.server import MefServer
 
@@ -24,27 +21,21 @@ class Progress:
         self._server = server
         self._title = title
         self._due = time.monotonic() + _QUIET_SECONDS
-        self._may_show = bool(server.supports("window.work_done_progress"))
         self._token: str | None = None
 
-    async def report(self, message: str, percentage: int | None = None, *, is_long: bool = False) -> None:
-        if not self._may_show or not (is_long or time.monotonic() >= self._due):
+    def report(self, message: str, *, is_long: bool = False) -> None:
+        if not (is_long or time.monotonic() >= self._due) or not self._server.supports(
+            "window.work_done_progress"
+        ):
             return
         self._due = time.monotonic() + _REPORT_SECONDS
-        value = {
-            "kind": "report",
-            "message": message,
-            **({} if percentage is None else {"percentage": percentage}),
-        }
         if self._token is None:
-            self._may_show = False
-            token = f"mef/{next(_tokens)}"
-            with suppress(TimeoutError, JsonRpcException):
-                request = types.WorkDoneProgressCreateParams(token)
-                await asyncio.wait_for(self._server.window_work_done_progress_create_async(request), 0.25)
-                self._token, self._may_show = token, True
-            value |= {"kind": "begin", "title": self._title}
-        self._send(value)
+            self._token = f"mef/{next(_tokens)}"
+            # The answer is not awaited: indexing may be about to hold the thread, and clients read in order.
+            self._server.window_work_done_progress_create(types.WorkDoneProgressCreateParams(self._token))
+            self._send({"kind": "begin", "title": self._title, "message": message})
+        else:
+            self._send({"kind": "report", "message": message})
 
     def end(self) -> None:
         self._send({"kind": "end"})

@@ -6,6 +6,7 @@ import asyncio
 import json
 import logging
 import os
+from contextlib import suppress
 from typing import NamedTuple
 
 from lsprotocol import types
@@ -21,6 +22,8 @@ from mef_lsp.workspace.survey import FileType
 
 logger = logging.getLogger(__name__)
 
+_SURVEY_STEPS = 20
+_TITLE = "Indexing MEF models"
 _LONG_BYTES = 3_000_000
 _PROJECT_TYPES = (FileType.MEF_TOML, FileType.SCRAM_PROJECT)
 
@@ -46,6 +49,8 @@ class Publisher:
         self._is_due = False
         self._round: asyncio.Task[None] | None = None
         self._background: asyncio.Task[None] | None = None
+        self._progress: Progress | None = None
+        server.index.before_indexing = self._announce
         self._shown: dict[str, object] = {}
         self.holds = 0  # while above 0, settings are on their way and nothing is published
 
@@ -56,17 +61,17 @@ class Publisher:
             self._round = self._server.scheduler.spawn(self._run())
 
     async def _run(self) -> None:
-        progress = Progress(self._server, "Indexing MEF models")
+        self._progress = self._progress or Progress(self._server, _TITLE)
         try:
             while self._is_due and not self.holds:
                 await self._server.scheduler.after_input()
                 self._is_due = False
                 try:
-                    await self._publish_all(progress)
+                    await self._publish_all()
                 except _OvertakenError:
                     continue
         finally:
-            progress.end()
+            self._end_progress()
             self._round, self._server.scheduler.is_publishing = None, False
         if self._background is None:
             self._background = self._server.scheduler.spawn(self._when_idle())
@@ -76,11 +81,11 @@ class Publisher:
         if self._is_due:
             raise _OvertakenError
 
-    async def _publish_all(self, progress: Progress) -> None:
+    async def _publish_all(self) -> None:
         index, scheduler = self._index, self._server.scheduler
-        for count in index.discover():
-            if count % 50 == 0:
-                await progress.report(f"{count} files found")
+        for step, _ in enumerate(index.discover(), 1):
+            if step % _SURVEY_STEPS == 0:
+                self._report(f"{len(index.catalogue.candidates)} files found")
                 await scheduler.after_input()
         await self._pause()
         open_keys = list(reversed(self._server.buffers.active))
@@ -99,7 +104,8 @@ class Publisher:
                 for sharing in index.plans_of(key) if key not in done else ():
                     needed[sharing.identity] = sharing
                     if not index.is_indexed(sharing):
-                        await self._index_with_progress(sharing, progress, 100 * position // len(wanted))
+                        await self._pause()
+                        self._prepare(sharing)
                 self._publish(key, done)
             await self._pause()
         for key in [*open_keys, *self._projects(list(wanted.values()))]:
@@ -110,10 +116,26 @@ class Publisher:
         index.keep_only(needed.values())
         self._server.reporter.keep_only(set(index.indexed_models()))
 
-    async def _index_with_progress(self, plan: ModelPlan, progress: Progress, percentage: int) -> None:
-        size = self._index.size_of(plan)
-        await progress.report(plan.name, percentage, is_long=size > _LONG_BYTES)
-        await self._pause()
+    def _prepare(self, plan: ModelPlan) -> None:
+        # A failure shows again, as a diagnostic, when the model's files are published.
+        with suppress(Exception):
+            self._index.model(plan)
+
+    def _announce(self, plan: ModelPlan) -> None:
+        """Whoever needs a model first builds it: often a request that came right behind the opening."""
+        self._report(plan.name, is_long=self._index.size_of(plan) > _LONG_BYTES)
+
+    def _report(self, message: str, *, is_long: bool = False) -> None:
+        if self._progress is None:
+            self._progress = Progress(self._server, _TITLE)
+            with suppress(RuntimeError):  # no loop runs
+                asyncio.get_running_loop().call_soon(self._end_progress)
+        self._progress.report(message, is_long=is_long)
+
+    def _end_progress(self) -> None:
+        if self._progress is not None:
+            self._progress.end()
+        self._progress = None
 
     def _projects(self, plans: list[ModelPlan]) -> list[str]:
         catalogue = self._index.catalogue
@@ -174,6 +196,9 @@ class Publisher:
         try:
             for model in self._index.indexed_models():
                 model.prepare_for_edits()
+            for key in server.buffers.active:
+                for model in self._index.models_of(key):
+                    model.documents[key].lines.position(0)
             await server.scheduler.lull()
             self._refresh_other_documents()
             while server.reporter.awaiting_outsiders:

@@ -22,6 +22,8 @@ from mef_lsp.workspace.workspace import Workspace
 
 T = TypeVar("T")
 
+_LONGEST_DRAFT = 200_000
+
 
 class View(NamedTuple):
     """A document as it is now. Stale after any `await`: ask again."""
@@ -68,13 +70,15 @@ class MefServer(LanguageServer):
         return command in self.option("clientCommands", [])
 
     def view(self, uri: str) -> View | None:
-        """None for a file that is neither open nor part of a model."""
+        """None for a file that is neither part of a model nor open and short enough to be the start of one."""
         document = self.buffers.document(uri)
         key = document.key if document else self.uris.key(uri)
         models = self.index.models_of(key)
         if document is None and models:
             document = models[0].documents[key]
-        return View(document, models) if document else None
+        return (
+            View(document, models) if document and (models or len(document.text) < _LONGEST_DRAFT) else None
+        )
 
     async def in_slices(self, uri: str, work: Callable[[View], Iterable[T]]) -> list[T] | None:
         """For answers about a whole MEF file, which must not hold up typing. Waits for a lull, then runs a

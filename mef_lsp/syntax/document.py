@@ -29,23 +29,58 @@ class Inherited(NamedTuple):
     namespaces: Mapping[str, str] = {}
 
 
+class _Tree(NamedTuple):
+    root: Node
+    parser: Parser  # with all else that it found
+    refusal: SyntaxFault | None = None
+
+
 class Document:
+    """Parsed on first need, so that other XML which an editor has open costs only its text."""
+
     def __init__(self, key: str, text: str, dialect: Dialect, inherited: Inherited | None = None) -> None:
         self.key = key  # the owner's name for it: a normalised path, or the URI of an untitled buffer
         self.text = text
         self.dialect = dialect
         self.inherited = inherited or Inherited()
         self.revision = 0
-        self.uses_declarations = False  # if not, `inherited` makes no difference
         # How the file is stored, when the text came from disk.
         self.encoding = Encoding()
         self.encoding_fault: SyntaxFault | None = None
         self._lines: LineIndex | None = None
         self._may_have_controls = True
-        self._parse()
+        self._uses_declarations = False
+        self._tree: _Tree | None = None
 
     def __repr__(self) -> str:
         return f"Document({self.key!r})"
+
+    @property
+    def root(self) -> Node:
+        return self._parsed().root
+
+    @property
+    def refusal(self) -> SyntaxFault | None:
+        """The limit that the text passes. Then the tree is empty."""
+        return self._parsed().refusal
+
+    @property
+    def links(self) -> list[Node]:
+        return self._parsed().parser.links
+
+    @property
+    def entities(self) -> dict[str, Entity]:
+        return self._parsed().parser.entities
+
+    @property
+    def namespaces(self) -> dict[str, str]:
+        return self._parsed().parser.namespaces
+
+    @property
+    def uses_declarations(self) -> bool:
+        """Whether it has ever used an entity or a prefix. If not, `inherited` makes no difference."""
+        self._parsed()
+        return self._uses_declarations
 
     @property
     def lines(self) -> LineIndex:
@@ -64,10 +99,12 @@ class Document:
         if self._lines is not None:
             self._lines.update(self.text, start, end)
         self._may_have_controls = self._may_have_controls or any(sign in replacement for sign in _CONTROLS)
-        namespaces = self.namespaces
-        self._parse(reusable_runs(self.root, self._marks, start, end, len(replacement) - (end - start)))
-        if self.namespaces != namespaces:
-            self._parse()
+        self.revision += 1
+        if (old := self._tree) is not None:
+            growth = len(replacement) - (end - start)
+            self._tree = self._parse(reusable_runs(old.root, old.parser.marks, start, end, growth))
+            if self.namespaces != old.parser.namespaces:
+                self._tree = None
 
     def replace(self, text: str) -> None:
         """Take a whole new text, as an edit of the part that differs."""
@@ -80,32 +117,34 @@ class Document:
     def inherit(self, inherited: Inherited) -> None:
         if inherited != self.inherited:
             self.inherited = inherited
-            if self.uses_declarations:
-                self._parse()
+            if self._uses_declarations:
+                self._tree = None
+                self.revision += 1
 
-    def refuse(self, message: str, offset: int = 0) -> None:
-        """Give up on the file: it has an empty tree, and the reason."""
-        self.refusal: SyntaxFault | None = SyntaxFault(offset, min(offset + 1, len(self.text)), message)
-        self._take(Parser(self, ""))
-
-    def _parse(self, runs: dict[int, Run] | None = None) -> None:
+    def refuse(self, message: str) -> None:
+        """Give up on a file that was not even read."""
+        self._tree = self._refused(message, 0)
         self.revision += 1
-        self.refusal = None
-        try:
-            if len(self.text) > MAX_FILE_BYTES:
-                raise LimitError(FILE_TOO_LARGE)
-            self._take(Parser(self, self.text, runs))
-        except LimitError as error:
-            self.refuse(str(error), error.offset)
 
-    def _take(self, parser: Parser) -> None:
-        self.root: Node = parser.parse()
-        self.uses_declarations |= parser.uses_declarations
-        self.links: list[Node] = parser.links
-        self.entities: dict[str, Entity] = parser.entities
-        self.namespaces: dict[str, str] = parser.namespaces
-        self._marks: list[int] = parser.marks
-        self._faults: list[SyntaxFault] = parser.faults
+    def _refused(self, message: str, offset: int) -> _Tree:
+        parser = Parser(self, "")
+        return _Tree(parser.parse(), parser, SyntaxFault(offset, min(offset + 1, len(self.text)), message))
+
+    def _parsed(self) -> _Tree:
+        if self._tree is None:
+            self._tree = self._parse()
+        return self._tree
+
+    def _parse(self, runs: dict[int, Run] | None = None) -> _Tree:
+        if len(self.text) > MAX_FILE_BYTES:
+            return self._refused(FILE_TOO_LARGE, 0)
+        parser = Parser(self, self.text, runs)
+        try:
+            root = parser.parse()
+        except LimitError as error:
+            return self._refused(str(error), error.offset)
+        self._uses_declarations |= parser.uses_declarations
+        return _Tree(root, parser)
 
     def parse_skimmed(self, node: Node) -> list[Node]:
         return Parser(self, self.text).parse_skimmed(node)
@@ -114,8 +153,9 @@ class Document:
         """Why the text is not well formed. A `fragment` may have any number of top elements."""
         if self.refusal:
             return []
-        faults = [*filter(None, [self.encoding_fault]), *self._faults, *self._control_faults()]
-        return faults if fragment or self._faults else faults + self._top_level_faults()
+        found = self._parsed().parser.faults
+        faults = [*filter(None, [self.encoding_fault]), *found, *self._control_faults()]
+        return faults if fragment or found else faults + self._top_level_faults()
 
     def _control_faults(self) -> list[SyntaxFault]:
         present = [sign for sign in _CONTROLS if sign in self.text] if self._may_have_controls else []

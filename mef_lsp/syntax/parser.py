@@ -68,6 +68,7 @@ class Parser:
         self.parse_content(root, 0, int(self._text.startswith("\ufeff")), len(self._text))
         self.marks += [fault.start for fault in self.faults]
         self.faults.sort()
+        self._runs = {}
         return root
 
     def parse_content(self, container: Node, start: int, position: int, end: int) -> None:

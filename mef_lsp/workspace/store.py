@@ -123,7 +123,7 @@ class FileStore:
 
     def _set_text(self, key: str, text: str) -> Document:
         document = self._documents.get(key)
-        if document is None or document.refusal:
+        if document is None or not document.text:
             document = self._documents[key] = Document(key, text, MEF_DIALECT)
         else:
             document.replace(text)

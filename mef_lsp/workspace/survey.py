@@ -68,7 +68,7 @@ def file_type(key: str, text: str) -> FileType:
     return FileType.MEF if is_mef else FileType.OTHER
 
 
-def facts_of_document(document: Document, store: FileStore) -> FileFacts:
+def _with_links(kind: FileType, document: Document, store: FileStore) -> FileFacts:
     def located(addresses: list[Address | None]) -> tuple[str, ...]:
         keys = []
         for address in filter(None, addresses):
@@ -83,13 +83,14 @@ def facts_of_document(document: Document, store: FileStore) -> FileFacts:
         own = [each for each in document.entities.values() if each.declared_in == document.key]
         declared = [Address(each.declared_in, each.system or "", True) for each in own]
     links = [address_of(link) for link in document.links if link.get("parse") != "text"]
-    return FileFacts(file_type(document.key, document.text), located(links), located(declared))
+    return FileFacts(kind, located(links), located(declared))
 
 
 def facts_of(key: str, store: FileStore, *, is_linked: bool) -> FileFacts:
     """Unless it `is_linked`, a file that is not MEF is read no further than its root tag."""
-    if (document := store.loaded(key)) is not None and not (document.refusal and not document.text):
-        return facts_of_document(document, store)
+    if (document := store.loaded(key)) is not None and (document.text or not document.refusal):
+        kind = file_type(key, document.text)
+        return _with_links(kind, document, store) if kind is FileType.MEF or is_linked else FileFacts(kind)
     try:
         data, is_whole = read_bytes(key, _HEAD_BYTES)
         head = decode(data).text
@@ -108,7 +109,7 @@ def facts_of(key: str, store: FileStore, *, is_linked: bool) -> FileFacts:
     text = decode(data).text
     if not re.search(r"[<:]include[\s/>]|<!ENTITY", text):
         return FileFacts(kind)
-    return facts_of_document(Document(key, text, MEF_DIALECT), store)
+    return _with_links(kind, Document(key, text, MEF_DIALECT), store)
 
 
 def find_files(folder: str, *, recursive: bool, is_excluded: Callable[[str], bool]) -> Iterator[list[str]]:

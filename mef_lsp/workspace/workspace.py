@@ -2,17 +2,17 @@
 
 from __future__ import annotations
 
-import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 
 from mef_lsp.model.model import Model
 from mef_lsp.syntax.document import Document
 from mef_lsp.workspace import paths
 from mef_lsp.workspace.catalogue import Catalogue
+from mef_lsp.workspace.discovery import Discovery
 from mef_lsp.workspace.membership import ListedModel, Membership, ModelPlan
 from mef_lsp.workspace.outsiders import Outsiders
 from mef_lsp.workspace.settings import Choices, Settings
-from mef_lsp.workspace.store import FileStore, stamp_of
+from mef_lsp.workspace.store import FileStore
 from mef_lsp.workspace.survey import FileType
 
 
@@ -24,8 +24,8 @@ class Workspace:
         self.catalogue = Catalogue(self.store)
         self.outsiders = Outsiders(self.store)
         self.overrides = Choices()  # from the command line, which wins over mef.toml
-        self.given_files: set[str] = set()  # named on the command line
         self.built_models = self.dropped_models = 0  # tallies for whoever manages memory
+        self.before_indexing: Callable[[ModelPlan], None] = lambda plan: None
         self._joined: ListedModel | None = None
         self._membership = Membership(lambda key: self.catalogue.facts(key, is_linked=True))
         self._plans: dict[tuple[str, str], ModelPlan] | None = None
@@ -36,26 +36,29 @@ class Workspace:
         self._models: dict[tuple[str, str], Model] = {}
         self._origins: dict[Model, str] = {}
         self._edited: set[str] = set()
-        self._scanned: dict[str, bool] = {}  # folder: whether with its subfolders
+        self._discovery = Discovery(self.store, self.catalogue)
+        self._has_closed = False
 
     # News
 
     def set_folders(self, folders: Iterable[str]) -> None:
         """The folders are scanned by `discover`."""
         self.catalogue.folders = list(folders)
-        self._scanned, self._settings = {}, {}
+        self._discovery.start_over()
+        self._settings = {}
         self.catalogue.candidates = set(self.store.open_keys)
         self._plans = None
 
     def set_editor_choices(self, choices: Choices) -> None:
         if choices.exclude != self.catalogue.editor_choices.exclude:
-            self._scanned, self._plans = {}, None
+            self._discovery.start_over()
+            self._plans = None
         self.catalogue.editor_choices = choices
         self._settings = {}
 
     def add_file(self, key: str) -> None:
         """Consider a file that no scan may find, with the project that it lies in."""
-        self.given_files.add(key)
+        self._discovery.given_files.add(key)
         self._consider(key)
 
     def _consider(self, key: str) -> None:
@@ -83,79 +86,43 @@ class Workspace:
     def close(self, key: str) -> None:
         self.store.close(key)
         self._edited.add(key)
-        if not self._is_scanned(key):
+        self._has_closed = True
+        if not self._discovery.covers(key):
             self.catalogue.candidates.discard(key)
             self._plans = None
 
     def changed_on_disk(self, keys: Iterable[str]) -> None:
         """Files or whole folders were created, changed or deleted."""
-        known = self.catalogue.stamps.keys() | self.store.stamps.keys()
-        for key in keys:
-            affected = [key]
-            if key not in known and not os.path.isfile(key):
-                affected = [each for each in known if paths.is_within(each, key)]
-                if os.path.isdir(key) and self._is_scanned(os.path.join(key, "*")):
-                    affected += [each for found in self.catalogue.scan(key) for each in found]
-            for each in affected:
-                if each not in known and not paths.may_matter(each):
-                    continue
-                self.store.reload(each)
-                self._edited.add(each)
-                if paths.may_matter(each) and self._is_scanned(each):
-                    self.catalogue.candidates.add(each)
-                if paths.is_project_file(each):
-                    self._scanned = {}  # its exclusions may have kept folders from being scanned
+        files = [each for key in keys for each in self._discovery.files_at(key)]
+        for key in files:
+            self.store.reload(key)
+            self._edited.add(key)
+            if key not in self.catalogue.candidates and paths.may_matter(key) and self._discovery.covers(key):
+                self._consider(key)
+        if any(map(paths.is_project_file, files)):
+            # Its exclusions may have kept folders from being scanned.
+            self._discovery.start_over()
+            self._plans = None
 
     def find_changes(self) -> Iterator[list[str]]:
         """Look at the disk in short steps, each giving files to pass to `changed_on_disk`."""
-        stamps = [*self.catalogue.stamps.items(), *self.store.stamps.items()]
-        for start in range(0, len(stamps), 100):
-            batch = [pair for pair in stamps[start : start + 100] if pair[0] not in self.store.open_keys]
-            yield [key for key, stamp in batch if paths.is_on_disk(key) and stamp_of(key) != stamp]
-        for folder, recursive in list(self._scanned.items()):
-            for found in self.catalogue.scan(folder, recursive=recursive):
-                yield [key for key in found if key not in self.catalogue.candidates]
+        yield from self._discovery.changed_files()
+        for found in self._discovery.new_files():
+            for key in found:
+                self._consider(key)
+            yield found
 
     # Finding models
 
-    def _is_scanned(self, key: str) -> bool:
-        return os.path.dirname(key) in self._scanned or any(
-            paths.is_within(key, folder) for folder, recursive in self._scanned.items() if recursive
-        )
-
-    def discover(self) -> Iterator[int]:
-        """Scan the folders that are due, in short steps. Yields how many files were looked at."""
+    def discover(self) -> Iterator[None]:
+        """Survey the folders that are due, in short steps."""
         self._take_edits()
-        while due := self._folders_due():
-            folder, recursive = due
-            self._scanned[folder] = recursive
-            for found in self.catalogue.scan(folder, recursive=recursive):
-                for key in found:
-                    self._consider(key)
-                    if not self.catalogue.is_excluded(key):
-                        self.catalogue.facts(key)
-                    yield len(self.catalogue.candidates)
-                yield len(self.catalogue.candidates)
-
-    def _folders_due(self) -> tuple[str, bool] | None:
-        folders = self.catalogue.folders
-        wanted = [(folder, True) for folder in folders]
-        given = {os.path.join(folder, "*") for folder in folders} | self.store.open_keys | self.given_files
-        for key in sorted(filter(paths.is_on_disk, given)):
-            if toml := self.catalogue.nearest_toml(key):
-                wanted.append((os.path.dirname(toml), True))
-            elif key in self.store.open_keys and not any(paths.is_within(key, folder) for folder in folders):
-                # A lone file's parents are most often beside it, or one folder up.
-                beside = os.path.dirname(key)
-                wanted += [(beside, False), (os.path.dirname(beside), False)]
-        covered = [folder for folder, recursive in self._scanned.items() if recursive]
-        for folder, recursive in wanted:
-            is_done = self._scanned.get(folder) in (True, recursive)
-            if not is_done and (
-                folder in folders or not any(paths.is_within(folder, each) for each in covered)
-            ):
-                return folder, recursive
-        return None
+        for key in self._discovery.steps():
+            if key is not None:
+                self._consider(key)
+                if not self.catalogue.is_excluded(key):
+                    self.catalogue.facts(key)
+            yield
 
     def _take_edits(self) -> None:
         while self._edited:
@@ -209,6 +176,7 @@ class Workspace:
     def model(self, plan: ModelPlan) -> Model:
         model = self._models.get(plan.identity)
         if model is None:
+            self.before_indexing(plan)
             model = self._models[plan.identity] = Model(plan.name, plan.roots, self.store)
             self._origins[model] = plan.origin
             self.built_models += 1
@@ -250,7 +218,8 @@ class Workspace:
         dropped = self._models.keys() - kept
         for identity in dropped:
             del self._origins[self._models.pop(identity)]
-        if dropped:
+        if dropped or self._has_closed:
+            self._has_closed = False
             self.dropped_models += len(dropped)
             needed = {key for model in self._models.values() for key in model.documents}
             linked = {

@@ -7,6 +7,7 @@ from mef_lsp.features.definition import jumps
 from mef_lsp.model.names import identifier_fault
 from mef_lsp.model.references import reference_of
 from mef_lsp.model.sites import cursor_in
+from tests.support.fixture import example_files
 
 TRUE = '<constant value="true"/>'
 
@@ -271,3 +272,23 @@ def test_identifiers_are_those_of_the_standards_data_type(name):
     element = etree.Element("a")
     element.text = name
     assert (identifier_fault(name) is None) == schema.validate(element)
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        ('<define-gate name="Top"', '\n<define-component name="New">\n    <define-gate name="Top"'),
+        ('<define-fault-tree name="Power"', 'define-fault-tree name="Power"'),
+    ],
+)
+def test_a_half_typed_container_leaves_the_other_files_alone(project, old, new):
+    fixture = project(example_files())
+    fixture.replace(old, new, "systems/power.xml")
+    assert {fixture.name_of(each.span.document) for each in fixture.findings()} == {"systems/power.xml"}
+
+
+def test_a_copied_fault_tree_is_reported_on_the_trees_only(project):
+    assert (
+        project(model(tree("A", gate("G")), tree("A", gate("G")))).faults()
+        == [("duplicate-definition", "A")] * 2
+    )

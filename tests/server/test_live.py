@@ -121,7 +121,7 @@ async def test_500_files_changing_at_once_settle_and_long_indexing_shows_progres
     ed = await editor({"main.xml": USER.format(links), **files})
     ed.open("main.xml")
     await ed.diagnostics("main.xml")
-    await ed.until(lambda: [each[-1].kind for each in ed.client.progress_reports.values()] == ["end"])
+    await ed.until(lambda: {each[-1].kind for each in ed.client.progress_reports.values() if each} == {"end"})
 
     write_files(ed.folder, {name: part(n, "Gone" if n % 2 else "FT.G") for n, name in enumerate(names)})
     tell_of_disk(ed, *names)

@@ -14,7 +14,9 @@ POWER, PLANT = FILES["systems/power.xml"], FILES["plant.xml"]
 
 
 def parse(text, dialect=MEF_DIALECT):
-    return Document("test.xml", text, dialect)
+    document = Document("test.xml", text, dialect)
+    assert document.root.parent is None  # parsed now, so that edits take the incremental way
+    return document
 
 
 def dump(document):

@@ -5,6 +5,8 @@ import pytest
 from mef_lsp.features.definition import jumps, outside_jumps
 from mef_lsp.model import links
 from mef_lsp.model.kinds import Kind
+from mef_lsp.syntax.parser import Parser
+from tests.support.fixture import example_files
 
 XI = 'xmlns:xi="http://www.w3.org/2001/XInclude"'
 EVENT = '<define-basic-event name="E"><float value="0.1"/></define-basic-event>'
@@ -31,6 +33,7 @@ LINKS = {
     "element()": '<xi:include href="sub/da ta.xml" xpointer="element(/1/1)"/>',
     "default namespace": '<include xmlns="http://www.w3.org/2001/XInclude" href="sub/da ta.xml"/>',
     "fallback": '<xi:include href="no.xml"><xi:fallback><xi:include href="sub/da ta.xml"/></xi:fallback></xi:include>',
+    "xml:base": '<xi:include xml:base="sub/" href="da ta.xml"/>',
     "entity": "&data;",
 }
 
@@ -219,3 +222,27 @@ def test_a_long_chain_of_links_loads_up_to_the_limit(project, monkeypatch):
     fixture = project(files)
     assert len(fixture.model.documents) == 1500
     assert fixture.faults() == [("limit-exceeded", "1500.xml")]
+
+
+def test_a_model_asked_for_in_the_middle_of_a_scan_has_its_parents(project):
+    fixture = project({"a.xml": DATA, "b.xml": DATA, "z/main.xml": main('<include file="../a.xml"/>')})
+    paused = fixture.workspace.discover()
+    next(paused)
+    assert [model.name for model in fixture.models("a.xml")] == ["main.xml"]
+    assert list(paused) == []
+
+
+def test_other_xml_is_never_parsed(project, monkeypatch):
+    monkeypatch.setattr(Parser, "parse", lambda self: pytest.fail("parsed"))
+    fixture = project({"report.xml": "<report><include/></report>"})
+    fixture.workspace.open(fixture.key(), "<report><include/></report>")
+    fixture.workspace.edit(fixture.key(), 8, 8, "x")
+    assert (fixture.models(), fixture.findings()) == ([], [])
+
+
+@pytest.mark.parametrize("link", ['<include file="nope.xml"/>', '<include file="data/rel', "<include/>"])
+def test_a_failed_link_is_one_report_however_many_names_it_held(project, link):
+    files = example_files()
+    files["plant.xml"] = files["plant.xml"].replace('<include file="data/reliability.xml"/>', link)
+    (finding,) = [each for each in project(files).findings() if each.severity != "hint"]
+    assert finding.span.document.lines.line_of(finding.span.start) == 7
