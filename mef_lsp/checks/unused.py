@@ -75,7 +75,7 @@ class UnusedCheck:
                 name = definition.name
                 if definition.is_ccf_member or name in doubtful:
                     continue
-                if name in crowded and len(model.resolver.aliases(definition)) > 1:
+                if name in crowded and model.resolver.has_aliases(definition):
                     continue
                 if hint is None:
                     message = f"{kind.noun} {quoted(name)} is unused: {_WHY[kind]}"
