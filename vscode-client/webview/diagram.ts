@@ -11,9 +11,15 @@ const canvas = part<SVGSVGElement>("#canvas");
 const stage = part<SVGGElement>("#stage");
 const notice = part("#notice");
 const follow = part<HTMLInputElement>("#follow");
-const viewport = new Viewport(canvas, stage, (scale) => {
-  part("#actual-size").textContent = `${Math.round(scale * 100)}%`;
-});
+const parts = (selector: string) => [...stage.querySelectorAll(`${selector}:not(.heading)`)];
+const viewport = new Viewport(
+  canvas,
+  stage,
+  () => parts(".highlight").at(-1) ?? parts(".source")[0],
+  (scale) => {
+    part("#actual-size").textContent = `${Math.round(scale * 100)}%`;
+  },
+);
 
 let shown: Drawing | undefined;
 
@@ -26,18 +32,12 @@ function draw(drawing: Drawing): void {
   part("#back").hidden = !drawing.canGoBack;
   notice.hidden = true;
   const svg = stage.firstElementChild as SVGSVGElement;
-  const { width, height } = svg;
-  viewport.present(
-    drawing.viewKey,
-    width.baseVal.value,
-    height.baseVal.value,
-    svg.querySelector(".source:not(.heading)"),
-  );
-  const highlighted = drawing.highlight.flatMap((id) => svg.getElementById(id) ?? []);
   for (const element of svg.querySelectorAll(".highlight")) element.classList.remove("highlight");
+  const highlighted = drawing.highlight.flatMap((id) => svg.getElementById(id) ?? []);
   for (const element of highlighted) element.classList.add("highlight");
-  if (drawing.highlight.join() !== shown?.highlight.join())
-    viewport.reveal(highlighted.filter((element) => !element.matches(".heading")));
+  viewport.present(drawing.viewKey, svg.width.baseVal.value, svg.height.baseVal.value);
+  const focus = highlighted.findLast((element) => !element.matches(".heading"));
+  if (drawing.highlight.join() !== shown?.highlight.join()) viewport.reveal(focus);
   shown = drawing;
 }
 

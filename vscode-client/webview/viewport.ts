@@ -18,6 +18,8 @@ export class Viewport {
   constructor(
     private readonly canvas: SVGSVGElement,
     stage: SVGGElement,
+    /** The part to open on when the whole does not fit. */
+    private readonly focus: () => Element | undefined,
     onScale: (scale: number) => void,
   ) {
     this.behavior
@@ -38,8 +40,8 @@ export class Viewport {
     new ResizeObserver(() => this.arrange?.()).observe(canvas);
   }
 
-  /** Keeps the view for the same key, restores it for a key seen before, and else opens on `start`. */
-  present(key: string, width: number, height: number, start: Element | null): void {
+  /** Keeps the view for the same key, restores it for a key seen before, and else opens on the focus. */
+  present(key: string, width: number, height: number): void {
     this.size = { width, height };
     if (key === this.key) return;
     if (this.key !== undefined) {
@@ -50,10 +52,10 @@ export class Viewport {
     const saved = this.saved.get(key);
     this.arrange = undefined;
     if (saved) return this.apply(saved);
-    this.fit(READABLE_SCALE, start);
+    this.fit(READABLE_SCALE);
   }
 
-  fit(minimumScale = 0, start: Element | null = null): void {
+  fit(minimumScale = 0): void {
     this.arrange = () => {
       const { width, height } = this.size;
       const room = {
@@ -63,7 +65,7 @@ export class Viewport {
       const scale = Math.max(0.01, minimumScale, Math.min(1, room.width / width, room.height / height));
       const left = MARGIN + Math.max(0, (room.width - width * scale) / 2);
       this.apply(zoomIdentity.translate(left, MARGIN).scale(scale));
-      if (start?.isConnected) this.reveal([start]);
+      this.reveal(this.focus());
     };
     this.arrange();
   }
@@ -82,9 +84,9 @@ export class Viewport {
     this.shift(x, y);
   }
 
-  /** Brings the last of the elements into view, unless it is there already. */
-  reveal(elements: Element[]): void {
-    const box = elements.at(-1)?.getBoundingClientRect();
+  /** Brings the element into view, unless it is there already. */
+  reveal(element: Element | undefined): void {
+    const box = element?.getBoundingClientRect();
     if (!box) return;
     const { left, top, width, height } = this.canvas.getBoundingClientRect();
     const { x, y, k } = zoomTransform(this.canvas);

@@ -10,7 +10,7 @@ const NOT_RUNNING: Record<Exclude<ServerState, "running">, string> = {
   starting: "$(loading~spin) MEF: starting",
   installing: "$(loading~spin) MEF: installing",
   missing: "$(warning) MEF: server not installed",
-  failed: "$(error) MEF: server stopped",
+  failed: "$(error) MEF: server not running",
 };
 
 export function showStatus(session: Session, documents: MefDocuments): vscode.Disposable {

@@ -60,7 +60,7 @@ test("a state is completed, and the one that the fork has is not offered", async
 
 test("a sequence's hover gives its states, formula and probability", async () => {
   await user.goTo("main.xml", '<define-sequence name="Dam|age"');
-  const hover = user.page.locator(".monaco-hover:visible");
+  const hover = user.hover;
   // Both pumps fail with 0.1 × 0.25. The number comes from a worker, so the first hover may lack it.
   await expect(async () => {
     await user.press("Escape", "Control+k", "Control+i");
@@ -177,7 +177,7 @@ test("a server that does not start gets one message, and mending the setting bri
   const settings = path.join(user.code.workspace, ".vscode", "settings.json");
   fs.mkdirSync(path.dirname(settings));
   fs.writeFileSync(settings, JSON.stringify({ "mef.server.path": "${workspaceFolder}/broken server" }));
-  await expect(user.status).toContainText("server stopped");
+  await expect(user.status).toContainText("server not running");
   await expect(user.message(/./)).toHaveText([/The MEF server did not start/]);
   fs.writeFileSync(settings, "{}");
   await expect(user.status).toContainText("·");

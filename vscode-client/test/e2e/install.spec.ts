@@ -25,9 +25,12 @@ test("with no server there is one button, and with no Python it says what to do"
 
 test("once Python is there, the button builds the environment and a squiggle follows", async () => {
   user.code.addToPath("python3", python());
+  const progress = user.message("Installing the MEF server");
+  await expect(progress).toBeHidden();
   await user.page.getByRole("button", { name: "Try Again" }).click();
-  await expect(user.message("Installing the MEF server")).toBeVisible();
-  await expect(user.status).toContainText(/· standard|stopped/, INSTALL_TIME);
+  await expect(progress).toBeVisible();
+  await expect(user.status).toContainText("installing");
+  await expect(user.status).toContainText(/· standard|not running/, INSTALL_TIME);
   await expect.poll(() => user.code.log()).toContain("(private environment)");
   await user.goTo("main.xml", '<sequence name="Safe|"');
   await user.type("ty");

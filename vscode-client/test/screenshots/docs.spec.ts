@@ -43,8 +43,8 @@ test("the diagrams and a hover", async () => {
 
   await user.command("View: Close Editors in Other Groups");
   await user.page.setViewportSize({ width: 1100, height: 620 });
-  await user.goTo("plant.xml", '<define-sequence name="No|Cooling"');
+  await user.goTo("plant.xml", '<define-sequence name="Black|out"');
   await user.press("Control+k", "Control+i");
-  await expect(user.page.locator(".monaco-hover:visible")).toContainText("Probability");
+  await expect(user.hover).toContainText("Probability");
   await picture("hover");
 });

@@ -14,6 +14,7 @@ const SETTINGS = {
   "workbench.enableExperiments": false,
   "workbench.editor.enablePreview": false,
   "workbench.reduceMotion": "on",
+  "workbench.hover.delay": 600_000, // Or tooltips appear wherever the mouse was left.
   "telemetry.telemetryLevel": "off",
   "extensions.autoCheckUpdates": false,
   "extensions.autoUpdate": false,

@@ -42,6 +42,10 @@ export class Workbench {
     return this.editor.locator(".squiggly-error");
   }
 
+  get hover(): Locator {
+    return this.page.locator(".monaco-hover:not(.workbench-hover):visible");
+  }
+
   get status(): Locator {
     return this.page.locator('[id="mef-lsp.mef-lsp.status"]');
   }
