@@ -11,6 +11,7 @@ from mef_lsp.checks.engine import Check, CheckFactory, Context
 from mef_lsp.checks.files import FileCheck
 from mef_lsp.checks.portability import PortabilityCheck
 from mef_lsp.checks.references import ReferenceCheck
+from mef_lsp.model.units import Changes
 
 CHECKS: tuple[CheckFactory, ...] = (
     FileCheck,
@@ -31,34 +32,57 @@ def log_defect() -> None:
         logging.getLogger("mef_lsp").exception("defect in a check")
 
 
+def _joined(earlier: Changes | None, later: Changes | None) -> Changes | None:
+    if earlier is None or later is None:
+        return None
+    both = Changes()
+    both.include(earlier)
+    both.include(later)
+    return both
+
+
 class Checker:
     def __init__(self, context: Context) -> None:
         self.context = context
         self._checks: dict[CheckFactory, Check] = {}
         self._revision: int | None = None
+        self._due: dict[CheckFactory, Changes | None] = {}  # what each check has yet to learn
         self._by_file: dict[str, list[Diagnostic]] = {}
 
     def by_file(self) -> dict[str, list[Diagnostic]]:
-        """The diagnostics of the model as it is now. The same object until the model changes."""
+        """The diagnostics of the model as it is now."""
+        while self.step():
+            pass
+        return self._by_file
+
+    def step(self) -> bool:
+        """Run the next check that is due, if any. The model may change between two steps."""
         model = self.context.model
         if self._revision != model.revision:
-            self._revision = model.revision
+            self._revision, self._by_file = model.revision, {}
             changes = model.changes_for(self)
-            self._by_file = {}
-            for factory in CHECKS:
-                try:
-                    known = self._checks.pop(factory, None)
-                    check = known or factory(self.context)
-                    check.update(changes if known else None)
-                    found = list(check.diagnostics())
-                    self._checks[factory] = check
-                except Exception as error:
-                    # One failing check must not silence the others, nor pass for a clean result.
-                    log_defect()
-                    found = self._defect(factory, error)
-                for diagnostic in found:
-                    self._by_file.setdefault(diagnostic.place.node.document.key, []).append(diagnostic)
-        return self._by_file
+            self._due = {
+                each: _joined(self._due[each], changes) if each in self._due else changes for each in CHECKS
+            }
+        if not self._due:
+            return False
+        factory = next(iter(self._due))
+        for diagnostic in self._run(factory, self._due.pop(factory)):
+            self._by_file.setdefault(diagnostic.place.node.document.key, []).append(diagnostic)
+        return True
+
+    def _run(self, factory: CheckFactory, changes: Changes | None) -> list[Diagnostic]:
+        try:
+            known = self._checks.pop(factory, None)
+            check = known or factory(self.context)
+            check.update(changes if known else None)
+            found = list(check.diagnostics())
+        except Exception as error:
+            # One failing check must not silence the others, nor pass for a clean result.
+            log_defect()
+            return self._defect(factory, error)
+        self._checks[factory] = check
+        return found
 
     def _defect(self, factory: CheckFactory, error: Exception) -> list[Diagnostic]:
         message = (

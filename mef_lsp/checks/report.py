@@ -96,11 +96,20 @@ class Reporter:
                 Finding(place.span, Severity.ERROR, defect.rule.code, defect.message, defect, None)
             ]
 
-    def _findings_in(self, model: Model, key: str) -> list[Finding]:
+    def step(self, plan: ModelPlan) -> bool:
+        """Do a little of the work that `findings` would do at once. False if none is left."""
+        return self._report_of(self._workspace.model(plan)).checker.step()
+
+    def _report_of(self, model: Model) -> _ModelReport:
         settings = self._workspace.settings_of(model)
         report = self._reports.get(model)
         if report is None or report.checker.context.settings != settings:
             report = self._reports[model] = _ModelReport(model, settings)
+        return report
+
+    def _findings_in(self, model: Model, key: str) -> list[Finding]:
+        report = self._report_of(model)
+        settings = report.checker.context.settings
         by_file = report.checker.by_file()
         if report.state != self._state_of(model):
             report.outside = self._outside_files(model)

@@ -6,6 +6,7 @@ import asyncio
 import json
 import logging
 import os
+import time
 from contextlib import suppress
 from typing import NamedTuple
 
@@ -23,6 +24,7 @@ from mef_lsp.workspace.survey import FileType
 logger = logging.getLogger(__name__)
 
 _SURVEY_STEPS = 20
+_TURN_SECONDS = 0.02
 _TITLE = "Indexing MEF models"
 _LONG_BYTES = 3_000_000
 _PROJECT_TYPES = (FileType.MEF_TOML, FileType.SCRAM_PROJECT)
@@ -51,6 +53,7 @@ class Publisher:
         self._background: asyncio.Task[None] | None = None
         self._progress: Progress | None = None
         server.index.before_indexing = self._announce
+        self._turn_ends = 0.0
         self._shown: dict[str, object] = {}
         self.holds = 0  # while above 0, settings are on their way and nothing is published
 
@@ -81,6 +84,12 @@ class Publisher:
         if self._is_due:
             raise _OvertakenError
 
+    async def _pause_for_input(self) -> None:
+        """A hover or completion that follows a key goes before that key's diagnostics."""
+        if self._server.scheduler.inbox or time.monotonic() > self._turn_ends:
+            await self._pause()
+            self._turn_ends = time.monotonic() + _TURN_SECONDS
+
     async def _publish_all(self) -> None:
         index, scheduler = self._index, self._server.scheduler
         for step, _ in enumerate(index.discover(), 1):
@@ -94,7 +103,7 @@ class Publisher:
         if self._server.option("diagnosticScope", "") == "workspace":
             wanted |= {plan.identity: plan for plan in index.plans()}
         done: set[str] = set()
-        needed = dict(wanted)
+        needed, checked = dict(wanted), set()
         for position, plan in enumerate(wanted.values()):
             if position == open_count:
                 # Models with no open file need not keep the editor's requests waiting.
@@ -103,11 +112,12 @@ class Publisher:
             for key in fresh:
                 for sharing in index.plans_of(key) if key not in done else ():
                     needed[sharing.identity] = sharing
-                    if not index.is_indexed(sharing):
-                        await self._pause()
-                        self._prepare(sharing)
+                    if sharing.identity not in checked:
+                        checked.add(sharing.identity)
+                        while self._step(sharing):
+                            await self._pause_for_input()
                 self._publish(key, done)
-            await self._pause()
+                await self._pause_for_input()
         for key in [*open_keys, *self._projects(list(wanted.values()))]:
             self._publish(key, done)
         for key in self._published.keys() - done:
@@ -116,10 +126,11 @@ class Publisher:
         index.keep_only(needed.values())
         self._server.reporter.keep_only(set(index.indexed_models()))
 
-    def _prepare(self, plan: ModelPlan) -> None:
-        # A failure shows again, as a diagnostic, when the model's files are published.
-        with suppress(Exception):
-            self._index.model(plan)
+    def _step(self, plan: ModelPlan) -> bool:
+        try:
+            return self._server.reporter.step(plan)
+        except Exception:
+            return False  # it shows again, as a diagnostic, when the model's files are published
 
     def _announce(self, plan: ModelPlan) -> None:
         """Whoever needs a model first builds it: often a request that came right behind the opening."""

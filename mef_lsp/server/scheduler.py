@@ -50,6 +50,11 @@ class Scheduler:
         while self.inbox:
             await asyncio.sleep(0)
 
+    async def after_diagnostics(self) -> None:
+        await self.after_input()
+        while self.is_publishing:
+            await asyncio.sleep(_PAUSE_SECONDS)
+
     async def lull(self) -> None:
         """Wait until diagnostics are out and typing has paused for a moment."""
         await self.after_input()

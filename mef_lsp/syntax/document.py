@@ -170,6 +170,12 @@ class Document:
 
     def _top_level_faults(self) -> list[SyntaxFault]:
         tops = self.root.children
+        if found := re.match(r"\ufeff?(<\?xml)\s++(?!version)", self.text):
+            return [
+                SyntaxFault(
+                    *found.span(1), 'the XML declaration lacks its version; write <?xml version="1.0" …'
+                )
+            ]
         if self.root.flags & HAS_TEXT:
             span = next(iter(self.text_spans(self.root)), Span(self, 0, 0))
             return [SyntaxFault(span.start, span.end, "text is not allowed outside the root element")]

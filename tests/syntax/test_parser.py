@@ -78,6 +78,7 @@ def test_internal_entities_expand_in_values_text_and_markup():
         ("<a><!-- x -- y --></a>", "'--'"),
         ("<a><!-- x <b/></a>", "not closed"),
         ("<a><xi:include/></a>", "xmlns:xi="),
+        ('<?xml encoding="UTF-8"?><a/>', "lacks its version"),
         ("<a/><b/>", "one root"),
         ("<a/>x", "outside the root"),
         ("<a><b></c></a>", "does not match"),

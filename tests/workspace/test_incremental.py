@@ -95,6 +95,9 @@ def run_session(project, seed):
     for step in range(14):
         for _ in range(rng.choice([1, 1, 1, 3])):
             change_something(rng, fixture, originals, undo)
+            # The server runs the checks one by one, and may be overtaken by the next change.
+            for plan in fixture.workspace.plans() * (step % 5):
+                fixture.reporter.step(plan)
         found, expected = state(fixture.workspace, fixture.reporter, keys), fresh_state(fixture, keys)
         assert not [each for each in found if "internal-error" in each], (seed, step)
         assert (found - expected, expected - found) == (Counter(), Counter()), (seed, step)

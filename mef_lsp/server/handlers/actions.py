@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from typing import Any
 
 from lsprotocol import types
@@ -125,11 +125,19 @@ def _redeem(server: MefServer, ticket: Any) -> Json:
 
 def register(server: MefServer) -> None:
     @server.feature(types.TEXT_DOCUMENT_CODE_ACTION, types.CodeActionOptions(_KINDS, resolve_provider=True))
-    def code_action(params: types.CodeActionParams) -> list[Json]:
+    def code_action(params: types.CodeActionParams) -> Generator[object, None, list[Json]]:
+        is_automatic = params.context.trigger_kind == types.CodeActionTriggerKind.Automatic
+        if is_automatic and server.scheduler.is_publishing:
+            # Editors ask on every key, and that must not delay the key's diagnostics.
+            buffer = server.buffers.by_uri.get(params.text_document.uri)
+            version = buffer and buffer.version
+            yield server.scheduler.after_diagnostics, (), None
+            if buffer and buffer.version != version:
+                raise RequestError("the text has changed", types.LSPErrorCodes.ContentModified)
         view = server.view(params.text_document.uri)
         if view is None or not view.models:
             return []
-        if params.context.trigger_kind != types.CodeActionTriggerKind.Automatic:
+        if not is_automatic:
             _read_outsiders(server, view)
         return [*_Listing(server, view, params).items(), *diagram_actions(server, view, params)]
 
