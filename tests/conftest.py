@@ -6,6 +6,7 @@ import pytest
 
 from tests.support.fixture import Fixture
 from tests.support.lsp import Editor
+from tests.support.rounds import ROUNDS
 
 
 @pytest.fixture(scope="session")
@@ -50,5 +51,4 @@ async def editor(tmp_path_factory):
 
 @pytest.fixture(scope="session")
 def fuzz_rounds():
-    """How many times longer than usual the seeded fuzz and property tests of the core run."""
-    return int(os.environ.get("MEF_FUZZ_ROUNDS", "1"))
+    return ROUNDS

@@ -1,7 +1,6 @@
-"""Seeded random models, against brute force and against SCRAM. MEF_SEEDS=500 tries more of them."""
+"""Seeded random models, against brute force and against SCRAM."""
 
 import math
-import os
 import random
 import re
 
@@ -9,8 +8,7 @@ import pytest
 
 from tests.support.enumeration import RandomModel
 from tests.support.probability import outcomes, scram_probabilities
-
-SEEDS = int(os.environ.get("MEF_SEEDS", "0"))
+from tests.support.rounds import ROUNDS
 
 
 def computed(fixture, model):
@@ -22,7 +20,7 @@ def computed(fixture, model):
 
 @pytest.mark.parametrize(("style", "seeds"), [("flavours", 28), ("factors", 12)])
 def test_probabilities_equal_enumeration(project, style, seeds):
-    for seed in range(SEEDS or seeds):
+    for seed in range(seeds * ROUNDS):
         model = RandomModel(seed, style)
         ours, expected = computed(project(model.xml()), model), model.expected()
         assert ours.keys() == expected.keys(), f"seed {seed}"
@@ -34,7 +32,7 @@ def test_probabilities_equal_enumeration(project, style, seeds):
 
 @pytest.mark.parametrize(("style", "seeds"), [("scram", 12), ("split", 4)])
 def test_probabilities_equal_scram(project, scram, style, seeds):
-    for seed in range(SEEDS or seeds):
+    for seed in range(seeds * ROUNDS):
         model = RandomModel(seed, style)
         fixture = project(model.xml())
         ours = computed(fixture, model)
@@ -49,7 +47,7 @@ def test_probabilities_equal_scram(project, scram, style, seeds):
 
 def test_damaged_models_give_a_number_or_a_reason(project):
     """Each damage is an edit, so the stale parts of a model would show too."""
-    for seed in range(SEEDS or 6):
+    for seed in range(6 * ROUNDS):
         rng = random.Random(seed)
         fixture = project(RandomModel(seed, rng.choice(("flavours", "factors"))).xml())
         for _ in range(8):

@@ -1,6 +1,5 @@
 """Seeded: edits keep every reference on its element and every probability, and fixes add no error."""
 
-import os
 import random
 import re
 from collections import Counter
@@ -21,9 +20,8 @@ from mef_lsp.syntax.tree import Span
 from tests.support.editing import changed_files, errors, extractions, fixes, meanings, restyled
 from tests.support.enumeration import RandomModel
 from tests.support.random_models import random_model
+from tests.support.rounds import ROUNDS
 
-# Set MEF_EDIT_ROUNDS to search further than the suite has time for.
-ROUNDS = int(os.environ.get("MEF_EDIT_ROUNDS", "1"))
 NAME = r"""(?:name|state|functional-event|event-tree)=["']([^"'<>]+)"""
 EXTRACTABLE = {
     "and",

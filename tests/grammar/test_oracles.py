@@ -1,4 +1,4 @@
-"""Our verdicts against those of lxml's RELAX NG validator, and of SCRAM. MEF_FUZZ_SCALE multiplies the cases."""
+"""Our verdicts against those of lxml's RELAX NG validator, and of SCRAM."""
 
 import os
 import random
@@ -15,8 +15,8 @@ from mef_lsp.grammar.datatypes import NAME_KINDS
 from mef_lsp.grammar.tables import Grammar
 from mef_lsp.workspace.settings import Settings
 from tests.support.grammar_samples import grammar_faults, mutants, sample
+from tests.support.rounds import ROUNDS
 
-SCALE = int(os.environ.get("MEF_FUZZ_SCALE", "1"))
 EXTERN = ("define-extern-library", "define-extern-function")
 
 
@@ -53,11 +53,11 @@ def assert_agreement(fixture, roots, is_valid):
 def test_our_own_schema(project, dialect, root, file):
     fixture = project("<opsa-mef/>", profile="scram" if dialect == "scram" else "standard")
     oracle = validator(os.path.join(reader.schema_folder(), file))
-    assert_agreement(fixture, documents(dialect, root, 120 * SCALE), oracle.validate)
+    assert_agreement(fixture, documents(dialect, root, 120 * ROUNDS), oracle.validate)
 
 
 def test_the_official_schema_on_mutations(project, shared):
-    roots = documents("standard", "opsa-mef", 300 * SCALE, without=EXTERN)
+    roots = documents("standard", "opsa-mef", 300 * ROUNDS, without=EXTERN)
     official = validator(shared / "standard/schema/mef.rng")
     assert_agreement(project("<opsa-mef/>"), roots, lambda root: official.validate(without_extensions(root)))
 
@@ -106,7 +106,7 @@ def test_scram(project, scram, tmp_path):
         )
         return "xml::ValidityError" not in run.stderr
 
-    roots = documents("scram", "opsa-mef", 16 * SCALE) + documents("standard", "opsa-mef", 8 * SCALE)
+    roots = documents("scram", "opsa-mef", 16 * ROUNDS) + documents("standard", "opsa-mef", 8 * ROUNDS)
     assert_agreement(project("<opsa-mef/>", profile="scram"), roots, passes_its_grammar)
 
 
