@@ -72,9 +72,6 @@ def formula_text(node: Node, most: int | None = None) -> str:
     return infix(node, most).text
 
 
-expression_text = formula_text
-
-
 class _Writer:
     def __init__(self, most: int | None) -> None:
         self._left = float("inf") if most is None else most

@@ -5,16 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from mef_lsp.analysis.values import Evaluator, expression_of
-from mef_lsp.checks.common import (
-    ERROR,
-    WARNING,
-    example,
-    is_intact,
-    is_one,
-    plural,
-    scram_limit,
-    whole_number,
-)
+from mef_lsp.analysis.words import counted
+from mef_lsp.checks.common import ERROR, WARNING, example, is_intact, is_one, scram_limit, whole_number
 from mef_lsp.checks.diagnostic import Diagnostic, Place, Related, Rule, at_tag, at_value, listed
 from mef_lsp.checks.engine import Context
 from mef_lsp.checks.reference_messages import quoted
@@ -152,7 +144,7 @@ def _levels(context: Context, group: Node, factors: list[Node], size: int) -> It
         return
     place = at_tag(group.child("factors") or factors[0])
     levels = f"level{'s' * (len(missing) > 1)} {listed([str(each) for each in missing], 5, 'and')}"
-    message = f"{model} with {size} members needs {plural(size - first + 1, 'factor')}; add {levels}"
+    message = f"{model} with {size} members needs {counted(size - first + 1, 'factor')}; add {levels}"
     # SCRAM cannot work out an alpha-factor group from one factor.
     if missing[0] < max(given) or (context.is_scram and model == "alpha-factor" and len(given) == 1):
         yield Diagnostic(CCF_MISSING_FACTOR, place, message)

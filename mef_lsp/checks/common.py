@@ -90,7 +90,3 @@ def real_number(node: Node, attribute: str) -> float | None:
 
 def is_one(total: float) -> bool:
     return abs(total - 1) <= SUM_TOLERANCE
-
-
-def plural(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"

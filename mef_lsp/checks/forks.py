@@ -6,9 +6,10 @@ from collections import Counter
 from collections.abc import Iterator, Set
 from typing import NamedTuple
 
+from mef_lsp.analysis.words import counted
 from mef_lsp.checks import graphs
 from mef_lsp.checks import tree_rules as rules
-from mef_lsp.checks.common import HINT, plural
+from mef_lsp.checks.common import HINT
 from mef_lsp.checks.cycles import ring_diagnostic, rings_in
 from mef_lsp.checks.diagnostic import Diagnostic, Place, Related, at_value
 from mef_lsp.checks.reference_messages import quoted
@@ -117,7 +118,7 @@ class _Forks:
                     del self._ahead[owner]
         for (early, late), places in self._swapped.items():
             first, *others = sorted(places, key=lambda place: _text_order(place.node))
-            also = f" and in {plural(len(others), 'more place')}" if others else ""
+            also = f" and in {counted(len(others), 'more place')}" if others else ""
             message = (
                 f"{quoted(early.name)} comes after {quoted(late.name)} here{also}, but its column is before it; "
                 "swap the forks, or the definitions of the two events"

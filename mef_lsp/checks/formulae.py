@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 
+from mef_lsp.analysis.words import counted
 from mef_lsp.checks.common import (
     ERROR,
     FORMULA_HOLDERS,
@@ -12,7 +13,6 @@ from mef_lsp.checks.common import (
     at_subject,
     example,
     is_intact,
-    plural,
     resolved_references,
     scram_limit,
     whole_number,
@@ -118,7 +118,7 @@ def _arity(node: Node) -> Iterator[Diagnostic]:
 
 def _vote(node: Node) -> Iterator[Diagnostic]:
     count, least, most = len(node.children), whole_number(node, "min"), whole_number(node, "max")
-    arguments = plural(count, "argument")
+    arguments = counted(count, "argument")
     # An attribute that MEF lacks, such as one tool's `total`, may change what is counted. The grammar reports it.
     if least is None or any(name not in ("min", "max") and ":" not in name for name in node.attrs):
         return

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator
 
 from mef_lsp.analysis import operators, values
 from mef_lsp.analysis.values import Evaluator, Fault, content_of, expression_of
+from mef_lsp.analysis.words import counted
 from mef_lsp.checks import number_rules as rules
 from mef_lsp.checks.ccf_groups import factor_sum
 from mef_lsp.checks.common import (
@@ -15,7 +16,6 @@ from mef_lsp.checks.common import (
     WARNING,
     at_subject,
     is_intact,
-    plural,
     real_number,
     scram_limit,
     whole_number,
@@ -168,7 +168,7 @@ class NumberCheck:
         if target is not None and is_intact(node) and is_intact(target.node):
             wanted, given = len(content_of(target.node)) - 1, len(node.children)
             if 0 <= wanted != given:
-                message = f"{quoted(target.name)} is declared with {plural(wanted, 'argument')}, but is given {given}"
+                message = f"{quoted(target.name)} is declared with {counted(wanted, 'argument')}, but is given {given}"
                 yield Diagnostic(
                     rules.ARGUMENT_COUNT, at_value(node), message, (Related(target, describe(target)),)
                 )

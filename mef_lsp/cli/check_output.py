@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterator
 
+from mef_lsp.analysis.words import counted, display_width, printable
 from mef_lsp.cli.records import Location, Record
-from mef_lsp.cli.terminal import printable
 
 _COLOURS = {"error": "1;31", "warning": "1;33", "information": "1;34", "hint": "1;36"}
 _MOST_NOTES = 3
@@ -46,7 +46,7 @@ def as_text(records: list[Record], *, files: int, models: int, colour: bool) -> 
         before, marked = printable(record.before).lstrip(), printable(record.marked)
         if source := before + marked + printable(record.after):
             yield f"    {source}"
-            yield f"    {' ' * _columns(before)}{paint('^' * max(1, _columns(marked)), tint)}"
+            yield f"    {' ' * display_width(before)}{paint('^' * max(1, display_width(marked)), tint)}"
         for location, message in record.related[:_MOST_NOTES]:
             yield paint(f"    see {_where(location)}: {printable(message)}", "2")
         if len(record.related) > _MOST_NOTES:
@@ -55,24 +55,12 @@ def as_text(records: list[Record], *, files: int, models: int, colour: bool) -> 
     counts = Counter(record.severity for record in records)
     nouns = {"error": "error", "warning": "warning", "information": "note", "hint": "hint"}
     found = (
-        ", ".join(_count(counts[level], noun) for level, noun in nouns.items() if counts[level])
+        ", ".join(counted(counts[level], noun) for level, noun in nouns.items() if counts[level])
         or "No faults"
     )
-    summary = f"{found} in {_count(files, 'file')} of {_count(models, 'model')}."
+    summary = f"{found} in {counted(files, 'file')} of {counted(models, 'model')}."
     return "\n".join([*(line for record in records for line in lines(record)), summary])
 
 
 def _where(location: Location) -> str:
     return f"{printable(location.file)}:{location.line}:{location.column}"
-
-
-def _count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"
-
-
-def _columns(text: str) -> int:
-    if text.isascii():
-        return len(text)
-    from unicodedata import combining, east_asian_width
-
-    return sum(0 if combining(sign) else 2 if east_asian_width(sign) in "WF" else 1 for sign in text)

@@ -6,16 +6,17 @@ import argparse
 import os
 import sys
 from contextlib import closing
+from time import monotonic
 
 from mef_lsp.analysis.probability.budget import Outcome
 from mef_lsp.analysis.probability.problems import Problems
 from mef_lsp.analysis.steps import finished
+from mef_lsp.analysis.words import printable
 from mef_lsp.checks.spelling import near
 from mef_lsp.cli.inputs import Inputs, add_path_arguments, open_inputs
 from mef_lsp.cli.model_errors import reports_errors
 from mef_lsp.cli.probability import DEFAULT_BUDGET, add_mission_time, number_type
 from mef_lsp.cli.status import CLEAN, MODEL_ERRORS, CommandError
-from mef_lsp.cli.terminal import printable
 from mef_lsp.diagram.fault_tree import MOST_LEVELS
 from mef_lsp.diagram.figures import Figures
 from mef_lsp.diagram.sheets import sheet_for
@@ -27,7 +28,9 @@ from mef_lsp.workspace import paths
 from mef_lsp.workspace.membership import ModelPlan
 from mef_lsp.workspace.settings import Choices
 
+# Reading the model counts towards it, which keeps the whole command within a second.
 DEFAULT_SECONDS = 0.4
+_LEAST_SECONDS = 0.1  # left for the easy numbers, however long reading took
 # A small model's numbers take hundredths of a second, and must not go missing because the machine is busy.
 SMALL_MODEL_SECONDS = 30.0
 SMALL_MODEL_EVENTS = 150
@@ -57,7 +60,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         type=number_type("a number of seconds, 0 or more", lambda seconds: seconds >= 0),
         metavar="SECONDS",
         help=f"for all the probabilities together; 0 leaves them out (default: {SMALL_MODEL_SECONDS:g} for a model "
-        f"of up to {SMALL_MODEL_EVENTS} gates and basic events, else {DEFAULT_SECONDS:g})",
+        f"of up to {SMALL_MODEL_EVENTS} gates and basic events, else {DEFAULT_SECONDS:g}, reading included)",
     )
 
 
@@ -66,23 +69,25 @@ def run(arguments: argparse.Namespace) -> int:
         return _draw(arguments, figures)
 
 
-def _default_seconds(model: Model) -> float:
-    events = len(model.all_of(Kind.GATE)) + len(model.all_of(Kind.BASIC_EVENT))
-    return SMALL_MODEL_SECONDS if events <= SMALL_MODEL_EVENTS else DEFAULT_SECONDS
+def _is_small(model: Model) -> bool:
+    return len(model.all_of(Kind.GATE)) + len(model.all_of(Kind.BASIC_EVENT)) <= SMALL_MODEL_EVENTS
 
 
 def _draw(arguments: argparse.Namespace, figures: Figures) -> int:
+    started = monotonic()
     inputs = open_inputs(arguments, Choices(mission_time=arguments.mission_time))
     _refuse_bad_output(inputs, arguments.output)
     plan, definition = _find(inputs, arguments.name, (Kind(arguments.kind),) if arguments.kind else DRAWABLE)
     model = inputs.workspace.model(plan)
     mission_time = inputs.workspace.settings_of(model).mission_time
-    budget = DEFAULT_BUDGET._replace(
-        seconds=_default_seconds(model) if arguments.timeout is None else arguments.timeout
-    )
+    default = SMALL_MODEL_SECONDS if _is_small(model) else DEFAULT_SECONDS
+    budget = DEFAULT_BUDGET._replace(seconds=default if arguments.timeout is None else arguments.timeout)
     depth = arguments.depth and int(arguments.depth)
     sheet = finished(sheet_for(model, Subject(definition), mission_time, depth, computes=budget.seconds > 0))
-    outcomes = figures.outcomes(Problems(model, mission_time), sheet.targets, budget.seconds)
+    seconds = budget.seconds
+    if arguments.timeout is None:
+        seconds = max(_LEAST_SECONDS, seconds - (monotonic() - started))
+    outcomes = figures.outcomes(Problems(model, mission_time), sheet.targets, seconds)
     late = dict.fromkeys(set(sheet.targets) - set(outcomes), Outcome(None, budget.out_of_time))
     _write(arguments.output, finished(sheet.draw(outcomes | late)).svg)
     if late:

@@ -1,21 +1,14 @@
-"""Colour, progress and safe text for a terminal."""
+"""Colour and progress for a terminal."""
 
 from __future__ import annotations
 
 import os
-import re
 import sys
 import time
 from typing import TextIO
 
 _QUIET_SECONDS = 0.5
 _BAR_WIDTH = 30
-_unprintable = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e]").sub
-
-
-def printable(text: str) -> str:
-    """Model text with nothing in it that a terminal would obey."""
-    return _unprintable(lambda found: " " if found[0].isspace() else "\ufffd", text)
 
 
 def wants_colour(stream: TextIO) -> bool:

@@ -8,6 +8,7 @@ from contextlib import nullcontext
 from mef_lsp.analysis.probability.budget import Outcome
 from mef_lsp.analysis.probability.targets import Target
 from mef_lsp.analysis.values import format_number
+from mef_lsp.analysis.words import format_probability
 from mef_lsp.diagram.canvas import MARGIN, Canvas
 from mef_lsp.diagram.lettering import BODY, SMALL, TITLE, width_of, wrap
 from mef_lsp.diagram.symbols import SIZE, SYMBOLS, draw_symbol
@@ -30,16 +31,6 @@ _LOOKUP_FAULTS = {
 
 def lookup_fault(outcome: Lookup) -> str:
     return _LOOKUP_FAULTS.get(outcome, "not defined")
-
-
-def format_probability(number: float) -> str:
-    """Three significant digits, but 0 and 1 only for what is exactly that."""
-    if number in (0, 1):
-        return str(int(number))
-    text = f"{number:.2e}"
-    if text != "1.00e+00" or number > 1:
-        return text
-    return f"1 − {1 - number:.2e}" if 1 - number > 1e-12 else "≈ 1"
 
 
 class Notes:

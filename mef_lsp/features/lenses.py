@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 from mef_lsp.analysis.probability.budget import Outcome
 from mef_lsp.analysis.probability.targets import Target
-from mef_lsp.analysis.values import format_number
 from mef_lsp.analysis.walk import Walks
+from mef_lsp.analysis.words import format_probability
 from mef_lsp.features.occurrences import Occurrence, distinct, uses
 from mef_lsp.features.scanning import defined_at, elements, is_written_here, name_range, places
 from mef_lsp.model.kinds import PATH_CONTAINERS, Kind
@@ -21,6 +21,8 @@ from mef_lsp.syntax.tags import excerpt
 from mef_lsp.syntax.tree import Node
 
 _NEVER_USED = PATH_CONTAINERS | {Kind.CCF_GROUP, Kind.SUBSTITUTION, Kind.ALIGNMENT}
+# Their uses say nothing: a column is there to be forked on, and a sequence shows its paths instead.
+_UNCOUNTED = _NEVER_USED | {Kind.FUNCTIONAL_EVENT, Kind.SEQUENCE}
 # A model starts from these or ends in them, so to have no use is their normal state.
 _SELDOM_USED = frozenset(
     {Kind.INITIATING_EVENT, Kind.INITIATING_EVENT_GROUP, Kind.CONSEQUENCE, Kind.CONSEQUENCE_GROUP}
@@ -68,7 +70,7 @@ def lenses(models: Sequence[Model], document: Document) -> Iterator[Lens | None]
 def _topics(subjects: Subjects) -> list[Topic]:
     kind = subjects[0][1].kind
     is_used = any(definition.uses for _, definition in subjects)
-    topics = [] if kind in _NEVER_USED or (kind in _SELDOM_USED and not is_used) else [Topic.USES]
+    topics = [] if kind in _UNCOUNTED or (kind in _SELDOM_USED and not is_used) else [Topic.USES]
     if kind is Kind.SEQUENCE:
         topics.append(Topic.SEQUENCE)
     # On every gate it would crowd the text, and the editor's title bar has it for any gate.
@@ -156,7 +158,7 @@ def _title_in_model(paths: Paths, outcome_of: OutcomeOf | None) -> str:
         elif outcome.probability is None:
             said = f"no probability: {excerpt(outcome.reason or '')}"
         else:
-            said = f"p = {format_number(outcome.probability)}"
+            said = f"p = {format_probability(outcome.probability)}"
         start = target.initiating_event or target.tree
         parts.append(f"{said} ({start.name})" if start and len(paths.targets) > 1 else said)
     if len(paths.targets) > _MOST_NUMBERS:

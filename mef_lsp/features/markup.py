@@ -4,18 +4,14 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Sequence
-from unicodedata import east_asian_width
 
-_unprintable = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]").sub
+from mef_lsp.analysis.words import display_width, printable
+
 _backticks = re.compile("`+").findall
 # Whatever some dialect of Markdown might take for emphasis, a link, HTML, an entity, an icon or a new block.
 _has_meaning = re.compile(
     r"[\\`*\[\]<>&~|$#@^{}]|(?<![^\W_])_|_(?![^\W_])|:/|www\.|^[-+=:\s]|^\d+[.)](?:\s|$)", re.IGNORECASE
 ).search
-
-
-def one_line(value: str) -> str:
-    return _unprintable(lambda found: " " if found[0].isspace() else "\ufffd", value)
 
 
 def clipped(value: str, most: int) -> str:
@@ -24,14 +20,14 @@ def clipped(value: str, most: int) -> str:
 
 def code(value: str) -> str:
     """A Markdown code span."""
-    value = one_line(value).strip() or " "
+    value = printable(value).strip() or " "
     ticks = "`" * (_longest_run(value) + 1)
     return f"{ticks} {value} {ticks}" if "`" in value else f"{ticks}{value}{ticks}"
 
 
 def text(value: str) -> str:
     """Prose for Markdown. What would need escapes becomes a code span, which reads well in raw form too."""
-    value = one_line(value)
+    value = printable(value)
     return code(value) if _has_meaning(value) else value
 
 
@@ -39,19 +35,15 @@ def _longest_run(value: str) -> int:
     return max(map(len, _backticks(value)), default=0)
 
 
-def _width(value: str) -> int:
-    return len(value) if value.isascii() else sum(1 + (east_asian_width(each) in "WF") for each in value)
-
-
 def columns(rows: Sequence[Sequence[str]]) -> list[str]:
     """Aligns cells for a fixed-width font. A row's last cell takes no part, so a row of one is a free line."""
     widths: dict[int, int] = {}
     for row in rows:
         for index, cell in enumerate(row[:-1]):
-            widths[index] = max(widths.get(index, 0), _width(cell))
+            widths[index] = max(widths.get(index, 0), display_width(cell))
     return [
         "  ".join(
-            cell + " " * (widths.get(index, 0) - _width(cell)) for index, cell in enumerate(row)
+            cell + " " * (widths.get(index, 0) - display_width(cell)) for index, cell in enumerate(row)
         ).rstrip()
         for row in rows
     ]
@@ -63,12 +55,13 @@ class Page:
     def __init__(self, *, markdown: bool) -> None:
         self.markdown = markdown
         self.blocks: list[str] = []
+        self._open_listing = ""  # the body of the last block, if that is a listing
 
     def code(self, value: str, most: int = 200) -> str:
-        return (code if self.markdown else one_line)(clipped(value, most))
+        return (code if self.markdown else printable)(clipped(value, most))
 
     def text(self, value: str, most: int = 400) -> str:
-        return (text if self.markdown else one_line)(clipped(value, most))
+        return (text if self.markdown else printable)(clipped(value, most))
 
     def strong(self, own_words: str) -> str:
         return f"**{own_words}**" if self.markdown else own_words
@@ -76,6 +69,7 @@ class Page:
     def paragraph(self, content: str) -> None:
         if content:
             self.blocks.append(content)
+            self._open_listing = ""
 
     def bullets(self, items: Sequence[str], most: int, noun: str = "") -> None:
         if len(items) > most + 1:
@@ -83,9 +77,15 @@ class Page:
         self.paragraph("\n".join(f"- {item}" for item in items))
 
     def listing(self, lines: Iterable[str]) -> None:
-        body = "\n".join(map(one_line, lines))
+        body = "\n".join(map(printable, lines))
+        if not body:
+            return
+        if self._open_listing:  # VS Code leaves no gap between two code blocks
+            self.blocks.pop()
+            body = f"{self._open_listing}\n\n{body}"
         fence = "`" * max(3, _longest_run(body) + 1)
-        self.paragraph(f"{fence}text\n{body}\n{fence}" if self.markdown and body else body)
+        self.paragraph(f"{fence}text\n{body}\n{fence}" if self.markdown else body)
+        self._open_listing = body
 
     def render(self) -> str:
         return "\n\n".join(self.blocks)

@@ -60,7 +60,11 @@ def _in_tag(cursor: Cursor) -> list[tuple[int, int]]:
 
 
 def _content(node: Node) -> tuple[int, int]:
-    text, start, end = node.document.text, node.start + node.head, node.end - node.tail
+    return trimmed(node.document.text, node.start + node.head, node.end - node.tail)
+
+
+def trimmed(text: str, start: int, end: int) -> tuple[int, int]:
+    """The range without the white space at its ends."""
     while start < end and text[start] in XML_SPACE:
         start += 1
     while start < end and text[end - 1] in XML_SPACE:

@@ -18,13 +18,6 @@ def load(dialect: str = STANDARD) -> Grammar:
     return Grammar(dialect)
 
 
-def for_root(root_tag: str, profile: str = STANDARD) -> Grammar:
-    """The grammar that governs a file with this root element."""
-    if profile == SCRAM:
-        return load(SCRAM)
-    return load(XFTA if root_tag == XFTA_ROOT else STANDARD)
-
-
 @lru_cache(maxsize=1024)
 def types_of(tag: str) -> tuple[ElementType, ...]:
     """What a tag can be, in any context and dialect of the standard profile."""

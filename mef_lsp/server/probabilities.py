@@ -73,10 +73,6 @@ class Probabilities:
         server.on_change.append(self._changed)
         server.on_exit += [self._quick.stop, self._slow.stop]
 
-    def peek(self, model: Model, target: Target) -> Outcome | None:
-        """The outcome if it is known. Starts nothing."""
-        return self._revision(model).outcomes.get(target)
-
     def ask(self, model: Model, target: Target, lease: float | None = None) -> Outcome | None:
         """The outcome if it is known. If not, the client is told when it is.
 

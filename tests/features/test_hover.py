@@ -262,3 +262,12 @@ def test_nesting_near_the_limit(project):
         text, "1 path from `I`, and the same from `J`", "characters left out", "a condition cannot be decided"
     )
     assert len(text) < 4000
+
+
+def test_neighbouring_listings_share_one_block_with_a_gap():
+    page = markup.Page(markdown=True)
+    for lines in (["states"], [], ["labels"]):
+        page.listing(lines)
+    page.paragraph("Words")
+    page.listing(["more"])
+    assert page.render() == "```text\nstates\n\nlabels\n```\n\nWords\n\n```text\nmore\n```"

@@ -3,6 +3,7 @@ import re
 
 import pytest
 
+from mef_lsp.analysis.steps import finished
 from mef_lsp.analysis.values import Evaluator
 from mef_lsp.features import call_hierarchy, lenses
 from mef_lsp.features.folding import folds
@@ -59,14 +60,6 @@ SHARED = """
 
 def shown(steps):
     return [each for each in steps if each is not None]
-
-
-def result_of(steps):
-    try:
-        while True:
-            next(steps)
-    except StopIteration as done:
-        return done.value
 
 
 def places(fixture, marked, name=None):
@@ -205,7 +198,7 @@ def test_the_quick_use_count_is_the_number_of_references(project, text):
         models = fixture.models(name)
         for lens in shown(lenses.lenses(models, fixture.document(name))):
             if lenses.Topic.USES in lens.topics:
-                count = result_of(lenses.use_count(lens.subjects, by_tally=lenses.has_text_once(models)))
+                count = finished(lenses.use_count(lens.subjects, by_tally=lenses.has_text_once(models)))
                 found = shown(occurrences(models, fixture.document(name), lens.start))
                 assert count == sum(not each.is_definition for each in found)
 

@@ -181,14 +181,16 @@ async def test_reading_aids(editor):
 
     (diagram,) = await resolved("Protection")
     assert (diagram.command, diagram.arguments[0]) == ("mef.openDiagram", ed.uri(PLANT))
-    uses, paths = await resolved("Safe")
-    assert (uses.title, uses.command, len(uses.arguments[2])) == ("1 use", "mef.showReferences", 1)
+    assert await resolved("Feedwater") == []
+    (uses,) = await resolved("RemoveHeat")
+    assert (uses.title, uses.command, len(uses.arguments[2])) == ("2 uses", "mef.showReferences", 2)
+    (paths,) = await resolved("Safe")
     assert paths.title.startswith("2 paths · ")
     async with asyncio.timeout(60):
-        while (title := (await resolved("NoTrip"))[1].title).endswith("…"):
+        while (title := (await resolved("NoTrip"))[0].title).endswith("…"):
             await asyncio.sleep(0.1)
     two_of_three = 3e-6 - 2e-9
-    assert title == f"1 path · p = {1 - (1 - 1e-6) * (1 - two_of_three):.6g}"
+    assert title == f"1 path · p = {1 - (1 - 1e-6) * (1 - two_of_three):.2e}"
 
     await asyncio.sleep(0.5)
     refreshed.clear()
@@ -226,7 +228,7 @@ async def test_the_barest_client_and_other_xml(editor):
     lenses = await ask(ed, "codeLens", PLANT)
     assert {each.command.command for each in lenses} == {""}
     assert titles(ed, PLANT, lenses, "RemoveHeat") == ["2 uses"]
-    assert titles(ed, PLANT, lenses, "Blackout")[1].startswith("1 path · p = ")
+    assert titles(ed, PLANT, lenses, "Blackout")[0].startswith("1 path · p = ")
 
     at = ed.at("pom.xml", '<gate name="|G"')
     for method, params in {
@@ -327,13 +329,14 @@ async def test_lenses_of_many_sequences_for_a_client_that_cannot_resolve(editor)
     capabilities.text_document.code_lens = types.CodeLensClientCapabilities(
         resolve_support=types.ClientCodeLensResolveOptions([])
     )
-    text = f'<opsa-mef><define-event-tree name="T">{body}</initial-state></define-event-tree></opsa-mef>'
+    tree = f'<define-event-tree name="T">{body}</initial-state></define-event-tree>'
+    text = f'<opsa-mef><define-initiating-event name="I" event-tree="T"/>{tree}</opsa-mef>'
     ed = await editor(text, capabilities=capabilities, settings={"clientCommands": ["mef.showReferences"]})
     ed.open("main.xml")
     lenses = await ask(ed, "codeLens", "main.xml")
-    assert titles(ed, "main.xml", lenses, "S0") == ["2 uses", "2 paths"]
-    assert titles(ed, "main.xml", lenses, "S1") == ["no uses", "no paths"]
+    assert titles(ed, "main.xml", lenses, "S0") == ["2 paths"]
+    assert titles(ed, "main.xml", lenses, "S1") == ["no paths"]
     assert {each.command.command for each in lenses} == {"", "mef.showReferences", "mef.showDiagram"}
 
     ed.replace("main.xml", '<sequence name="S0"/>', '<sequence name="S"/>')
-    assert titles(ed, "main.xml", await ask(ed, "codeLens", "main.xml"), "S0") == ["1 use", "at least 1 path"]
+    assert titles(ed, "main.xml", await ask(ed, "codeLens", "main.xml"), "S0") == ["at least 1 path"]

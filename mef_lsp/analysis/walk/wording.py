@@ -8,24 +8,13 @@ from mef_lsp.analysis.damage import damage_of
 from mef_lsp.analysis.infix import ATOM, LOOSE, PRODUCT, Text, formula_text, gap_text, infix, name_text
 from mef_lsp.analysis.walk.actions import Action, Collect, Factor, Flavour, Gap, Undecided
 from mef_lsp.analysis.walk.paths import Path, Setting, flattened, node_of
+from mef_lsp.analysis.words import counted
 from mef_lsp.model.kinds import noun_of
 from mef_lsp.model.model import Model
 from mef_lsp.model.references import reference_of
 from mef_lsp.model.resolver import Outcome
 from mef_lsp.model.symbols import Scope
 from mef_lsp.syntax.tree import Node
-
-
-def number_text(count: int) -> str:
-    if count.bit_length() < 200:
-        return f"{count:,}"
-    from decimal import Decimal
-
-    return f"about {Decimal(count):.5e}"
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{number_text(count)} {noun}{'' if count == 1 else 's'}"
 
 
 def product(actions: Sequence[Action], first: Sequence[Text] = (), most: int | None = None) -> Text:

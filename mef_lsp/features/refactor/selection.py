@@ -10,9 +10,9 @@ from mef_lsp.features.edits.layout import is_whole
 from mef_lsp.features.edits.missing import missing_in
 from mef_lsp.features.edits.spots import is_defined_anywhere
 from mef_lsp.features.edits.values import require_written
+from mef_lsp.features.selection import trimmed
 from mef_lsp.model.model import Model
 from mef_lsp.model.names import identifier_fault
-from mef_lsp.syntax.tags import XML_SPACE
 from mef_lsp.syntax.tree import Node, Span
 
 
@@ -20,10 +20,7 @@ def selected(span: Span) -> list[Node]:
     """The element in whose tag the cursor is, or the siblings that a selection touches."""
     document, start, end = span
     text = document.text
-    while start < end and text[start] in XML_SPACE:
-        start += 1
-    while start < end and text[end - 1] in XML_SPACE:
-        end -= 1
+    start, end = trimmed(text, start, end)
     if start == end:
         # In the indentation before a tag, or just after one, it is still that tag that is meant.
         after = start + len(ahead := text[start : start + 200]) - len(ahead.lstrip(" \t"))
