@@ -41,6 +41,16 @@ def _joined(earlier: Changes | None, later: Changes | None) -> Changes | None:
     return both
 
 
+def _without_leaves(changes: Changes | None) -> Changes | None:
+    """Renaming a much-used event touches thousands of gates, in a way that only their references show."""
+    if changes is None or not changes.leaves_only:
+        return changes
+    rest = Changes()
+    rest.include(changes)
+    rest.touched -= changes.leaves_only
+    return rest
+
+
 class Checker:
     def __init__(self, context: Context) -> None:
         self.context = context
@@ -61,8 +71,11 @@ class Checker:
         if self._revision != model.revision:
             self._revision, self._by_file = model.revision, {}
             changes = model.changes_for(self)
+            structural = _without_leaves(changes)
+            news = {each: changes if each is ReferenceCheck else structural for each in CHECKS}
             self._due = {
-                each: _joined(self._due[each], changes) if each in self._due else changes for each in CHECKS
+                each: _joined(self._due[each], new) if each in self._due else new
+                for each, new in news.items()
             }
         if not self._due:
             return False

@@ -14,7 +14,7 @@ from mef_lsp.checks.engine import Context
 from mef_lsp.checks.reference_messages import Verdict, verdict
 from mef_lsp.checks.spelling import Speller
 from mef_lsp.model import plain
-from mef_lsp.model.kinds import Kind, Kinds
+from mef_lsp.model.kinds import SCOPED, Kind, Kinds
 from mef_lsp.model.resolver import Outcome, Resolution
 from mef_lsp.model.symbols import Scope
 from mef_lsp.model.units import Changes, Unit
@@ -77,7 +77,7 @@ class ReferenceCheck:
         self._volatile: set[_Group] = set()
         self._used_undeclared: Counter[str] = Counter()
         self._may_spell = (True, True)
-        self._private: dict[tuple[str, Kinds], Verdict] = {}
+        self._shared: dict[tuple[str, Kinds], Verdict] = {}
 
     def update(self, changes: Changes | None) -> None:
         remarks, regrouped = self._model.remarks, set[_Group]()
@@ -92,7 +92,7 @@ class ReferenceCheck:
             self._volatile.discard(group)
             self._count(self._groups.pop(group.question).question, -1)
         doubtful = self._doubtful(changes)
-        self._private.clear()
+        self._shared.clear()
         for group in regrouped | doubtful:
             before = group.verdict
             found = group.verdict = self._judge(group) if before is None or group in doubtful else before
@@ -154,13 +154,17 @@ class ReferenceCheck:
             self._volatile.add(group)
         else:
             self._volatile.discard(group)
-        if resolution.outcome is Outcome.PRIVATE:
-            # The same in every scope, and long: it lists the element of each of hundreds of fault trees.
-            if (name, kinds) not in self._private:
-                self._private[name, kinds] = verdict(self._model, name, kinds, scope, resolution, None)
-            found = self._private[name, kinds]
-            return found._replace(data={**found.data, "scope": scope})
-        found = verdict(self._model, name, kinds, scope, resolution, speller)
+        is_plain = bool(resolution.wanted) and "." not in name and kinds <= SCOPED
+        if resolution.outcome is Outcome.PRIVATE or (
+            is_plain and not (speller and speller.has_near(name, scope))
+        ):
+            # Nothing in it depends on the scope, and there may be hundreds.
+            if (name, kinds) not in self._shared:
+                self._shared[name, kinds] = verdict(self._model, name, kinds, scope, resolution, speller)
+            found = self._shared[name, kinds]
+            found = found._replace(data={**found.data, "scope": scope})
+        else:
+            found = verdict(self._model, name, kinds, scope, resolution, speller)
         if tag.startswith("test-"):
             message = found.message.replace(";", ", so this test is always false;", 1)
             return found._replace(message=message, severity=Severity.WARNING)

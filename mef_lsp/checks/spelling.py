@@ -33,9 +33,7 @@ class _Search:
 
     def __init__(self, name: str, symbols: Symbols) -> None:
         self._symbols = symbols
-        self._distances = {
-            match: distance for distance, match in near(name, symbols.names()) if match != name
-        }
+        self.distances = {match: distance for distance, match in near(name, symbols.names()) if match != name}
         self._public: dict[Kinds, list[Match]] = {}
 
     def best(self, kinds: Kinds, scope: Scope | None) -> list[Match]:
@@ -47,8 +45,8 @@ class _Search:
 
     def _best_in(self, table: Table, kinds: Kinds) -> list[Match]:
         found = [
-            (self._distances[match], match, each)
-            for match in table.keys() & self._distances.keys()
+            (self.distances[match], match, each)
+            for match in table.keys() & self.distances.keys()
             if (each := next((one for one in table[match] if one.kind in kinds), None))
         ]
         return sorted(found)[:_MOST_SUGGESTIONS]
@@ -74,10 +72,16 @@ class Speller:
     def remembers(self, name: str) -> bool:
         return name in self._near
 
-    def suggest(self, name: str, kinds: Kinds, scopes: Iterable[Scope | None]) -> list[Definition]:
-        """The best matches among the members of some scopes. None stands for the public names."""
+    def _search(self, name: str) -> _Search:
         if name not in self._near:
             self._near[name] = _Search(name, self._symbols)
-        search = self._near[name]
+        return self._near[name]
+
+    def has_near(self, name: str, scope: Scope) -> bool:
+        return not scope.members.keys().isdisjoint(self._search(name).distances.keys())
+
+    def suggest(self, name: str, kinds: Kinds, scopes: Iterable[Scope | None]) -> list[Definition]:
+        """The best matches among the members of some scopes. None stands for the public names."""
+        search = self._search(name)
         found = sorted({match[1]: match for scope in scopes for match in search.best(kinds, scope)}.values())
         return [each for distance, _, each in found[:_MOST_SUGGESTIONS] if distance == found[0][0]]

@@ -7,14 +7,14 @@ from collections.abc import Container, Iterable
 from sys import intern
 
 from mef_lsp.model import plain
-from mef_lsp.model.kinds import SCOPED, Kinds
+from mef_lsp.model.kinds import SCOPED, Kind, Kinds
 from mef_lsp.model.names import path_endings
 from mef_lsp.model.resolver import Outcome, Resolution, Resolver
 from mef_lsp.model.symbols import Definition, Scope, Symbols
 from mef_lsp.model.units import Unit
 from mef_lsp.syntax.tree import SKIMMED, Node
 
-_FOUND = Outcome.FOUND
+_FOUND, _GATE = Outcome.FOUND, Kind.GATE
 
 
 class Bindings:
@@ -73,13 +73,20 @@ class Bindings:
             else:
                 users[name] = {unit}
 
-    def bind(self, units: Iterable[Unit], usage: set[Definition], only: Container[str] | None = None) -> None:
-        """Look the units' references up. Those of a plain gate that is bound already, `only` for some names."""
+    def bind(
+        self, units: Iterable[Unit], usage: set[Definition], only: Container[str] | None = None
+    ) -> set[Unit]:
+        """Look the units' references up. Those of a plain gate that is bound already, `only` for some names.
+
+        Returns the gates so mended in which only leaves changed, none of them a repeat.
+        """
+        mended = set()
         for unit in units:
             is_plain = unit.node.flags & SKIMMED
             if unit.names:
                 if is_plain and only is not None:
-                    self._mend_plain(unit, only, usage)
+                    if self._mend_plain(unit, only, usage):
+                        mended.add(unit)
                     continue
                 self.release(unit, usage)
             if not is_plain:
@@ -98,6 +105,7 @@ class Bindings:
                 self._enrol(unit)
         self._memo.clear()
         self._starts.clear()
+        return mended
 
     def release(self, unit: Unit, usage: set[Definition]) -> None:
         _count_uses(unit.targets if unit.names else (), -1, usage)
@@ -113,30 +121,42 @@ class Bindings:
     def _count_remark(self, name: str, resolution: Resolution, step: int, usage: set[Definition]) -> None:
         outcome, target, candidates, wanted = resolution
         if wanted:
-            self.undefined[name, wanted] += step
-            if not self.undefined[name, wanted]:
+            self.undefined[name, wanted] = count = self.undefined[name, wanted] + step
+            if not count:
                 del self.undefined[name, wanted]
         elif target is None or outcome is _FOUND:
             _count_uses([each for each in candidates if each is not target], step, usage)
 
-    def _mend_plain(self, unit: Unit, only: Container[str], usage: set[Definition]) -> None:
+    def _mend_plain(self, unit: Unit, only: Container[str], usage: set[Definition]) -> bool:
         """Renaming a much-used event brings thousands of gates here, each for one of its arguments."""
-        remarks = dict(self.remarks.pop(unit, ()))
-        targets = list(unit.targets)
-        for index, (initial, name) in enumerate(plain.arguments(unit.node, self._start_of(unit.node))):
+        names, targets = unit.names, list(unit.targets)
+        remarks, is_leaves_only = [], True
+        for remark in self.remarks.pop(unit, ()):
+            if names[remark[0]] in only:
+                self._count_remark(names[remark[0]], remark[1], -1, usage)
+            else:
+                remarks.append(remark)
+        for index, name in enumerate(names):
             if name in only:
-                if index in remarks:
-                    self._count_remark(name, remarks.pop(index), -1, usage)
-                resolution = self._resolve(name, plain.WANTED_BY_INITIAL[initial], unit.scope)
+                resolution = self._resolve(name, plain.WANTED_BY_INITIAL[unit.initials[index]], unit.scope)
                 if resolution.outcome is not _FOUND:
-                    remarks[index] = resolution
+                    remarks.append((index, resolution))
                     self._count_remark(name, resolution, 1, usage)
-                _count_uses((targets[index],), -1, usage)
-                _count_uses((resolution.target,), 1, usage)
-                targets[index] = resolution.target
+                if (before := targets[index]) is not None:
+                    before.uses -= 1
+                    usage.add(before)
+                    is_leaves_only &= before.kind is not _GATE
+                if (after := resolution.target) is not None:
+                    after.uses += 1
+                    usage.add(after)
+                    is_leaves_only &= after.kind is not _GATE
+                targets[index] = after
+        is_leaves_only = is_leaves_only and len(set(unit.targets)) == len(targets) == len(set(targets))
         unit.targets = tuple(targets)
         if remarks:
-            self.remarks[unit] = sorted(remarks.items())
+            remarks.sort()
+            self.remarks[unit] = remarks
+        return is_leaves_only
 
     def _start_of(self, node: Node) -> int:
         if node.parent not in self._starts:
@@ -163,7 +183,9 @@ class Bindings:
         ccf_members = self._symbols.ccf_members
         names: list[str] = []
         targets: list[Definition | None] = []
+        initials = ""
         for initial, name in plain.arguments(node, self._start_of(node)):
+            initials += initial
             local, general = members.get(name), public.get(name)
             if local is None:
                 entry = general if has_no_enclosing else None
@@ -176,7 +198,7 @@ class Bindings:
                 continue
             targets.append(self._note(unit, len(names), self._resolve(name, wanted[initial], scope)))
             names.append(intern(name))
-        unit.names, unit.targets = tuple(names), tuple(targets)
+        unit.names, unit.targets, unit.initials = tuple(names), tuple(targets), initials
 
     def _resolve(self, name: str, kinds: Kinds, scope: Scope) -> Resolution:
         found = self._memo.get((name, kinds, scope))

@@ -102,15 +102,16 @@ class Model:
             changes.names.add(definition.name)
             changes.usage.add(definition)
             changes.touched |= self._affected_by(definition, replaced)
-        if self._assembly.order_changed or any(
-            unit.node.tag in _STARTER_TAGS for unit in chain(changes.touched, changes.removed)
+        if self.all_of(Kind.CONSEQUENCE) and (
+            self._assembly.order_changed
+            or any(unit.node.tag in _STARTER_TAGS for unit in chain(changes.touched, changes.removed))
         ):
             changes.touched.update(each.unit for each in self.symbols.by_kind[Kind.CONSEQUENCE])
         # A CCF member or a broken definition also bears on references that are not spelt like its path.
         is_simple = not any(each.is_ccf_member or each.kind is Kind.UNKNOWN for each in changed)
         endings = {ending for each in changed for ending in path_endings(each.path)} if is_simple else None
-        bindings.bind(changes.touched, changes.usage, endings)
-        pending = [unit for unit in changes.touched if not unit.is_plain]
+        changes.leaves_only = bindings.bind(changes.touched, changes.usage, endings)
+        pending = list(changes.touched - changes.leaves_only)
         while pending:
             for definition in pending.pop().definitions:
                 if definition.kind is Kind.PARAMETER:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from enum import Enum, auto
+from enum import StrEnum, auto
 from itertools import chain
 from typing import NamedTuple
 
@@ -23,7 +23,9 @@ _FAMILIES: tuple[Kinds, ...] = (
 )
 
 
-class Outcome(Enum):
+class Outcome(StrEnum):
+    """Strings, since they hash faster than plain members."""
+
     FOUND = auto()
     # These three have a target too.
     SHADOWS = auto()  # candidates: the public elements that the local private one hides
@@ -56,6 +58,9 @@ class Resolver:
         self._private: dict[tuple[str, Kinds], tuple[Definition, ...]] = {}
 
     def resolve(self, name: str, kinds: Kinds, scope: Scope) -> Resolution:
+        if "." not in name and self._symbols.is_surely_absent(name):
+            is_undeclared = Kind.BASIC_EVENT in kinds and bool(name)
+            return Resolution(Outcome.UNDECLARED if is_undeclared else Outcome.UNRESOLVED, wanted=kinds)
         found = self._visible(name, kinds, scope)
         if found is not None:
             return found

@@ -132,6 +132,10 @@ class Symbols:
         """In any scope."""
         return self._by_name().get(name, ())
 
+    def is_surely_absent(self, name: str) -> bool:
+        """A shortcut that builds no index, so False may also mean that it is not known."""
+        return self._named is not None and not self.named(name)
+
     def names(self) -> Collection[str]:
         return self._by_name().keys()
 

@@ -24,6 +24,7 @@ class Unit:
         "content_nodes",
         "definitions",
         "host",
+        "initials",
         "inner",
         "is_xfta",
         "names",
@@ -44,6 +45,7 @@ class Unit:
         self.content_nodes: Sequence[Node] = ()  # the keys of `children`, in order
         self.definitions: tuple[Definition, ...] = ()
         self.names: Sequence[str] = ()  # one for each of references()
+        self.initials = ""  # of a plain gate: the first letter of each reference's tag
         self.targets: Sequence[Definition | None] = ()  # one for each of references(); None on a fault
 
     def __repr__(self) -> str:
@@ -111,21 +113,26 @@ class Unit:
 class Changes:
     """What happened to a model since someone last looked."""
 
-    __slots__ = ("added", "names", "removed", "touched", "usage")
+    __slots__ = ("added", "leaves_only", "names", "removed", "touched", "usage")
 
     def __init__(self) -> None:
         self.added: set[Unit] = set()
         # The added ones, and those whose own tag or list of children changed, whose references were looked up
         # again, or that use a parameter which did, however indirectly.
         self.touched: set[Unit] = set()
+        # Of the touched: plain gates in which nothing changed but which basic or house events the names reach.
+        self.leaves_only: set[Unit] = set()
         self.removed: set[Unit] = set()  # their nodes must not be read, apart from `tag` and `attrs`
         self.names: set[str] = set()  # under which a definition came, went or may have changed rank
-        self.usage: set[Definition] = set()  # came, went, or had `uses` change to or from 0
+        self.usage: set[Definition] = set()  # came, went, or may have had `uses` change to or from 0
 
     def __bool__(self) -> bool:
         return bool(self.touched or self.removed or self.names or self.usage)
 
     def include(self, later: Changes) -> None:
+        self.leaves_only = (self.leaves_only - later.touched - later.removed) | (
+            later.leaves_only - self.touched
+        )
         self.removed |= later.removed - self.added
         self.added = (self.added - later.removed) | later.added
         self.touched = (self.touched - later.removed) | later.touched

@@ -12,10 +12,9 @@ from typing import NamedTuple
 
 from lsprotocol import types
 
-from mef_lsp.checks import outside
 from mef_lsp.checks.report import Finding
-from mef_lsp.model.model import Model
 from mef_lsp.server.findings import FindingConverter
+from mef_lsp.server.idle import IdleWork
 from mef_lsp.server.progress import Progress
 from mef_lsp.server.server import MefServer
 from mef_lsp.workspace.membership import ModelPlan
@@ -50,11 +49,10 @@ class Publisher:
         self._published: dict[str, _Published] = {}
         self._is_due = False
         self._round: asyncio.Task[None] | None = None
-        self._background: asyncio.Task[None] | None = None
+        self._idle = IdleWork(server, self.schedule)
         self._progress: Progress | None = None
         server.index.before_indexing = self._announce
         self._turn_ends = 0.0
-        self._shown: dict[str, object] = {}
         self.holds = 0  # while above 0, settings are on their way and nothing is published
 
     def schedule(self) -> None:
@@ -76,8 +74,7 @@ class Publisher:
         finally:
             self._end_progress()
             self._round, self._server.scheduler.is_publishing = None, False
-        if self._background is None:
-            self._background = self._server.scheduler.spawn(self._when_idle())
+        self._idle.request()
 
     async def _pause(self) -> None:
         await self._server.scheduler.after_input()
@@ -201,39 +198,3 @@ class Publisher:
         """A reopened document may repeat a version number, and is owed its diagnostics all the same."""
         if key in self._published:
             self._published[key] = self._published[key]._replace(version=None)
-
-    async def _when_idle(self) -> None:
-        server = self._server
-        try:
-            for model in self._index.indexed_models():
-                model.prepare_for_edits()
-            for key in server.buffers.active:
-                for model in self._index.models_of(key):
-                    model.documents[key].lines.position(0)
-            await server.scheduler.lull()
-            self._refresh_other_documents()
-            while server.reporter.awaiting_outsiders:
-                await self._read_outsiders(server.reporter.awaiting_outsiders.pop())
-        finally:
-            self._background = None
-
-    async def _read_outsiders(self, model: Model) -> None:
-        for _ in outside.read_outsiders(self._index, model):
-            await self._server.scheduler.breathe()
-        self._server.reporter.awaiting_outsiders.discard(model)
-        self.schedule()
-
-    def _refresh_other_documents(self) -> None:
-        """Clients ask again about a document that they edit, but not about its neighbours."""
-        before, self._shown = self._shown, {}
-        is_stale = False
-        for key, buffer in self._server.buffers.active.items():
-            models = [
-                (each, each.revision, self._index.settings_of(each)) for each in self._index.models_of(key)
-            ]
-            state = self._shown[key] = (buffer.version, models, self._server.options)
-            earlier = before.get(key)
-            is_stale |= isinstance(earlier, tuple) and earlier[0] == state[0] and earlier != state
-        if is_stale:
-            for listener in self._server.on_refresh:
-                listener()

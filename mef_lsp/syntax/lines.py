@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import re
+from array import array
 from bisect import bisect_right
+from collections.abc import Iterator, Sequence
 from itertools import accumulate
 from typing import Literal
 
@@ -31,7 +33,7 @@ class _Block:
         self.breaks = text.count("\n", start, end)
         if text.find("\r", start, end) >= 0:
             self.breaks += text.count("\r", start, end) - text.count("\r\n", start, end)
-        self.line_starts: list[int] | None = None
+        self.line_starts: Sequence[int] | None = None
         self.widths: dict[str, int] = {}
 
 
@@ -112,7 +114,7 @@ class LineIndex:
         is_narrow = encoding == "utf-32" or self._text.isascii()
         starts, found = self._starts, []
         base = limit = first_line = 0
-        line_starts: list[int] = []
+        line_starts: Sequence[int] = ()
         for start, end in spans:
             if not base <= start < limit:
                 index = self._block_at(start)
@@ -144,15 +146,27 @@ class LineIndex:
         fitting = bisect_right(range(len(stretch) + 1), column, key=lambda n: width(stretch[:n], encoding))
         return min(start + fitting - 1, end)
 
+    def prepare(self) -> Iterator[None]:
+        """Find the lines of every block now, in short steps. The text may change between them."""
+        index = 0
+        while index < len(self._blocks):
+            if self._blocks[index].line_starts is None:
+                self._line_starts(index)
+                yield
+            index += 1
+
     def _block_at(self, offset: int) -> int:
         return max(0, min(bisect_right(self._starts, offset), len(self._blocks)) - 1)
 
-    def _line_starts(self, index: int) -> list[int]:
+    def _line_starts(self, index: int) -> Sequence[int]:
         block = self._blocks[index]
         if block.line_starts is None:
             start = self._starts[index]
-            found = _line_breaks(self._text, start, start + block.length) if block.breaks else ()
-            block.line_starts = [match.end() - start for match in found]
+            text = self._text[start : start + block.length]
+            if text.count("\n") == block.breaks:
+                block.line_starts = array("i", accumulate([len(line) + 1 for line in text.split("\n")[:-1]]))
+            else:
+                block.line_starts = [found.end() for found in _line_breaks(text)]
         return block.line_starts
 
     def _width_before(self, offset: int, encoding: PositionEncoding) -> int:

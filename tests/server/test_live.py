@@ -139,3 +139,10 @@ async def test_the_right_one_of_42_gates_named_top(editor, corpus):
     )
     expected = text.index('"TOP"', text.index('<define-fault-tree name="FT153">')) + 1
     assert link.target_selection_range.start == position_in(text, expected)
+
+
+async def test_the_file_that_defines_a_missing_name_is_found_in_the_background_among_large_ones(editor):
+    ed = await editor({"main.xml": USER.format(""), "far/e.xml": DATA + f"<!--{' ' * 3_000_000}-->"})
+    ed.open("main.xml")
+    await ed.diagnostics("main.xml")
+    await ed.until(lambda: "far/e.xml defines it" in ed.latest("main.xml").diagnostics[0].message)

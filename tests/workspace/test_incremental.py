@@ -112,3 +112,21 @@ def test_sessions_that_reach_rare_states(project, seed):
 def test_incremental_equals_fresh(project, batch, fuzz_rounds):
     for attempt in range(3 * fuzz_rounds):
         run_session(project, batch * 100_000 + attempt)
+
+
+def test_a_basic_event_that_captures_a_name_breaks_the_ring_through_it(project):
+    def gate(name, other):
+        return f'<define-gate name="{name}"><or><event name="{other}"/><event name="E"/></or></define-gate>'
+
+    fixture = project(
+        f'<opsa-mef><define-fault-tree name="F">{gate("A", "B")}<define-basic-event name="E"/>'
+        '<define-basic-event name="Bx" role="private"/></define-fault-tree>'
+        f'<define-fault-tree name="G">{gate("B", "A")}</define-fault-tree></opsa-mef>'
+    )
+    for old, new, codes in [
+        ("Bx", "Bx", ["reference-cycle"]),
+        ("Bx", "B", []),
+        ('"B" role', '"Bx" role', ["reference-cycle"]),
+    ]:
+        fixture.replace(old, new)
+        assert [code for code, _ in fixture.faults()] == codes
