@@ -15,7 +15,7 @@ const user = useWorkbench({
     "workbench.activityBar.location": "hidden",
     "window.title": "loss-of-power",
     "window.commandCenter": false,
-    "editor.fontSize": 13,
+    "editor.fontSize": 12, // Any larger, and the hover has to scroll.
     "editor.lightbulb.enabled": "off",
     "editor.cursorBlinking": "solid",
   },
