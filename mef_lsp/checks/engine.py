@@ -7,7 +7,6 @@ from itertools import chain
 from typing import NamedTuple, Protocol
 
 from mef_lsp.checks.diagnostic import Diagnostic
-from mef_lsp.model.kinds import Kind
 from mef_lsp.model.model import Model
 from mef_lsp.model.symbols import Definition
 from mef_lsp.model.units import Changes, Unit
@@ -80,28 +79,6 @@ class UnitCheck:
 def event_tree_of(unit: Unit) -> Definition | None:
     """The event tree that a unit is, or is part of."""
     return unit.inner.definition if unit.inner.is_event_tree else None
-
-
-class EventTreeCheck:
-    """Runs a function on each event tree in which anything changed."""
-
-    def __init__(
-        self, context: Context, function: Callable[[Context, Definition], Iterable[Diagnostic]]
-    ) -> None:
-        self._context = context
-        self._function = function
-        self._found: dict[Definition, list[Diagnostic]] = {}
-
-    def update(self, changes: Changes | None) -> None:
-        trees = self._context.model.all_of(Kind.EVENT_TREE)
-        due = trees if changes is None else set(map(event_tree_of, chain(changes.touched, changes.removed)))
-        for tree in filter(None, due):
-            self._found.pop(tree, None)
-            if tree in trees and (found := list(self._function(self._context, tree))):
-                self._found[tree] = found
-
-    def diagnostics(self) -> Iterable[Diagnostic]:
-        return chain.from_iterable(self._found.values())
 
 
 class ModelCheck:

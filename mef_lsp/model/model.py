@@ -41,7 +41,6 @@ class Model:
         self.name = name
         self.roots = tuple(roots)
         self.revision = 0  # grows with every change to the model's files
-        self.names_revision = 0  # grows when a definition comes or goes
         self.symbols = Symbols()
         self.resolver = Resolver(self.symbols)
         self._files = files
@@ -79,7 +78,6 @@ class Model:
         if changes or state != self._state:
             self.revision += 1
         self._state = state
-        self.names_revision += bool(changed)
         for journal in self._journals.values():
             journal.include(changes)
 
