@@ -50,8 +50,8 @@ class BadAddressError(Exception):
     """The argument says what is wrong, in words that follow the path."""
 
 
-def locate(address: Address) -> str:
-    """The key of the file that a link names."""
+def locate(address: Address, folders: dict[str, str] | None = None) -> str:
+    """The key of the file that a link names. `folders` remembers the keys of folders, for the next link."""
     path = address.path.replace("\\", "/")
     if not path:
         raise BadAddressError("is empty; give the path of a MEF file")
@@ -72,7 +72,13 @@ def locate(address: Address) -> str:
         unescaped = os.path.join(os.path.dirname(address.base), unquote(path))
         if not unquote(path).replace("\\", "/").startswith("//") and not os.path.exists(joined):
             joined = unescaped
-    return key_of(joined)
+    folder, name = os.path.split(joined)
+    # On Windows the last part must be resolved too, for its letter case.
+    if folders is None or os.name == "nt" or name in ("", ".", "..") or os.path.islink(joined):
+        return key_of(joined)
+    if folder not in folders:
+        folders[folder] = key_of(folder)
+    return os.path.join(folders[folder], name)
 
 
 def _share(path: str) -> str:

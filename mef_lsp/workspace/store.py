@@ -54,6 +54,7 @@ class FileStore:
         self._documents: dict[str, Document] = {}
         self._unreadable: dict[str, str] = {}
         self._located: dict[Address, str] = {}
+        self._folders: dict[str, str] = {}
         self._entity_owners: dict[str, str] = {}
         self._variants: dict[tuple[str, str], Document] = {}
 
@@ -72,7 +73,8 @@ class FileStore:
         if address not in self._located:
             if len(self._located) > 100_000:
                 self._located.clear()
-            self._located[address] = paths.locate(address)
+                self._folders.clear()
+            self._located[address] = paths.locate(address, self._folders)
         return self._located[address]
 
     def linked(self, address: Address, entity_of: Document | None) -> Document | str:
@@ -161,6 +163,7 @@ class FileStore:
     def reload(self, key: str) -> None:
         """Read a file again, if it was ever read and no buffer overrides it."""
         self._located.clear()
+        self._folders.clear()
         self._note_upheaval()
         if key not in self.open_keys and (key in self._documents or key in self._unreadable):
             self._load(key)

@@ -109,7 +109,9 @@ def facts_of(key: str, store: FileStore, *, is_linked: bool) -> FileFacts:
     text = decode(data).text
     if not re.search(r"[<:]include[\s/>]|<!ENTITY", text):
         return FileFacts(kind)
-    return _with_links(kind, Document(key, text, MEF_DIALECT), store)
+    # A short file that links others is most often a model's root, and is kept so that it is parsed once.
+    kept = store.document(key) if len(data) <= _HEAD_BYTES else None
+    return _with_links(kind, kept or Document(key, text, MEF_DIALECT), store)
 
 
 def find_files(folder: str, *, recursive: bool, is_excluded: Callable[[str], bool]) -> Iterator[list[str]]:
