@@ -305,9 +305,8 @@ def test_searching_indexes_no_model_and_follows_changes(project):
         return {row.split("\t")[0] for page in index.pages for row in page.rows.split("\n")}
 
     assert {"R", "E"} < names()
-    assert (
-        fixture.workspace.built_models == 0 and fixture.workspace.store.loaded(fixture.key("b.xml")) is None
-    )
+    assert fixture.workspace.built_models == 0
+    assert fixture.workspace.store.loaded(fixture.key("data.xml")) is None
     fixture.write("b.xml", '<opsa-mef><define-rule name="New"/></opsa-mef>')
     fixture.replace('"E"', '"Typed"', "data.xml")
     assert names() & {"R", "E", "New", "Typed"} == {"New", "Typed"}
