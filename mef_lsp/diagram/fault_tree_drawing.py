@@ -107,9 +107,9 @@ class FaultTreeSheet:
         if self.targets:
             notes.add("A gate's probability is exact, and covers what lies behind its transfers too.")
         if any(box.number for box in self._boxes):
-            notes.add("A numbered transfer repeats the gate that has the same number beside it.")
+            notes.add("A triangle with a number in it repeats the gate that has that number beside it.")
         if any(box.opens and not box.number for box in self._boxes):
-            notes.add("A transfer without a number continues in a diagram of its own.")
+            notes.add("An empty triangle marks a gate that continues in a diagram of its own.")
         if any(box.word == "CCF" for box in self._boxes):
             notes.add("CCF marks a member of a common-cause group. Its number includes the common causes.")
         return notes
