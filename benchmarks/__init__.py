@@ -1,1 +1,1 @@
-"""Measures the real server and commands beside SCRAM. See docs/performance.md."""
+"""Measures the real server and commands beside SCRAM. See docs/dev/performance.md."""

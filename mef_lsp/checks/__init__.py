@@ -1,1 +1,1 @@
-"""Diagnostics, one module for each family."""
+"""Diagnostics: the `rules`, and the `engine` that runs them."""

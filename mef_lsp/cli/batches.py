@@ -8,7 +8,7 @@ import os
 import sys
 from collections.abc import Iterator
 
-from mef_lsp.checks.report import Reporter
+from mef_lsp.checks.engine.report import Reporter
 from mef_lsp.cli.inputs import Inputs, open_inputs
 from mef_lsp.cli.records import Record, record_of
 from mef_lsp.workspace.membership import ModelPlan

@@ -6,7 +6,7 @@ import argparse
 import sys
 from importlib import import_module
 
-from mef_lsp.checks.report import Reporter
+from mef_lsp.checks.engine.report import Reporter
 from mef_lsp.cli import check_output
 from mef_lsp.cli.batches import check_all
 from mef_lsp.cli.inputs import add_path_arguments, open_inputs

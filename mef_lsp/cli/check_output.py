@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterator
 
-from mef_lsp.analysis.words import counted, display_width, printable
+from mef_lsp.base.words import counted, display_width, printable
 from mef_lsp.cli.records import Location, Record
 
 _COLOURS = {"error": "1;31", "warning": "1;33", "information": "1;34", "hint": "1;36"}

@@ -6,7 +6,7 @@ import argparse
 import sys
 from collections.abc import Iterator
 
-from mef_lsp.analysis.words import printable
+from mef_lsp.base.words import printable
 from mef_lsp.cli.inputs import Inputs, add_path_arguments, open_inputs
 from mef_lsp.cli.replace_file import NotReplacedError, replace_file
 from mef_lsp.cli.status import CLEAN, FAILED, MODEL_ERRORS

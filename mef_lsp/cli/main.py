@@ -59,7 +59,7 @@ def main(argv: Sequence[str]) -> int:
     if extra and (not hasattr(arguments, "paths") or any(word.startswith("-") for word in extra)):
         parser.error(f"unrecognized arguments: {' '.join(extra)}")
     if arguments.command is None:
-        from mef_lsp.server.quick_import import import_lsprotocol
+        from mef_lsp.server.rpc.quick_import import import_lsprotocol
 
         import_lsprotocol()
         from mef_lsp.server.main import serve

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import sys
 
-from mef_lsp.analysis.words import printable
+from mef_lsp.base.words import printable
 from mef_lsp.cli.batches import check_batch
 from mef_lsp.cli.inputs import Inputs
 from mef_lsp.workspace.membership import ModelPlan

@@ -14,7 +14,7 @@ from mef_lsp.analysis.probability.calculator import Calculator
 from mef_lsp.analysis.probability.problems import Problems
 from mef_lsp.analysis.probability.targets import Target, default_targets, named_targets
 from mef_lsp.analysis.values import format_number
-from mef_lsp.analysis.words import printable
+from mef_lsp.base.words import printable
 from mef_lsp.cli.inputs import Inputs, add_path_arguments, open_inputs
 from mef_lsp.cli.model_errors import reports_errors
 from mef_lsp.cli.status import CLEAN, MODEL_ERRORS, CommandError

@@ -8,8 +8,8 @@ from pathlib import Path
 from urllib.parse import quote
 
 from mef_lsp import __version__
-from mef_lsp.checks.catalog import RULES
-from mef_lsp.checks.diagnostic import Rule
+from mef_lsp.checks.engine.diagnostic import Rule
+from mef_lsp.checks.engine.manual import RULES
 from mef_lsp.cli.records import Location, Record
 
 _SCHEMA = "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json"

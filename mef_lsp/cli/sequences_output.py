@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from itertools import groupby
 from typing import NamedTuple
 
-from mef_lsp.analysis.words import counted, printable
+from mef_lsp.base.words import counted, printable
 
 _ONE_LINE = 240
 _CSV_COLUMNS = (

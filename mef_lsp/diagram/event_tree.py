@@ -5,7 +5,7 @@ from __future__ import annotations
 from enum import Enum, auto
 from typing import NamedTuple
 
-from mef_lsp.analysis.steps import Steps
+from mef_lsp.base.steps import Steps
 from mef_lsp.diagram.captions import lookup_fault
 from mef_lsp.diagram.subjects import Subject, part_of
 from mef_lsp.model.kinds import ONLY, Kind

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from mef_lsp.analysis.damage import damage_of
 from mef_lsp.analysis.probability.targets import Target
-from mef_lsp.analysis.steps import Steps
+from mef_lsp.base.steps import Steps
 from mef_lsp.diagram import captions
 from mef_lsp.diagram.canvas import MARGIN, Canvas, Drawing
 from mef_lsp.diagram.captions import Outcomes

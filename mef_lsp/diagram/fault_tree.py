@@ -6,10 +6,10 @@ from collections import deque
 from typing import NamedTuple
 
 from mef_lsp.analysis.damage import damage_of
-from mef_lsp.analysis.steps import Steps
 from mef_lsp.analysis.values import Evaluator, content_of
-from mef_lsp.analysis.words import format_probability
-from mef_lsp.checks.graphs import components
+from mef_lsp.base.graphs import components
+from mef_lsp.base.steps import Steps
+from mef_lsp.base.words import format_probability
 from mef_lsp.diagram.captions import lookup_fault
 from mef_lsp.diagram.subjects import Subject, part_of
 from mef_lsp.model.kinds import EVENTS, PATH_CONTAINERS, Kind

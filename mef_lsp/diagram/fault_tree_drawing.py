@@ -6,7 +6,7 @@ from math import ceil
 from typing import NamedTuple
 
 from mef_lsp.analysis.probability.targets import Target
-from mef_lsp.analysis.steps import Steps
+from mef_lsp.base.steps import Steps
 from mef_lsp.diagram import captions, tidy
 from mef_lsp.diagram.canvas import MARGIN, Canvas, Drawing
 from mef_lsp.diagram.captions import Notes, Outcomes

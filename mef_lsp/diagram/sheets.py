@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from mef_lsp.analysis.probability.targets import Target
-from mef_lsp.analysis.steps import Steps
 from mef_lsp.analysis.values import Evaluator
 from mef_lsp.analysis.walk.starts import Start, Starts
+from mef_lsp.base.steps import Steps
 from mef_lsp.diagram.event_tree import Ending, choose_paths
 from mef_lsp.diagram.event_tree_drawing import EventTreeSheet
 from mef_lsp.diagram.event_tree_rows import Rows

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from mef_lsp.analysis.steps import Steps
-from mef_lsp.checks.graphs import reachable
+from mef_lsp.base.graphs import reachable
+from mef_lsp.base.steps import Steps
 from mef_lsp.model.kinds import Kind
 from mef_lsp.model.model import Model
 from mef_lsp.model.symbols import Definition

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from mef_lsp.analysis.steps import Steps
+from mef_lsp.base.steps import Steps
 from mef_lsp.model.model import Model
 from mef_lsp.model.symbols import Definition
 from mef_lsp.syntax.tree import Node

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from functools import partial
 from typing import NamedTuple, NoReturn
 
-from mef_lsp.checks.report import Finding
+from mef_lsp.checks.engine.report import Finding
 from mef_lsp.features.edits.change import Action, RefusalError
 from mef_lsp.features.edits.sharing import Sharing
 from mef_lsp.features.fixes.catalog import fixes_for

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from mef_lsp.analysis.probability.budget import Outcome
 from mef_lsp.analysis.probability.targets import Target
 from mef_lsp.analysis.walk import Walks
-from mef_lsp.analysis.words import format_probability
+from mef_lsp.base.words import format_probability
 from mef_lsp.features.occurrences import Occurrence, distinct, uses
 from mef_lsp.features.scanning import defined_at, elements, is_written_here, name_range, places
 from mef_lsp.model.kinds import PATH_CONTAINERS, Kind

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Sequence
 
-from mef_lsp.analysis.words import display_width, printable
+from mef_lsp.base.words import display_width, printable
 
 _backticks = re.compile("`+").findall
 # Whatever some dialect of Markdown might take for emphasis, a link, HTML, an entity, an icon or a new block.

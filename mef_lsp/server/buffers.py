@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from lsprotocol import types
 
-from mef_lsp.server.uris import Uris
+from mef_lsp.server.lsp.uris import Uris
 from mef_lsp.syntax.document import Document
 from mef_lsp.syntax.lines import LineIndex, PositionEncoding
 from mef_lsp.workspace.workspace import Workspace

@@ -8,7 +8,7 @@ from typing import Any
 from lsprotocol import types
 from pygls.exceptions import JsonRpcException
 
-from mef_lsp.server.publisher import Publisher
+from mef_lsp.server.background.publisher import Publisher
 from mef_lsp.server.server import MefServer
 from mef_lsp.workspace.settings import read_choices
 

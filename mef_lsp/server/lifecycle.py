@@ -7,13 +7,13 @@ from typing import cast
 
 from lsprotocol import types
 
+from mef_lsp.server.background.memory import Collector
+from mef_lsp.server.background.publisher import Publisher
+from mef_lsp.server.background.watcher import Watcher
 from mef_lsp.server.configuration import Configuration
-from mef_lsp.server.memory import Collector
-from mef_lsp.server.publisher import Publisher
+from mef_lsp.server.lsp.uris import uri_of
+from mef_lsp.server.rpc.transport import watch_process
 from mef_lsp.server.server import MefServer
-from mef_lsp.server.transport import watch_process
-from mef_lsp.server.uris import uri_of
-from mef_lsp.server.watcher import Watcher
 from mef_lsp.syntax.lines import PositionEncoding
 from mef_lsp.workspace import paths
 

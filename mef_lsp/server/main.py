@@ -12,8 +12,8 @@ from contextlib import suppress
 from importlib import import_module
 
 from mef_lsp.server import handlers, lifecycle
+from mef_lsp.server.rpc.transport import Stdio
 from mef_lsp.server.server import MefServer
-from mef_lsp.server.transport import Stdio
 
 
 def create_server(lost: Callable[[], None] = lambda: None) -> MefServer:

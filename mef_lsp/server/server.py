@@ -10,13 +10,13 @@ from pygls.lsp._capabilities import get_capability
 from pygls.lsp.server import LanguageServer
 
 from mef_lsp import __version__
-from mef_lsp.checks.report import Reporter
+from mef_lsp.checks.engine.report import Reporter
 from mef_lsp.model.model import Model
+from mef_lsp.server.background.scheduler import Scheduler
 from mef_lsp.server.buffers import Buffers
-from mef_lsp.server.convert import Converter
-from mef_lsp.server.protocol import Protocol, RequestError
-from mef_lsp.server.scheduler import Scheduler
-from mef_lsp.server.uris import Uris
+from mef_lsp.server.lsp.convert import Converter
+from mef_lsp.server.lsp.uris import Uris
+from mef_lsp.server.rpc.protocol import Protocol, RequestError
 from mef_lsp.syntax.document import Document
 from mef_lsp.workspace.workspace import Workspace
 

@@ -9,7 +9,7 @@ from mef_lsp.analysis.probability.budget import Budget
 from mef_lsp.analysis.probability.calculator import Calculator
 from mef_lsp.analysis.probability.problems import FACTORS_NOTE, Problems
 from mef_lsp.analysis.probability.targets import Target, default_targets, named_targets
-from mef_lsp.analysis.steps import finished
+from mef_lsp.base.steps import finished
 from mef_lsp.model.kinds import Kind
 from tests.support.probability import outcomes
 

@@ -7,9 +7,9 @@ from fractions import Fraction
 
 import pytest
 
+from mef_lsp.analysis.probability.bdd import Attempt
 from mef_lsp.analysis.probability.budget import Budget
 from mef_lsp.analysis.probability.circuit import FALSE, TRUE, Circuit, Problem
-from mef_lsp.analysis.probability.diagram import Attempt
 from mef_lsp.analysis.probability.engine import solve
 from mef_lsp.analysis.probability.orders import candidate_orders
 from tests.support.probability import tangled_problem

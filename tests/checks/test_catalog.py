@@ -4,15 +4,17 @@ from pathlib import Path
 
 import pytest
 
-from mef_lsp.checks import checker
-from mef_lsp.checks.catalog import RULES, SECTIONS, manual_page
+from mef_lsp.checks.engine import runner as checker
+from mef_lsp.checks.engine.manual import RULES, SECTIONS, manual_page
 
 WITH_EXAMPLES = [rule for rule in RULES.values() if rule.code != "internal-error"]
 
 
 def test_the_page_is_current():
-    page = (Path(__file__).parents[2] / "docs" / "diagnostics.md").read_text("utf-8")
-    assert page == manual_page(), "run: python -m mef_lsp.checks.catalog > docs/diagnostics.md"
+    page = (Path(__file__).parents[2] / "docs" / "reference" / "diagnostics.md").read_text("utf-8")
+    assert page == manual_page(), (
+        "run: python -m mef_lsp.checks.engine.manual > docs/reference/diagnostics.md"
+    )
 
 
 def test_every_rule_is_listed_once():

@@ -1,4 +1,4 @@
-from mef_lsp.checks import checker
+from mef_lsp.checks.engine import runner as checker
 
 
 def test_a_failing_check_is_reported_and_silences_no_other(project, monkeypatch):

@@ -1,4 +1,4 @@
-"""Real Neovim and Emacs, set up with the very snippets in docs/editors.md, use the four main features."""
+"""Real Neovim and Emacs, set up with the very snippets in docs/guide/editors.md, use the four main features."""
 
 import json
 import os
@@ -16,7 +16,7 @@ MODEL = ROOT / "vscode-client" / "test" / "e2e" / "model"
 
 
 def write_snippet(language, file):
-    page = (ROOT / "docs" / "editors.md").read_text(encoding="utf-8")
+    page = (ROOT / "docs" / "guide" / "editors.md").read_text(encoding="utf-8")
     (snippet,) = re.findall(rf"^```{language}\n(.*?)^```", page, re.MULTILINE | re.DOTALL)
     file.write_text(snippet, encoding="utf-8")
     return file

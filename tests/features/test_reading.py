@@ -3,8 +3,8 @@ import re
 
 import pytest
 
-from mef_lsp.analysis.steps import finished
 from mef_lsp.analysis.values import Evaluator
+from mef_lsp.base.steps import finished
 from mef_lsp.features import call_hierarchy, lenses
 from mef_lsp.features.folding import folds
 from mef_lsp.features.inlay_hints import label_hints, value_hints

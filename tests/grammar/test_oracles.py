@@ -8,8 +8,8 @@ import pytest
 from lxml import etree
 
 from mef_lsp import grammar
-from mef_lsp.checks.engine import Context
-from mef_lsp.checks.grammar_checks import grammar_check
+from mef_lsp.checks.engine.check import Context
+from mef_lsp.checks.rules.grammar.check import grammar_check
 from mef_lsp.grammar import reader
 from mef_lsp.grammar.datatypes import NAME_KINDS
 from mef_lsp.grammar.tables import Grammar

@@ -10,7 +10,7 @@ from lsprotocol import types
 from mef_lsp.analysis.probability.budget import Budget
 from mef_lsp.analysis.probability.circuit import Circuit
 from mef_lsp.analysis.probability.process import Worker, WorkerFailed
-from mef_lsp.server.probabilities import FIRST_TRY
+from mef_lsp.server.background.probabilities import FIRST_TRY
 from tests.support.lsp import PATIENCE
 from tests.support.probability import tangled_fault_tree, tangled_problem
 

@@ -11,7 +11,7 @@ for name, cls in types.ALL_TYPES_MAP.items():
     if isinstance(cls, type) and attrs.has(cls):
         print(name, [(field.name, field.type, field.default) for field in attrs.fields(cls)])
 """
-QUICKLY = "from mef_lsp.server.quick_import import import_lsprotocol; import_lsprotocol()"
+QUICKLY = "from mef_lsp.server.rpc.quick_import import import_lsprotocol; import_lsprotocol()"
 
 
 def test_classes_finished_late_equal_those_of_a_plain_import():

@@ -2,7 +2,7 @@ import os
 
 import pytest
 
-from mef_lsp.server.uris import Uris, path_of, uri_of
+from mef_lsp.server.lsp.uris import Uris, path_of, uri_of
 
 
 @pytest.mark.parametrize(

@@ -9,7 +9,7 @@ import sys
 import textwrap
 from pathlib import Path
 
-from mef_lsp.checks.report import Reporter
+from mef_lsp.checks.engine.report import Reporter
 from mef_lsp.workspace.paths import key_of
 from mef_lsp.workspace.settings import Choices
 from mef_lsp.workspace.workspace import Workspace

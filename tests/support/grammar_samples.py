@@ -5,7 +5,7 @@ import copy
 from lxml import etree
 
 from mef_lsp import grammar
-from mef_lsp.checks.grammar_rules import RULES
+from mef_lsp.checks.rules.grammar.rules import RULES
 
 CODES = {rule.code for rule in RULES}
 VALUES = [

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from lxml import etree
 
-from mef_lsp.analysis.steps import finished
+from mef_lsp.base.steps import finished
 from mef_lsp.diagram.lettering import Font, width_of
 from mef_lsp.diagram.sheets import sheet_for
 from mef_lsp.diagram.subjects import Subject, from_target, named

@@ -10,7 +10,7 @@ from mef_lsp.analysis.probability.circuit import Circuit
 from mef_lsp.analysis.probability.engine import solve
 from mef_lsp.analysis.probability.problems import Problems, Statement
 from mef_lsp.analysis.probability.targets import Target, default_targets
-from mef_lsp.analysis.steps import finished
+from mef_lsp.base.steps import finished
 from mef_lsp.model.kinds import Kind
 
 EVENTS = 300

@@ -5,7 +5,7 @@ from collections import Counter
 
 import pytest
 
-from mef_lsp.checks.report import Reporter
+from mef_lsp.checks.engine.report import Reporter
 from mef_lsp.workspace.workspace import Workspace
 from tests.support.fixture import example_files
 from tests.support.keystrokes import random_edit

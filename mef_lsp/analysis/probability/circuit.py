@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from mef_lsp.analysis.steps import BATCH, Steps, finished
+from mef_lsp.base.steps import BATCH, Steps, finished
 
 TRUE, FALSE = 0, 1
 VARIABLE, AND, XOR, AT_LEAST = range(4)

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterable
 from time import monotonic
 
+from mef_lsp.analysis.probability.bdd import SMALL, Attempt, TooLargeToWeigh
 from mef_lsp.analysis.probability.budget import Budget, NoNumber, Outcome
 from mef_lsp.analysis.probability.circuit import Chance, Problem, extract, independent_chance, signed
-from mef_lsp.analysis.probability.diagram import SMALL, Attempt, TooLargeToWeigh
 from mef_lsp.analysis.probability.modules import split_modules
 from mef_lsp.analysis.probability.orders import candidate_orders
 from mef_lsp.analysis.probability.simplify import LARGE, simplify

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from mef_lsp.analysis.steps import Steps
+from mef_lsp.base.steps import Steps
 from mef_lsp.model.kinds import Kind
 from mef_lsp.model.model import Model
 from mef_lsp.model.symbols import Definition, Scope

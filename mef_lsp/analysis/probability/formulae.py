@@ -10,8 +10,8 @@ from mef_lsp.analysis.probability.budget import NoNumber
 from mef_lsp.analysis.probability.circuit import FALSE, TRUE, Circuit
 from mef_lsp.analysis.probability.events import Events
 from mef_lsp.analysis.probability.flavours import PLAIN, TESTS, Flavours, Sensitivity
-from mef_lsp.analysis.steps import Steps
 from mef_lsp.analysis.values import Evaluator, content_of
+from mef_lsp.base.steps import Steps
 from mef_lsp.model.kinds import Kind
 from mef_lsp.model.model import Model
 from mef_lsp.model.resolver import Outcome

@@ -15,9 +15,9 @@ from mef_lsp.analysis.probability.flavours import PLAIN
 from mef_lsp.analysis.probability.formulae import Formulae
 from mef_lsp.analysis.probability.sequences import Sequences
 from mef_lsp.analysis.probability.targets import Target
-from mef_lsp.analysis.steps import BATCH, Steps
 from mef_lsp.analysis.walk.starts import Start
 from mef_lsp.analysis.walk.walks import walks_of
+from mef_lsp.base.steps import BATCH, Steps
 from mef_lsp.model.kinds import Kind
 from mef_lsp.model.model import Model
 

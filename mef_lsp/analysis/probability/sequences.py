@@ -23,7 +23,6 @@ from mef_lsp.analysis.probability.flavours import (
     followed_by,
 )
 from mef_lsp.analysis.probability.formulae import Formulae, Tests
-from mef_lsp.analysis.steps import Steps
 from mef_lsp.analysis.values import format_number
 from mef_lsp.analysis.walk.actions import Action, Collect, Factor, Flavour, Gap, Undecided
 from mef_lsp.analysis.walk.graph import Graph, Vertex
@@ -31,6 +30,7 @@ from mef_lsp.analysis.walk.instructions import follow
 from mef_lsp.analysis.walk.interpreter import answer
 from mef_lsp.analysis.walk.starts import Start
 from mef_lsp.analysis.walk.walks import Walks
+from mef_lsp.base.steps import Steps
 from mef_lsp.model.symbols import Definition
 from mef_lsp.syntax.tree import Node
 

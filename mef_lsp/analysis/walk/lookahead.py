@@ -10,12 +10,12 @@ from collections.abc import Hashable, Iterator
 from typing import NamedTuple
 
 from mef_lsp.analysis.damage import damage_of
-from mef_lsp.analysis.steps import Steps
 from mef_lsp.analysis.values import Evaluator
 from mef_lsp.analysis.walk.actions import Flavour, Link
 from mef_lsp.analysis.walk.instructions import Instruction
 from mef_lsp.analysis.walk.interpreter import Interpreter, Memory, answer
 from mef_lsp.analysis.walk.places import Place, Places
+from mef_lsp.base.steps import Steps
 from mef_lsp.model.kinds import Kind
 from mef_lsp.model.symbols import Definition, Scope
 from mef_lsp.syntax.tree import Node

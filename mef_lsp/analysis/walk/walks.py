@@ -12,7 +12,6 @@ from typing import NamedTuple, cast
 from weakref import WeakKeyDictionary, proxy
 
 from mef_lsp.analysis.damage import damage_of
-from mef_lsp.analysis.steps import finished
 from mef_lsp.analysis.values import content_of
 from mef_lsp.analysis.walk.actions import Gap
 from mef_lsp.analysis.walk.dependence import Dependence
@@ -22,6 +21,7 @@ from mef_lsp.analysis.walk.interpreter import Interpreter
 from mef_lsp.analysis.walk.paths import Path, replay
 from mef_lsp.analysis.walk.places import Places
 from mef_lsp.analysis.walk.starts import Start, Starts, members_of, opening_actions
+from mef_lsp.base.steps import finished
 from mef_lsp.model.kinds import Kind
 from mef_lsp.model.model import Model
 from mef_lsp.model.symbols import Definition

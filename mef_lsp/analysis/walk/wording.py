@@ -8,7 +8,7 @@ from mef_lsp.analysis.damage import damage_of
 from mef_lsp.analysis.infix import ATOM, LOOSE, PRODUCT, Text, formula_text, gap_text, infix, name_text
 from mef_lsp.analysis.walk.actions import Action, Collect, Factor, Flavour, Gap, Undecided
 from mef_lsp.analysis.walk.paths import Path, Setting, flattened, node_of
-from mef_lsp.analysis.words import counted
+from mef_lsp.base.words import counted
 from mef_lsp.model.kinds import noun_of
 from mef_lsp.model.model import Model
 from mef_lsp.model.references import reference_of

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from itertools import islice
 
 from mef_lsp.analysis.walk import walks_of
-from mef_lsp.checks.graphs import reachable
+from mef_lsp.base.graphs import reachable
 from mef_lsp.features.completion.items import Completion, Item
 from mef_lsp.features.completion.search import (
     KindIndex,

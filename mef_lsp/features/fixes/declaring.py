@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from functools import partial
 from itertools import islice
 
-from mef_lsp.checks.reference_messages import quoted
-from mef_lsp.checks.report import Finding
+from mef_lsp.checks.engine.report import Finding
+from mef_lsp.checks.rules.names.reference_messages import quoted
 from mef_lsp.features.edits.change import Action, Change, Edit
 from mef_lsp.features.edits.layout import Layout
 from mef_lsp.features.edits.missing import missing_events, missing_in

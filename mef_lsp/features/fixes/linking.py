@@ -8,7 +8,7 @@ from functools import cache, partial
 from itertools import islice
 
 from mef_lsp import grammar
-from mef_lsp.checks.report import Finding
+from mef_lsp.checks.engine.report import Finding
 from mef_lsp.features.edits.change import Action, Change, Edit, RefusalError, ready
 from mef_lsp.features.edits.layout import Layout
 from mef_lsp.features.edits.listings import add_after, entries, toml_string

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from functools import partial
 
 from mef_lsp import grammar
-from mef_lsp.checks.reference_messages import describe, quoted
-from mef_lsp.checks.report import Finding
+from mef_lsp.checks.engine.report import Finding
+from mef_lsp.checks.rules.names.reference_messages import describe, quoted
 from mef_lsp.features.edits.change import Action, Change, Edit, RefusalError, ready
 from mef_lsp.features.edits.sharing import Sharing
 from mef_lsp.features.edits.values import retag, set_value

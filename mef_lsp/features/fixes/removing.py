@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from mef_lsp.checks.reference_messages import quoted
-from mef_lsp.checks.report import Finding
+from mef_lsp.checks.engine.report import Finding
+from mef_lsp.checks.rules.names.reference_messages import quoted
 from mef_lsp.features.edits.change import Action, Change, Edit, RefusalError, where
 from mef_lsp.features.edits.layout import Layout, as_block, is_whole, removal
 from mef_lsp.features.edits.pointers import keep_pointers

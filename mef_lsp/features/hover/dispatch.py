@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from mef_lsp.analysis.operators import OPERATORS
 from mef_lsp.analysis.values import HOLDERS
-from mef_lsp.analysis.words import counted
+from mef_lsp.base.words import counted
 from mef_lsp.features.element_help import element_help
 from mef_lsp.features.hover import event_trees, fault_trees, places
 from mef_lsp.features.hover.card import Card, Numbers

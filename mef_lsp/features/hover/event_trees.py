@@ -13,7 +13,7 @@ from mef_lsp.analysis.walk.consequences import collected_by, expand
 from mef_lsp.analysis.walk.paths import node_of
 from mef_lsp.analysis.walk.starts import members_of, opening_actions
 from mef_lsp.analysis.walk.wording import doubts
-from mef_lsp.analysis.words import counted
+from mef_lsp.base.words import counted
 from mef_lsp.features.hover import walked
 from mef_lsp.features.hover.card import Card
 from mef_lsp.features.markup import clipped

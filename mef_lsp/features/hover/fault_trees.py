@@ -18,7 +18,7 @@ from mef_lsp.analysis.values import (
     format_value,
 )
 from mef_lsp.analysis.walk.wording import faults_in
-from mef_lsp.analysis.words import counted
+from mef_lsp.base.words import counted
 from mef_lsp.features.hover.card import MOST_ELEMENTS, Card, shortened
 from mef_lsp.model.kinds import Kind
 from mef_lsp.model.symbols import Definition, Scope

@@ -14,7 +14,7 @@ from mef_lsp.analysis.walk.consequences import collected_by, expand
 from mef_lsp.analysis.walk.paths import Path, Setting, flattened, in_force, node_of
 from mef_lsp.analysis.walk.starts import opening_actions
 from mef_lsp.analysis.walk.wording import alternatives, doubts, path_formula, setting_text
-from mef_lsp.analysis.words import counted, number_text
+from mef_lsp.base.words import counted, number_text
 from mef_lsp.features.hover.card import MOST_ELEMENTS, Card, shortened
 from mef_lsp.features.hover.state_table import state_table
 from mef_lsp.model.symbols import Definition

@@ -7,17 +7,17 @@ from typing import Any
 
 from lsprotocol import types
 
-from mef_lsp.checks import outside
-from mef_lsp.checks.report import Finding
+from mef_lsp.checks.engine.report import Finding
+from mef_lsp.checks.rules.names import outside
 from mef_lsp.features.actions import Offer, findings_at, quick_fixes, refactorings
 from mef_lsp.features.edits.change import RefusalError
 from mef_lsp.features.edits.sharing import Sharing
-from mef_lsp.server.convert import Json
-from mef_lsp.server.findings import SOURCE, FindingConverter
 from mef_lsp.server.handlers.diagram import ACTION_KIND, diagram_actions
-from mef_lsp.server.protocol import RequestError
+from mef_lsp.server.lsp.convert import Json
+from mef_lsp.server.lsp.findings import SOURCE, FindingConverter
+from mef_lsp.server.lsp.workspace_edits import can_create_files, catch_up_with_disk, workspace_edit
+from mef_lsp.server.rpc.protocol import RequestError
 from mef_lsp.server.server import MefServer, View
-from mef_lsp.server.workspace_edits import can_create_files, catch_up_with_disk, workspace_edit
 from mef_lsp.syntax.tree import Span
 
 APPLY_COMMAND = "mef.applyAction"

@@ -10,11 +10,11 @@ from lsprotocol import types
 from mef_lsp.features.call_hierarchy import Call, find_subjects, incoming, outgoing, subjects_at
 from mef_lsp.model.model import Model
 from mef_lsp.model.symbols import Definition
-from mef_lsp.server import bulk
-from mef_lsp.server.convert import Json
-from mef_lsp.server.protocol import RawJson
+from mef_lsp.server.background import bulk
+from mef_lsp.server.lsp.convert import Json
+from mef_lsp.server.lsp.symbol_kinds import SYMBOL_KINDS
+from mef_lsp.server.rpc.protocol import RawJson
 from mef_lsp.server.server import MefServer, View
-from mef_lsp.server.symbol_kinds import SYMBOL_KINDS
 from mef_lsp.syntax.tree import Span
 
 Calls = Callable[[Model, Definition], Iterator[Call | None]]

@@ -20,7 +20,7 @@ from mef_lsp.features.signature import argument_name, call_at, written
 from mef_lsp.grammar.tables import Signature
 from mef_lsp.model.kinds import Kind
 from mef_lsp.model.links import Address
-from mef_lsp.server.convert import Json
+from mef_lsp.server.lsp.convert import Json
 from mef_lsp.server.server import MefServer, View
 from mef_lsp.syntax.document import Document
 from mef_lsp.syntax.tree import Span

@@ -5,7 +5,7 @@ from __future__ import annotations
 from lsprotocol import types
 
 from mef_lsp.features.definition import Jump, jumps, outside_jumps
-from mef_lsp.server.convert import Json
+from mef_lsp.server.lsp.convert import Json
 from mef_lsp.server.server import MefServer
 
 

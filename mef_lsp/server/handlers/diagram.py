@@ -12,11 +12,11 @@ from lsprotocol import types
 from pygls.exceptions import JsonRpcException
 
 from mef_lsp.diagram.subjects import element_at, has_diagram
-from mef_lsp.server.convert import Json
-from mef_lsp.server.diagrams import Diagrams, Request
-from mef_lsp.server.protocol import RequestError
+from mef_lsp.server.background.diagrams import Diagrams, Request
+from mef_lsp.server.lsp.convert import Json
+from mef_lsp.server.lsp.uris import uri_of
+from mef_lsp.server.rpc.protocol import RequestError
 from mef_lsp.server.server import MefServer, View
-from mef_lsp.server.uris import uri_of
 
 SHOW_COMMAND = "mef.showDiagram"
 ACTION_KIND = "source.diagram"

@@ -8,8 +8,8 @@ from collections.abc import Iterable, Iterator
 from lsprotocol import types
 
 from mef_lsp.features.formatting import Formatter, Replacement, apply, obstacle
-from mef_lsp.server import bulk
-from mef_lsp.server.protocol import RawJson
+from mef_lsp.server.background import bulk
+from mef_lsp.server.rpc.protocol import RawJson
 from mef_lsp.server.server import MefServer, View
 
 # Editors are slow to apply many edits, so beyond this many, neighbours are joined.

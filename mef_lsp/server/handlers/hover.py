@@ -11,9 +11,9 @@ from mef_lsp.analysis.probability.budget import Outcome
 from mef_lsp.analysis.probability.targets import Target
 from mef_lsp.features.hover.dispatch import hover
 from mef_lsp.model.model import Model
-from mef_lsp.server.convert import Json
-from mef_lsp.server.probabilities import MOMENT_SECONDS, probabilities
-from mef_lsp.server.protocol import RequestError
+from mef_lsp.server.background.probabilities import MOMENT_SECONDS, probabilities
+from mef_lsp.server.lsp.convert import Json
+from mef_lsp.server.rpc.protocol import RequestError
 from mef_lsp.server.server import MefServer
 
 # For this long after a keystroke, a hover answers at once with the numbers that are known.

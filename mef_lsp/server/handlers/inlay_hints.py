@@ -8,9 +8,9 @@ from lsprotocol import types
 
 from mef_lsp.analysis.values import Evaluator
 from mef_lsp.features.inlay_hints import Hint, label_hints, value_hints
-from mef_lsp.server import bulk
-from mef_lsp.server.bulk import quoted
-from mef_lsp.server.protocol import RawJson
+from mef_lsp.server.background import bulk
+from mef_lsp.server.background.bulk import quoted
+from mef_lsp.server.rpc.protocol import RawJson
 from mef_lsp.server.server import MefServer, View
 
 

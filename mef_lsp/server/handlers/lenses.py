@@ -11,11 +11,11 @@ from mef_lsp.analysis.walk import walks_of
 from mef_lsp.features import lenses
 from mef_lsp.features.lenses import Paths, Subjects, Topic
 from mef_lsp.model.kinds import Kind
-from mef_lsp.server import bulk
-from mef_lsp.server.bulk import quoted
+from mef_lsp.server.background import bulk
+from mef_lsp.server.background.bulk import quoted
+from mef_lsp.server.background.probabilities import MOMENT_SECONDS, probabilities
 from mef_lsp.server.handlers.diagram import SHOW_COMMAND
-from mef_lsp.server.probabilities import MOMENT_SECONDS, probabilities
-from mef_lsp.server.protocol import RawJson, RequestError
+from mef_lsp.server.rpc.protocol import RawJson, RequestError
 from mef_lsp.server.server import MefServer, View
 
 _SHOW_REFERENCES = "mef.showReferences"

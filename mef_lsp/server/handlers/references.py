@@ -8,8 +8,8 @@ from lsprotocol import types
 
 from mef_lsp.features.occurrences import Occurrence, occurrences
 from mef_lsp.features.selection import tag_names
-from mef_lsp.server import bulk
-from mef_lsp.server.protocol import RawJson
+from mef_lsp.server.background import bulk
+from mef_lsp.server.rpc.protocol import RawJson
 from mef_lsp.server.server import MefServer, View
 
 _KINDS = types.DocumentHighlightKind

@@ -7,11 +7,11 @@ from lsprotocol import types
 from mef_lsp.features.edits.change import RefusalError
 from mef_lsp.features.rename.files import follow_moves
 from mef_lsp.features.rename.subject import rename, subject_at
-from mef_lsp.server.convert import Json
-from mef_lsp.server.protocol import RequestError
+from mef_lsp.server.lsp.convert import Json
+from mef_lsp.server.lsp.uris import path_of
+from mef_lsp.server.lsp.workspace_edits import catch_up_with_disk, workspace_edit
+from mef_lsp.server.rpc.protocol import RequestError
 from mef_lsp.server.server import MefServer
-from mef_lsp.server.uris import path_of
-from mef_lsp.server.workspace_edits import catch_up_with_disk, workspace_edit
 
 # A linked file may have any suffix, and a folder may hold such files.
 _ANY_PATH = types.FileOperationRegistrationOptions(

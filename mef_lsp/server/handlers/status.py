@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from mef_lsp.server.convert import Json
+from mef_lsp.server.lsp.convert import Json
 from mef_lsp.server.server import MefServer
 
 

@@ -9,9 +9,9 @@ from lsprotocol import types
 from mef_lsp.features.document_links import file_links, listed_files
 from mef_lsp.features.folding import folds
 from mef_lsp.features.selection import selections, tag_names
-from mef_lsp.server import bulk
-from mef_lsp.server.convert import Json
-from mef_lsp.server.protocol import RawJson
+from mef_lsp.server.background import bulk
+from mef_lsp.server.lsp.convert import Json
+from mef_lsp.server.rpc.protocol import RawJson
 from mef_lsp.server.server import MefServer, View
 from mef_lsp.syntax.document import Document
 

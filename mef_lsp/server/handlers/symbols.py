@@ -10,11 +10,11 @@ from lsprotocol import types
 from mef_lsp.features.outline import outline
 from mef_lsp.features.symbol_index import Page, SymbolIndex
 from mef_lsp.features.symbol_search import Match, Search
-from mef_lsp.server import bulk
-from mef_lsp.server.bulk import json_range, quoted
-from mef_lsp.server.protocol import RawJson
+from mef_lsp.server.background import bulk
+from mef_lsp.server.background.bulk import json_range, quoted
+from mef_lsp.server.lsp.symbol_kinds import SYMBOL_KINDS, SYMBOL_KINDS_BY_TAG
+from mef_lsp.server.rpc.protocol import RawJson
 from mef_lsp.server.server import MefServer, View
-from mef_lsp.server.symbol_kinds import SYMBOL_KINDS, SYMBOL_KINDS_BY_TAG
 
 _SEPARATOR = " · "
 

@@ -11,10 +11,10 @@ from lsprotocol import types
 
 from mef_lsp.features.stretches import Stretch, stretches
 from mef_lsp.features.tokens import ASSIGNS, DEFINES, tokens
-from mef_lsp.server import bulk
-from mef_lsp.server.protocol import RawJson
+from mef_lsp.server.background import bulk
+from mef_lsp.server.lsp.symbol_kinds import STATE_TOKEN_TYPE, TOKEN_TYPES
+from mef_lsp.server.rpc.protocol import RawJson
 from mef_lsp.server.server import MefServer, View
-from mef_lsp.server.symbol_kinds import STATE_TOKEN_TYPE, TOKEN_TYPES
 from mef_lsp.syntax.lines import width
 
 _TYPES = list(dict.fromkeys([*TOKEN_TYPES.values(), STATE_TOKEN_TYPE]))

@@ -1,0 +1,1 @@
+"""Graphs, steps, wording and number formats. Knows nothing of MEF or XML."""

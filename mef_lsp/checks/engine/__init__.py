@@ -1,0 +1,1 @@
+"""Runs the rules, keeps their diagnostics current, and reports them."""

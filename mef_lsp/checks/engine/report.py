@@ -1,0 +1,233 @@
+"""What a file shows: the union over its models, with the settings applied. Editor and commands share it."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from mef_lsp.checks.engine.check import Context
+from mef_lsp.checks.engine.diagnostic import Diagnostic, Place, Severity, listed
+from mef_lsp.checks.engine.runner import Checker, log_defect
+from mef_lsp.checks.rules.files.projects import project_diagnostics
+from mef_lsp.checks.rules.names import core_rules, outside
+from mef_lsp.model.model import Model
+from mef_lsp.syntax.tree import Node, Span
+from mef_lsp.workspace import paths
+from mef_lsp.workspace.membership import ModelPlan
+from mef_lsp.workspace.settings import Settings
+from mef_lsp.workspace.survey import FileType
+from mef_lsp.workspace.workspace import Workspace
+
+_LEVELS = {str(level): level for level in Severity}
+
+
+class Finding(NamedTuple):
+    span: Span
+    severity: Severity
+    code: str
+    message: str
+    diagnostic: Diagnostic
+    model: Model | None  # the first that reports it; None in a project file
+    outside_file: str | None = None  # the key of a file outside the model that defines the missing name
+
+
+def severity_of(diagnostic: Diagnostic, settings: Settings) -> Severity | None:
+    rule = diagnostic.rule
+    default = diagnostic.severity or (rule.scram_severity if settings.profile == "scram" else rule.severity)
+    return (
+        _LEVELS.get(settings.severity[rule.code]) if default and rule.code in settings.severity else default
+    )
+
+
+class _FileReport(NamedTuple):
+    state: object  # of the model
+    basis: object  # all else that the findings follow from, or None if they also point into other files
+    findings: list[Finding]
+
+
+class _ModelReport:
+    def __init__(self, model: Model, settings: Settings) -> None:
+        self.checker = Checker(Context(model, settings))
+        self.state: object = None
+        self.outside: dict[outside.Wanted, str] = {}
+        self.files: dict[str, _FileReport] = {}
+
+
+class Reporter:
+    def __init__(self, workspace: Workspace, *, may_defer: bool = False) -> None:
+        self._workspace = workspace
+        self._may_defer = may_defer
+        self._reports: dict[Model, _ModelReport] = {}
+        # With `may_defer`: models whose messages could say more once `outside.read_outsiders` has run.
+        self.awaiting_outsiders: set[Model] = set()
+
+    def keep_only(self, models: set[Model]) -> None:
+        self._reports = {model: report for model, report in self._reports.items() if model in models}
+        self.awaiting_outsiders &= models
+
+    def findings(self, key: str) -> list[Finding]:
+        """In the order of the text."""
+        workspace = self._workspace
+        if workspace.catalogue.facts(key).type in (FileType.MEF_TOML, FileType.SCRAM_PROJECT):
+            settings = workspace.settings_at(key)
+            return _in_order(_findings(project_diagnostics(workspace.catalogue, key), settings, None))
+        if workspace.is_excluded(key):
+            return []
+        by_model = [
+            part for plan in workspace.plans_of(key) if (part := self._in_model(plan, key)) is not None
+        ]
+        return by_model[0][1] if len(by_model) == 1 else _union(by_model)
+
+    def _in_model(self, plan: ModelPlan, key: str) -> tuple[str, list[Finding]] | None:
+        try:
+            model = self._workspace.model(plan)
+            return (model.name, self._findings_in(model, key)) if key in model.documents else None
+        except Exception as error:
+            log_defect()
+            document = self._workspace.store.document(key)
+            if document is None or key not in plan.roots[:1]:
+                return None
+            place = Place(document.root, 0, 0)
+            defect = Diagnostic(
+                core_rules.INTERNAL_ERROR, place, f"this model could not be checked: {error!r}"
+            )
+            return plan.name, [
+                Finding(place.span, Severity.ERROR, defect.rule.code, defect.message, defect, None)
+            ]
+
+    def step(self, plan: ModelPlan) -> bool:
+        """Do a little of the work that `findings` would do at once. False if none is left."""
+        return self._report_of(self._workspace.model(plan)).checker.step()
+
+    def _report_of(self, model: Model) -> _ModelReport:
+        settings = self._workspace.settings_of(model)
+        report = self._reports.get(model)
+        if report is None or report.checker.context.settings != settings:
+            report = self._reports[model] = _ModelReport(model, settings)
+        return report
+
+    def _findings_in(self, model: Model, key: str) -> list[Finding]:
+        report = self._report_of(model)
+        settings = report.checker.context.settings
+        by_file = report.checker.by_file()
+        if report.state != self._state_of(model):
+            report.outside = self._outside_files(model)
+            report.state = self._state_of(model)
+        known = report.files.get(key)
+        if known is None or known.state != report.state:
+            document, diagnostics = model.documents[key], by_file.get(key, [])
+            is_local = not any(each.related or each.rule.is_unnecessary for each in diagnostics)
+            basis = (document, document.revision, diagnostics, report.outside) if is_local else None
+            if known is not None and basis is not None and known.basis == basis:
+                found = known.findings
+            else:
+                found = _in_order(_findings(diagnostics, settings, model))
+                found = _with_outside_files(found, model, report.outside) if report.outside else found
+            known = report.files[key] = _FileReport(report.state, basis, found)
+        return known.findings
+
+    def _state_of(self, model: Model) -> tuple[int, int]:
+        return model.revision, self._workspace.outsiders.revision if model.remarks else 0
+
+    def _outside_files(self, model: Model) -> dict[outside.Wanted, str]:
+        if not model.undefined_names():
+            return {}
+        if not self._may_defer:
+            for _ in outside.read_outsiders(self._workspace, model):
+                pass
+        elif not outside.read_if_quick(self._workspace, model):
+            self.awaiting_outsiders.add(model)
+        return outside.likeliest_files(self._workspace, model)
+
+
+def _findings(diagnostics: Iterable[Diagnostic], settings: Settings, model: Model | None) -> list[Finding]:
+    """A tight loop: one missing definition can give thousands."""
+    found = []
+    severities: dict[tuple[str, Severity | None], Severity | None] = {}
+    starts: dict[Node | None, int] = {None: 0}
+    for each in diagnostics:
+        rule, (node, start, end), message, _, own_severity, _ = each
+        try:
+            severity = severities[rule.code, own_severity]
+        except KeyError:
+            severity = severities[rule.code, own_severity] = severity_of(each, settings)
+        if severity is not None:
+            source = node.source
+            parent = source.parent
+            if parent not in starts:
+                starts[parent] = source.start - source.offset
+            base = starts[parent] + source.offset
+            span = Span(node.document, base + start, base + end)
+            found.append(Finding(span, severity, rule.code, message, each, model))
+    return found
+
+
+def _with_outside_files(
+    findings: list[Finding], model: Model, files: dict[outside.Wanted, str]
+) -> list[Finding]:
+    shown: dict[str, str] = {}
+    result = []
+    for finding in findings:
+        span, severity, code, message, diagnostic, _, _ = finding
+        data = diagnostic.data
+        is_undefined = "resolution" in data and data["resolution"].wanted
+        key = files.get(outside.wanted(model, data["name"], data["kinds"])) if is_undefined else None
+        if key is not None:
+            if key not in shown:
+                shown[key] = paths.relative(key, os.path.dirname(span.document.key))
+            problem, _, advice = message.rpartition("; ")
+            message = f"{problem}; {shown[key]} defines it but is not part of this model: "
+            message += "include it, or list both in mef.toml" + (
+                f" (or {advice})" if data["suggestions"] else ""
+            )
+            finding = Finding(span, severity, code, message, diagnostic, model, key)
+        result.append(finding)
+    return result
+
+
+def _sameness(finding: Finding) -> tuple[int, int, str, str]:
+    return finding.span.start, finding.span.end, finding.code, finding.message
+
+
+def _in_order(findings: list[Finding]) -> list[Finding]:
+    """Once each: a file linked into two containers gives the same fault twice."""
+    once: dict[tuple[int, int, str, str], Finding] = {}
+    for each in findings:
+        other = once.setdefault(_sameness(each), each)
+        if other is not each:
+            once[_sameness(each)] = min(
+                other, each, key=lambda one: [(r.message, r.span.start) for r in one.diagnostic.related]
+            )
+    used_somewhere = _used_somewhere(findings)
+    return [once[key] for key in sorted(once) if key not in used_somewhere]
+
+
+def _used_somewhere(findings: list[Finding]) -> set[tuple[int, int, str, str]]:
+    """Hints on a definition that is unused in one of the containers that link it, but used in another."""
+    found = set()
+    for finding in findings:
+        if finding.diagnostic.rule.is_unnecessary and finding.model and finding.model.links:
+            node = finding.diagnostic.place.node.source
+            places = finding.model.placements(node)
+            if len(places) > 1 and any(
+                each.uses for unit, _ in places for each in unit.definitions if each.node.source is node
+            ):
+                found.add(_sameness(finding))
+    return found
+
+
+def _union(by_model: list[tuple[str, list[Finding]]]) -> list[Finding]:
+    seen: dict[tuple[int, int, str, str], tuple[Finding, list[str]]] = {}
+    for name, findings in by_model:
+        for each in findings:
+            seen.setdefault(_sameness(each), (each, []))[1].append(name)
+    union = []
+    for key in sorted(seen):
+        finding, names = seen[key]
+        if len(names) == len(by_model):
+            union.append(finding)
+        elif not finding.diagnostic.rule.is_unnecessary:
+            where = f"model{'s' * (len(names) > 1)} {listed(names, word='and')}"
+            union.append(finding._replace(message=f"{finding.message} (in {where})"))
+    return union

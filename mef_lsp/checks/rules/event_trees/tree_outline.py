@@ -1,0 +1,231 @@
+"""What the checks need to know of an event tree or a rule, kept fork by fork. Paths are never listed."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection
+from typing import NamedTuple
+
+from mef_lsp import grammar
+from mef_lsp.checks.rules.common import resolved_references
+from mef_lsp.model.kinds import Kind
+from mef_lsp.model.symbols import Definition
+from mef_lsp.model.units import Unit
+from mef_lsp.syntax.tree import Node
+
+COLLECT_TAGS = ("collect-formula", "collect-expression")
+_JUMP_TAGS = frozenset({"branch", "sequence", "rule", "event-tree"})
+_NESTING_TAGS = frozenset({"if", "block", "define-sequence", "define-rule"})
+
+
+class Jump(NamedTuple):
+    """A reference to a branch, a sequence, a rule or another tree."""
+
+    node: Node
+    target: Definition
+
+
+class Part:
+    """A fork, a tree's initial state, or the body of a branch, sequence or rule, with all that it holds.
+
+    It is summed up from the forks directly in it, so an edit rereads only the forks around it.
+    """
+
+    __slots__ = (
+        "branches",
+        "collects",
+        "event",
+        "events",
+        "is_whole",
+        "jumps",
+        "needs_look",
+        "node",
+        "opening",
+        "paths",
+        "steps",
+        "targets",
+    )
+
+    def __init__(self, unit: Unit | None, read_fork: Callable[[Unit], Part] | None = None) -> None:
+        self.jumps: list[Jump] = []  # in the order of the text
+        self.targets: list[Definition] = []  # one for each of them
+        self.branches: list[Jump] = []  # those of them that lead to a branch
+        self.collects: dict[str, Node] = {}  # the first of each tag
+        self.is_whole = unit is not None  # false if a fault may hide a fork or a jump
+        # The next forks and branches, each with whether it surely stands on one of this fork's paths.
+        self.steps: list[tuple[Part | Jump, bool]] = []
+        self.event: Definition | None = None  # of a fork
+        self.paths: list[tuple[str, Node]] = []  # of a fork, with their states; "" for anything else in it
+        self.events: set[Definition] = set()  # all that it forks on
+        self.opening: Part | None = None  # the first fork in it
+        self.needs_look = False  # it may hold a fault of states or order, or it leads to a branch
+        if unit is None:
+            return
+        self.node = unit.node
+        self._read(unit, read_fork)
+        if unit.node.tag == "fork":
+            self._read_fork(unit)
+
+    def flow(self) -> object:
+        """All that matters outside it, except for where things stand."""
+        return self.is_whole, self.targets, self.collects.keys()
+
+    def _read(self, top: Unit, read_fork: Callable[[Unit], Part] | None) -> None:
+        pending = [(top, top.node.tag == "fork")]
+        while pending:
+            unit, is_on_path = pending.pop()
+            node, children = unit.node, unit.children
+            if node.is_broken or not grammar.is_element(node.tag):
+                # What follows a syntax fault may be nested wrongly.
+                self.is_whole = is_on_path = False
+            if children is None:
+                self._read_instruction(unit, is_on_path)
+            elif node.tag == "fork" and unit is not top and read_fork:
+                self._take_in(read_fork(unit), is_on_path)
+            else:
+                self.is_whole &= bool(unit.content_nodes)
+                pending += [(children[child], is_on_path) for child in unit.content_nodes[::-1]]
+
+    def _take_in(self, fork: Part, is_on_path: bool) -> None:
+        self.steps.append((fork, is_on_path))
+        self.jumps += fork.jumps
+        self.targets += fork.targets
+        self.branches += fork.branches
+        for tag, node in fork.collects.items():
+            self.collects.setdefault(tag, node)
+        self.is_whole &= fork.is_whole
+        self.events |= fork.events
+        self.opening = self.opening or fork
+        self.needs_look |= fork.needs_look
+
+    def _read_fork(self, unit: Unit) -> None:
+        self.event = unit.targets[0] if unit.targets else None
+        self.paths = [((each.tag == "path" and each.get("state")) or "", each) for each in unit.node.children]
+        self.needs_look |= self.event in self.events or len(dict(self.paths)) < len(self.paths)
+        if self.event is None:
+            self.is_whole = False
+        else:
+            self.events.add(self.event)
+
+    def _read_instruction(self, unit: Unit, is_on_path: bool) -> None:
+        node = unit.node
+        if node.tag in COLLECT_TAGS:
+            self.collects.setdefault(node.tag, node)
+        elif node.tag in _JUMP_TAGS:
+            self._jump(node, unit.targets[0] if unit.targets and "name" in node.attrs else None, is_on_path)
+        elif node.tag in _NESTING_TAGS and node.children:
+            targets = dict(resolved_references(unit))
+            for inner in unit.nodes():
+                self.is_whole &= not inner.is_broken
+                if inner.tag in COLLECT_TAGS:
+                    self.collects.setdefault(inner.tag, inner)
+                elif inner.tag in ("rule", "event-tree"):
+                    self._jump(inner, targets.get(inner), is_on_path)
+
+    def _jump(self, node: Node, target: Definition | None, is_on_path: bool) -> None:
+        if target is None:
+            self.is_whole = False
+            return
+        self.jumps.append(jump := Jump(node, target))
+        self.targets.append(target)
+        if target.kind is Kind.BRANCH:
+            self.branches.append(jump)
+            self.steps.append((jump, is_on_path))
+            self.needs_look = True
+
+
+class TreeOutline:
+    def __init__(self, tree: Definition) -> None:
+        self.tree = tree
+        self.columns: dict[Definition, int] = {}
+        self.parts: dict[Definition, Part] = {}  # the initial state stands under the tree itself
+        self.routes: list[Definition] = []  # the branches in the order of the text, then the tree
+        # The paths of each functional event, by their state.
+        self.states: dict[str, dict[str, set[Node]]] = {}
+        self._bodies: set[Unit] = set()  # of the routes
+        self._owners: dict[Unit, Definition] = {}
+        self._forks: dict[Unit, Part] = {}
+        self._bare: Part | None = None  # most sequences hold nothing, and share one part
+
+    @property
+    def is_whole(self) -> bool:
+        if self.tree.node.is_broken or any("" in by_state for by_state in self.states.values()):
+            return False
+        return all(part.is_whole for part in self.parts.values())
+
+    def update(self, stale: Collection[Unit]) -> bool:
+        """`stale` has the units that came, went or changed, and all around them. Says whether the flow changed."""
+        top = self.tree.unit
+        children = top.children or {}
+        heads = [children[node] for node in top.content_nodes if node.tag != "define-sequence"]
+        old_columns, self.columns = self.columns, {}
+        for event in _defined(heads, Kind.FUNCTIONAL_EVENT):
+            self.columns[event] = len(self.columns)
+        kept = [self.columns[event] for event in old_columns if event in self.columns]
+        initial = next((unit for unit in heads if unit.node.tag == "initial-state"), None)
+        self.routes = [*_defined(heads, Kind.BRANCH), self.tree]
+        old_bodies, self._bodies = self._bodies, {each.unit for each in self.routes} | {initial or top}
+        # An initial state that another has ousted is still there, with its forks.
+        if (
+            top not in old_bodies
+            or kept != sorted(kept)
+            or any(u.children for u in old_bodies - self._bodies)
+        ):
+            stale = {*self._owners, *self._forks, *children.values()}
+        for unit in self._forks.keys() & stale:
+            self._forget_fork(unit)
+        owners = [self.tree, *(self._owners.pop(unit) for unit in self._owners.keys() & stale)]
+        old = {owner: self.parts.pop(owner).flow() for owner in owners if owner in self.parts}
+        new = {owner: self._read_member(owner) for owner in self._members_among(stale)}
+        new[self.tree] = Part(initial, self._fork)
+        self.parts.update(new)
+        return old.keys() != new.keys() or any(part.flow() != old[owner] for owner, part in new.items())
+
+    def is_swapped(self, event: Definition | None, before: Definition | None) -> bool:
+        if event is None or before is None:
+            return False
+        return self.columns.get(event, len(self.columns)) < self.columns.get(before, 0)
+
+    def _members_among(self, units: Collection[Unit]) -> list[Definition]:
+        top = self.tree.unit
+        members = [
+            each for each in units if each.parent is top and (top.children or {}).get(each.node) is each
+        ]
+        return _defined(members, Kind.BRANCH, Kind.SEQUENCE)
+
+    def _read_member(self, owner: Definition) -> Part:
+        unit = owner.unit
+        self._owners[unit] = owner
+        if owner.kind is Kind.BRANCH or unit.node.children or unit.node.is_broken:
+            return Part(unit, self._fork)
+        self._bare = self._bare or Part(unit)
+        return self._bare
+
+    def _fork(self, unit: Unit) -> Part:
+        fork = self._forks.get(unit)
+        if fork is None:
+            fork = self._forks[unit] = Part(unit, self._fork)
+            fork.needs_look |= any(
+                isinstance(step, Part) and self.is_swapped(step.event, fork.event) for step, _ in fork.steps
+            )
+            for state, path in fork.paths:
+                self.states.setdefault(_event_name(fork), {}).setdefault(state, set()).add(path)
+        return fork
+
+    def _forget_fork(self, unit: Unit) -> None:
+        fork = self._forks.pop(unit)
+        event = _event_name(fork)
+        for state, path in fork.paths:
+            by_state = self.states[event]
+            by_state[state].remove(path)
+            if not by_state[state]:
+                del by_state[state]
+            if not by_state:
+                del self.states[event]
+
+
+def _event_name(fork: Part) -> str:
+    return fork.node.get("functional-event") or ""
+
+
+def _defined(units: list[Unit], *kinds: Kind) -> list[Definition]:
+    return [unit.definitions[0] for unit in units if unit.definitions and unit.definitions[0].kind in kinds]

@@ -1,0 +1,1 @@
+"""Rules about files and the links between them."""

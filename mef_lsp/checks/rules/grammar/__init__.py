@@ -1,0 +1,1 @@
+"""Rules about elements, attributes and text."""

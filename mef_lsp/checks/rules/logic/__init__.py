@@ -1,0 +1,1 @@
+"""Rules about formulae, rings and substitutions."""

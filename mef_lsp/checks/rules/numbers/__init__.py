@@ -1,0 +1,1 @@
+"""Rules about expressions, CCF groups and alignments."""

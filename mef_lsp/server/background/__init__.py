@@ -1,0 +1,1 @@
+"""What goes on between requests: scheduling, publishing, watching and calculating."""

@@ -1,0 +1,65 @@
+"""What follows a round of diagnostics, once typing has paused."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+from mef_lsp.checks.rules.names import outside
+from mef_lsp.server.server import MefServer
+
+_LARGE_TEXT = 2_000_000
+
+
+class IdleWork:
+    def __init__(self, server: MefServer, publish_again: Callable[[], None]) -> None:
+        self._server = server
+        self._publish_again = publish_again
+        self._is_waiting = self._is_preparing = False
+        self._shown: dict[str, tuple[int, object]] = {}
+
+    def request(self) -> None:
+        if not self._is_waiting:
+            self._is_waiting = True
+            self._server.scheduler.spawn(self._run())
+
+    async def _run(self) -> None:
+        try:
+            for model in self._server.index.indexed_models():
+                model.prepare_for_edits()
+            await self._server.scheduler.lull()
+        finally:
+            self._is_waiting = False
+        self._refresh_other_documents()
+        if not self._is_preparing:
+            self._is_preparing = True
+            try:
+                await self._prepare()
+            finally:
+                self._is_preparing = False
+
+    async def _prepare(self) -> None:
+        index, scheduler, reporter = self._server.index, self._server.scheduler, self._server.reporter
+        # Or else the first name that breaks all over a large file would wait for its lines to be found.
+        for document in [each for model in index.indexed_models() for each in model.documents.values()]:
+            for _ in document.lines.prepare() if len(document.text) > _LARGE_TEXT else ():
+                await scheduler.breathe()
+        while reporter.awaiting_outsiders:
+            model = reporter.awaiting_outsiders.pop()
+            for _ in outside.read_outsiders(index, model):
+                await scheduler.breathe()
+            reporter.awaiting_outsiders.discard(model)
+            self._publish_again()
+
+    def _refresh_other_documents(self) -> None:
+        """Clients ask again about a document that they edit, but not about its neighbours."""
+        server, before = self._server, self._shown
+        self._shown = {}
+        for key, buffer in server.buffers.active.items():
+            models = [
+                (each, each.revision, server.index.settings_of(each)) for each in server.index.models_of(key)
+            ]
+            self._shown[key] = buffer.version, (models, server.options)
+        both = before.keys() & self._shown.keys()
+        if any(before[key][0] == self._shown[key][0] and before[key] != self._shown[key] for key in both):
+            for listener in server.on_refresh:
+                listener()

@@ -1,0 +1,273 @@
+"""Probabilities for the editor: worked out in the background, and never shown stale.
+
+An answer is known for one revision of a model. After a change the problem is stated again, in slices between
+keystrokes. If it comes out the same, its number is reused and its calculation goes on; if not, that is ended.
+
+A diagram asks for many numbers at once, so its questions are minor: they give way to those of hovers and lenses, and
+lapse unless it goes on asking.
+"""
+
+from __future__ import annotations
+
+import asyncio
+import logging
+import time
+from collections.abc import Iterable
+from contextlib import suppress
+from functools import cache
+
+from mef_lsp.analysis.probability.budget import Budget, Outcome
+from mef_lsp.analysis.probability.circuit import Problem
+from mef_lsp.analysis.probability.problems import Problems, Statement
+from mef_lsp.analysis.probability.targets import Target
+from mef_lsp.model.model import Model
+from mef_lsp.server.background.probabilities_lane import Lane
+from mef_lsp.server.server import MefServer
+
+logger = logging.getLogger(__name__)
+
+CHANGED = "mef/probabilitiesChanged"
+MOMENT_SECONDS = 0.8
+# Every problem gets a short try first, so that a hard one does not hold up the easy ones.
+FIRST_TRY = Budget(1.5, 512)
+FULL_TRY = Budget(60.0, 1024)
+_REMEMBERED = 10_000
+_ANNOUNCE_SECONDS = 0.15
+_REMINDER_SECONDS = 2.0
+
+Question = tuple[Model, Target]
+
+
+class _Revision:
+    """What is known of a model as it stands."""
+
+    def __init__(self, model: Model, mission_time: float) -> None:
+        self.stamp = model.revision, mission_time
+        self.problems = Problems(model, mission_time)
+        self.outcomes: dict[Target, Outcome] = {}
+        self.solving: dict[Target, Statement] = {}
+
+
+@cache
+def probabilities(server: MefServer) -> Probabilities:
+    return Probabilities(server)
+
+
+class Probabilities:
+    """Pass models that are up to date, as `server.view` gives them."""
+
+    def __init__(self, server: MefServer) -> None:
+        self._server = server
+        self._revisions: dict[Model, _Revision] = {}
+        self._to_state: dict[Question, None] = {}
+        self._urgent: set[Question] = set()
+        self._minor: dict[Question, float] = {}  # the open ones, with the time at which each lapses
+        self._reminder: asyncio.TimerHandle | None = None
+        self._solved: dict[bytes, Outcome] = {}  # least recently used first
+        self._quick = Lane(server.scheduler, FIRST_TRY, self._tried)
+        self._slow = Lane(server.scheduler, FULL_TRY, self._finished)
+        self._task: asyncio.Task[None] | None = None
+        self._changes = 0
+        self._arrival = asyncio.Event()
+        self._announcement: asyncio.TimerHandle | None = None
+        server.on_change.append(self._changed)
+        server.on_exit += [self._quick.stop, self._slow.stop]
+
+    def ask(self, model: Model, target: Target, lease: float | None = None) -> Outcome | None:
+        """The outcome if it is known. If not, the client is told when it is.
+
+        With a `lease` the question is minor, and lapses unless it is asked again within so many seconds.
+        """
+        revision, question = self._revision(model), (model, target)
+        if target in revision.outcomes:
+            return revision.outcomes[target]
+        statement = revision.solving.get(target)
+        if lease is None:
+            if self._minor.pop(question, None) and statement:
+                self._quick.promote(statement.digest)
+                self._slow.promote(statement.digest)
+        elif question in self._minor or not (statement or question in self._to_state):
+            self._minor[question] = max(self._minor.get(question, 0), time.monotonic() + lease)
+            self._remind_later()
+        if statement is None:
+            self._to_state[question] = None
+            self._wake()
+        return None
+
+    async def wait(
+        self,
+        model: Model,
+        targets: Iterable[Target],
+        seconds: float = MOMENT_SECONDS,
+        lease: float | None = None,
+    ) -> None:
+        """Asks, and returns when all is known, the time is up, or anything has changed.
+
+        Without a `lease` it goes ahead of all else. Afterwards take a new view, and `ask`.
+        """
+        missing = {(model, target): None for target in targets if self.ask(model, target, lease) is None}
+        if lease is None:
+            self._to_state = {**missing, **self._to_state}
+            self._urgent = set(missing)
+        revision, changes = self._revision(model), self._changes
+        with suppress(TimeoutError):
+            async with asyncio.timeout(seconds):
+                while changes == self._changes and any(each not in revision.outcomes for _, each in missing):
+                    await self._arrival.wait()
+
+    def _remind_later(self) -> None:
+        if self._reminder is None:
+            self._reminder = asyncio.get_running_loop().call_later(_REMINDER_SECONDS, self._remind)
+
+    def _remind(self) -> None:
+        """A client that still shows a diagram answers by asking for it again. One that does not lets it lapse."""
+        self._reminder = None
+        now = time.monotonic()
+        for model, target in [question for question, end in self._minor.items() if end < now]:
+            del self._minor[model, target]
+            self._to_state.pop((model, target), None)
+            if revision := self._revisions.get(model):
+                revision.solving.pop(target, None)
+        self._wake()
+        if self._minor:
+            self._server.protocol.notify(CHANGED, {})
+            self._remind_later()
+
+    def _revision(self, model: Model) -> _Revision:
+        mission_time = self._server.index.settings_of(model).mission_time
+        revision = self._revisions.get(model)
+        if revision is None or revision.stamp != (model.revision, mission_time):
+            self._to_state.update(
+                {(model, target): None for target in (revision.solving if revision else ())}
+            )
+            revision = self._revisions[model] = _Revision(model, mission_time)
+        return revision
+
+    def _changed(self) -> None:
+        self._changes += 1
+        self._signal()
+        if self._revisions:
+            self._wake()
+
+    def _wake(self) -> None:
+        if self._task is None or self._task.done():
+            self._task = self._server.scheduler.spawn(self._state_all())
+
+    def _signal(self) -> None:
+        self._arrival.set()
+        self._arrival = asyncio.Event()
+
+    def _moment(self) -> tuple[int, int]:
+        return self._changes, self._server.index.store.generation
+
+    async def _state_all(self) -> None:
+        seen = None
+        while seen != self._moment() or self._to_state:
+            if seen != self._moment():
+                await self._server.scheduler.lull()
+                self._catch_up()
+                seen = self._moment()
+            elif await self._state(question := next(iter(self._to_state))):
+                self._to_state.pop(question, None)
+        wanted = {each.digest for revision in self._revisions.values() for each in revision.solving.values()}
+        self._quick.keep_only(wanted)
+        self._slow.keep_only(wanted)
+
+    def _catch_up(self) -> None:
+        live = set(self._server.index.indexed_models())
+        # A file that is open but excluded has a model that the index does not list.
+        live.update(
+            model for key in self._server.index.store.open_keys for model in self._server.index.models_of(key)
+        )
+        self._revisions = {model: self._revision(model) for model in list(self._revisions) if model in live}
+        self._to_state = {
+            (model, target): None for model, target in self._to_state if model in live and target.is_in(model)
+        }
+        self._urgent &= self._to_state.keys()
+
+    async def _state(self, question: Question) -> bool:
+        """False if it had to make way, or a change cut it short, after which old nodes must not be read."""
+        model, target = question
+        moment = self._moment()
+        revision = self._revisions.get(model)
+        if revision is None or target in revision.outcomes:
+            return True
+        if target in revision.solving:
+            self._submit(question, revision, revision.solving[target])
+            return True
+        is_minor = question in self._minor
+        steps, spent = revision.problems.state(target), 0.0
+        stated: Statement | Outcome = Outcome(None, FULL_TRY.out_of_time)
+        try:
+            while spent < FULL_TRY.seconds:
+                await self._server.scheduler.breathe()
+                if moment != self._moment() or (is_minor and next(iter(self._to_state), None) != question):
+                    return False
+                started = time.perf_counter()
+                next(steps)
+                spent += time.perf_counter() - started
+        except StopIteration as done:
+            stated = done.value
+        except Exception as error:
+            logger.exception("stating a probability failed")
+            stated = Outcome(None, f"an internal error ({type(error).__name__}) stopped the calculation")
+        if isinstance(stated, Outcome):
+            self._record(question, revision, stated)
+        else:
+            self._submit(question, revision, stated)
+        return True
+
+    def _submit(self, question: Question, revision: _Revision, statement: Statement) -> None:
+        digest = statement.digest
+        if digest in self._solved:
+            self._solved[digest] = self._solved.pop(digest)
+            self._record(question, revision, statement.answered(self._solved[digest]))
+            return
+        revision.solving[question[1]] = statement
+        if digest not in self._quick and digest not in self._slow:
+            self._quick.add(digest, statement.problem, is_minor=question in self._minor)
+        elif question not in self._minor:
+            self._quick.promote(digest)
+            self._slow.promote(digest)
+        if question in self._urgent:
+            self._quick.hurry(digest)
+            self._slow.hurry(digest)
+
+    def _tried(self, digest: bytes, problem: Problem, outcome: Outcome, is_final: bool) -> None:
+        if outcome.probability is None:
+            self._slow.add(
+                digest, problem, is_minor=all(each in self._minor for each, _ in self._solving(digest))
+            )
+        else:
+            self._finished(digest, problem, outcome, is_final)
+
+    def _finished(self, digest: bytes, _: Problem, outcome: Outcome, is_final: bool) -> None:
+        if is_final:
+            self._solved[digest] = outcome
+            if len(self._solved) > _REMEMBERED:
+                del self._solved[next(iter(self._solved))]
+        for question, statement in self._solving(digest):
+            self._record(question, self._revisions[question[0]], statement.answered(outcome))
+
+    def _solving(self, digest: bytes) -> list[tuple[Question, Statement]]:
+        return [
+            ((model, target), statement)
+            for model, revision in self._revisions.items()
+            for target, statement in revision.solving.items()
+            if statement.digest == digest
+        ]
+
+    def _record(self, question: Question, revision: _Revision, outcome: Outcome) -> None:
+        _, target = question
+        self._minor.pop(question, None)
+        revision.solving.pop(target, None)
+        revision.outcomes[target] = outcome
+        self._signal()
+        if self._announcement is None:
+            self._announcement = asyncio.get_running_loop().call_later(_ANNOUNCE_SECONDS, self._announce)
+
+    def _announce(self) -> None:
+        self._announcement = None
+        self._server.protocol.notify(CHANGED, {})
+        if self._server.supports("workspace.code_lens.refresh_support"):
+            self._server.workspace_code_lens_refresh(None)

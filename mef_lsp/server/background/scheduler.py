@@ -1,0 +1,82 @@
+"""Who goes first on the one thread: input, then diagnostics, then whatever can wait."""
+
+from __future__ import annotations
+
+import asyncio
+import logging
+import time
+from collections import deque
+from collections.abc import Callable, Coroutine, Iterable
+from typing import Any, TypeVar
+
+from lsprotocol import types
+
+from mef_lsp.server.rpc.protocol import RequestError
+
+T = TypeVar("T")
+
+logger = logging.getLogger(__name__)
+
+_SLICE_SECONDS = 0.002
+_PAUSE_SECONDS = 0.001
+_LULL_SECONDS = 0.03
+
+
+class Scheduler:
+    def __init__(self) -> None:
+        self.inbox: deque[bytes] = deque()  # filled by the reading thread
+        self.is_publishing = False
+        self.last_change = 0.0
+        self._slice_start = 0.0
+        self._tasks: set[asyncio.Task[None]] = set()
+
+    def note_change(self) -> None:
+        self.last_change = time.monotonic()
+
+    def spawn(self, work: Coroutine[Any, Any, None]) -> asyncio.Task[None]:
+        def finished(task: asyncio.Task[None]) -> None:
+            self._tasks.discard(task)
+            if not task.cancelled() and task.exception():
+                logger.error("background work failed", exc_info=task.exception())
+
+        task = asyncio.ensure_future(work)
+        self._tasks.add(task)
+        task.add_done_callback(finished)
+        return task
+
+    async def after_input(self) -> None:
+        """Let every message that has arrived be handled."""
+        await asyncio.sleep(0)
+        while self.inbox:
+            await asyncio.sleep(0)
+
+    async def after_diagnostics(self) -> None:
+        await self.after_input()
+        while self.is_publishing:
+            await asyncio.sleep(_PAUSE_SECONDS)
+
+    async def lull(self) -> None:
+        """Wait until diagnostics are out and typing has paused for a moment."""
+        await self.after_input()
+        while True:
+            remaining = self.last_change + _LULL_SECONDS - time.monotonic()
+            if remaining <= 0 and not self.is_publishing and not self.inbox:
+                break
+            await asyncio.sleep(max(remaining, _PAUSE_SECONDS * 5))
+        self._slice_start = time.monotonic()
+
+    async def breathe(self) -> None:
+        """Call often in long work. Once the slice is used up, anything more urgent goes first."""
+        if time.monotonic() - self._slice_start > _SLICE_SECONDS:
+            await self.lull()
+
+    async def gather(self, steps: Iterable[T], is_current: Callable[[], bool]) -> list[T]:
+        """Run a generator in slices. Nodes must not be read after an edit, so it is dropped when one comes."""
+        results = []
+        for step in steps:
+            results.append(step)
+            if time.monotonic() - self._slice_start > _SLICE_SECONDS:
+                await self.lull()
+                if not is_current():
+                    raise RequestError("the text has changed", types.LSPErrorCodes.ContentModified)
+        return results

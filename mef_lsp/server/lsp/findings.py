@@ -1,0 +1,80 @@
+"""Findings as LSP diagnostics, serialised here since one missing name can give thousands on every key."""
+
+from __future__ import annotations
+
+import json
+from json.encoder import encode_basestring_ascii as quoted
+
+from mef_lsp.checks.engine.diagnostic import Related, Severity
+from mef_lsp.checks.engine.report import Finding
+from mef_lsp.server.lsp.convert import Json
+from mef_lsp.server.server import MefServer
+
+SOURCE = "mef"
+_LEVELS = {Severity.ERROR: 1, Severity.WARNING: 2, Severity.INFORMATION: 3, Severity.HINT: 4}
+_UNNECESSARY = ',"tags":[1]'
+# Editors show about a thousand a file, and sending many more on every keystroke would stall both sides.
+MOST_PER_FILE = 2000
+# Hundreds of references that each list hundreds of candidates would come to megabytes.
+_MOST_RELATED_PER_FILE = 5000
+_FEW_RELATED = 3
+
+
+class FindingConverter:
+    """For one state of the workspace: what findings share is serialised once."""
+
+    def __init__(self, server: MefServer) -> None:
+        self._convert = server.convert
+        self._encoding = server.buffers.encoding
+        self._bodies: dict[tuple[Severity, str, str, int], str] = {}
+
+    def one(self, finding: Finding) -> Json:
+        diagnostic: Json = json.loads(self.serialised([finding])[0])
+        return diagnostic
+
+    def serialised(self, findings: list[Finding]) -> list[str]:
+        """The findings are those of one file, in the order of its text."""
+        rest: list[Finding] = []
+        if len(findings) > MOST_PER_FILE:
+            ranked = sorted(findings, key=lambda each: _LEVELS[each.severity])
+            findings, rest = ranked[:MOST_PER_FILE], ranked[MOST_PER_FILE:]
+            message = (
+                f"{len(rest):,} more diagnostics of this file are not shown; `mef-lsp check` lists them all"
+            )
+            findings.append(rest[0]._replace(message=message))
+        if not findings:
+            return []
+        spans = [each.span[1:] for each in findings]
+        ranges = findings[0].span.document.lines.ranges(spans, self._encoding)
+        texts, budget = [], _MOST_RELATED_PER_FILE
+        for finding, (line, column, end_line, end_column) in zip(findings, ranges, strict=True):
+            related = finding.diagnostic.related
+            budget -= len(related)
+            key = (
+                finding.severity,
+                finding.code,
+                finding.message,
+                id(related) if budget >= 0 else -id(related),
+            )
+            body = self._bodies.get(key)
+            if body is None:
+                body = self._bodies[key] = self._body(
+                    finding, related if budget >= 0 else related[:_FEW_RELATED]
+                )
+            texts.append(
+                f'{{"range":{{"start":{{"line":{line},"character":{column}}},'
+                f'"end":{{"line":{end_line},"character":{end_column}}}}},{body}}}'
+            )
+        return texts
+
+    def _body(self, finding: Finding, related: tuple[Related, ...]) -> str:
+        body = (
+            f'"severity":{_LEVELS[finding.severity]},"code":"{finding.code}","source":"{SOURCE}",'
+            f'"message":{quoted(finding.message)}'
+        )
+        if related:
+            places = [
+                {"location": self._convert.location(each.span), "message": each.message} for each in related
+            ]
+            body += f',"relatedInformation":{json.dumps(places)}'
+        return body + _UNNECESSARY if finding.diagnostic.rule.is_unnecessary else body

@@ -1,0 +1,162 @@
+"""pygls's protocol, mended where a large model or a bad message would hurt."""
+
+from __future__ import annotations
+
+import json
+import logging
+from collections.abc import Callable
+from concurrent.futures import Future
+from typing import Any, NamedTuple, cast
+
+from lsprotocol import types
+from pygls.protocol import LanguageServerProtocol
+
+from mef_lsp.server.rpc.transport import Stdio
+
+logger = logging.getLogger(__name__)
+
+_CODES = types.ErrorCodes
+# pygls would keep a second copy of each text, and its line splitting differs from LSP's.
+_OWN_NOTIFICATIONS = (
+    types.TEXT_DOCUMENT_DID_OPEN,
+    types.TEXT_DOCUMENT_DID_CHANGE,
+    types.TEXT_DOCUMENT_DID_CLOSE,
+)
+
+
+class RequestError(Exception):
+    """Answer a request with an error that is no defect, so nothing is logged."""
+
+    def __init__(self, message: str, code: int = types.LSPErrorCodes.RequestFailed) -> None:
+        super().__init__(message)
+        self.code = int(code)
+
+
+class RawJson(NamedTuple):
+    """A result that is already serialised, in ASCII, so that a large one can be built in slices."""
+
+    text: str | list[str]  # or its pieces, which spares copying it
+
+
+class Protocol(LanguageServerProtocol):
+    """Results and parameters may be lsprotocol objects, or plain JSON data, which is far faster in bulk."""
+
+    def _register_builtin_features(self) -> None:
+        super()._register_builtin_features()  # type: ignore[no-untyped-call]
+        for method in _OWN_NOTIFICATIONS:
+            del self.fm.builtin_features[method]
+
+    def receive(self, bodies: list[bytes]) -> None:
+        messages = [message for body in bodies if (message := self._decode(body)) is not None]
+        cancelled = [
+            each["params"].get("id")
+            for each in messages
+            if each.get("method") == types.CANCEL_REQUEST and isinstance(each.get("params"), dict)
+        ]
+        for message in messages:
+            if "method" in message and "id" in message and message["id"] in cancelled:
+                self._refuse(message["id"], types.LSPErrorCodes.RequestCancelled, "the request was cancelled")
+            else:
+                self._dispatch(message)
+
+    def _decode(self, body: bytes) -> dict[str, Any] | None:
+        try:
+            message = json.loads(body.decode("utf-8", "replace"))
+        except (ValueError, RecursionError) as error:
+            self._refuse(None, _CODES.ParseError, f"the message is not JSON: {error}")
+            return None
+        if not isinstance(message, dict) or not isinstance(message.get("id"), int | str | None):
+            self._refuse(
+                None, _CODES.InvalidRequest, "a message must be an object, and its id a number or string"
+            )
+            return None
+        return message
+
+    def _dispatch(self, message: dict[str, Any]) -> None:
+        method, request_id = message.get("method"), message.get("id")
+        is_request = method is not None and request_id is not None
+        is_early = self._workspace is None and method not in (types.INITIALIZE, types.EXIT)
+        if method is not None and (is_early or (self._shutdown and method != types.EXIT)):
+            if is_request:
+                code = _CODES.ServerNotInitialized if is_early else _CODES.InvalidRequest
+                self._refuse(request_id, code, "the server is not running")
+            return
+        try:
+            structured = self.structure_message({**message, "jsonrpc": self.VERSION})
+        except Exception as error:
+            if is_request:
+                self._refuse(
+                    request_id, _CODES.InvalidParams, f"bad parameters for {method}: {error.__cause__}"
+                )
+            return
+        # pygls tells the kinds apart with runtime protocols, which takes longer than most requests.
+        try:
+            if is_request:
+                self._handle_request(structured.id, structured.method, structured.params)
+            elif method is not None:
+                self._handle_notification(structured.method, structured.params)
+            elif request_id is not None:
+                self._handle_response(
+                    request_id, getattr(structured, "result", None), getattr(structured, "error", None)
+                )
+        except Exception:
+            logger.exception("could not handle %s", method)
+
+    def _handle_cancel_notification(self, msg_id: int | str) -> None:
+        # Most cancellations come after the answer, which is no cause for a warning.
+        if msg_id in self._request_futures:
+            super()._handle_cancel_notification(msg_id)
+
+    def _execute_handler(
+        self,
+        msg_id: int | str,
+        handler: Callable[[Any], Any],
+        callback: Callable[[Future[Any]], None],
+        args: tuple[Any, ...] | None = None,
+        kwargs: dict[str, Any] | None = None,
+    ) -> None:
+        super()._execute_handler(msg_id, handler, callback, args, kwargs)
+        # pygls never frees the futures of notifications.
+        if (future := self._request_futures.get(msg_id)) is not None:
+            future.add_done_callback(lambda _: self._request_futures.pop(msg_id, None))
+
+    def _send_handler_result(self, future: Future[Any], *, msg_id: int | str) -> None:
+        if not future.cancelled() and isinstance(error := future.exception(), RequestError):
+            self._refuse(msg_id, error.code, str(error))
+        else:
+            super()._send_handler_result(future, msg_id=msg_id)
+
+    def _send_response(
+        self, msg_id: int | str, result: Any = None, error: types.ResponseError | None = None
+    ) -> None:
+        if isinstance(result, RawJson):
+            pieces = [result.text] if isinstance(result.text, str) else result.text
+            self.send_json(f'{{"jsonrpc":"2.0","id":{json.dumps(msg_id)},"result":', *pieces, "}")
+            return
+        try:
+            self._send({"id": msg_id, "result": result} if error is None else {"id": msg_id, "error": error})
+        except Exception as failure:
+            logger.exception("could not serialise a result")
+            self._refuse(msg_id, _CODES.InternalError, f"could not serialise the result: {failure!r}")
+
+    def _refuse(self, request_id: object, code: int, message: str) -> None:
+        self._send({"id": request_id, "error": {"code": int(code), "message": message}})
+
+    def notify(self, method: str, params: Any = None) -> None:
+        self._send({"method": method, "params": {} if params is None else params})
+
+    def _send(self, message: dict[str, Any]) -> None:
+        body = {"jsonrpc": self.VERSION, **message}
+        self.send_json(
+            json.dumps(
+                body,
+                default=self._serialize_message,
+                separators=(",", ":"),
+                check_circular=False,
+                allow_nan=False,
+            )
+        )
+
+    def send_json(self, *ascii_pieces: str) -> None:
+        header = f"Content-Length: {sum(map(len, ascii_pieces))}\r\n\r\n"
+        cast(Stdio, self.writer).send([header, *ascii_pieces])
