@@ -8,7 +8,8 @@ test("the extension has the server's version", () => {
 });
 
 test("the manual lists exactly the commands and settings that there are", () => {
-  const manual = readFileSync("../docs/guide/vscode.md", "utf8");
+  const pages = ["guide/vscode.md", "reference/settings.md"];
+  const manual = pages.map((page) => readFileSync(`../docs/${page}`, "utf8")).join("");
   const rows = (pattern: RegExp) => [...manual.matchAll(pattern)].map((row) => row[1]).sort();
   const { commands, configuration } = manifest.contributes;
   assert.deepEqual(rows(/^\| MEF: (.+?) \|/gm), commands.map(({ title }) => title).sort());
