@@ -8,8 +8,8 @@ from functools import partial
 from typing import NamedTuple, NoReturn
 
 from mef_lsp.checks.engine.report import Finding
-from mef_lsp.features.edits.change import Action, RefusalError
-from mef_lsp.features.edits.sharing import Sharing
+from mef_lsp.edits.change import Action, RefusalError
+from mef_lsp.edits.sharing import Sharing
 from mef_lsp.features.fixes.catalog import fixes_for
 from mef_lsp.features.refactor import branches, gates
 from mef_lsp.features.refactor.selection import selected

@@ -12,7 +12,7 @@ from mef_lsp.analysis.probability.calculator import Calculator
 from mef_lsp.analysis.probability.problems import Problems
 from mef_lsp.analysis.probability.targets import Target
 from mef_lsp.analysis.walk import walks_of
-from mef_lsp.features.edits.change import RefusalError
+from mef_lsp.edits.change import RefusalError
 from mef_lsp.features.rename.subject import rename
 from mef_lsp.model.kinds import Kind
 from mef_lsp.syntax.encoding import decode

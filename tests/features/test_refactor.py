@@ -2,7 +2,7 @@
 
 import pytest
 
-from mef_lsp.features.edits.change import RefusalError
+from mef_lsp.edits.change import RefusalError
 from mef_lsp.syntax.tree import Span
 from tests.support.editing import before_and_after, changed_files, errors, extractions
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from mef_lsp.features.edits.change import RefusalError
+from mef_lsp.edits.change import RefusalError
 from mef_lsp.features.rename.subject import subject_at
 from tests.support.editing import renamed
 from tests.support.fixture import split_files

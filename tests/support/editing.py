@@ -8,9 +8,9 @@ from itertools import pairwise
 from lsprotocol import types
 from lxml import etree
 
+from mef_lsp.edits.change import RefusalError, applied, by_file
+from mef_lsp.edits.sharing import Sharing
 from mef_lsp.features.actions import findings_at, quick_fixes, refactorings
-from mef_lsp.features.edits.change import RefusalError, applied, by_file
-from mef_lsp.features.edits.sharing import Sharing
 from mef_lsp.features.rename.subject import rename
 from mef_lsp.model.references import is_ccf_member, reference_of
 from mef_lsp.model.resolver import Outcome

@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterable
 from contextlib import suppress
 
 from mef_lsp.checks.engine.report import Finding
-from mef_lsp.features.edits.change import Action, RefusalError
-from mef_lsp.features.edits.sharing import Sharing
+from mef_lsp.edits.change import Action, RefusalError
+from mef_lsp.edits.sharing import Sharing
 from mef_lsp.features.fixes import declaring, linking, markup, publishing, references, removing
 from mef_lsp.syntax.tree import FROM_ENTITY
 

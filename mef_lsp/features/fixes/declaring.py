@@ -9,12 +9,12 @@ from itertools import islice
 
 from mef_lsp.checks.engine.report import Finding
 from mef_lsp.checks.rules.names.reference_messages import quoted
-from mef_lsp.features.edits.change import Action, Change, Edit
-from mef_lsp.features.edits.layout import Layout
-from mef_lsp.features.edits.missing import missing_events, missing_in
-from mef_lsp.features.edits.pointers import keep_pointers
-from mef_lsp.features.edits.sharing import Sharing
-from mef_lsp.features.edits.spots import Spot, is_defined_anywhere, model_roots
+from mef_lsp.edits.change import Action, Change, Edit
+from mef_lsp.edits.layout import Layout
+from mef_lsp.edits.missing import missing_events, missing_in
+from mef_lsp.edits.pointers import keep_pointers
+from mef_lsp.edits.sharing import Sharing
+from mef_lsp.edits.spots import Spot, is_defined_anywhere, model_roots
 from mef_lsp.features.fixes.fitness import events_before, events_from
 from mef_lsp.model.kinds import EVENTS, MODEL_TAGS, PATH_CONTAINERS, SCOPED, Kind, namespace
 from mef_lsp.model.model import Model

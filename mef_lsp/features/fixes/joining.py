@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from mef_lsp.checks.rules.names.reference_messages import quoted
-from mef_lsp.features.edits.change import RefusalError, where
+from mef_lsp.edits.change import RefusalError, where
 from mef_lsp.model.kinds import EVENTS, Kind, namespace
 from mef_lsp.model.model import Model
 from mef_lsp.model.resolver import Outcome

@@ -9,15 +9,14 @@ from itertools import islice
 
 from mef_lsp import grammar
 from mef_lsp.checks.engine.report import Finding
-from mef_lsp.features.edits.change import Action, Change, Edit, RefusalError, ready
-from mef_lsp.features.edits.layout import Layout
-from mef_lsp.features.edits.listings import add_after, entries, toml_string
-from mef_lsp.features.edits.pointers import keep_pointers
-from mef_lsp.features.edits.sharing import Sharing
-from mef_lsp.features.edits.spots import Spot, model_roots
-from mef_lsp.features.edits.values import escaped
+from mef_lsp.edits.change import Action, Change, Edit, RefusalError, ready
+from mef_lsp.edits.layout import Layout
+from mef_lsp.edits.listings import add_after, entries, toml_string
+from mef_lsp.edits.pointers import keep_pointers
+from mef_lsp.edits.sharing import Sharing
+from mef_lsp.edits.spots import Spot, model_roots
+from mef_lsp.edits.values import as_uri_path, escaped
 from mef_lsp.features.fixes.joining import clashes, require_sound_join
-from mef_lsp.features.rename.files import as_uri_path
 from mef_lsp.model.kinds import ANNOTATION_TAGS, MODEL_TAGS
 from mef_lsp.model.model import Model
 from mef_lsp.syntax.document import Document

@@ -6,11 +6,11 @@ from collections.abc import Iterator
 
 from mef_lsp.checks.engine.report import Finding
 from mef_lsp.checks.rules.names.reference_messages import quoted
-from mef_lsp.features.edits.change import Action, Change, Edit, ready
-from mef_lsp.features.edits.layout import Layout, is_whole, with_comments
-from mef_lsp.features.edits.pointers import keep_pointers
-from mef_lsp.features.edits.sharing import Sharing
-from mef_lsp.features.edits.values import escaped, retag
+from mef_lsp.edits.change import Action, Change, Edit, ready
+from mef_lsp.edits.layout import Layout, is_whole, with_comments
+from mef_lsp.edits.pointers import keep_pointers
+from mef_lsp.edits.sharing import Sharing
+from mef_lsp.edits.values import escaped, retag
 from mef_lsp.syntax.tags import XML_SPACE
 from mef_lsp.syntax.tree import FROM_ENTITY, Node, Span
 

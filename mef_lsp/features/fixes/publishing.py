@@ -6,12 +6,12 @@ from collections.abc import Iterator
 
 from mef_lsp.checks.engine.report import Finding
 from mef_lsp.checks.rules.names.reference_messages import describe, quoted
-from mef_lsp.features.edits.change import Action, Change, Edit, RefusalError, where
-from mef_lsp.features.edits.layout import Layout
-from mef_lsp.features.edits.pointers import keep_pointers
-from mef_lsp.features.edits.sharing import Sharing
-from mef_lsp.features.edits.uses import uses_of
-from mef_lsp.features.edits.values import require_written, set_value
+from mef_lsp.edits.change import Action, Change, Edit, RefusalError, where
+from mef_lsp.edits.layout import Layout
+from mef_lsp.edits.pointers import keep_pointers
+from mef_lsp.edits.sharing import Sharing
+from mef_lsp.edits.uses import uses_of
+from mef_lsp.edits.values import require_written, set_value
 from mef_lsp.features.fixes.fitness import Fitness
 from mef_lsp.model.kinds import namespace
 from mef_lsp.model.model import Model

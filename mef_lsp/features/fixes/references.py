@@ -8,9 +8,9 @@ from functools import partial
 from mef_lsp import grammar
 from mef_lsp.checks.engine.report import Finding
 from mef_lsp.checks.rules.names.reference_messages import describe, quoted
-from mef_lsp.features.edits.change import Action, Change, Edit, RefusalError, ready
-from mef_lsp.features.edits.sharing import Sharing
-from mef_lsp.features.edits.values import retag, set_value
+from mef_lsp.edits.change import Action, Change, Edit, RefusalError, ready
+from mef_lsp.edits.sharing import Sharing
+from mef_lsp.edits.values import retag, set_value
 from mef_lsp.features.fixes.fitness import Fitness
 from mef_lsp.model.kinds import EVENTS, ONLY, SCOPED, Kind
 from mef_lsp.model.names import path_endings

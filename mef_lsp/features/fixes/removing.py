@@ -6,10 +6,10 @@ from collections.abc import Iterator
 
 from mef_lsp.checks.engine.report import Finding
 from mef_lsp.checks.rules.names.reference_messages import quoted
-from mef_lsp.features.edits.change import Action, Change, Edit, RefusalError, where
-from mef_lsp.features.edits.layout import Layout, as_block, is_whole, removal
-from mef_lsp.features.edits.pointers import keep_pointers
-from mef_lsp.features.edits.sharing import Sharing, picks_a_part
+from mef_lsp.edits.change import Action, Change, Edit, RefusalError, where
+from mef_lsp.edits.layout import Layout, as_block, is_whole, removal
+from mef_lsp.edits.pointers import keep_pointers
+from mef_lsp.edits.sharing import Sharing, picks_a_part
 from mef_lsp.syntax.tags import XML_SPACE
 from mef_lsp.syntax.tree import Node, Span
 

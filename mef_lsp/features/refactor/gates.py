@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from mef_lsp.features.edits.change import Action, Change, Edit, RefusalError
-from mef_lsp.features.edits.layout import Layout, as_block
-from mef_lsp.features.edits.pointers import keep_pointers
-from mef_lsp.features.edits.sharing import Sharing
-from mef_lsp.features.edits.spots import Spot
+from mef_lsp.edits.change import Action, Change, Edit, RefusalError
+from mef_lsp.edits.layout import Layout, as_block
+from mef_lsp.edits.pointers import keep_pointers
+from mef_lsp.edits.sharing import Sharing
+from mef_lsp.edits.spots import Spot
 from mef_lsp.features.refactor.selection import fresh_name, require_movable, span_of
 from mef_lsp.model.kinds import MODEL_TAGS
 from mef_lsp.syntax.tree import Node

@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Collection, Sequence
 from itertools import count
 
-from mef_lsp.features.edits.change import RefusalError, where
-from mef_lsp.features.edits.layout import is_whole
-from mef_lsp.features.edits.missing import missing_in
-from mef_lsp.features.edits.spots import is_defined_anywhere
-from mef_lsp.features.edits.values import require_written
+from mef_lsp.edits.change import RefusalError, where
+from mef_lsp.edits.layout import is_whole
+from mef_lsp.edits.missing import missing_in
+from mef_lsp.edits.spots import is_defined_anywhere
+from mef_lsp.edits.values import require_written
 from mef_lsp.features.selection import trimmed
 from mef_lsp.model.model import Model
 from mef_lsp.model.names import identifier_fault

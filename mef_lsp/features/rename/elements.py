@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterator
 from typing import NamedTuple
 
-from mef_lsp.features.edits.change import Edit
-from mef_lsp.features.edits.sharing import Sharing
-from mef_lsp.features.edits.uses import Use, uses_of
-from mef_lsp.features.edits.values import escaped, part_of_value
+from mef_lsp.edits.change import Edit
+from mef_lsp.edits.sharing import Sharing
+from mef_lsp.edits.uses import Use, uses_of
+from mef_lsp.edits.values import escaped, part_of_value
 from mef_lsp.features.rename.trial import require_no_clash, require_same_meaning
 from mef_lsp.model.kinds import Kind
 from mef_lsp.model.model import Model

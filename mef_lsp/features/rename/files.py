@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 import os
-import re
 from collections.abc import Iterator, Mapping
 from urllib.parse import quote, unquote
 
-from mef_lsp.features.edits.change import Change, Edit
-from mef_lsp.features.edits.listings import Entry, add_after, entries, toml_string
-from mef_lsp.features.edits.values import escaped, set_value
+from mef_lsp.edits.change import Change, Edit
+from mef_lsp.edits.listings import Entry, add_after, entries, toml_string
+from mef_lsp.edits.values import as_uri_path, escaped, set_value
 from mef_lsp.model.links import Address, address_of, path_attribute
 from mef_lsp.syntax.document import Document
 from mef_lsp.syntax.tree import ENTITY_TAG, FROM_ENTITY, Span
@@ -18,11 +17,6 @@ from mef_lsp.workspace.catalogue import is_pattern
 from mef_lsp.workspace.projects import Listed, Project
 from mef_lsp.workspace.survey import FileType
 from mef_lsp.workspace.workspace import Workspace
-
-
-def as_uri_path(path: str) -> str:
-    """Escapes what would end or break a URI, and leaves letters readable."""
-    return re.sub(r"""[\s%#?"'<>\[\]^`{|}]""", lambda found: quote(found[0], safe=""), path)
 
 
 class _Moves:

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from mef_lsp.features.edits.change import Edit, RefusalError, where
-from mef_lsp.features.edits.sharing import Sharing
-from mef_lsp.features.edits.uses import uses_of
-from mef_lsp.features.edits.values import escaped, part_of_value
+from mef_lsp.edits.change import Edit, RefusalError, where
+from mef_lsp.edits.sharing import Sharing
+from mef_lsp.edits.uses import uses_of
+from mef_lsp.edits.values import escaped, part_of_value
 from mef_lsp.model.model import Model
 from mef_lsp.model.sites import events_of_state
 from mef_lsp.model.symbols import Definition

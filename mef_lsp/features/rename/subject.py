@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import NamedTuple
 
-from mef_lsp.features.edits.change import Change, Edit, RefusalError, where
-from mef_lsp.features.edits.pointers import keep_pointers
-from mef_lsp.features.edits.sharing import Sharing, WideSharing
-from mef_lsp.features.edits.values import part_of_value, set_value
+from mef_lsp.edits.change import Change, Edit, RefusalError, where
+from mef_lsp.edits.pointers import keep_pointers
+from mef_lsp.edits.sharing import Sharing, WideSharing
+from mef_lsp.edits.values import part_of_value, set_value
 from mef_lsp.features.rename.elements import Mention, rename_element
 from mef_lsp.features.rename.states import rename_state
 from mef_lsp.model.kinds import MODEL_TAGS

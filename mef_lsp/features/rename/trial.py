@@ -6,8 +6,8 @@ from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
 
 from mef_lsp.checks.rules.names.reference_messages import describe, quoted
-from mef_lsp.features.edits.change import RefusalError, where
-from mef_lsp.features.edits.uses import Use
+from mef_lsp.edits.change import RefusalError, where
+from mef_lsp.edits.uses import Use
 from mef_lsp.model.kinds import Kind, namespace
 from mef_lsp.model.model import Model
 from mef_lsp.model.resolver import Outcome, Resolution, Resolver

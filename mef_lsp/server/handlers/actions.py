@@ -9,9 +9,9 @@ from lsprotocol import types
 
 from mef_lsp.checks.engine.report import Finding
 from mef_lsp.checks.rules.names import outside
+from mef_lsp.edits.change import RefusalError
+from mef_lsp.edits.sharing import Sharing
 from mef_lsp.features.actions import Offer, findings_at, quick_fixes, refactorings
-from mef_lsp.features.edits.change import RefusalError
-from mef_lsp.features.edits.sharing import Sharing
 from mef_lsp.server.handlers.diagram import ACTION_KIND, diagram_actions
 from mef_lsp.server.lsp.convert import Json
 from mef_lsp.server.lsp.findings import SOURCE, FindingConverter

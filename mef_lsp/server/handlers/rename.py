@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from lsprotocol import types
 
-from mef_lsp.features.edits.change import RefusalError
+from mef_lsp.edits.change import RefusalError
 from mef_lsp.features.rename.files import follow_moves
 from mef_lsp.features.rename.subject import rename, subject_at
 from mef_lsp.server.lsp.convert import Json

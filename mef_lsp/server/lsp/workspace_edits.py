@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 
-from mef_lsp.features.edits.change import Change, Edit, by_file
+from mef_lsp.edits.change import Change, Edit, by_file
 from mef_lsp.server.lsp.convert import Json
 from mef_lsp.server.server import MefServer
 

@@ -8,7 +8,7 @@ import tomllib
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from mef_lsp.features.edits.change import Edit
+from mef_lsp.edits.change import Edit
 from mef_lsp.syntax.document import Document
 from mef_lsp.syntax.tree import Span
 

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import re
+from urllib.parse import quote
 
-from mef_lsp.features.edits.change import Edit, RefusalError, where
+from mef_lsp.edits.change import Edit, RefusalError, where
 from mef_lsp.syntax.document import Document
 from mef_lsp.syntax.entities import PREDEFINED, REFERENCE, character
 from mef_lsp.syntax.tags import excerpt
@@ -16,8 +17,8 @@ _declared_encoding = re.compile(r"""\ufeff?\s*<\?xml[^<>]*?encoding\s*=\s*["']([
 def escaped(document: Document, text: str, quotes: str = "\"'") -> str:
     """Text as it must be written in a file, whose encoding may lack some of its letters."""
     text = text.replace("&", "&amp;").replace("<", "&lt;")
-    for quote in quotes:
-        text = text.replace(quote, "&quot;" if quote == '"' else "&apos;")
+    for mark in quotes:
+        text = text.replace(mark, "&quot;" if mark == '"' else "&apos;")
     declared = None if text.isascii() else _declared_encoding(document.text, 0, 512)
     if declared is None:
         return text
@@ -25,6 +26,11 @@ def escaped(document: Document, text: str, quotes: str = "\"'") -> str:
         return text.encode(declared[1], "xmlcharrefreplace").decode(declared[1])
     except (LookupError, ValueError):
         return text.encode("ascii", "xmlcharrefreplace").decode()
+
+
+def as_uri_path(path: str) -> str:
+    """Escapes what would end or break a URI, and leaves letters readable."""
+    return re.sub(r"""[\s%#?"'<>\[\]^`{|}]""", lambda found: quote(found[0], safe=""), path)
 
 
 def require_written(node: Node) -> None:
@@ -38,8 +44,7 @@ def require_written(node: Node) -> None:
 def set_value(node: Node, attribute: str, value: str) -> Edit:
     require_written(node)
     written = node.attribute(attribute)
-    quote = written.quote if written else ""
-    return Edit(node.value_span(attribute), escaped(node.document, value, quote))
+    return Edit(node.value_span(attribute), escaped(node.document, value, written.quote if written else ""))
 
 
 def part_of_value(node: Node, attribute: str, start: int, end: int) -> Span:

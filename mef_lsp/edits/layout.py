@@ -6,8 +6,8 @@ import re
 from collections.abc import Mapping, Sequence
 from itertools import pairwise
 
-from mef_lsp.features.edits.change import Edit, RefusalError, where
-from mef_lsp.features.edits.values import escaped, require_written
+from mef_lsp.edits.change import Edit, RefusalError, where
+from mef_lsp.edits.values import escaped, require_written
 from mef_lsp.syntax.tags import XML_SPACE
 from mef_lsp.syntax.tree import BROKEN_TAG, UNCLOSED, Node, Span
 

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from mef_lsp.features.edits.change import Edit
-from mef_lsp.features.edits.layout import Layout
-from mef_lsp.features.edits.sharing import Sharing, picks_a_part
+from mef_lsp.edits.change import Edit
+from mef_lsp.edits.layout import Layout
+from mef_lsp.edits.sharing import Sharing, picks_a_part
 from mef_lsp.model.kinds import MODEL_TAGS, Kind, Kinds
 from mef_lsp.model.model import Model
 from mef_lsp.model.symbols import Scope

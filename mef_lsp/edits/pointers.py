@@ -5,9 +5,9 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator, Sequence
 
-from mef_lsp.features.edits.change import Edit, RefusalError, applied, by_file, where
-from mef_lsp.features.edits.sharing import Sharing, picks_a_part
-from mef_lsp.features.edits.values import escaped, part_of_value
+from mef_lsp.edits.change import Edit, RefusalError, applied, by_file, where
+from mef_lsp.edits.sharing import Sharing, picks_a_part
+from mef_lsp.edits.values import escaped, part_of_value
 from mef_lsp.model import xpointer
 from mef_lsp.model.links import Link
 from mef_lsp.syntax.document import Document
