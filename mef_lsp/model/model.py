@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterator, Sequence
+from dataclasses import dataclass
 from itertools import chain
-from typing import NamedTuple
+from typing import Any, NamedTuple, TypeVar, cast
 from weakref import WeakKeyDictionary
 
 from mef_lsp.model.assembly import Assembly
@@ -20,6 +21,8 @@ from mef_lsp.model.units import Changes, Unit
 from mef_lsp.syntax.document import Document
 from mef_lsp.syntax.tree import Node
 
+T = TypeVar("T")
+
 _STARTER_TAGS = ("define-initiating-event", "define-initiating-event-group", "define-event-tree")
 
 
@@ -32,6 +35,13 @@ class Placement(NamedTuple):
     @property
     def scope(self) -> Scope:
         return self.unit.scope
+
+
+@dataclass(eq=False)
+class _Derived:
+    value: object
+    revision: int
+    catch_up: Callable[[Any, Changes], bool] | None
 
 
 class Model:
@@ -48,6 +58,7 @@ class Model:
         self._assembly = Assembly(files, self._declarations, self.symbols.root)
         self._bindings = Bindings(self.symbols, self.resolver)
         self._journals: WeakKeyDictionary[object, Changes] = WeakKeyDictionary()
+        self._derived: dict[Hashable, _Derived] = {}
         self._seen: tuple[int, tuple[str, ...]] | None = None
         self._state: object = None
 
@@ -77,6 +88,7 @@ class Model:
         state = [(each, each.revision) for each in self.documents.values()], [link[1:] for link in self.links]
         if changes or state != self._state:
             self.revision += 1
+            self._derived = {key: kept for key, kept in self._derived.items() if kept.catch_up}
         self._state = state
         for journal in self._journals.values():
             journal.include(changes)
@@ -137,6 +149,32 @@ class Model:
         changes = self._journals.get(reader)
         self._journals[reader] = Changes()
         return changes
+
+    def derived(
+        self,
+        build: Callable[..., T],
+        *arguments: Hashable,
+        catch_up: Callable[[T, Changes], bool] | None = None,
+    ) -> T:
+        """The result of `build(model, *arguments)`, kept until the model changes.
+
+        To keep it longer, give `catch_up`. It is handed the result and what has changed since, and either brings
+        the result up to date and returns True, or returns False to have it built again.
+        """
+        kept = self._derived.get((build, arguments))
+        if kept is not None and kept.revision != self.revision:
+            assert kept.catch_up is not None
+            kept.revision = self.revision
+            if not kept.catch_up(kept.value, self.changes_for(kept) or Changes()):
+                del self._derived[build, arguments]
+                kept = None
+        if kept is None:
+            kept = self._derived[build, arguments] = _Derived(
+                build(self, *arguments), self.revision, catch_up
+            )
+            if catch_up:
+                self.changes_for(kept)
+        return cast(T, kept.value)
 
     # Content
 

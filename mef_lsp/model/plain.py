@@ -8,6 +8,7 @@ beyond its names. Anything else takes the general path, and tests hold the two t
 from __future__ import annotations
 
 import re
+from collections.abc import Iterator
 
 from mef_lsp import grammar
 from mef_lsp.model.kinds import EVENTS, ONLY, Kind, Kinds
@@ -27,6 +28,7 @@ _match_plain = re.compile(
     rf'<float value="([0-9]{{1,30}}+(?:\.[0-9]{{1,30}}+)?+(?:[eE][-+]?[0-9]{{1,2}}+)?+)" ?/>{_S}</define-basic-event>)'
 ).match
 _ARGUMENT = re.compile(r'<([gbeh])[a-z-]++ name="([^"]++)')
+TAG_BY_INITIAL = {tag[0]: tag for tag in ("gate", "basic-event", "house-event", "event")}
 WANTED_BY_INITIAL: dict[str, Kinds] = {
     "g": ONLY[Kind.GATE],
     "b": ONLY[Kind.BASIC_EVENT],
@@ -61,6 +63,11 @@ def argument_matches(node: Node) -> tuple[int, list[re.Match[str]]]:
     """The gate's start, and the same two groups as `arguments` gives, with their offsets."""
     start = node.start
     return start, list(_ARGUMENT.finditer(node.document.text, start + node.head, start + node.length))
+
+
+def argument_matches_at(node: Node, start: int) -> Iterator[re.Match[str]]:
+    """The same two groups as `arguments` gives, with their offsets."""
+    return _ARGUMENT.finditer(node.document.text, start + node.head, start + node.length)
 
 
 def label(node: Node) -> str:

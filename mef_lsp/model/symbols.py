@@ -117,6 +117,12 @@ def label_of(node: Node) -> str:
     return " ".join(label.text.split()) if label else ""
 
 
+def attribute_values(node: Node, name: str) -> list[str | None]:
+    """The value of each <attribute> of some name among a definition's <attributes>."""
+    holder = None if node.flags & SKIMMED else node.child("attributes")
+    return [each.get("value") for each in holder.children if each.get("name") == name] if holder else []
+
+
 class Symbols:
     def __init__(self) -> None:
         self.root = Scope()

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from typing import NamedTuple
 
 from mef_lsp import grammar
-from mef_lsp.model.kinds import ANNOTATION_TAGS, MODEL_TAGS
+from mef_lsp.model import plain
+from mef_lsp.model.kinds import ANNOTATION_TAGS, MODEL_TAGS, Kinds
 from mef_lsp.model.references import Reference, reference_of
 from mef_lsp.model.symbols import Definition, Scope
 from mef_lsp.syntax.tree import SKIMMED, Node
@@ -14,6 +16,22 @@ from mef_lsp.syntax.tree import SKIMMED, Node
 DEFINITION_HOLDERS = MODEL_TAGS | {"define-fault-tree", "define-component", "model-data"}
 # These have a unit for their own tag and one for each child. Any other element is one unit with all it holds.
 CONTAINER_TAGS = DEFINITION_HOLDERS | {"define-event-tree", "define-branch", "initial-state", "fork", "path"}
+
+
+class Mention(NamedTuple):
+    """Where the name in a reference is written."""
+
+    anchor: Node  # the referring element, or a definition around it: see `anchored_element`
+    start: int  # counted from the anchor's start
+    end: int
+    tag: str
+    name: str
+    kinds: Kinds
+
+
+def anchored_element(anchor: Node, offset: int) -> Node:
+    """The very element that is meant by an anchor and an offset in the file. It may cost a parse."""
+    return anchor.descendant_at(offset) if anchor.flags & SKIMMED else anchor
 
 
 class Unit:
@@ -80,6 +98,27 @@ class Unit:
             return []
         return [found for node in self.nodes() if (found := reference_of(node))]
 
+    def mentions(self, indexes: Iterable[int]) -> Iterator[Mention]:
+        """Where some of the references stand. Fast enough for all the units of a model, as `references` is not."""
+        if self.is_plain:
+            base = self.node.start
+            arguments = list(plain.argument_matches_at(self.node, base))
+            for found in map(arguments.__getitem__, indexes):
+                start, end, initial = found.start(2) - base, found.end(2) - base, found[1]
+                yield Mention(
+                    self.node,
+                    start,
+                    end,
+                    plain.TAG_BY_INITIAL[initial],
+                    found[2],
+                    plain.WANTED_BY_INITIAL[initial],
+                )
+            return
+        for node, attribute, name, kinds in map(self.references().__getitem__, indexes):
+            _, start, end = node.value_span(attribute)
+            base = node.start
+            yield Mention(node, start - base, end - base, node.tag, name, kinds)
+
     def content(self) -> Sequence[Node]:
         """The children that this container's grammar governs, with links replaced by what they bring."""
         if self.children is None:
@@ -128,6 +167,10 @@ class Changes:
 
     def __bool__(self) -> bool:
         return bool(self.touched or self.removed or self.names or self.usage)
+
+    def touched_general(self) -> list[Unit]:
+        """The touched units that are among `Model.general_units`."""
+        return [unit for unit in self.touched if not unit.node.flags & SKIMMED]
 
     def include(self, later: Changes) -> None:
         self.leaves_only = (self.leaves_only - later.touched - later.removed) | (
