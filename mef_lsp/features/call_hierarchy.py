@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from mef_lsp.features.occurrences import uses_in
+from mef_lsp.model.event_trees import PATH_TAGS, units_before, units_from
 from mef_lsp.model.kinds import PATH_CONTAINERS, Kind
 from mef_lsp.model.model import Model
 from mef_lsp.model.sites import DefinitionSite, ReferenceSite, sites_at
@@ -14,7 +15,6 @@ from mef_lsp.model.units import Unit
 from mef_lsp.syntax.document import Document
 from mef_lsp.syntax.tree import Span
 
-_WAYS = frozenset({"initial-state", "define-branch", "fork", "path"})
 _END_STATES = frozenset({"sequence", "branch"})
 
 
@@ -51,10 +51,10 @@ def incoming(model: Model, definition: Definition) -> Iterator[Call | None]:
         spans = _spans(model, unit, same)
         users: list[Definition] = []
         if _is_instruction(unit) and unit.parent is not None:
-            for sequence in _sequences_from(unit.parent):
-                users += [sequence] if sequence else ()
+            for later in units_from(unit.parent):
+                users += filter(None, later.targets[:1]) if later.node.tag == "sequence" else ()
                 yield None
-        for user in users or _owner(unit):
+        for user in dict.fromkeys(users) or _owner(unit):
             yield Call(user, spans)
 
 
@@ -64,7 +64,8 @@ def outgoing(model: Model, definition: Definition) -> Iterator[Call | None]:
     if definition.is_ccf_member:
         units = [definition.unit]
     if definition.kind is Kind.SEQUENCE:
-        units += _instructions_before(model, definition)
+        passed = (each for each in units_before(model, model.users(definition)) if each.node.tag in PATH_TAGS)
+        units += [child for each in passed for child in _children(each) if _is_instruction(child)]
     for unit in units:
         yield None
         if unit.names:
@@ -77,8 +78,8 @@ def _spans(model: Model, unit: Unit, wanted: set[Definition]) -> list[Span]:
 
 
 def _is_instruction(unit: Unit) -> bool:
-    is_on_a_way = unit.parent is not None and unit.parent.node.tag in _WAYS
-    return is_on_a_way and unit.children is None and unit.node.tag not in _END_STATES
+    is_on_a_path = unit.parent is not None and unit.parent.node.tag in PATH_TAGS
+    return is_on_a_path and unit.children is None and unit.node.tag not in _END_STATES
 
 
 def _owner(unit: Unit) -> list[Definition]:
@@ -100,37 +101,3 @@ def _body(unit: Unit) -> Iterator[Unit]:
     while pending:
         yield (unit := pending.pop())
         pending += [child for child in reversed(_children(unit)) if not child.definitions]
-
-
-def _sequences_from(way: Unit) -> Iterator[Definition | None]:
-    seen: set[Definition] = set()
-    pending = [way]
-    while pending:
-        unit = pending.pop()
-        pending += _children(unit)
-        target = unit.targets[0] if unit.node.tag in _END_STATES and unit.targets else None
-        if target is None or target in seen:
-            yield None
-            continue
-        seen.add(target)
-        if target.kind is Kind.BRANCH:
-            pending.append(target.unit)
-        else:
-            yield target
-
-
-def _instructions_before(model: Model, sequence: Definition) -> list[Unit]:
-    found: list[Unit] = []
-    seen: set[Unit] = set()
-    pending = model.users(sequence)
-    while pending:
-        way = pending.pop().parent
-        if way is None or way in seen or way.node.tag not in _WAYS:
-            continue
-        seen.add(way)
-        found += filter(_is_instruction, _children(way))
-        is_branch = way.node.tag == "define-branch"
-        pending += (
-            [user for branch in way.definitions for user in model.users(branch)] if is_branch else [way]
-        )
-    return found

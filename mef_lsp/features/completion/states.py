@@ -3,17 +3,19 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable
 from itertools import islice
 
+from mef_lsp.model.event_trees import forked_on, units_before, units_from
 from mef_lsp.model.kinds import ONLY, Kind
 from mef_lsp.model.model import Model, Placement
 from mef_lsp.model.sites import events_of_state, paths_of
 from mef_lsp.model.symbols import Definition, Scope
+from mef_lsp.model.units import Unit
 from mef_lsp.syntax.tree import Node
 
 SUCCESS, FAILURE, BYPASS = USUAL_STATES = ("success", "failure", "bypass")
-_MOST_NODES_BELOW = 2000
+_MOST_UNITS_BELOW = 2000
 
 
 def _states(paths: Iterable[Node], typed_in: Node | None) -> Counter[str]:
@@ -61,38 +63,15 @@ def open_events(model: Model, scope: Scope, holder: Node, fork: Node | None = No
     They come after every column that a path to it has passed, and no path of `fork` asks about them.
     """
     columns = list({each.name: each for each in scope.definitions(ONLY[Kind.FUNCTIONAL_EVENT])}.values())
-    passed = _asked_before(model, scope, holder)
-    first = max((index + 1 for index, each in enumerate(columns) if each.name in passed), default=0)
-    below = islice(_nodes_after(model, scope, fork), 1, _MOST_NODES_BELOW) if fork else ()
-    later = {node.get("functional-event") for node in below if node.tag == "fork"}
+    passed = forked_on(units_before(model, _units(model, scope, holder)))
+    names = {each.name for each in passed}
+    first = max((index + 1 for index, each in enumerate(columns) if each.name in names), default=0)
+    below = (
+        each for unit in _units(model, scope, fork) for each in islice(units_from(unit), 1, _MOST_UNITS_BELOW)
+    )
+    later = {each.name for each in forked_on(below)}
     return [each for each in columns[first:] if each.name not in later]
 
 
-def _nodes_after(model: Model, scope: Scope, fork: Node) -> Iterator[Node]:
-    """The fork, what it holds, and the named branches that it leads to."""
-    bodies = [fork]
-    for body in bodies:
-        for node in body.walk():
-            yield node
-            branch = model.target(node, scope) if node.tag == "branch" else None
-            if branch and branch.node not in bodies and branch.node not in fork.ancestors():
-                bodies.append(branch.node)
-
-
-def _asked_before(model: Model, scope: Scope, holder: Node) -> set[str | None]:
-    asked: set[str | None] = set()
-    seen: set[Node] = set()
-    pending: list[Node | None] = [holder]
-    while pending:
-        node = pending.pop()
-        if node is None or node in seen:
-            continue
-        seen.add(node)
-        pending.append(node.parent)
-        if node.tag == "fork":
-            asked.add(node.get("functional-event"))
-        elif node.tag == "define-branch" and (
-            branch := model.find(node.get("name") or "", Kind.BRANCH, scope).target
-        ):
-            pending += [unit.node for unit in model.users(branch)]
-    return asked
+def _units(model: Model, scope: Scope, node: Node | None) -> list[Unit]:
+    return [placed.unit for placed in model.placements(node.source) if placed.scope is scope] if node else []
