@@ -8,7 +8,9 @@ from typing import NamedTuple
 
 from mef_lsp.analysis.damage import damage_of
 from mef_lsp.analysis.operators import BOOLEAN_OPERATORS, OPERATORS
+from mef_lsp.base.numbers import format_number
 from mef_lsp.model.kinds import ANNOTATION_TAGS, Kind
+from mef_lsp.model.literals import TRUTH_TAGS, truth_of
 from mef_lsp.model.model import Model
 from mef_lsp.model.symbols import Definition, Scope
 from mef_lsp.syntax.tree import BROKEN_CONTENT, Node
@@ -38,7 +40,6 @@ HOLDERS = frozenset(
         "if",
     }
 )
-TRUTHS = {"true": 1.0, "false": 0.0}
 
 
 class Value(NamedTuple):
@@ -75,12 +76,6 @@ def content_of(holder: Node) -> list[Node]:
 def expression_of(holder: Node) -> Node | None:
     """The first expression inside a definition or an instruction."""
     return next(iter(content_of(holder)), None)
-
-
-def format_number(number: float) -> str:
-    """Six significant digits, but never a plain 1 for what is merely close to it."""
-    text = f"{number:.6g}"
-    return f"{number:.15g}" if text == "1" else text
 
 
 def format_value(value: Value) -> str:
@@ -206,10 +201,8 @@ class Evaluator:
 
     def _leaf(self, node: Node) -> Value:
         tag = node.tag
-        if tag in ("float", "int", "bool", "constant"):
+        if tag in ("float", "int") or tag in TRUTH_TAGS:
             return _literal(node)
-        if tag in TRUTHS:
-            return Value(TRUTHS[tag], is_boolean=True)
         if tag in ("system-mission-time", "mission-time"):
             scale = HOURS_PER_YEAR if node.get("unit") == "years" else 1
             return Value(self.mission_time / scale, uses=MISSION_TIME)
@@ -246,11 +239,11 @@ def _literal(node: Node) -> Value:
     text = node.get("value") or ""
     if damage := damage_of(node):
         return _unknown(node, f"the expression {damage}")
-    if node.tag in ("bool", "constant"):
-        truth = TRUTHS.get(text, {"1": 1.0, "0": 0.0}.get(text))
+    if node.tag in TRUTH_TAGS:
+        truth = truth_of(node)
         if truth is None:
             return _unknown(node, f"'{text[:40]}' is neither true nor false")
-        return Value(truth, is_boolean=True)
+        return Value(float(truth), is_boolean=True)
     try:
         # Python reads more than XML Schema does.
         number = float(text) if text.isascii() and "_" not in text else None

@@ -13,7 +13,7 @@ from mef_lsp.analysis.probability.budget import Budget, Outcome
 from mef_lsp.analysis.probability.calculator import Calculator
 from mef_lsp.analysis.probability.problems import Problems
 from mef_lsp.analysis.probability.targets import Target, default_targets, named_targets
-from mef_lsp.analysis.values import format_number
+from mef_lsp.base.numbers import format_number
 from mef_lsp.base.words import printable
 from mef_lsp.cli.inputs import Inputs, add_path_arguments, open_inputs
 from mef_lsp.cli.model_errors import reports_errors

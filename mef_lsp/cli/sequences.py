@@ -15,7 +15,7 @@ from mef_lsp.analysis.walk.wording import alternatives, doubts, path_formula, se
 from mef_lsp.cli import sequences_output
 from mef_lsp.cli.inputs import add_path_arguments, open_inputs
 from mef_lsp.cli.model_errors import reports_errors
-from mef_lsp.cli.sequences_output import Entry, PathEntry
+from mef_lsp.cli.sequences_output import PathListing, SequenceListing
 from mef_lsp.cli.status import CLEAN, MODEL_ERRORS
 from mef_lsp.model.symbols import Definition
 
@@ -49,7 +49,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     sys.set_int_max_str_digits(0)  # path counts are exact, however long
     inputs = open_inputs(arguments)
-    entries: list[Entry] = []
+    listings: list[SequenceListing] = []
     status = CLEAN
     for plan in inputs.plans:
         inputs.workspace.keep_only([plan])
@@ -58,39 +58,41 @@ def run(arguments: argparse.Namespace) -> int:
             status = MODEL_ERRORS
         walks = walks_of(model, inputs.workspace.settings_of(model).mission_time)
         for start in walks.starts:
-            entries += _entries(walks, start, inputs.display(plan.origin), arguments.max_paths)
+            listings += _listings(walks, start, inputs.display(plan.origin), arguments.max_paths)
     if arguments.format == "csv":
-        sys.stdout.write("\ufeff" * arguments.bom + sequences_output.as_csv(entries))
+        sys.stdout.write("\ufeff" * arguments.bom + sequences_output.as_csv(listings))
     elif arguments.format == "json":
-        print(sequences_output.as_json(entries))
+        print(sequences_output.as_json(listings))
     else:
-        print(sequences_output.as_text(entries))
+        print(sequences_output.as_text(listings))
     return status
 
 
-def _entries(walks: Walks, start: Start, origin: str, most: int | None) -> Iterator[Entry]:
-    outline = walks.outline(start)
+def _listings(walks: Walks, start: Start, origin: str, most: int | None) -> Iterator[SequenceListing]:
+    routing = walks.routing(start)
     ends: list[tuple[Definition | None, list[Vertex]]] = [
-        (result.sequence, outline.ends[result.sequence]) for result in walks.results_from(start)
+        (result.sequence, routing.ends[result.sequence]) for result in walks.arrivals_from(start)
     ]
-    ends += [(None, outline.broken_ends)] if outline.broken_ends else []
+    ends += [(None, routing.broken_ends)] if routing.broken_ends else []
     items = [(each.name, expand(walks, each, FIRST_FEW)) for each in collected_by(walks, start.initiator)]
     for sequence, vertices in ends:
-        total = outline.paths_into(vertices)
+        total = routing.paths_into(vertices)
         listed = most if most is not None else total if total <= ALL_PATHS_UP_TO else FIRST_FEW
-        paths = list(walks.paths(start, islice(outline.routes(vertices), listed)))
+        paths = list(walks.paths(start, islice(routing.routes(vertices), listed)))
         formulae = [path_formula(path) for path in paths]
-        rows = [_path_entry(walks, path, formula.text) for path, formula in zip(paths, formulae, strict=True)]
+        rows = [
+            _path_listing(walks, path, formula.text) for path, formula in zip(paths, formulae, strict=True)
+        ]
         gaps = [gap for row in rows for gap in row.gaps] + [gap for _, item in items for gap in item.gaps]
         if sequence is not None:
-            gaps += [f"paths may be missing: {gap.reason}" for gap in outline.cuts]
+            gaps += [f"paths may be missing: {gap.reason}" for gap in routing.cuts]
         # A tree may borrow a sequence of another without a link.
         owner = sequence.scope.definition if sequence else None
-        yield Entry(
+        yield SequenceListing(
             model=origin,
             initiating_event=start.initiator.name if start.initiator else None,
             start_tree=start.tree.name,
-            tree=(owner if owner and owner in outline.trees else start.tree).name,
+            tree=(owner if owner and owner in routing.trees else start.tree).name,
             sequence=sequence.name if sequence else UNFINISHED,
             label=sequence.label if sequence else "",
             operands=alternatives(formulae, total),
@@ -104,7 +106,7 @@ def _entries(walks: Walks, start: Start, origin: str, most: int | None) -> Itera
         )
 
 
-def _path_entry(walks: Walks, path: Path, formula: str) -> PathEntry:
+def _path_listing(walks: Walks, path: Path, formula: str) -> PathListing:
     actions = path.actions
     flavours = [
         (formula_text(node_of(item)), [setting_text(each) for each in settings])
@@ -115,4 +117,4 @@ def _path_entry(walks: Walks, path: Path, formula: str) -> PathEntry:
     links = [action.tree.name for action in actions if isinstance(action, Link)]
     forks = (place for place, _ in path.steps if place and place.definition is None)
     labels = [event.label if (event := place.functional_event) else "" for place in forks]
-    return PathEntry(path.states, labels, formula, flavours, idle, links, doubts(walks.model, actions))
+    return PathListing(path.states, labels, formula, flavours, idle, links, doubts(walks.model, actions))

@@ -32,7 +32,7 @@ _CSV_COLUMNS = (
 _formula_start = re.compile(r"""(^|;)(?=[\s"]*[-=+@＝＋－＠])""")
 
 
-class PathEntry(NamedTuple):
+class PathListing(NamedTuple):
     states: list[tuple[str, str]]
     labels: list[str]  # of the functional events in `states`
     formula: str
@@ -42,7 +42,7 @@ class PathEntry(NamedTuple):
     gaps: list[str]
 
 
-class Entry(NamedTuple):
+class SequenceListing(NamedTuple):
     model: str
     initiating_event: str | None
     start_tree: str
@@ -51,7 +51,7 @@ class Entry(NamedTuple):
     label: str
     operands: list[str]  # of the OR over its paths
     path_count: int
-    paths: list[PathEntry]
+    paths: list[PathListing]
     consequences: dict[str, str]  # the formula of one that the initiating event collects
     gaps: list[str]
 
@@ -60,15 +60,15 @@ class Entry(NamedTuple):
         return " ∨ ".join(self.operands)
 
 
-def as_json(entries: list[Entry]) -> str:
-    """One entry a line."""
+def as_json(listings: list[SequenceListing]) -> str:
+    """One sequence a line."""
     objects = [
         {
-            "initiatingEvent": entry.initiating_event,
-            "eventTree": entry.tree,
-            "sequence": entry.sequence,
-            "formula": entry.formula,
-            "pathCount": entry.path_count,
+            "initiatingEvent": listing.initiating_event,
+            "eventTree": listing.tree,
+            "sequence": listing.sequence,
+            "formula": listing.formula,
+            "pathCount": listing.path_count,
             "paths": [
                 {
                     "states": path.states,
@@ -77,79 +77,81 @@ def as_json(entries: list[Entry]) -> str:
                     "idleFlavours": path.idle_flavours,
                     "links": path.links,
                 }
-                for path in entry.paths
+                for path in listing.paths
             ],
-            "label": entry.label,
-            "startTree": entry.start_tree,
-            "consequences": entry.consequences,
-            "gaps": entry.gaps,
-            "model": entry.model,
+            "label": listing.label,
+            "startTree": listing.start_tree,
+            "consequences": listing.consequences,
+            "gaps": listing.gaps,
+            "model": listing.model,
         }
-        for entry in entries
+        for listing in listings
     ]
     lines = ",\n".join("  " + json.dumps(each, ensure_ascii=False) for each in objects)
     return f"[\n{lines}\n]" if objects else "[]"
 
 
-def as_csv(entries: list[Entry]) -> str:
+def as_csv(listings: list[SequenceListing]) -> str:
     """One row a path. The sequence's own formula stands in its first row only, since it grows with the paths."""
     output = io.StringIO()
     writer = csv.writer(output, lineterminator="\n")
     writer.writerow(_CSV_COLUMNS)
-    for entry in entries:
-        names = entry.model, entry.initiating_event or "", entry.tree, entry.sequence, entry.label
-        for number, path in enumerate(entry.paths or [PathEntry([], [], "", [], [], [], [])], 1):
+    for listing in listings:
+        names = listing.model, listing.initiating_event or "", listing.tree, listing.sequence, listing.label
+        for number, path in enumerate(listing.paths or [PathListing([], [], "", [], [], [], [])], 1):
             cells = (
                 *names,
-                str(entry.path_count),
-                entry.formula if number == 1 else "",
-                str(number) if entry.paths else "",
+                str(listing.path_count),
+                listing.formula if number == 1 else "",
+                str(number) if listing.paths else "",
                 ", ".join(f"{event}={state}" for event, state in path.states),
                 path.formula,
                 " | ".join(_flavours(path)),
                 ", ".join(path.links),
-                " | ".join(entry.gaps if number == 1 else path.gaps),
+                " | ".join(listing.gaps if number == 1 else path.gaps),
             )
             writer.writerow(_formula_start.sub(r"\1'", printable(cell)) for cell in cells)
     return output.getvalue()
 
 
-def as_text(entries: list[Entry]) -> str:
+def as_text(listings: list[SequenceListing]) -> str:
     lines: list[str] = []
-    walks = groupby(entries, key=lambda entry: (entry.model, entry.initiating_event, entry.start_tree))
+    walks = groupby(
+        listings, key=lambda listing: (listing.model, listing.initiating_event, listing.start_tree)
+    )
     for (model, initiating_event, tree), group in walks:
         start = f"initiating event {initiating_event}" if initiating_event else "no initiating event"
         lines += ["", f"{model}: event tree {tree}, {start}"]
         results = list(group)
         lines += [f"  {name} stands for {formula}" for name, formula in results[0].consequences.items()]
-        for entry in results:
-            lines += ["", *_sequence_lines(entry)]
+        for listing in results:
+            lines += ["", *_sequence_lines(listing)]
     return "\n".join(map(printable, lines[1:])) or "No event trees."
 
 
-def _sequence_lines(entry: Entry) -> Iterator[str]:
-    name = entry.sequence if entry.tree == entry.start_tree else f"{entry.sequence} of {entry.tree}"
-    yield f"  {_labelled(name, entry.label)}: {counted(entry.path_count, 'path')}"
-    if len(entry.formula) <= _ONE_LINE or len(entry.operands) == 1:
-        yield f"    {entry.formula}"
+def _sequence_lines(listing: SequenceListing) -> Iterator[str]:
+    name = listing.sequence if listing.tree == listing.start_tree else f"{listing.sequence} of {listing.tree}"
+    yield f"  {_labelled(name, listing.label)}: {counted(listing.path_count, 'path')}"
+    if len(listing.formula) <= _ONE_LINE or len(listing.operands) == 1:
+        yield f"    {listing.formula}"
     else:
-        yield from (f"    {'∨' if index else ' '} {each}" for index, each in enumerate(entry.operands))
-    for number, path in enumerate(entry.paths, 1):
+        yield from (f"    {'∨' if index else ' '} {each}" for index, each in enumerate(listing.operands))
+    for number, path in enumerate(listing.paths, 1):
         pairs = zip(path.states, path.labels, strict=True)
         states = ", ".join(f"{_labelled(event, label)} {state}" for (event, state), label in pairs)
         yield f"    path {number}: {states or 'no forks'}"
         yield from (f"      continues in event tree {tree}" for tree in path.links)
         yield from (f"      {line}" for line in _flavours(path))
-    if left := entry.path_count - len(entry.paths):
+    if left := listing.path_count - len(listing.paths):
         yield f"    {counted(left, 'more path')} left out; --max-paths lists more"
-    yield from (f"    incomplete: {gap}" for gap in entry.gaps)
+    yield from (f"    incomplete: {gap}" for gap in listing.gaps)
 
 
 def _labelled(name: str, label: str) -> str:
     return f"{name} ({label})" if label else name
 
 
-def _flavours(path: PathEntry) -> Iterator[str]:
+def _flavours(path: PathListing) -> Iterator[str]:
     for settings, group in groupby(path.flavours, key=lambda pair: pair[1]):
         yield f"{', '.join(item for item, _ in group)} with {', '.join(settings)}"
     if path.idle_flavours:

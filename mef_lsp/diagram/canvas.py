@@ -116,11 +116,11 @@ class Canvas:
                 f'<polyline class="hit" points="{path}" stroke-width="9" pointer-events="stroke"/>'
             )
 
-    def shape(self, name: str, outline: str, x: float, y: float, stroke: str = "line") -> None:
+    def shape(self, name: str, data: str, x: float, y: float, stroke: str = "line") -> None:
         classes, paint = _stroke(stroke)
         place = f"translate({_number(x)} {_number(y)})"
         self._parts.append(
-            f'<path class="paper {classes}" data-symbol="{name}" transform="{place}" d="{outline}" '
+            f'<path class="paper {classes}" data-symbol="{name}" transform="{place}" d="{data}" '
             f'fill="{_COLOURS["paper"]}"{paint}/>'
         )
 

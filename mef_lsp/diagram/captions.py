@@ -7,8 +7,7 @@ from contextlib import nullcontext
 
 from mef_lsp.analysis.probability.budget import Outcome
 from mef_lsp.analysis.probability.targets import Target
-from mef_lsp.analysis.values import format_number
-from mef_lsp.base.words import format_probability
+from mef_lsp.base.numbers import format_number, format_probability
 from mef_lsp.diagram.canvas import MARGIN, Canvas
 from mef_lsp.diagram.lettering import BODY, SMALL, TITLE, width_of, wrap
 from mef_lsp.diagram.symbols import SIZE, SYMBOLS, draw_symbol

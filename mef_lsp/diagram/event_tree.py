@@ -64,17 +64,17 @@ class Stretch:
         self.end: End | None = None
 
 
-class Outline(NamedTuple):
+class Branching(NamedTuple):
     columns: list[Column]
     stretches: list[Stretch]  # in the order of the text, each before its paths
     hidden_columns: int
 
 
-def choose_paths(model: Model, subject: Subject, tree: Definition) -> Steps[Outline]:
-    outline = yield from _Chooser(model, tree, repeats=True).choose(subject)
-    outline = outline or (yield from _Chooser(model, tree, repeats=False).choose(subject))
-    assert outline is not None
-    return outline
+def choose_paths(model: Model, subject: Subject, tree: Definition) -> Steps[Branching]:
+    branching = yield from _Chooser(model, tree, repeats=True).choose(subject)
+    branching = branching or (yield from _Chooser(model, tree, repeats=False).choose(subject))
+    assert branching is not None
+    return branching
 
 
 class _Chooser:
@@ -90,7 +90,7 @@ class _Chooser:
         self._rows = 1
         self._steps = 0
 
-    def choose(self, subject: Subject) -> Steps[Outline | None]:
+    def choose(self, subject: Subject) -> Steps[Branching | None]:
         """None if repeating the branches makes it too large."""
         yield from self._declare_columns()
         owner = subject.definition if subject.definition.kind is Kind.BRANCH else self._tree
@@ -119,7 +119,7 @@ class _Chooser:
         )
         used = {stretch.column for stretch in stretches}
         shown = columns if len(columns) <= MOST_COLUMNS else [each for each in columns if each in used]
-        return Outline(shown, stretches, len(columns) - len(shown))
+        return Branching(shown, stretches, len(columns) - len(shown))
 
     def _declare_columns(self) -> Steps[None]:
         for index, node in enumerate(self._tree.node.children):

@@ -6,7 +6,7 @@ from mef_lsp.analysis.probability.targets import Target
 from mef_lsp.analysis.values import content_of
 from mef_lsp.analysis.walk.starts import Start
 from mef_lsp.diagram.captions import Notes
-from mef_lsp.diagram.event_tree import Outline
+from mef_lsp.diagram.event_tree import Branching
 from mef_lsp.diagram.event_tree_rows import Rows
 from mef_lsp.diagram.subjects import Subject
 from mef_lsp.model.kinds import Kind
@@ -20,7 +20,7 @@ class Content:
         self,
         subject: Subject,
         tree: Definition,
-        outline: Outline,
+        branching: Branching,
         rows: Rows,
         starts: list[Start],
         basis: str,
@@ -28,7 +28,7 @@ class Content:
     ) -> None:
         self.subject = subject
         self.tree = tree
-        self.outline = outline
+        self.branching = branching
         self.rows = rows
         self.all_starts = starts
         self.starts = starts[:_MOST_STARTS] if computes else []
@@ -74,10 +74,10 @@ def notes_for(sheet: Content) -> Notes:
         notes.add(
             f"Numbers are given for the first {_MOST_STARTS} of {len(sheet.all_starts)} initiating events."
         )
-    if any(stretch.branches for stretch in sheet.outline.stretches):
+    if any(stretch.branches for stretch in sheet.branching.stretches):
         notes.add("A name in italics marks where a named branch begins.")
-    if sheet.outline.hidden_columns:
+    if sheet.branching.hidden_columns:
         notes.add(
-            f"{sheet.outline.hidden_columns:,} functional events without a fork in this diagram are left out."
+            f"{sheet.branching.hidden_columns:,} functional events without a fork in this diagram are left out."
         )
     return notes

@@ -14,11 +14,11 @@ from mef_lsp.diagram.canvas import MARGIN, Canvas, Drawing
 from mef_lsp.diagram.captions import Outcomes
 from mef_lsp.diagram.event_tree import Column, End, Ending, Stretch
 from mef_lsp.diagram.event_tree_content import Content, condition_of, first_header, notes_for
+from mef_lsp.diagram.event_tree_rows import TreeLink
 from mef_lsp.diagram.lettering import BODY, SMALL, STRONG, TINY, Font, wrap
 from mef_lsp.diagram.subjects import Subject
 from mef_lsp.diagram.symbols import draw_arrow
 from mef_lsp.diagram.table import PAD, Cell, Phrase, width_for
-from mef_lsp.diagram.tree_links import TreeLink
 from mef_lsp.model.kinds import Kind
 from mef_lsp.model.symbols import Definition
 
@@ -85,8 +85,10 @@ class _Painter:
 
     def _measure_tree(self) -> Steps[None]:
         sheet = self._sheet
-        words: dict[Column | None, set[Phrase]] = {column: set() for column in (None, *sheet.outline.columns)}
-        for stretch in sheet.outline.stretches:
+        words: dict[Column | None, set[Phrase]] = {
+            column: set() for column in (None, *sheet.branching.columns)
+        }
+        for stretch in sheet.branching.stretches:
             beside = words[stretch.from_column]
             beside.add(Phrase(stretch.state, SMALL))
             beside.update(Phrase(branch.name, _BRANCH) for _, branch in stretch.branches[:1])
@@ -165,7 +167,7 @@ class _Painter:
         self._canvas.line([(MARGIN, edges[-1]), (self._edges[-1], edges[-1])], "grid")
 
     def _draw_paths(self, edges: list[float]) -> Steps[None]:
-        stretches = self._sheet.outline.stretches
+        stretches = self._sheet.branching.stretches
         row_of = {stretch: row for row, stretch in enumerate(each for each in stretches if each.end)}
         heights = {
             stretch: round((edges[row] + edges[row + 1]) / 2) + 2.0 * (row == 0)

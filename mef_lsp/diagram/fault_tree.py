@@ -6,21 +6,20 @@ from collections import deque
 from typing import NamedTuple
 
 from mef_lsp.analysis.damage import damage_of
+from mef_lsp.analysis.probability.formulae import CONNECTIVES, REFERENCES
 from mef_lsp.analysis.values import Evaluator, content_of
 from mef_lsp.base.graphs import components
+from mef_lsp.base.numbers import format_probability
 from mef_lsp.base.steps import Steps
-from mef_lsp.base.words import format_probability
 from mef_lsp.diagram.captions import lookup_fault
 from mef_lsp.diagram.subjects import Subject, part_of
 from mef_lsp.model.kinds import EVENTS, PATH_CONTAINERS, Kind
+from mef_lsp.model.literals import truth_of
 from mef_lsp.model.resolver import Outcome as Lookup
-from mef_lsp.model.symbols import Definition
-from mef_lsp.syntax.tree import SKIMMED, Node
+from mef_lsp.model.symbols import Definition, attribute_values
+from mef_lsp.syntax.tree import Node
 
 MOST_LEVELS = 100
-_CONNECTIVES = frozenset({"and", "or", "not", "xor", "iff", "nand", "nor", "atleast", "cardinality", "imply"})
-_REFERENCES = frozenset({"gate", "basic-event", "house-event", "event"})
-_TRUTHS = {"true": "TRUE", "1": "TRUE", "false": "FALSE", "0": "FALSE"}
 
 
 class Limits(NamedTuple):
@@ -103,11 +102,11 @@ class _Chooser:
     def _expand(self, waiting: _Waiting) -> Steps[None]:
         box, owner, formula, level, skip = waiting
         body = [formula] if formula else content_of(owner.node)
-        connective = body[0] if len(body) == 1 and body[0].tag in _CONNECTIVES else None
+        connective = body[0] if len(body) == 1 and body[0].tag in CONNECTIVES else None
         arguments = content_of(connective) if connective else body
         # A negated event reads as one argument, so it is never cut off.
         is_literal = (
-            formula and formula.tag == "not" and [each.tag in _REFERENCES for each in arguments] == [True]
+            formula and formula.tag == "not" and [each.tag in REFERENCES for each in arguments] == [True]
         )
         size = min(len(arguments), self._limits.arguments) + sum(
             each.tag == "not" for each in arguments[:100]
@@ -156,11 +155,11 @@ class _Chooser:
         )
 
     def _argument(self, node: Node, owner: Definition, level: int) -> Box:
-        if node.tag in _CONNECTIVES:
+        if node.tag in CONNECTIVES:
             box = Box(node)
             self._queue.append(_Waiting(box, owner, node, level))
             return box
-        if node.tag not in _REFERENCES:
+        if node.tag not in REFERENCES:
             if truth := _truth(node):
                 return Box(node, "house-event", "constant", value=truth)
             return Box(node, "broken", f"<{node.tag}>", value="not a formula")
@@ -231,12 +230,10 @@ def _bounds(connective: Node, count: int) -> str:
 
 
 def _truth(node: Node) -> str:
-    return _TRUTHS.get(node.get("value") or "" if node.tag in ("constant", "bool") else node.tag, "")
+    truth = truth_of(node)
+    return "" if truth is None else str(truth).upper()
 
 
 def _is_undeveloped(event: Definition) -> bool:
     """MEF has no such kind; SCRAM's users mark it with an attribute."""
-    attributes = None if event.node.flags & SKIMMED else event.node.child("attributes")
-    return attributes is not None and any(
-        (each.get("name"), each.get("value")) == ("flavor", "undeveloped") for each in attributes.children
-    )
+    return "undeveloped" in attribute_values(event.node, "flavor")

@@ -53,7 +53,7 @@ class _Row:
 class Layout(NamedTuple):
     boxes: list[Box]
     box_width: float
-    places: list[tidy.Place]
+    slots: list[tidy.Slot]
     width: float
 
 
@@ -68,10 +68,10 @@ def lay_out(roots: list[Box]) -> Steps[Layout]:
         needed = max(needed, min(label + 1, _ROOMY), label / 5, strip + 1, _MARKED if is_marked else 0)
         yield
     box_width = 2 * ceil(min(needed, _WIDEST) / 2)
-    places, width = yield from tidy.arrange(roots, box_width)
-    for place in places:
-        place.x += MARGIN + max(0, captions.LEAST_WIDTH - width) // 2
-    return Layout(boxes, box_width, places, max(width, captions.LEAST_WIDTH))
+    slots, width = yield from tidy.arrange(roots, box_width)
+    for slot in slots:
+        slot.x += MARGIN + max(0, captions.LEAST_WIDTH - width) // 2
+    return Layout(boxes, box_width, slots, max(width, captions.LEAST_WIDTH))
 
 
 class FaultTreeSheet:
@@ -83,18 +83,18 @@ class FaultTreeSheet:
         self.targets = list(dict.fromkeys(Target(box.gate) for box in self._boxes if box.gate and computes))
 
     def draw(self, outcomes: Outcomes) -> Steps[Drawing]:
-        _, box_width, places, width = self._layout
+        _, box_width, slots, width = self._layout
         painter = _Painter(box_width, outcomes if self.targets else None, self._notes())
         canvas, definition = painter.canvas, self._subject.definition
         title = captions.title_of(definition, self._subject.is_part)
-        rows = yield from painter.measure(places)
+        rows = yield from painter.measure(slots)
         is_gate = definition.kind is Kind.GATE
         top = captions.draw_heading(canvas, title, None if is_gate else definition, width)
         for row in rows:
             row.top, top = top, top + row.label_height + row.name_height + _STEM + SIZE + 2 * _BUS
-        for place in places:
-            yield from painter.place(place, rows)
-        if not places:
+        for slot in slots:
+            yield from painter.slot(slot, rows)
+        if not slots:
             top = canvas.text(["It has no gates yet."], MARGIN, top, BODY) + _BUS
         canvas.line([(MARGIN, top), (MARGIN + width, top)], "grid")
         used = {box.symbol for box in self._boxes}
@@ -123,11 +123,11 @@ class _Painter:
         self._outcomes = outcomes
         self._lines: dict[Box, _Lines] = {}
 
-    def measure(self, places: list[tidy.Place]) -> Steps[list[_Row]]:
-        rows = [_Row() for _ in range(max((place.row + len(place.boxes) for place in places), default=0))]
+    def measure(self, slots: list[tidy.Slot]) -> Steps[list[_Row]]:
+        rows = [_Row() for _ in range(max((slot.row + len(slot.boxes) for slot in slots), default=0))]
         room = 2 * (self._half - _PAD)
-        for place in places:
-            for row, box in zip(rows[place.row :], place.boxes, strict=False):
+        for slot in slots:
+            for row, box in zip(rows[slot.row :], slot.boxes, strict=False):
                 label, name = self._lines[box] = _Lines(
                     wrap(box.label, BODY, room, 12), wrap(box.name, _NAME, room, 4)
                 )
@@ -138,22 +138,22 @@ class _Painter:
                 yield
         return rows
 
-    def place(self, place: tidy.Place, rows: list[_Row]) -> Steps[None]:
-        canvas, x = self.canvas, place.x
-        own = rows[place.row : place.row + len(place.boxes)]
-        if place.is_stack:
-            spine = tidy.entry_of(place, self._half)
+    def slot(self, slot: tidy.Slot, rows: list[_Row]) -> Steps[None]:
+        canvas, x = self.canvas, slot.x
+        own = rows[slot.row : slot.row + len(slot.boxes)]
+        if slot.is_stack:
+            spine = tidy.entry_of(slot, self._half)
             heights = [row.foot - row.name_height / 2 for row in own]
             for y in heights:
                 canvas.line([(spine, y), (x - self._half, y)])
             canvas.line([(spine, own[0].top - _BUS), (spine, heights[-1])])
-        elif place.row:
-            top = own[0].top if self._lines[place.boxes[0]].label else own[0].split
+        elif slot.row:
+            top = own[0].top if self._lines[slot.boxes[0]].label else own[0].split
             canvas.line([(x, own[0].top - _BUS), (x, top)])
-        if len(place.inputs) > 1:
-            ends = place.inputs[0], place.inputs[-1]
+        if len(slot.inputs) > 1:
+            ends = slot.inputs[0], slot.inputs[-1]
             canvas.line([(tidy.entry_of(each, self._half), own[0].end + _BUS) for each in ends])
-        for row, box in zip(own, place.boxes, strict=True):
+        for row, box in zip(own, slot.boxes, strict=True):
             self._box(box, x, row)
             yield
 

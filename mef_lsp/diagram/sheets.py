@@ -8,12 +8,11 @@ from mef_lsp.analysis.walk.starts import Start, Starts
 from mef_lsp.base.steps import Steps
 from mef_lsp.diagram.event_tree import Ending, choose_paths
 from mef_lsp.diagram.event_tree_drawing import EventTreeSheet
-from mef_lsp.diagram.event_tree_rows import Rows
+from mef_lsp.diagram.event_tree_rows import Rows, links_of
 from mef_lsp.diagram.fault_tree import choose_boxes, limits_for
 from mef_lsp.diagram.fault_tree_drawing import FaultTreeSheet, Layout, lay_out
 from mef_lsp.diagram.subjects import EVENT_TREE_KINDS, Subject, tree_of
 from mef_lsp.diagram.tops import tops_of
-from mef_lsp.diagram.tree_links import links_of
 from mef_lsp.model.kinds import Kind
 from mef_lsp.model.model import Model
 
@@ -33,13 +32,13 @@ def sheet_for(
     if definition.kind not in EVENT_TREE_KINDS or tree is None:
         layout = yield from _fitted(subject, depth, Evaluator(model, mission_time))
         return FaultTreeSheet(subject, layout, basis, computes)
-    outline = yield from choose_paths(model, subject, tree)
-    rows = Rows(outline.stretches)
+    branching = yield from choose_paths(model, subject, tree)
+    rows = Rows(branching.stretches)
     for sequence in rows.numbers:
         rows.links[sequence] = yield from links_of(model, sequence)
     is_for_one = definition.kind is Kind.INITIATING_EVENT
     starts = [Start(definition, tree)] if is_for_one else Starts(model).leading_to(tree)
-    sheet = EventTreeSheet(subject, tree, outline, rows, starts, basis, computes)
+    sheet = EventTreeSheet(subject, tree, branching, rows, starts, basis, computes)
     is_cut = sheet.is_part or any(end.kind is Ending.TRANSFER for end in rows.ends)
     is_linked = any(rows.links.values()) or any(start.tree is not tree for start in starts)
     for sequence in rows.numbers:

@@ -1,4 +1,4 @@
-"""The symbols of gates and events. Each outline hangs from the origin and is SIZE high."""
+"""The symbols of gates and events. Each shape hangs from the origin and is SIZE high."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ SIZE = 36
 
 
 class Symbol(NamedTuple):
-    outline: str
+    shape: str  # SVG path data
     meaning: str  # for the legend
     word: str = ""  # written inside
     room: float = 30  # the width there is for it
@@ -62,7 +62,7 @@ def fits(name: str, word: str) -> bool:
 def draw_symbol(canvas: Canvas, name: str, x: float, top: float, word: str = "") -> None:
     symbol = SYMBOLS[name]
     is_fault = name in FAULTS
-    canvas.shape(name, symbol.outline, x, top, "fault" if is_fault else "line")
+    canvas.shape(name, symbol.shape, x, top, "fault" if is_fault else "line")
     if word := word or symbol.word:
         canvas.text(
             [word], x, top + symbol.middle - TINY.leading / 2, TINY, "middle", "fault" if is_fault else "ink"

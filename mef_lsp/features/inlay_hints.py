@@ -6,7 +6,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from mef_lsp.analysis import values
-from mef_lsp.analysis.values import Evaluator, format_number, format_value
+from mef_lsp.analysis.values import Evaluator, format_value
+from mef_lsp.base.numbers import format_number
 from mef_lsp.features.scanning import Place, defined_at, elements, is_written_here, places, plain_references
 from mef_lsp.model.kinds import ANNOTATION_TAGS
 from mef_lsp.model.model import Model

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from mef_lsp.analysis.probability.budget import Outcome
 from mef_lsp.analysis.probability.targets import Target
 from mef_lsp.analysis.walk import Walks
-from mef_lsp.base.words import format_probability
+from mef_lsp.base.numbers import format_probability
 from mef_lsp.features.occurrences import Occurrence, distinct, uses
 from mef_lsp.features.scanning import defined_at, elements, is_written_here, name_range, places
 from mef_lsp.model.kinds import PATH_CONTAINERS, Kind
@@ -125,9 +125,9 @@ def paths_to(model: Model, walks: Walks, sequence: Definition) -> Generator[None
     sequence = model.resolver.aliases(sequence)[-1]
     targets, is_exact = [], True
     for start in walks.starts_of(sequence):
-        outline = yield from walks.outline_steps(start)
-        is_exact = is_exact and not outline.cuts
-        if outline.count(sequence.node):
+        routing = yield from walks.routing_steps(start)
+        is_exact = is_exact and not routing.cuts
+        if routing.count(sequence.node):
             targets.append(Target(sequence, start.initiator, start.tree))
     return Paths(model, walks.path_count(sequence), is_exact, targets)
 

@@ -9,7 +9,8 @@ import pytest
 
 from mef_lsp.analysis import values
 from mef_lsp.analysis.operators import OPERATORS
-from mef_lsp.analysis.values import Evaluator, format_number, format_value
+from mef_lsp.analysis.values import Evaluator, format_value
+from mef_lsp.base.numbers import format_number
 from mef_lsp.model.kinds import Kind
 
 TIME = "<system-mission-time/>"

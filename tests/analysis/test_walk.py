@@ -47,13 +47,13 @@ def test_the_states_at_every_point_of_the_worked_example(walk):
     example = walk(WORKED_EXAMPLE)
     walks = walks_of(example)
     (start,) = walks.starts
-    outline = walks.outline(start)
+    routing = walks.routing(start)
     points = [
-        each for each in outline.vertices if each.place and each.place.node.tag in ("path", "initial-state")
+        each for each in routing.vertices if each.place and each.place.node.tag in ("path", "initial-state")
     ]
     rows = [
         " ".join(dict(path.states).get(event, "-") for event in "FGH")
-        for path in walks.paths(start, outline.routes(points))
+        for path in walks.paths(start, routing.routes(points))
     ]
     assert rows == [
         "- - -",
@@ -257,9 +257,9 @@ def test_the_walk_follows_edits(project):
 def everything(walks):
     found = []
     for start in walks.starts:
-        full, outline = walks.graph(start), walks.outline(start)
-        ends = [each for each in outline.vertices if not each.successors]
-        paths = [path.actions for path in walks.paths(start, outline.routes(ends))]
+        full, routing = walks.graph(start), walks.routing(start)
+        ends = [each for each in routing.vertices if not each.successors]
+        paths = [path.actions for path in walks.paths(start, routing.routes(ends))]
         found.append((start, [each.actions for each in full.vertices], paths))
     return found
 
@@ -330,7 +330,7 @@ def test_too_many_cases_end_in_a_gap(walk, monkeypatch):
     )
     walks = walks_of(example)
     assert [gap.reason for gap in walks.graph(walks.starts[0]).cuts] == [graph.TOO_MANY_CASES]
-    assert walks.outline(walks.starts[0]).cuts == []
+    assert walks.routing(walks.starts[0]).cuts == []
 
 
 def test_long_chains_and_doubling_rules(walk):

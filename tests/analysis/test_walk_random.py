@@ -265,12 +265,12 @@ def test_both_graphs_have_the_paths_of_the_enumeration(project, seed):
             for route in routes
         ] == expected
 
-        outline = walks.outline(start)
-        ends = [vertex for vertices in outline.ends.values() for vertex in vertices]
-        paths = list(walks.paths(start, outline.routes(ends)))
+        routing = walks.routing(start)
+        ends = [vertex for vertices in routing.ends.values() for vertex in vertices]
+        paths = list(walks.paths(start, routing.routes(ends)))
         assert [(path.steps[-1].place.sequence.name, plainly(path.actions)) for path in paths] == expected
         assert [path.states for path in paths] == [taken for _, taken, _ in naive]
-        for result in walks.results_from(start):
+        for result in walks.arrivals_from(start):
             assert result.count == sum(end == result.sequence.name for end, _ in expected)
         for path, (_, _, done) in zip(paths[:20], naive, strict=False):
             assert basic_event_flavours(done) == [

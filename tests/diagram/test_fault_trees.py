@@ -3,7 +3,7 @@ import random
 import pytest
 
 from mef_lsp.analysis.probability.budget import Outcome
-from mef_lsp.base.words import format_probability
+from mef_lsp.base.numbers import format_probability
 from mef_lsp.diagram.sheets import PAGE_WIDTH
 from mef_lsp.diagram.subjects import at_cursor, element_at
 from tests.support.fixture import example_files

@@ -54,12 +54,12 @@ def listed(model, most=50):
     walks = walks_of(model)
     found = {}
     for start in walks.starts:
-        outline = walks.outline(start)
-        for end, vertices in [*outline.ends.items(), (None, outline.broken_ends)]:
+        routing = walks.routing(start)
+        for end, vertices in [*routing.ends.items(), (None, routing.broken_ends)]:
             if vertices:
-                paths = list(walks.paths(start, islice(outline.routes(vertices), most)))
+                paths = list(walks.paths(start, islice(routing.routes(vertices), most)))
                 found[start.initiator and start.initiator.name, end and end.name] = (
-                    outline.paths_into(vertices),
+                    routing.paths_into(vertices),
                     paths,
                 )
     return found

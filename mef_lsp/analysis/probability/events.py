@@ -10,7 +10,8 @@ from mef_lsp.analysis.damage import damage_of
 from mef_lsp.analysis.probability.budget import NoNumber
 from mef_lsp.analysis.probability.circuit import Chance, Circuit, Problem, extraction
 from mef_lsp.analysis.probability.common_cause import level_shares
-from mef_lsp.analysis.values import HISTOGRAM, Evaluator, Value, content_of, format_number
+from mef_lsp.analysis.values import HISTOGRAM, Evaluator, Value, content_of
+from mef_lsp.base.numbers import format_number
 from mef_lsp.base.steps import BATCH, Steps
 from mef_lsp.model.symbols import Definition
 

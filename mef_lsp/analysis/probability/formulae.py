@@ -13,13 +13,13 @@ from mef_lsp.analysis.probability.flavours import PLAIN, TESTS, Flavours, Sensit
 from mef_lsp.analysis.values import Evaluator, content_of
 from mef_lsp.base.steps import Steps
 from mef_lsp.model.kinds import Kind
+from mef_lsp.model.literals import truth_of
 from mef_lsp.model.model import Model
 from mef_lsp.model.resolver import Outcome
 from mef_lsp.model.symbols import Definition, Scope
 from mef_lsp.syntax.tree import BROKEN_CONTENT, Node
 
 REFERENCES = frozenset({"gate", "basic-event", "house-event", "event"})
-CONSTANTS = {"true": TRUE, "1": TRUE, "false": FALSE, "0": FALSE}
 ARGUMENT_COUNTS = {"not": 1, "imply": 2}
 CONNECTIVES = frozenset({"and", "or", "not", "xor", "iff", "nand", "nor", "atleast", "cardinality", "imply"})
 
@@ -152,9 +152,8 @@ class Formulae:
             elif node in layers:
                 literal = setting.literals[layers[node]]
             else:
-                literal = CONSTANTS.get(
-                    node.get("value") or "" if node.tag in ("constant", "bool") else node.tag
-                )
+                truth = truth_of(node)
+                literal = None if truth is None else TRUE if truth else FALSE
             if literal is None:
                 raise NoNumber(f"<{node.tag}> in {owner} is not a valid formula")
             literals[node] = literal

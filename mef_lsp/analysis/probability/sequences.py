@@ -23,13 +23,13 @@ from mef_lsp.analysis.probability.flavours import (
     followed_by,
 )
 from mef_lsp.analysis.probability.formulae import Formulae, Tests
-from mef_lsp.analysis.values import format_number
 from mef_lsp.analysis.walk.actions import Action, Collect, Factor, Flavour, Gap, Undecided
 from mef_lsp.analysis.walk.graph import Graph, Vertex
 from mef_lsp.analysis.walk.instructions import follow
 from mef_lsp.analysis.walk.interpreter import answer
 from mef_lsp.analysis.walk.starts import Start
 from mef_lsp.analysis.walk.walks import Walks
+from mef_lsp.base.numbers import format_number
 from mef_lsp.base.steps import Steps
 from mef_lsp.model.symbols import Definition
 from mef_lsp.syntax.tree import Node
@@ -72,7 +72,7 @@ class Sequences:
         if len(within) > MAX_CONSEQUENCE_DEPTH:
             raise NoNumber(f"consequences start each other's trees more than {MAX_CONSEQUENCE_DEPTH} deep")
         if (subject, later) not in self._consequences:
-            results, gaps = self._walks.results_of(subject)
+            results, gaps = self._walks.arrivals_of(subject)
             if gaps:
                 raise NoNumber(gaps[0].reason)
             members = []

@@ -31,7 +31,7 @@ def top_gates(model: Model) -> list[Definition]:
 
 def default_targets(model: Model, mission_time: float) -> list[Target]:
     """The top gates, and the sequences in which the walks end."""
-    results = walks_of(model, mission_time).results()
+    results = walks_of(model, mission_time).arrivals()
     return [
         *map(Target, top_gates(model)),
         *(Target(sequence, *start, True) for start, sequence, _ in results),
@@ -49,9 +49,9 @@ def named_targets(model: Model, mission_time: float, name: str) -> list[Target]:
     for sequence in model.definitions(Kind.SEQUENCE):
         if name in (sequence.name, sequence.path):
             starts = walks.starts_of(sequence)
-            reaching = [start for start in starts if walks.outline(start).at(sequence.node)]
+            reaching = [start for start in starts if walks.routing(start).at(sequence.node)]
             found += [
-                Target(sequence, *start, sequence in walks.outline(start).ends)
+                Target(sequence, *start, sequence in walks.routing(start).ends)
                 for start in reaching or starts
             ]
     for kind in (Kind.CONSEQUENCE, Kind.CONSEQUENCE_GROUP):

@@ -4,7 +4,7 @@ from mef_lsp.analysis.walk.actions import Action, Collect, Factor, Flavour, Gap,
 from mef_lsp.analysis.walk.graph import Graph, Vertex
 from mef_lsp.analysis.walk.interpreter import answer
 from mef_lsp.analysis.walk.starts import Start
-from mef_lsp.analysis.walk.walks import Result, Walks, walks_of
+from mef_lsp.analysis.walk.walks import Walks, walks_of
 
 __all__ = [
     "Action",
@@ -14,7 +14,6 @@ __all__ = [
     "Gap",
     "Graph",
     "Link",
-    "Result",
     "Start",
     "Undecided",
     "Vertex",

@@ -9,6 +9,7 @@ from mef_lsp.analysis.walk.actions import Collect
 from mef_lsp.analysis.walk.paths import Path
 from mef_lsp.analysis.walk.starts import opening_actions
 from mef_lsp.analysis.walk.walks import Walks
+from mef_lsp.base.graphs import reachable
 from mef_lsp.model.kinds import Kind
 from mef_lsp.model.symbols import Definition
 
@@ -22,19 +23,19 @@ class Expansion(NamedTuple):
 
 
 def expand(walks: Walks, consequence: Definition, most: int) -> Expansion:
-    """The paths that a consequence or a group of them is the OR of."""
-    results, gaps = walks.results_of(consequence)
+    """The first paths of a consequence or group, whose formula is the OR of all."""
+    arrivals, gaps = walks.arrivals_of(consequence)
     paths: list[Path] = []
-    for start, sequence, _ in results:
-        outline = walks.outline(start)
-        gaps += outline.cuts
-        paths += islice(walks.paths(start, outline.routes(outline.at(sequence.node))), most - len(paths))
+    for start, sequence, _ in arrivals:
+        routing = walks.routing(start)
+        gaps += routing.cuts
+        paths += islice(walks.paths(start, routing.routes(routing.at(sequence.node))), most - len(paths))
     reasons = [gap.reason for gap in gaps]
     if _rests_on_itself(walks, consequence):
         reasons.append(
             f"cycle: {consequence.kind.noun} '{consequence.name}' leads to its own initiating event"
         )
-    return Expansion(paths, sum(result.count for result in results), list(dict.fromkeys(reasons)))
+    return Expansion(paths, sum(each.count for each in arrivals), list(dict.fromkeys(reasons)))
 
 
 def collected_by(walks: Walks, initiator: Definition | None) -> list[Definition]:
@@ -46,11 +47,8 @@ def collected_by(walks: Walks, initiator: Definition | None) -> list[Definition]
 
 
 def _rests_on_itself(walks: Walks, consequence: Definition) -> bool:
-    seen: set[Definition] = set()
-    pending = [consequence]
-    while pending:
-        for result in walks.results_of(pending.pop())[0]:
-            earlier = [each for each in collected_by(walks, result.start.initiator) if each not in seen]
-            seen.update(earlier)
-            pending += earlier
-    return consequence in seen
+    def earlier(later: Definition) -> list[Definition]:
+        starts = (arrival.start for arrival in walks.arrivals_of(later)[0])
+        return [each for start in starts for each in collected_by(walks, start.initiator)]
+
+    return consequence in reachable(earlier(consequence), earlier)

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 
 from mef_lsp.analysis.walk.actions import Action, Collect, Factor
 from mef_lsp.analysis.walk.paths import Setting, flavoured, node_of
+from mef_lsp.base.graphs import reachable
 from mef_lsp.model.kinds import EVENTS, Kind
 from mef_lsp.model.model import Model
 from mef_lsp.model.symbols import Definition
@@ -37,7 +38,7 @@ class Dependence:
         return {setting: items for setting, items in reached.items() if setting not in felt}
 
     def _felt(self, item: Node, settings: list[Setting]) -> list[Setting]:
-        """A flavour's body takes the place of its target's, so it can bring dependences in and cut them off."""
+        """The settings that the item depends on. A flavour's body can add dependences, and remove its target's."""
         if not settings or item.tag in ("consequence", "consequence-group"):
             return settings
         chains: dict[Definition, list[Setting]] = {}
@@ -61,29 +62,26 @@ class Dependence:
         return (each for each in found if each and each.kind in _VALUED)
 
     def _first_targets(self, start: Definition, targets: frozenset[Definition]) -> list[Definition]:
-        """Those that it is, or depends on without passing another."""
+        """The targets that a search down from `start` meets first. That may be `start` itself."""
         if (start, targets) not in self._nearest:
             above = [each for each in map(self._users_of, targets) if start in each]
-            found, seen = [start], {start}
-            for each in found:
-                for used in () if each in targets else _inputs(each):
-                    if used not in seen and any(used in users for users in above):
-                        seen.add(used)
-                        found.append(used)
+
+            def below(user: Definition) -> list[Definition]:
+                inputs = () if user in targets else _inputs(user)
+                return [each for each in inputs if any(each in users for users in above)]
+
+            found = reachable([start], below)
             self._nearest[start, targets] = [each for each in found if each in targets]
         return self._nearest[start, targets]
 
     def _users_of(self, target: Definition) -> set[Definition]:
-        """With itself. Going up from the target spares a search of the whole of each fault tree."""
+        """The target and all that depends on it. Searching upwards avoids reading whole fault trees."""
         if target not in self._above:
-            seen = self._above[target] = {target}
-            pending = [target]
-            while pending:
-                for unit in self._model.users(pending.pop()):
-                    users = [each for each in unit.definitions if each.kind in _VALUED and each not in seen]
-                    seen.update(users)
-                    pending += users
+            self._above[target] = set(reachable([target], self._direct_users))
         return self._above[target]
+
+    def _direct_users(self, used: Definition) -> list[Definition]:
+        return [each for unit in self._model.users(used) for each in unit.definitions if each.kind in _VALUED]
 
 
 def _inputs(definition: Definition) -> list[Definition]:

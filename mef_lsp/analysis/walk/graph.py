@@ -9,6 +9,7 @@ from mef_lsp.analysis.walk.actions import Action, Gap
 from mef_lsp.analysis.walk.interpreter import Interpreter, Memory
 from mef_lsp.analysis.walk.lookahead import Lookahead, survey
 from mef_lsp.analysis.walk.places import Place
+from mef_lsp.base.graphs import reachable
 from mef_lsp.model.kinds import Kind
 from mef_lsp.model.symbols import Definition
 from mef_lsp.syntax.tree import Node
@@ -19,7 +20,7 @@ TOO_MANY_CASES = "the conditions tell more cases apart than the walk can follow"
 
 
 class Vertex:
-    """A place, for all the paths that reach it and go on alike."""
+    """A place in the tree, shared by the paths that reach it and behave the same from there on."""
 
     __slots__ = ("actions", "choice", "place", "successors")
 
@@ -41,7 +42,7 @@ class Vertex:
 
 class Graph:
     def __init__(self, vertices: list[Vertex], *, has_conditions: bool = True) -> None:
-        self.has_conditions = has_conditions  # if not, it is the same for every initiating event
+        self.has_conditions = has_conditions  # without any, all initiating events share it
         self.vertices = vertices  # each after its successors
         self.root = vertices[-1]
 
@@ -97,12 +98,7 @@ class Graph:
     def routes(self, targets: Collection[Vertex]) -> Iterator[list[Vertex]]:
         """The paths from the root to any of the targets, in the order of the text."""
         wanted = set(targets)
-        leading = set(wanted)
-        pending = list(wanted)
-        while pending:
-            earlier = [each for each in self._predecessors[pending.pop()] if each not in leading]
-            leading.update(earlier)
-            pending += earlier
+        leading = set(reachable(wanted, self._predecessors.__getitem__))
         route: list[Vertex] = []
         stack = [(self.root, 0)] if wanted else []
         while stack:

@@ -8,6 +8,7 @@ from mef_lsp.analysis.damage import damage_of
 from mef_lsp.analysis.values import content_of
 from mef_lsp.analysis.walk.actions import Flavour, Gap, Link
 from mef_lsp.model.kinds import Kind, noun_of
+from mef_lsp.model.literals import TRUTH_TAGS
 from mef_lsp.model.model import Model
 from mef_lsp.model.references import reference_of
 from mef_lsp.model.resolver import Outcome
@@ -19,7 +20,6 @@ MAX_RULE_SIZE = 10_000
 MAX_HEIGHT = 1_200
 _SETTERS = frozenset({"set-gate", "set-house-event", "set-basic-event", "set-parameter"})
 _COLLECTORS = frozenset({"collect-formula", "collect-expression"})
-_TRUTHS = ("constant", "bool", "true", "false")
 _DIRECTIONS = ("forward", "backward", "both")
 
 
@@ -60,7 +60,7 @@ class Instruction:
 
 
 def damage_gaps(node: Node) -> list[Gap]:
-    """One, or none."""
+    """The node's damage as a gap, if it has any."""
     damage = damage_of(node)
     return [Gap(f"<{node.tag}> {damage}", node)] if damage else []
 
@@ -119,7 +119,7 @@ class InstructionReader:
             return _gap(node, f"'{direction}' is not a direction")
         if isinstance(target, Gap):
             return Instruction(node, action=target)
-        if node.tag == "set-house-event" and body.tag not in _TRUTHS:
+        if node.tag == "set-house-event" and body.tag not in TRUTH_TAGS:
             return _gap(node, f"<set-house-event> holds <{body.tag}>, not a constant")
         names_itself = any(self._model.target(each, self._model.scope) is target for each in body.walk())
         return Instruction(node, action=Flavour(target, body, direction, names_itself))

@@ -1,7 +1,7 @@
-"""What the rest of a walk can still notice of the path behind it.
+"""Decides when two paths that reach one place may share the rest of their walk.
 
-Two paths that reach a place with the same `key` go on alike, so they share one vertex. The key holds what is left of
-each condition ahead once the settled parts are worked out: `F1 failed or … or F40 failed` leaves two cases, not 2^40.
+They may if their keys are equal. A key holds each condition that lies ahead, with the parts that the path has
+already settled worked out: `F1 failed or … or F40 failed` leaves two cases, not 2^40.
 """
 
 from __future__ import annotations
@@ -102,7 +102,7 @@ class Lookahead:
         return bool(self._listed)
 
     def simplified(self, memory: Memory) -> Memory:
-        """A parameter that builds on nothing but itself, as a counter does, keeps its value and no history."""
+        """Replaces the chain of flavours of a counter (a parameter that reads only itself) with its value."""
         overrides = dict(memory.overrides)
         for parameter, chain in memory.overrides.items() if self._ahead else ():
             if chain[-1].parent is None:

@@ -35,7 +35,7 @@ class Path(NamedTuple):
 
 
 class Setting(NamedTuple):
-    """A flavour as one collected item has it."""
+    """A flavour that is in force for a collected item."""
 
     flavour: Flavour
     is_certain: bool  # false under an undecided condition
@@ -93,7 +93,7 @@ def in_force(actions: Sequence[Action]) -> list[Setting]:
 
 
 def _reaching(sets: list[Setting], earlier: int) -> list[Setting]:
-    """For an item that comes after the first `earlier` of them. On one target, the last to run wins."""
+    """The flavours in force for an item collected after the first `earlier`. The last one on a target wins."""
     chains: dict[Definition, list[Setting]] = {}
     for index, setting in enumerate(sets):
         target, _, direction, builds_on_previous = setting.flavour

@@ -8,9 +8,11 @@ from typing import NamedTuple
 from mef_lsp.analysis.values import content_of
 from mef_lsp.analysis.walk.actions import Action, Collect, Factor, Gap
 from mef_lsp.analysis.walk.instructions import damage_gaps, follow
+from mef_lsp.base.graphs import reachable
 from mef_lsp.model.kinds import Kind
 from mef_lsp.model.model import Model
 from mef_lsp.model.symbols import Definition
+from mef_lsp.model.units import Unit
 
 _GROUPS = (Kind.INITIATING_EVENT_GROUP, Kind.CONSEQUENCE_GROUP)
 _ITEMS = frozenset({"gate", "basic-event", "consequence", "consequence-group"})
@@ -92,12 +94,9 @@ class Starts:
         for tree in trees:
             for earlier in self._linking(tree):
                 onward.setdefault(earlier, []).append(tree)
-        linked: set[Definition] = set()
-        pending = [tree for tree in trees if tree in self._initiators or not self._linking(tree)]
-        while pending:
-            later = onward.pop(pending.pop(), [])
-            linked.update(later)
-            pending += later
+        entered = [tree for tree in trees if tree in self._initiators or not self._linking(tree)]
+        walked = reachable(entered, lambda tree: onward.get(tree, ()))
+        linked = {later for tree in walked for later in onward.get(tree, ())}
         return [
             Start(initiator, tree)
             for tree in trees
@@ -106,10 +105,11 @@ class Starts:
 
     def leading_to(self, definition: Definition) -> list[Start]:
         """The starts from which a tree or a sequence may be reached."""
-        return self.among([each for each in self._upstream(definition) if each.kind is Kind.EVENT_TREE])
+        upstream = reachable([definition], self._linking)
+        return self.among([each for each in upstream if each.kind is Kind.EVENT_TREE])
 
     def is_tested(self, initiator: Definition) -> bool:
-        """If not, its walk is that for no initiating event."""
+        """Whether a <test-initiating-event> may name it."""
         if not initiator.uses:
             return len(self._model.symbols.public.get(initiator.name, ())) > 1
         return any(unit.node.tag not in _NAMING_TAGS for unit in self._model.users(initiator))
@@ -124,27 +124,18 @@ class Starts:
                 found.setdefault(tree, {}).update(dict.fromkeys(members_of(model, starter)[0]))
         return {tree: initiators for tree, initiators in found.items() if initiators}
 
-    def _upstream(self, definition: Definition) -> list[Definition]:
-        found, seen = [definition], {definition}
-        for each in found:
-            earlier = [tree for tree in self._linking(each) if tree not in seen]
-            seen.update(earlier)
-            found += earlier
-        return found
-
     def _linking(self, definition: Definition) -> list[Definition]:
         """The other trees that use a tree or a sequence, through their sequences and rules."""
         if definition not in self._linkers:
-            trees: set[Definition] = set()
-            pending, seen = [definition], {definition}
-            while pending:
-                used = pending.pop()
-                for unit in self._model.users(used) if used.uses else ():
-                    owners = [each for each in unit.definitions if each.kind in (Kind.RULE, Kind.SEQUENCE)]
-                    pending += [each for each in owners if each not in seen]
-                    seen.update(owners)
-                    is_step = used.kind is Kind.SEQUENCE and unit.node.tag == "sequence"
-                    if is_step and unit.scope.is_event_tree and unit.scope.definition:
-                        trees.add(unit.scope.definition)
+            ends = (each for each in reachable([definition], self._callers) if each.kind is Kind.SEQUENCE)
+            units = (unit for end in ends for unit in self._users(end) if unit.node.tag == "sequence")
+            trees = {tree for unit in units if unit.scope.is_event_tree and (tree := unit.scope.definition)}
             self._linkers[definition] = sorted(trees - {definition}, key=Definition.order)
         return self._linkers[definition]
+
+    def _callers(self, used: Definition) -> list[Definition]:
+        owners = (each for unit in self._users(used) for each in unit.definitions)
+        return [each for each in owners if each.kind in (Kind.RULE, Kind.SEQUENCE)]
+
+    def _users(self, used: Definition) -> list[Unit]:
+        return self._model.users(used) if used.uses else []  # spares building the index of users

@@ -1,15 +1,14 @@
 """All the walks of a model as it stands.
 
-Each start has two graphs. The outline tells paths apart only where that changes their course, so it stays small, and
-serves to count and list them. The full graph also has every action right, for probabilities.
+Each start has two graphs. Its routing tells paths apart only where they take another course, so it stays small and
+serves to count and list them. Its full graph also has every action right, for probabilities.
 """
 
 from __future__ import annotations
 
 from collections.abc import Generator, Iterator
 from functools import cached_property
-from typing import NamedTuple, cast
-from weakref import WeakKeyDictionary, proxy
+from typing import NamedTuple
 
 from mef_lsp.analysis.damage import damage_of
 from mef_lsp.analysis.values import content_of
@@ -22,17 +21,19 @@ from mef_lsp.analysis.walk.paths import Path, replay
 from mef_lsp.analysis.walk.places import Places
 from mef_lsp.analysis.walk.starts import Start, Starts, members_of, opening_actions
 from mef_lsp.base.steps import finished
-from mef_lsp.model.kinds import Kind
+from mef_lsp.model.kinds import ANNOTATION_TAGS, Kind
 from mef_lsp.model.model import Model
 from mef_lsp.model.symbols import Definition
-from mef_lsp.model.units import DEFINITION_HOLDERS, Unit
+from mef_lsp.model.units import DEFINITION_HOLDERS, Changes, Unit
 from mef_lsp.syntax.tree import DOCUMENT_TAG
 from mef_lsp.workspace.settings import DEFAULT_MISSION_TIME
 
-_UNREAD_TAGS = DEFINITION_HOLDERS | {DOCUMENT_TAG, "define-gate", "define-house-event", "label", "attributes"}
+_UNREAD_TAGS = DEFINITION_HOLDERS | ANNOTATION_TAGS | {DOCUMENT_TAG, "define-gate", "define-house-event"}
 
 
-class Result(NamedTuple):
+class Arrival(NamedTuple):
+    """The paths from a start to a sequence."""
+
     start: Start
     sequence: Definition
     count: int  # type: ignore[assignment]
@@ -41,7 +42,6 @@ class Result(NamedTuple):
 class Walks:
     def __init__(self, model: Model, mission_time: float = DEFAULT_MISSION_TIME) -> None:
         self.model = model
-        self.revision = model.revision
         self.mission_time = mission_time
         self._places = Places(model)
         self._starts = Starts(model)
@@ -66,7 +66,7 @@ class Walks:
         return self._starts.trees_of(initiator)
 
     def common(self, start: Start) -> Start:
-        """The same for all the initiating events of a tree that no test tells apart."""
+        """The start whose graph serves for this one: a tree's initiating events share one unless a test names them."""
         if start not in self._common:
             is_special = start.initiator is not None and self._starts.is_tested(start.initiator)
             self._common[start] = start if is_special else Start(None, start.tree)
@@ -74,11 +74,11 @@ class Walks:
 
     # Graphs
 
-    def outline(self, start: Start) -> Graph:
-        """Do not read its actions: `paths` has them."""
-        return finished(self.outline_steps(start))
+    def routing(self, start: Start) -> Graph:
+        """Its vertices lack their actions: `paths` has them."""
+        return finished(self.routing_steps(start))
 
-    def outline_steps(self, start: Start) -> Generator[None, None, Graph]:
+    def routing_steps(self, start: Start) -> Generator[None, None, Graph]:
         general = yield from self._built(Start(None, start.tree), only_steering=True)
         return (yield from self._built(start, only_steering=True)) if general.has_conditions else general
 
@@ -101,32 +101,32 @@ class Walks:
     def _interpreter(self, start: Start) -> Interpreter:
         return Interpreter(self._places, self.mission_time, start.initiator)
 
-    # Paths and results
+    # Paths and arrivals
 
     def paths(self, start: Start, routes: Iterator[list[Vertex]]) -> Iterator[Path]:
-        """What is collected along some routes of the start's outline."""
+        """What is collected along some routes of the start's routing."""
         return replay(self._interpreter(start), routes)
 
     def path_count(self, sequence: Definition) -> int:
         """A tree's paths count once, however many initiating events share it."""
         most: dict[Definition, int] = {}
         for start in self.starts_of(sequence):
-            most[start.tree] = max(most.get(start.tree, 0), self.outline(start).count(sequence.node))
+            most[start.tree] = max(most.get(start.tree, 0), self.routing(start).count(sequence.node))
         return sum(most.values())
 
-    def results(self) -> list[Result]:
-        return [result for start in self.starts for result in self.results_from(start)]
+    def arrivals(self) -> list[Arrival]:
+        return [each for start in self.starts for each in self.arrivals_from(start)]
 
-    def results_from(self, start: Start) -> list[Result]:
+    def arrivals_from(self, start: Start) -> list[Arrival]:
         """The sequences in which its paths end, in the order of their definitions."""
-        outline = self.outline(start)
-        ends = sorted(outline.ends, key=Definition.order)
-        return [Result(start, each, outline.paths_into(outline.ends[each])) for each in ends]
+        routing = self.routing(start)
+        ends = sorted(routing.ends, key=Definition.order)
+        return [Arrival(start, each, routing.paths_into(routing.ends[each])) for each in ends]
 
-    def results_of(self, consequence: Definition) -> tuple[list[Result], list[Gap]]:
-        """What a consequence or a group of them is the OR of. A sequence that is never reached has a count of 0."""
+    def arrivals_of(self, consequence: Definition) -> tuple[list[Arrival], list[Gap]]:
+        """The members of a consequence or group. A sequence that is never reached has a count of 0."""
         members, gaps = members_of(self.model, consequence)
-        results: list[Result] = []
+        arrivals: list[Arrival] = []
         for member in members:
             parts = content_of(member.node)
             if damage_of(member.node) or sorted(node.tag for node in parts) != [
@@ -144,26 +144,23 @@ class Walks:
             starts = [Start(initiator, tree) for tree in self.trees_of(initiator)]
             if not starts:
                 gaps.append(Gap(f"initiating event '{initiator.name}' starts no event tree", member.node))
-            results += [Result(start, sequence, self.outline(start).count(sequence.node)) for start in starts]
-        return list(dict.fromkeys(results)), gaps
-
-
-_latest: WeakKeyDictionary[Model, Walks] = WeakKeyDictionary()
+            arrivals += [
+                Arrival(start, sequence, self.routing(start).count(sequence.node)) for start in starts
+            ]
+        return list(dict.fromkeys(arrivals)), gaps
 
 
 def walks_of(model: Model, mission_time: float = DEFAULT_MISSION_TIME) -> Walks:
-    """Shared until an edit touches something that a walk may read. It does not keep the model alive."""
-    walks = _latest.get(model)
-    if walks is not None and walks.revision != model.revision:
-        changes = model.changes_for(walks)
-        if changes and all(map(_is_beside_walks, changes.touched | changes.removed)):
-            walks.revision, walks.dependence = model.revision, Dependence(walks.model)
-    if walks is None or (walks.revision, walks.mission_time) != (model.revision, mission_time):
-        walks = _latest[model] = Walks(cast(Model, proxy(model)), mission_time)
-        model.changes_for(walks)
-    return walks
+    """Shared until an edit touches something that a walk may read."""
+    return model.derived(Walks, mission_time, catch_up=_outlasts)
 
 
-def _is_beside_walks(unit: Unit) -> bool:
-    """If a name that a walk uses comes or goes with it, the unit that uses the name is touched too."""
-    return not unit.scope.is_event_tree and (unit.is_plain or unit.node.tag in _UNREAD_TAGS)
+def _outlasts(walks: Walks, changes: Changes) -> bool:
+    walks.dependence = Dependence(walks.model)
+    return bool(changes) and all(map(_is_unread, changes.touched | changes.removed))
+
+
+def _is_unread(unit: Unit) -> bool:
+    """Whether no walk reads it. When a name comes or goes, the units that use it count as touched too."""
+    is_constant_event = unit.node.tag == "define-basic-event" and not unit.names
+    return not unit.scope.is_event_tree and (is_constant_event or unit.node.tag in _UNREAD_TAGS)

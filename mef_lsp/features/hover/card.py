@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterable, Sequence
 
 from mef_lsp.analysis.probability.budget import Outcome
 from mef_lsp.analysis.probability.targets import Target
-from mef_lsp.analysis.values import format_number
 from mef_lsp.analysis.walk import walks_of
+from mef_lsp.base.numbers import format_number
 from mef_lsp.features.markup import Page, clipped, columns
 from mef_lsp.model.kinds import SCOPED, TREE_MEMBERS, Kind
 from mef_lsp.model.model import Model

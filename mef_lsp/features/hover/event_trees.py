@@ -114,10 +114,10 @@ def event_tree(card: Card, definition: Definition) -> None:
     card.paragraph(f"{counted(len(events), 'functional event')}, {counted(len(sequences), 'sequence')}")
     initiators = walks.initiators_of(definition)
     starts = [Start(each, definition) for each in initiators] or [Start(None, definition)]
-    outlines = list(dict.fromkeys(walks.outline(start) for start in starts[:_MOST_WALKS]))
-    totals = sorted({sum(map(each.paths_into, each.ends.values())) for each in outlines})
+    routings = list(dict.fromkeys(walks.routing(start) for start in starts[:_MOST_WALKS]))
+    totals = sorted({sum(map(each.paths_into, each.ends.values())) for each in routings})
     upstream = list(dict.fromkeys(start.tree for start in walks.starts_of(definition)))
-    linked = list(dict.fromkeys(tree for each in outlines for tree in each.trees[1:]))
+    linked = list(dict.fromkeys(tree for each in routings for tree in each.trees[1:]))
     facts = [f"started by {card.names(initiators)}" if initiators else "no initiating event starts it"]
     if others := [tree for tree in upstream if tree is not definition]:
         facts.append(f"reached through links from {card.names(others)}")
@@ -125,7 +125,7 @@ def event_tree(card: Card, definition: Definition) -> None:
     spread = f"from {counted(totals[0], 'path')} to " if len(totals) > 1 else ""
     facts.append(f"{spread}{counted(totals[-1], 'path')}{', through the linked trees' if linked else ''}")
     card.bullets(facts, len(facts))
-    card.warnings("Paths break off", (gap.reason for each in outlines for gap in each.cuts))
+    card.warnings("Paths break off", (gap.reason for each in routings for gap in each.cuts))
     card.table([(each.name, each.label) for each in events], _MOST_ROWS, "functional events")
 
 
@@ -147,7 +147,7 @@ def initiating_event(card: Card, definition: Definition) -> None:
     card.paragraph("" if trees else "It starts no event tree.")
     for tree in trees[:2]:
         start = Start(definition, tree)
-        results = walks.results_from(start)
+        results = walks.arrivals_from(start)
         paths = counted(sum(each.count for each in results), "path")
         card.paragraph(
             f"Starts event tree {card.named(tree)}: {paths} to {counted(len(results), 'sequence')}"
@@ -157,7 +157,7 @@ def initiating_event(card: Card, definition: Definition) -> None:
             for _, each, count in results
         ]
         card.table(rows, _MOST_ROWS, "sequences")
-        card.warnings("Paths break off", (gap.reason for gap in walks.outline(start).cuts))
+        card.warnings("Paths break off", (gap.reason for gap in walks.routing(start).cuts))
 
 
 def initiating_event_group(card: Card, definition: Definition) -> None:
@@ -175,7 +175,7 @@ def consequence(card: Card, definition: Definition) -> None:
         card.paragraph(f"Any of {counted(len(members), 'consequence')}:")
         card.table([(each.name, each.label) for each in members], 8, "consequences")
     else:
-        for (initiator, _), end, _ in card.walks.results_of(definition)[0][:1]:
+        for (initiator, _), end, _ in card.walks.arrivals_of(definition)[0][:1]:
             card.paragraph(
                 f"Sequence {card.named(end)}" + (f" after {card.named(initiator)}" if initiator else "")
             )

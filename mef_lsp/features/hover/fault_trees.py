@@ -14,10 +14,10 @@ from mef_lsp.analysis.values import (
     Evaluator,
     Value,
     content_of,
-    format_number,
     format_value,
 )
 from mef_lsp.analysis.walk.wording import faults_in
+from mef_lsp.base.numbers import format_number
 from mef_lsp.base.words import counted
 from mef_lsp.features.hover.card import MOST_ELEMENTS, Card, shortened
 from mef_lsp.model.kinds import Kind

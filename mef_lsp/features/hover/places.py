@@ -55,13 +55,13 @@ def _starts_reaching(card: Card, placed: Placement, holder: Node) -> list[Start]
     walks, tree = card.walks, placed.scope.definition
     assert tree is not None
     starts = walks.starts_of(tree)
-    if any(walks.outline(start).at(holder) for start in starts):
+    if any(walks.routing(start).at(holder) for start in starts):
         return starts
     unit = placed.unit
     while unit.parent is not None and not unit.definitions:
         unit = unit.parent
     for beginning in unit.definitions[:1]:
-        if walks.outline(Start(None, beginning)).at(holder):
+        if walks.routing(Start(None, beginning)).at(holder):
             card.paragraph(f"No walk comes here. This is from the beginning of {card.code(beginning.name)}.")
             return [Start(None, beginning)]
     return starts
@@ -78,7 +78,7 @@ def flavours_here(card: Card, placed: Placement) -> list[str] | None:
     if holder is None or tree is None:
         return []
     starts = card.walks.starts_of(tree)
-    if not any(card.walks.outline(start).has_flavours for start in starts):
+    if not any(card.walks.routing(start).has_flavours for start in starts):
         return None
     accounts, _ = accounts_of(card, starts, holder, Extent.THROUGH)
     paths = [path for account in accounts for path in account.paths]

@@ -14,7 +14,8 @@ from mef_lsp.analysis.walk.consequences import collected_by, expand
 from mef_lsp.analysis.walk.paths import Path, Setting, flattened, in_force, node_of
 from mef_lsp.analysis.walk.starts import opening_actions
 from mef_lsp.analysis.walk.wording import alternatives, doubts, path_formula, setting_text
-from mef_lsp.base.words import counted, number_text
+from mef_lsp.base.numbers import format_count
+from mef_lsp.base.words import counted
 from mef_lsp.features.hover.card import MOST_ELEMENTS, Card, shortened
 from mef_lsp.features.hover.state_table import state_table
 from mef_lsp.model.symbols import Definition
@@ -39,9 +40,9 @@ class Extent(Enum):
 
 
 class Account(NamedTuple):
-    """The paths to a place, for initiating events that do not differ there."""
+    """The paths to a place, shared by the initiating events whose paths there are the same."""
 
-    kin: list[list[Start]]  # in groups that no test tells apart anywhere
+    kin: list[list[Start]]  # grouped by the graph that they share
     total: int
     paths: list[Path]  # the first ones, for the first start
 
@@ -51,7 +52,7 @@ class Account(NamedTuple):
 
 
 def accounts_of(card: Card, starts: Sequence[Start], node: Node, extent: Extent) -> tuple[list[Account], int]:
-    """Also how many starts were not looked at."""
+    """The accounts of a node, and how many starts were left out."""
     walks = card.walks
     kin: dict[Start, list[Start]] = {}
     for start in starts:
@@ -59,13 +60,13 @@ def accounts_of(card: Card, starts: Sequence[Start], node: Node, extent: Extent)
     groups = list(kin.values())
     accounts: list[Account] = []
     for group in groups[:_MOST_WALKS]:
-        outline = walks.outline(group[0])
-        vertices = outline.at(node)
-        routes, total = outline.routes(vertices), outline.paths_into(vertices)
+        routing = walks.routing(group[0])
+        vertices = routing.at(node)
+        routes, total = routing.routes(vertices), routing.paths_into(vertices)
         if extent is Extent.ONWARD:
             routes, total = (
                 _onward(routes),
-                sum(outline.ways[each] * len(each.successors) for each in vertices),
+                sum(routing.ways[each] * len(each.successors) for each in vertices),
             )
         paths = list(walks.paths(group[0], islice(routes, MOST_PATHS)))
         if extent is Extent.BEFORE:
@@ -106,7 +107,7 @@ def write_accounts(
                 card,
                 account,
                 sequence,
-                is_part=account.total < card.walks.outline(account.starts[0]).count(sequence.node),
+                is_part=account.total < card.walks.routing(account.starts[0]).count(sequence.node),
             )
         # Flavours change what the formula means, so they come before an editor starts to scroll.
         write_notes(card, paths, _MOST_NOTES // len(shown), is_final=sequence is not None)
@@ -115,7 +116,7 @@ def write_accounts(
         card.paragraph(f"Left out: {counted(left, 'more initiating event')}.")
     reasons = [reason for each in shown for path in each.paths for reason in doubts(card.model, path.actions)]
     card.warnings("Incomplete", reasons)
-    cuts = [gap.reason for start in starts[:_MOST_WALKS] for gap in card.walks.outline(start).cuts]
+    cuts = [gap.reason for start in starts[:_MOST_WALKS] for gap in card.walks.routing(start).cuts]
     # Only through a named branch, sequence or tree could another path have come here.
     passed = (place for each in shown for place, _ in each.paths[0].steps[2:])
     if not shown or extent is Extent.BEFORE or any(place and place.definition for place in passed):
@@ -143,7 +144,7 @@ def _introduction(card: Card, account: Account, shown: int, *, is_final: bool) -
         words += f", and the same from {card.names(initiators[1:])}"
     if shown < account.total:
         first = "one is" if shown == 1 else f"{shown} are"
-        words += f". The first {first} shown, and {number_text(account.total - shown)} left out"
+        words += f". The first {first} shown, and {format_count(account.total - shown)} left out"
     return f"{words}:" if is_final else f"Collected so far on {words}:"
 
 

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator
 
 from mef_lsp.analysis import operators, values
 from mef_lsp.analysis.values import Evaluator, Fault, content_of, expression_of
+from mef_lsp.base.numbers import format_number
 from mef_lsp.base.words import counted
 from mef_lsp.checks.engine.check import Context
 from mef_lsp.checks.engine.diagnostic import Diagnostic, Related, Severity, at_tag, at_value
@@ -210,7 +211,7 @@ class NumberCheck:
         subject = f"the probability of {quoted(name)}" if name else f"the {holder.tag} of a CCF group"
         place, related = at_subject(expression), self._origin(expression, scope)
         if value.number is not None and is_outside:
-            shown = values.format_number(value.number)
+            shown = format_number(value.number)
             message = f"{subject} must lie in [0, 1], but is {shown}"
             if value.uses & values.MISSION_TIME:
                 message += f" at a mission time of {self._context.settings.mission_time:g} hours"

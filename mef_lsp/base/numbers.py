@@ -1,0 +1,27 @@
+"""Numbers as messages, hovers, diagrams and commands show them."""
+
+from __future__ import annotations
+
+
+def format_count(count: int) -> str:
+    if count.bit_length() < 200:
+        return f"{count:,}"
+    from decimal import Decimal
+
+    return f"about {Decimal(count):.5e}"
+
+
+def format_number(number: float) -> str:
+    """Six significant digits, but never a plain 1 for what is merely close to it."""
+    text = f"{number:.6g}"
+    return f"{number:.15g}" if text == "1" else text
+
+
+def format_probability(number: float) -> str:
+    """Three significant digits, but 0 and 1 only for what is exactly that."""
+    if number in (0, 1):
+        return str(int(number))
+    text = f"{number:.2e}"
+    if text != "1.00e+00" or number > 1:
+        return text
+    return f"1 − {1 - number:.2e}" if 1 - number > 1e-12 else "≈ 1"
