@@ -16,15 +16,15 @@ _STRING = r'''"""(?:[^\\]|\\.)*?"{3,5}|\'\'\'.*?'{3,5}|"(?:[^"\\\r\n]|\\.)*"|'[^
 _TOKEN = rf"""(?s)#[^\r\n]*|["']?([\w-]+)["']?[ \t]*=|({_STRING})"""
 
 
-class Entry(NamedTuple):
+class TomlPath(NamedTuple):
     setting: str  # 'files' or 'exclude'
     array: int  # where its setting starts, which tells one model's list from the next
     path: str
     span: Span  # with the quotes
 
 
-def entries(document: Document) -> list[Entry]:
-    """tomllib keeps no positions. This works on a half-typed file too."""
+def entries(document: Document) -> list[TomlPath]:
+    """The paths under `files` and `exclude`. Read from the text, since tomllib keeps no positions."""
     found, setting, array = [], "", 0
     for token in re.finditer(_TOKEN, document.text):
         if token[1]:
@@ -34,16 +34,16 @@ def entries(document: Document) -> list[Entry]:
                 path = tomllib.loads(f"path = {token[2]}")["path"]
             except ValueError:
                 continue
-            found.append(Entry(setting, array, path, Span(document, *token.span())))
+            found.append(TomlPath(setting, array, path, Span(document, *token.span())))
     return found
 
 
-def toml_string(text: str, like: Entry | None = None) -> str:
+def toml_string(text: str, like: TomlPath | None = None) -> str:
     is_literal = like is not None and like.span.text[0] == "'" and "'" not in text and text.isprintable()
     return f"'{text}'" if is_literal else json.dumps(text, ensure_ascii=False)
 
 
-def add_after(entry: Entry, paths: Sequence[str]) -> Edit:
+def add_after(entry: TomlPath, paths: Sequence[str]) -> Edit:
     document, start, end = entry.span
     before = document.text[document.lines.line_start(document.lines.line_of(start)) : start]
     gap = " " if before.strip() else document.newline + before

@@ -15,7 +15,7 @@ def picks_a_part(link: Link) -> bool:
 
 
 class Sharing:
-    """Good until the workspace changes."""
+    """Finds every model and placement that an edit of some text would affect. Drop it when the workspace changes."""
 
     def __init__(self, workspace: Workspace) -> None:
         self.workspace = workspace
@@ -39,7 +39,7 @@ class Sharing:
 
 
 class WideSharing(Sharing):
-    """Also covers what an XPointer leaves out of every model, by taking that file as a model of its own."""
+    """Where XPointers load only parts of a file, also takes the whole file as a model, so that no part is missed."""
 
     def _find(self, key: str) -> list[Model]:
         models = super()._find(key)

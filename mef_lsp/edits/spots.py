@@ -35,7 +35,7 @@ class Spot(NamedTuple):
         return layout.before(blocks) if self.is_before else layout.after(blocks)
 
     def scopes(self, sharing: Sharing, tag: str) -> list[tuple[Model, Scope]]:
-        """Every place that an element put here would have. None if it is unsafe, or some link would leave it out."""
+        """The scopes that a new element would join. Empty if it cannot safely go here, or a link would leave it out."""
         holder = self.node if self.is_inside else self.node.parent
         if holder is None or holder.flags & (FROM_ENTITY | BROKEN_TAG):
             return []
@@ -59,7 +59,7 @@ def _takes_a_sibling(model: Model, node: Node, tag: str) -> bool:
 
 
 def model_roots(model: Model, first: str) -> Iterator[Node]:
-    """The root elements that stand at model level: that of one file, of the model's root files, then the rest."""
+    """The <opsa-mef> elements that stand at model level: that of `first`, those of the root files, then the rest."""
     for key in dict.fromkeys([first, *model.roots, *model.documents]):
         for top in model.documents[key].root.children[:1] if key in model.documents else ():
             placed = model.placements(top)

@@ -15,8 +15,8 @@ from mef_lsp.syntax.tags import Attribute
 from mef_lsp.syntax.tree import Node, Span
 
 
-class Entry(NamedTuple):
-    """Both parts are the schema's words, never the model's."""
+class Explained(NamedTuple):
+    """Both parts come from the schema and not from the model, so they need no escaping."""
 
     term: str
     explanation: str
@@ -24,16 +24,16 @@ class Entry(NamedTuple):
 
 class Help(NamedTuple):
     span: Span
-    entries: list[Entry]
-    details: list[Entry]  # a list under the entries: arguments, or values
+    terms: list[Explained]
+    details: list[Explained]  # a list under the terms: arguments, or values
 
     def render(self, *, markdown: bool) -> str:
-        def line(entry: Entry) -> str:
-            term = f"`{entry.term}`" if markdown else entry.term
-            return f"{term}: {entry.explanation}" if entry.explanation else term
+        def line(each: Explained) -> str:
+            term = f"`{each.term}`" if markdown else each.term
+            return f"{term}: {each.explanation}" if each.explanation else term
 
-        details = "\n".join(f"- {line(entry)}" for entry in self.details)
-        return "\n\n".join(filter(None, [*map(line, self.entries), details]))
+        details = "\n".join(f"- {line(each)}" for each in self.details)
+        return "\n\n".join(filter(None, [*map(line, self.terms), details]))
 
 
 def element_help(model: Model, document: Document, offset: int, profile: str = "standard") -> Help | None:
@@ -52,11 +52,11 @@ def element_help(model: Model, document: Document, offset: int, profile: str = "
         return _on_attribute(node, element, attribute)
     known, value = element.attributes.get(attribute.name), node.get(attribute.name) or ""
     meaning = known.datatype.values.get(value) if known else None
-    entries = [Entry(value, meaning)] if meaning else role
-    return Help(node.value_span(attribute.name), entries, []) if entries else None
+    terms = [Explained(value, meaning)] if meaning else role
+    return Help(node.value_span(attribute.name), terms, []) if terms else None
 
 
-def argument_role(model: Model, node: Node, profile: str) -> list[Entry]:
+def argument_role(model: Model, node: Node, profile: str) -> list[Explained]:
     """What an element stands for in its parent, as the second argument of GLM is the failure rate."""
     parent = node.parent
     element = element_type(model, parent, profile) if parent and parent.parent else None
@@ -64,22 +64,22 @@ def argument_role(model: Model, node: Node, profile: str) -> list[Entry]:
         return []
     arguments = arguments_of(parent)
     argument = call_of(element, len(arguments), arguments.index(node)).argument if node in arguments else None
-    return [Entry(f"{argument.name} of {element.tag}", argument.documentation)] if argument else []
+    return [Explained(f"{argument.name} of {element.tag}", argument.documentation)] if argument else []
 
 
-def _on_element(span: Span, node: Node, element: ElementType, role: list[Entry]) -> Help:
+def _on_element(span: Span, node: Node, element: ElementType, role: list[Explained]) -> Help:
     if not element.signatures:
-        return Help(span, [*role, Entry(f"<{element.tag}>", element.documentation)], [])
+        return Help(span, [*role, Explained(f"<{element.tag}>", element.documentation)], [])
     count = len(arguments_of(node))
     signature = element.signatures[call_of(element, count, max(count - 1, 0)).form]
-    details = [Entry(argument_name(argument), argument.documentation) for argument in signature]
-    return Help(span, [*role, Entry(written(element.tag, signature), element.documentation)], details)
+    details = [Explained(argument_name(argument), argument.documentation) for argument in signature]
+    return Help(span, [*role, Explained(written(element.tag, signature), element.documentation)], details)
 
 
 def _on_attribute(node: Node, element: ElementType, attribute: Attribute) -> Help | None:
     known = element.attributes.get(attribute.name)
     if known is None:
         return None
-    values = [Entry(value, meaning) for value, meaning in known.datatype.values.items() if meaning]
+    values = [Explained(value, meaning) for value, meaning in known.datatype.values.items() if meaning]
     span = Span(node.document, attribute.start, attribute.name_end)
-    return Help(span, [Entry(known.name, known.documentation)], values)
+    return Help(span, [Explained(known.name, known.documentation)], values)

@@ -13,7 +13,7 @@ from mef_lsp import grammar
 from mef_lsp.syntax.document import Document
 from mef_lsp.syntax.markup import MarkupScanner
 from mef_lsp.syntax.tags import XML_SPACE, SyntaxFault
-from mef_lsp.syntax.tree import ENTITY_TAG, FROM_ENTITY, HAS_TEXT, SKIMMED, XFALLBACK_TAG, Node, offset_of
+from mef_lsp.syntax.tree import ENTITY_TAG, FROM_ENTITY, HAS_TEXT, XFALLBACK_TAG, Node, offset_of
 
 DEFAULT_INDENT = "  "
 
@@ -91,7 +91,7 @@ class Formatter:
         end = len(text) if end is None else end
         if document.root.flags & HAS_TEXT:
             return  # an external entity that holds text
-        position, depth = self._entry(start)
+        position, depth = self._starting_point(start)
         beginning = int(text.startswith("\ufeff"))
         gap_start = position = max(position, beginning)
         just_opened = False
@@ -124,20 +124,20 @@ class Formatter:
             if wanted != rest and (end == len(text) or end > gap_start):
                 yield _narrowed(gap_start, rest, wanted)
 
-    def _entry(self, offset: int) -> tuple[int, int]:
-        """The start and depth of an element that begins shortly before an offset, to save reading all before it."""
+    def _starting_point(self, offset: int) -> tuple[int, int]:
+        """Where to start reading: the offset and depth of an element that begins shortly before `offset`."""
         node, start, depth = self._document.root, 0, -1
-        entry = 0, 0
-        while not node.flags & SKIMMED and (depth < 0 or not _is_verbatim(node)):
+        point = 0, 0
+        while node.coarse_children and (depth < 0 or not _is_verbatim(node)):
             index = bisect_left(node.children, offset - start, key=offset_of) - 1
             # One that has ended by then, so that the white space after it is seen too.
             if index > 0 and not node.children[index - 1].flags & FROM_ENTITY:
-                entry = start + node.children[index - 1].offset, depth + 1
+                point = start + node.children[index - 1].offset, depth + 1
             if index < 0 or node.children[index].flags & FROM_ENTITY:
                 break
             node, depth = node.children[index], depth + 1
             start += node.offset
-        return entry
+        return point
 
     def _brings_elements(self, name: str) -> bool:
         entity = self._document.entities.get(name)
@@ -185,7 +185,7 @@ class Formatter:
 
 
 def _narrowed(start: int, old: str, new: str) -> Replacement:
-    """Leaves the line breaks out where they stay, so that the editor's marks and cursors do."""
+    """Replaces only the indentation if the line breaks are the same, so that the editor's cursors do not move."""
     kept = len(old.rstrip(" \t"))
     if not new.startswith(old[:kept]) or new[kept - 1 : kept + 1] == "\r\n":
         kept = 0

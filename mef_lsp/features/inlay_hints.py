@@ -8,14 +8,14 @@ from typing import NamedTuple
 from mef_lsp.analysis import values
 from mef_lsp.analysis.values import Evaluator, format_value
 from mef_lsp.base.numbers import format_number
-from mef_lsp.features.scanning import Place, defined_at, elements, is_written_here, places, plain_references
 from mef_lsp.model.kinds import ANNOTATION_TAGS
+from mef_lsp.model.meanings import referring_tags
 from mef_lsp.model.model import Model
-from mef_lsp.model.references import is_ccf_member, reference_of
+from mef_lsp.model.scanning import elements, is_written_here, placements_in
 from mef_lsp.model.symbols import Definition
 from mef_lsp.syntax.document import Document
 from mef_lsp.syntax.tags import excerpt
-from mef_lsp.syntax.tree import BROKEN_TAG, SKIMMED, Node
+from mef_lsp.syntax.tree import Node
 
 _LONGEST_LABEL = 60
 _LITERALS = frozenset({"float", "int", "bool", "constant"})
@@ -31,31 +31,7 @@ class Hint(NamedTuple):
 
 
 def label_hints(models: Sequence[Model], document: Document, start: int, end: int) -> Iterator[Hint | None]:
-    for node, offset, _ in elements(document, start, end):
-        yield None
-        if not node.attrs or not is_written_here(node) or node.flags & BROKEN_TAG:
-            continue
-        standing = places(models, node)
-        if node.flags & SKIMMED:
-            bound = [(model, placed.unit.targets) for model, placed in standing if placed.unit.node is node]
-            for index, found in enumerate(plain_references(node, offset)):
-                if start <= found.end() <= end:
-                    meant = [(model, each[index]) for model, each in bound if index < len(each)]
-                    yield _label_hint(found.end(), meant)
-        elif start <= offset + node.head <= end and not node.tag.startswith("define-"):
-            yield _label_hint(offset + node.head, [(place[0], _named_by(place)) for place in standing])
-
-
-def _named_by(place: Place) -> Definition | None:
-    model, (unit, node) = place
-    if is_ccf_member(node):
-        return defined_at(place[1])
-    reference = reference_of(node)
-    if reference is None:
-        return None
-    resolution = model.resolve(reference, unit.scope)
-    is_one_of_many = node.tag == "test-functional-event" and len(resolution.candidates) > 1
-    return None if is_one_of_many else resolution.target
+    return (found and _label_hint(*found) for found in referring_tags(models, document, start, end))
 
 
 def _label_hint(offset: int, meant: Sequence[tuple[Model, Definition | None]]) -> Hint | None:
@@ -85,7 +61,7 @@ def value_hints(
             continue
         found = [
             (evaluators[model].value(placed.node, placed.scope), model)
-            for model, placed in places(models, node)
+            for model, placed in placements_in(models, node)
         ]
         shown = {format_value(value) for value, _ in found if value.number is not None}
         if len(shown) == 1:
@@ -94,7 +70,7 @@ def value_hints(
 
 
 def _is_computed(node: Node) -> bool:
-    if node.flags & SKIMMED or node.is_broken or not is_written_here(node) or node.parent is None:
+    if node.is_broken or not is_written_here(node) or node.parent is None:
         return False
     if node.tag in ("parameter", "system-mission-time", "mission-time"):
         return True

@@ -12,9 +12,9 @@ from mef_lsp.analysis.probability.targets import Target
 from mef_lsp.analysis.walk import Walks
 from mef_lsp.base.numbers import format_probability
 from mef_lsp.features.occurrences import Occurrence, distinct, uses
-from mef_lsp.features.scanning import defined_at, elements, is_written_here, name_range, places
 from mef_lsp.model.kinds import PATH_CONTAINERS, Kind
 from mef_lsp.model.model import Model
+from mef_lsp.model.scanning import defined_at, elements, is_written_here, name_range, placements_in
 from mef_lsp.model.symbols import Definition
 from mef_lsp.syntax.document import Document
 from mef_lsp.syntax.tags import excerpt
@@ -57,7 +57,7 @@ class Paths(NamedTuple):
 
 
 def subjects_of(models: Sequence[Model], node: Node) -> Subjects:
-    return [(model, found) for model, placed in places(models, node) if (found := defined_at(placed))]
+    return [(model, found) for model, placed in placements_in(models, node) if (found := defined_at(placed))]
 
 
 def lenses(models: Sequence[Model], document: Document) -> Iterator[Lens | None]:

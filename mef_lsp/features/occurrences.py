@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
-from mef_lsp.features.scanning import defined_at, plain_parts, plain_references
 from mef_lsp.model.kinds import PATH_CONTAINERS
+from mef_lsp.model.meanings import ASSIGNS, spans_naming
 from mef_lsp.model.model import Model
-from mef_lsp.model.paths import segments
 from mef_lsp.model.resolver import Resolution
+from mef_lsp.model.scanning import defined_at
 from mef_lsp.model.sites import DefinitionSite, ReferenceSite, StateSite, sites_at
 from mef_lsp.model.symbols import Definition
 from mef_lsp.model.units import Unit
@@ -91,34 +91,8 @@ def uses(model: Model, definition: Definition) -> Iterator[Occurrence | None]:
 
 
 def uses_in(model: Model, unit: Unit, wanted: set[Definition]) -> Iterator[Occurrence | None]:
-    remarks = dict(model.remarks.get(unit, ()))
-    if unit.is_plain and not any(each.target is None and each.candidates for each in remarks.values()):
-        node = unit.node
-        for index, (found, target) in enumerate(
-            zip(plain_references(node, node.start), unit.targets, strict=False)
-        ):
-            if target is None and "." in found[1]:
-                break
-            if target in wanted or (target and "." in found[1]):
-                assert target is not None
-                for start, end, part in plain_parts(found, target):
-                    if part in wanted:
-                        yield Occurrence(Span(node.document, start, end))
-            elif index % 50 == 0:
-                yield None
-        else:
-            return
-    names = {each.name for each in wanted}
-    for reference in unit.references():
-        yield None
-        if reference.name not in names and "." not in reference.name:
-            continue
-        resolution = model.resolve(reference, unit.scope)
-        tag = reference.node.tag
-        for segment in segments(reference, resolution, unit.scope):
-            meant = resolution.candidates if tag == "test-functional-event" else ()
-            if not wanted.isdisjoint((*segment.definitions, *meant)):
-                yield Occurrence(segment.span, is_assignment=tag.startswith("set-"))
+    for found in spans_naming(model, unit, wanted):
+        yield found and Occurrence(found[0], is_assignment=found[1] == ASSIGNS)
 
 
 def _of_undefined(model: Model, name: str, resolution: Resolution) -> Iterator[Occurrence | None]:
@@ -129,14 +103,9 @@ def _of_undefined(model: Model, name: str, resolution: Resolution) -> Iterator[O
             for index, other in remarks
             if unit.names[index] == name and not other.wanted.isdisjoint(resolution.wanted)
         ]
-        if not indices:
-            yield None
-        elif unit.is_plain:
-            found = list(plain_references(unit.node, unit.node.start))
-            yield from (Occurrence(Span(unit.node.document, *found[index].span(1))) for index in indices)
-        else:
-            references = unit.references()
-            yield from (Occurrence(references[index].span) for index in indices)
+        yield None
+        for anchor, start, end, *_ in unit.mentions(indices) if indices else ():
+            yield Occurrence(Span(anchor.document, anchor.start + start, anchor.start + end))
 
 
 def _of_state(model: Model, site: StateSite) -> Iterator[Occurrence | None]:

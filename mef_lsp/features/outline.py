@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from mef_lsp.features.scanning import elements, name_range
 from mef_lsp.model.kinds import DEFINED_BY
 from mef_lsp.model.model import Model
 from mef_lsp.model.references import is_ccf_member
+from mef_lsp.model.scanning import elements, name_range
 from mef_lsp.model.symbols import label_of
 from mef_lsp.syntax.document import Document
-from mef_lsp.syntax.tree import SKIMMED, Node
+from mef_lsp.syntax.tree import Node
 
 # Some clients' JSON parsers stop at 128 levels, and each level of the outline takes two.
 _DEEPEST = 58
@@ -19,8 +19,8 @@ _SECTIONS = ("model-data", "initial-state")
 _END_STATES = ("sequence", "branch")
 
 
-class Entry(NamedTuple):
-    depth: int  # at most one more than that of the entry before
+class Heading(NamedTuple):
+    depth: int  # at most one more than that of the heading before
     tag: str
     name: str
     detail: str
@@ -30,24 +30,23 @@ class Entry(NamedTuple):
     name_end: int
 
 
-def outline(models: Sequence[Model], document: Document) -> Iterator[Entry | None]:
-    """In the order of the text."""
+def outline(models: Sequence[Model], document: Document) -> Iterator[Heading | None]:
+    """In the order of the text, with None for each element that has no heading."""
     open_depths: list[int] = []
     for node, start, depth in elements(document):
         while open_depths and open_depths[-1] >= depth:
             open_depths.pop()
         level, tag = min(len(open_depths), _DEEPEST), node.tag
         end = start + node.length
-        if node.flags & SKIMMED:
-            yield Entry(level, tag, node.attrs["name"], label_of(node), start, end, *name_range(node, start))
-            continue
         if tag in DEFINED_BY or tag == "define-phase" or is_ccf_member(node):
             name = _one_line(node.get("name")) or f"(unnamed {tag.removeprefix('define-').replace('-', ' ')})"
-            yield Entry(level, tag, name, label_of(node), start, end, *name_range(node, start))
+            yield Heading(level, tag, name, label_of(node), start, end, *name_range(node, start))
         elif tag in _SECTIONS:
-            yield Entry(level, tag, tag, "", start, end, *node.tag_span[1:])
+            yield Heading(level, tag, tag, "", start, end, *node.tag_span[1:])
         elif tag == "path":
-            yield Entry(level, tag, *_describe_path(models, node), start, end, *node.value_span("state")[1:])
+            yield Heading(
+                level, tag, *_describe_path(models, node), start, end, *node.value_span("state")[1:]
+            )
         else:
             yield None
             continue
@@ -59,7 +58,7 @@ def _one_line(text: str | None) -> str:
 
 
 def _describe_path(models: Sequence[Model], path: Node) -> tuple[str, str]:
-    """A fork has no entry of its own, which halves the depth: its paths carry its name."""
+    """A fork has no heading of its own, which halves the depth: its paths carry its name."""
     name = _one_line(path.get("state")) or "(no state)"
     details = []
     fork = path.parent

@@ -1,15 +1,15 @@
-"""Cuts a file into stretches, and tells which of them read and resolve just as they did before an edit."""
+"""Cuts a file into stretches, each with a signature, so that tokens are made again only where an edit matters."""
 
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterator, Sequence
 from typing import NamedTuple
 
-from mef_lsp.features.scanning import places
 from mef_lsp.model.model import Model
+from mef_lsp.model.scanning import placements_in
 from mef_lsp.model.units import Unit
 from mef_lsp.syntax.document import Document
-from mef_lsp.syntax.tree import FROM_ENTITY, SKIMMED, Node
+from mef_lsp.syntax.tree import FROM_ENTITY, Node
 
 _LONGEST = 30_000  # characters
 # A stretch ends at about one sibling in so many, chosen by identity, so that an insertion moves no other end.
@@ -41,9 +41,9 @@ def stretches(models: Sequence[Model], document: Document) -> Iterator[Stretch]:
 
 
 def _inside(models: Sequence[Model], parent: Node, base: int) -> Iterator[Stretch | tuple[Node, int]]:
-    """Its start tag, runs of small children, and each large child with its offset."""
+    """Stretches for its start tag and for runs of small children. A large child is left to the caller to enter."""
     text = parent.document.text
-    holders = [placed.unit for _, placed in places(models, parent)]
+    holders = [placed.unit for _, placed in placements_in(models, parent)]
     if not all(unit.node is parent and unit.children is not None for unit in holders):
         holders = []
     if parent.head:
@@ -56,7 +56,7 @@ def _inside(models: Sequence[Model], parent: Node, base: int) -> Iterator[Stretc
         return _signed(text, start, end, units)
 
     for node in parent.children:
-        is_large = node.length > _LONGEST and not node.flags & (FROM_ENTITY | SKIMMED)
+        is_large = node.length > _LONGEST and not node.flags & FROM_ENTITY and node.coarse_children
         if run and (is_large or not hash(node) % _SIBLINGS or node.offset - run[0].offset > _LONGEST):
             yield finished()
         if is_large:
@@ -68,7 +68,7 @@ def _inside(models: Sequence[Model], parent: Node, base: int) -> Iterator[Stretc
 
 
 def _units(holders: list[Unit], nodes: list[Node]) -> list[Unit]:
-    """All those in and below some children of a container, or none if a child has no unit."""
+    """The units of some children of a container, and all below them. Empty if one of the children has no unit."""
     units: list[Unit] = []
     for holder in holders:
         children = holder.children or {}

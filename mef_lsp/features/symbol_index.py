@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import html
-import re
 from array import array
 from collections.abc import Iterator
 from contextlib import suppress
 
 from mef_lsp.features.positions import Positions
-from mef_lsp.model.kinds import CONTAINERS, DEFINED_BY, SCOPED, TREE_MEMBERS, Kind
+from mef_lsp.model import written
+from mef_lsp.model.kinds import Kind
 from mef_lsp.model.links import Address
 from mef_lsp.syntax.encoding import decode
 from mef_lsp.syntax.lines import PositionEncoding
@@ -20,22 +19,6 @@ from mef_lsp.workspace.workspace import Workspace
 _PAGE_SIZE = 200
 _LONGEST_LABEL = 300
 _DEEPEST = 64
-_NESTED = SCOPED | TREE_MEMBERS | {Kind.COMPONENT}
-_TAG_REST = r"""((?:[^<>"']++|"[^<"]*+"|'[^<']*+')*+)"""
-_LABEL = r"(?:\s*+(?:<!--(?:[^-<]|-(?!-))*+-->\s*+)*+<label\s*+>((?:[^<]++|<!\[CDATA\[[^\]]*+\]\]>)*+))?"
-_MARKUP = (
-    rf"<(?:(define-[\w-]++|(?:[\w-]++:)?include(?![\w-])){_TAG_REST}(?:(?<!/)>{_LABEL})?"
-    r"|/define-(fault-tree|component|event-tree)|members\s*+>((?:[^<]++|<(?!/members|/?define-|members))*+)"
-    r"|!--.*?(?:-->|\Z)|!\[CDATA\[.*?(?:\]\]>|\Z)"
-    r"""|!ENTITY\s++([^\s%]++)\s++(?:SYSTEM|PUBLIC\s++(?:"[^"]*+"|'[^']*+'))\s++["']([^"']*+))"""
-)
-_markup = re.compile(_MARKUP, re.DOTALL).finditer
-# A pattern that can start at two characters is searched far more slowly, so this one is kept for need.
-_markup_or_entity = re.compile(rf"{_MARKUP}|&([\w.-]++);", re.DOTALL).finditer
-_name = re.compile(r"""\sname\s*+=\s*+["']\s*+([^"']*)""").search
-_member = re.compile(r"""(?s)<!--.*?(?:-->|\Z)|<basic-event\s++name\s*+=\s*+["']\s*+([^"'<]*)""").finditer
-_path = re.compile(r"""\s(file|href)\s*+=\s*+(?:"([^"]*)|'([^']*))""").search
-_cdata = re.compile(r"<!\[CDATA\[([^\]]*)\]\]>").split
 
 Entities = dict[str, Address]
 
@@ -43,21 +26,42 @@ Entities = dict[str, Address]
 class Page:
     """Some definitions of one file. An object for each would take five times the memory."""
 
-    __slots__ = ("key", "kinds", "places", "rows")
+    __slots__ = ("key", "kinds", "ranges", "rows")
 
     def __init__(self, key: str) -> None:
         self.key = key
         self.rows = ""  # a line for each: name, container's path and label, parted by tabs
         self.kinds: list[Kind] = []
-        self.places = array("I")  # four for each: line and column of the name's start and end
+        self.ranges = array("I")  # four for each: line and column of the name's start and end
 
 
 class _Listing:
     def __init__(self, version: object) -> None:
         self.version = version
         self.pages: list[Page] = []
-        self.links: list[tuple[Address, str]] = []  # with the path of the container in which each stands
+        self.links: list[written.WrittenLink] = []
         self.entities: Entities = {}
+
+    def read(self, key: str, text: str, prefix: str, positions: Positions) -> Iterator[None]:
+        page, rows = Page(key), []
+        for found in written.read(text, key, prefix, self.entities):
+            yield None
+            if isinstance(found, written.WrittenLink):
+                self.links.append(found)
+            elif found:
+                kind, name, start, end, container, _, label = found
+                page.kinds.append(kind)
+                page.ranges.extend(positions.at(start) + positions.at(end))
+                rows.append(f"{name}\t{container}\t{label and written.one_line(label)[:_LONGEST_LABEL]}")
+                if len(rows) == _PAGE_SIZE:
+                    self._add(page, rows)
+                    page, rows = Page(key), []
+        if rows:
+            self._add(page, rows)
+
+    def _add(self, page: Page, rows: list[str]) -> None:
+        page.rows = "\n".join(rows)
+        self.pages.append(page)
 
 
 class SymbolIndex:
@@ -117,72 +121,5 @@ class SymbolIndex:
         text = document.text if document else decode(data).text if is_whole else ""
         del data
         listing.entities = dict(entities)
-        yield from _Reader(listing, key, text, prefix, encoding).read()
+        yield from listing.read(key, text, prefix, Positions(text, encoding))
         self._listings[key, prefix] = listing
-
-
-class _Reader:
-    def __init__(
-        self, listing: _Listing, key: str, text: str, prefix: str, encoding: PositionEncoding
-    ) -> None:
-        self._listing = listing
-        self._text = text
-        self._positions = Positions(text, encoding)
-        self._containers = [prefix]
-        self._page = Page(key)
-        self._rows: list[str] = []
-
-    def read(self) -> Iterator[None]:
-        text, listing, key = self._text, self._listing, self._page.key
-        has_entities = listing.entities or text.find("<!ENTITY", 0, 1 << 20) >= 0
-        for found in (_markup_or_entity if has_entities else _markup)(text):
-            yield None
-            tag, attributes, label, closed, members, entity, system, *used = found.groups()
-            if tag in DEFINED_BY:
-                self._definition(DEFINED_BY[tag], found, label or "")
-            elif closed and len(self._containers) > 1:
-                self._containers.pop()
-            elif members:
-                for member in _member(text, *found.span(5)):
-                    if member[1]:
-                        self._add(Kind.BASIC_EVENT, member, self._containers[-1], "")
-            elif entity:
-                listing.entities.setdefault(entity, Address(key, system, True))
-            elif tag and tag.endswith("include") and (path := _path(attributes)):
-                address = Address(key, _plain_text(path[2] or path[3] or ""), path[1] == "href")
-                listing.links.append((address, self._containers[-1]))
-            elif used and used[0] in listing.entities:
-                listing.links.append((listing.entities[used[0]], self._containers[-1]))
-        self._turn_page()
-
-    def _definition(self, kind: Kind, tag: re.Match[str], label: str) -> None:
-        container = self._containers[-1] if kind in _NESTED else ""
-        named = _name(self._text, *tag.span(2))
-        name = self._add(kind, named, container, label) if named else ""
-        if kind in CONTAINERS and not tag[2].endswith("/"):
-            self._containers.append(f"{container}.{name}" if container else name)
-
-    def _add(self, kind: Kind, named: re.Match[str], container: str, label: str) -> str:
-        name = _plain_text(named[1])
-        if name:
-            start, page = named.start(1), self._page
-            page.kinds.append(kind)
-            page.places.extend(self._positions.at(start) + self._positions.at(start + len(named[1].rstrip())))
-            self._rows.append(f"{name}\t{container}\t{label and _plain_text(label)[:_LONGEST_LABEL]}")
-            if len(self._rows) == _PAGE_SIZE:
-                self._turn_page()
-        return name
-
-    def _turn_page(self) -> None:
-        if self._rows:
-            self._page.rows = "\n".join(self._rows)
-            self._listing.pages.append(self._page)
-            self._page, self._rows = Page(self._page.key), []
-
-
-def _plain_text(written: str) -> str:
-    if "&" in written or "<" in written:
-        written = "".join(
-            each if index % 2 else html.unescape(each) for index, each in enumerate(_cdata(written))
-        )
-    return " ".join(written.split())

@@ -100,7 +100,7 @@ class Search:
             if page not in rows:
                 rows[page] = page.rows.split("\n")
             name, container, label = rows[page][index].split("\t")
-            place = tuple(page.places[4 * index : 4 * index + 4])
+            place = tuple(page.ranges[4 * index : 4 * index + 4])
             needs = self._needs(name.casefold(), f"{container}.{name}".casefold(), label.casefold())
             if (page.key, place, container) not in seen:
                 seen.add((page.key, place, container))

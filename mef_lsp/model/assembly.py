@@ -40,24 +40,37 @@ def _shape(node: Node) -> tuple[object, ...]:
 
 
 class Assembly:
+    """A model's tree of units, kept in step with its files.
+
+    `update` goes down from the root files, through containers and links, and compares each container's nodes with
+    those it had. A node that the parser took over is the same object, so it keeps its unit, and is not entered
+    unless a link lies below it. A new node gets a new unit, except that a container whose tag, name and role are
+    unchanged moves to its new node and keeps its children. `Declarations` is told of each unit that comes, moves or
+    goes, and the `Changes` record them. References are left to `Bindings`.
+
+    Every link is followed again by each `update`, since any of them may now lead elsewhere. `update_leaves` spares
+    that while the typing is in a leaf: a file that links nothing, and is linked once and whole.
+    """
+
     def __init__(self, files: Files, declarations: Declarations, root_scope: Scope) -> None:
         self._files = files
         self._declarations = declarations
         self._root_scope = root_scope
         self.top = Unit(Document("", "", MEF_DIALECT).root, root_scope, None, None)
         self.top.children = {}
-        self.units: dict[Node, list[Unit]] = {}
+        self.units: dict[Node, list[Unit]] = {}  # several where a file is linked into several containers
         self.general_units: dict[Unit, None] = {}
-        self.grafts: dict[Node, list[Graft]] = {}
+        self.grafts: dict[Node, list[Graft]] = {}  # by the node that each copies
         self.walk = LinkWalk(files)
-        self.order_changed = False
+        self.order_changed = False  # whether the last update loaded the files in another order
         self._splices: dict[tuple[Node, Unit], Splice] = {}
+        # What is loaded into which scope, in order: the key of a whole file, or a node that a pointer picked.
         self._placed: dict[tuple[object, Scope], None] = {}
-        # Files that hold no link and are loaded whole: the unit of the link to each, and its index in `walk.links`.
+        # For each leaf: the unit of the link to it, and its index in `walk.links`.
         self._leaves: dict[str, tuple[Unit, int]] = {}
 
     def update_leaves(self, edited: list[str], changes: Changes) -> bool:
-        """Follow typing without a walk over every link, if it cannot change what is loaded where."""
+        """Follow edits that are all in leaves. Otherwise do nothing and return False."""
         walk = self.walk
         documents = [self._files.document(key) for key in edited if key in walk.reached]
         if not all(each is not None and self._is_leaf(each) for each in documents):
@@ -101,12 +114,11 @@ class Assembly:
             if self._place(node.document.key, unit.scope):
                 self.walk.enter(node.document)
                 self.walk.reached[node.document.key] += 1
-                return self._first_time(node.children)
+                return self._without_repeats(node.children)
             return ()
         if node.tag in grammar.LINK_TAGS:
             return self._linked(unit)
-        # A file linked into several containers brings its whole fault trees once.
-        return self._first_time(node.children) if node.tag in MODEL_TAGS else node.children
+        return self._without_repeats(node.children) if node.tag in MODEL_TAGS else node.children
 
     def _linked(self, unit: Unit) -> Sequence[Node]:
         link = self.walk.follow(
@@ -116,18 +128,19 @@ class Assembly:
             self._place(link.document.key, unit.scope)
             if not link.document.links:
                 self._leaves[link.document.key] = unit, len(self.walk.links) - 1
-            return self._first_time(link.nodes)
+            return self._without_repeats(link.nodes)
         picked = [
             node for node in link.nodes if node.tag in MODEL_LEVEL_TAGS or self._place(node, unit.scope)
         ]
-        return self._first_time(picked)
+        return self._without_repeats(picked)
 
     def _place(self, what: object, scope: Scope) -> bool:
         is_new = (what, scope) not in self._placed
         self._placed[what, scope] = None
         return is_new
 
-    def _first_time(self, nodes: Sequence[Node]) -> Sequence[Node]:
+    def _without_repeats(self, nodes: Sequence[Node]) -> Sequence[Node]:
+        """Drops the whole fault trees, event trees and model data that this walk has loaded already."""
         taken = self.walk.at_model_level
         whole = [node for node in nodes if node.tag in MODEL_LEVEL_TAGS]
         repeated = taken.intersection(whole)
@@ -135,6 +148,7 @@ class Assembly:
         return [node for node in nodes if node not in repeated] if repeated else nodes
 
     def _spliced(self, unit: Unit, nodes: Sequence[Node], holders: set[Node]) -> Sequence[Node]:
+        """Replaces each definition that holds a link by a copy with the linked content in its place."""
         opaque = {
             node
             for node in holders.intersection(nodes)
@@ -150,10 +164,11 @@ class Assembly:
             splice = Splice(node, self.walk, lambda node=node: [*_chain(unit), node.document.key])  # type: ignore[misc]
             old = self._old_splices.get((node, unit))
             kept = self._splices[node, unit] = old if old and old.same_as(splice) else splice
-            found += [kept.root, *self._first_time(list(dict.fromkeys(splice.lifted)))]
+            found += [kept.root, *self._without_repeats(list(dict.fromkeys(splice.lifted)))]
         return found
 
     def _fill(self, unit: Unit, nodes: Sequence[Node]) -> Steps:
+        """Make `nodes` the content of a container or link. Yields a step for each child that must be entered."""
         children = unit.children
         assert children is not None
         holders: set[Node] = set()
@@ -199,7 +214,10 @@ class Assembly:
                 self._changes.touched.add(link.host)
 
     def _retire(self, gone: list[Unit], due: list[Node]) -> dict[tuple[object, ...], list[Unit]]:
-        """Destroy what has no successor first, so that an edited definition can take over its identity."""
+        """Destroy the units that are gone, but return, by shape, the containers that a new node can take over.
+
+        This comes before any unit is created, so that an edited definition finds its old `Definition` withdrawn.
+        """
         reusable: dict[tuple[object, ...], list[Unit]] = {}
         wanted = {_shape(node) for node in due} if any(unit.children is not None for unit in gone) else ()
         for unit in gone:
@@ -279,6 +297,7 @@ def _is_model(unit: Unit | None) -> bool:
 
 
 def _chain(unit: Unit) -> list[str]:
+    """The keys of the files through which a unit is reached, from a root file on."""
     keys: list[str] = []
     step: Unit | None = unit
     while step is not None and step.parent is not None:

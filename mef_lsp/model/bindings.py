@@ -18,6 +18,14 @@ _FOUND, _GATE = Outcome.FOUND, Kind.GATE
 
 
 class Bindings:
+    """The result of resolving every reference in a model, kept up to date unit by unit.
+
+    `bind` writes a unit's `names` and `targets`, counts each target's `uses`, and keeps a remark for each reference
+    that did not simply resolve. `release` undoes all that. An index from the written names to the units that use
+    them tells which units to bind again when a definition comes or goes (`affected_by`). Methods that take `usage`
+    add to it the definitions that may have gained their first use or lost their last.
+    """
+
     def __init__(self, symbols: Symbols, resolver: Resolver) -> None:
         self._symbols = symbols
         self._resolver = resolver
@@ -29,11 +37,11 @@ class Bindings:
         self._starts: dict[Node | None, int] = {}
 
     def index_users(self, units: Iterable[Unit]) -> dict[str, set[Unit]]:
-        """Built on first need, since a single check never edits."""
+        """The units that use each name. Built on first need, which a command never has."""
         if self._users is None:
             self._users = {}
             for unit in units:
-                self._enrol(unit)
+                self._add_user(unit)
         return self._users
 
     def users(self, definition: Definition) -> set[Unit]:
@@ -64,7 +72,7 @@ class Bindings:
                 return found
             path, scope = f"{scope.name}.{path}", scope.parent
 
-    def _enrol(self, unit: Unit) -> None:
+    def _add_user(self, unit: Unit) -> None:
         users = self._users
         assert users is not None
         for name in unit.names:
@@ -76,17 +84,17 @@ class Bindings:
     def bind(
         self, units: Iterable[Unit], usage: set[Definition], only: Container[str] | None = None
     ) -> set[Unit]:
-        """Look the units' references up. Those of a plain gate that is bound already, `only` for some names.
+        """Resolve the units' references. In a plain gate that is bound already, resolve just the names in `only`.
 
-        Returns the gates so mended in which only leaves changed, none of them a repeat.
+        Returns those of the latter gates that keep their structure (see `Changes.leaves_only`).
         """
-        mended = set()
+        same_structure = set()
         for unit in units:
             is_plain = unit.node.flags & SKIMMED
             if unit.names:
                 if is_plain and only is not None:
-                    if self._mend_plain(unit, only, usage):
-                        mended.add(unit)
+                    if self._rebind_names(unit, only, usage):
+                        same_structure.add(unit)
                     continue
                 self.release(unit, usage)
             if not is_plain:
@@ -102,10 +110,10 @@ class Bindings:
                 for index, resolution in self.remarks[unit]:
                     self._count_remark(unit.names[index], resolution, 1, usage)
             if self._users is not None:
-                self._enrol(unit)
+                self._add_user(unit)
         self._memo.clear()
         self._starts.clear()
-        return mended
+        return same_structure
 
     def release(self, unit: Unit, usage: set[Definition]) -> None:
         _count_uses(unit.targets if unit.names else (), -1, usage)
@@ -127,8 +135,11 @@ class Bindings:
         elif target is None or outcome is _FOUND:
             _count_uses([each for each in candidates if each is not target], step, usage)
 
-    def _mend_plain(self, unit: Unit, only: Container[str], usage: set[Definition]) -> bool:
-        """Renaming a much-used event brings thousands of gates here, each for one of its arguments."""
+    def _rebind_names(self, unit: Unit, only: Container[str], usage: set[Definition]) -> bool:
+        """Resolve some arguments of a plain gate again: renaming a much-used event does so in thousands of gates.
+
+        Returns whether none of them was or is a gate, and the gate had and has no argument twice.
+        """
         names, targets = unit.names, list(unit.targets)
         remarks, is_leaves_only = [], True
         for remark in self.remarks.pop(unit, ()):

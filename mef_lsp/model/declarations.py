@@ -14,7 +14,10 @@ _IN_CONTAINERS = SCOPED | {Kind.COMPONENT}
 
 
 class Declarations:
-    """A definition withdrawn and declared again in one update keeps its identity, so its users stay valid."""
+    """Collects the definitions that come and go in one update, until `settle` enters them in the tables.
+
+    One that is withdrawn and declared again keeps its identity, so the references to it stay valid.
+    """
 
     def __init__(self, symbols: Symbols) -> None:
         self._symbols = symbols
@@ -78,6 +81,7 @@ class Declarations:
         return found
 
     def _suspects(self, unit: Unit, node: Node) -> list[Definition]:
+        """The names that a faulty definition may be meant to define. See Kind.UNKNOWN."""
         names = filter(None, [node.get("name")] if "name" in node.attrs else map(node.get, node.attrs))
         return [self._enter(Definition(Kind.UNKNOWN, name, unit.scope, False, node, unit)) for name in names]
 

@@ -1,4 +1,4 @@
-"""One model: the face that the layers above see."""
+"""One model: its files, definitions and references, as the layers above see them."""
 
 from __future__ import annotations
 
@@ -223,7 +223,7 @@ class Model:
         return definition in self.symbols.by_kind[definition.kind]
 
     def placements(self, node: Node) -> list[Placement]:
-        """Where a node of one of the model's files stands. Several places if its file is linked into several."""
+        """Where a node of one of the model's files stands: once for each container into which it is linked."""
         found = []
         for seen in self._assembly.grafts.get(node, [node]):
             step: Node | None = seen

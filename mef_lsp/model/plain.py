@@ -13,8 +13,7 @@ from collections.abc import Iterator
 from mef_lsp import grammar
 from mef_lsp.model.kinds import EVENTS, ONLY, Kind, Kinds
 from mef_lsp.model.names import ASCII_IDENTIFIER
-from mef_lsp.syntax.dialect import Dialect, Skimmed
-from mef_lsp.syntax.tree import Node
+from mef_lsp.syntax.tree import Dialect, Node, Skimmed
 
 _S = r"[ \t\r\n]*+"
 _LABEL = rf"(?:<label>{_S}[^<&\]]++</label>{_S})?+"
@@ -27,7 +26,7 @@ _match_plain = re.compile(
     rf'|basic-event name="({ASCII_IDENTIFIER})">(){_S}{_LABEL}'
     rf'<float value="([0-9]{{1,30}}+(?:\.[0-9]{{1,30}}+)?+(?:[eE][-+]?[0-9]{{1,2}}+)?+)" ?/>{_S}</define-basic-event>)'
 ).match
-_ARGUMENT = re.compile(r'<([gbeh])[a-z-]++ name="([^"]++)')
+_ARGUMENT = re.compile(r'<([gbeh])[a-z-]++ name="([^"]++)" ?/>')
 TAG_BY_INITIAL = {tag[0]: tag for tag in ("gate", "basic-event", "house-event", "event")}
 WANTED_BY_INITIAL: dict[str, Kinds] = {
     "g": ONLY[Kind.GATE],
@@ -66,8 +65,13 @@ def argument_matches(node: Node) -> tuple[int, list[re.Match[str]]]:
 
 
 def argument_matches_at(node: Node, start: int) -> Iterator[re.Match[str]]:
-    """The same two groups as `arguments` gives, with their offsets."""
+    """The same two groups as `arguments` gives, with their offsets. A match ends with its tag."""
     return _ARGUMENT.finditer(node.document.text, start + node.head, start + node.length)
+
+
+def name_range(node: Node, start: int) -> tuple[int, int]:
+    name_start = start + len(node.tag) + len('< name="')
+    return name_start, name_start + len(node.attrs["name"])
 
 
 def label(node: Node) -> str:

@@ -80,8 +80,8 @@ class Unit:
         return bool(self.node.flags & SKIMMED)
 
     def nodes(self) -> Iterator[Node]:
-        """Its own elements in order: for a container, just the one. Leaves out what labels, attributes and
-        foreign elements hold."""
+        """The elements that belong to this unit, in order. A container has only its own, as its children are units
+        too. Leaves out what labels, attributes and foreign elements hold."""
         if self.children is not None:
             if not self.is_link:
                 yield self.node
@@ -137,6 +137,7 @@ class Unit:
         return found
 
     def order(self) -> list[int]:
+        """A key that sorts units as the text has them, with its links followed."""
         key = []
         unit = self
         while (parent := unit.parent) is not None:

@@ -6,7 +6,6 @@ import re
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from mef_lsp.syntax.dialect import Dialect
 from mef_lsp.syntax.encoding import Encoding
 from mef_lsp.syntax.entities import Entity, Expander
 from mef_lsp.syntax.limits import FILE_TOO_LARGE, MAX_FILE_BYTES, LimitError
@@ -14,7 +13,7 @@ from mef_lsp.syntax.lines import LineIndex
 from mef_lsp.syntax.parser import Parser
 from mef_lsp.syntax.reuse import Run, reusable_runs
 from mef_lsp.syntax.tags import XML_SPACE, SyntaxFault, excerpt
-from mef_lsp.syntax.tree import DOCUMENT_TAG, FROM_ENTITY, HAS_TEXT, Node, Span
+from mef_lsp.syntax.tree import DOCUMENT_TAG, FROM_ENTITY, HAS_TEXT, Dialect, Node, Span
 
 _CONTROLS = [chr(code) for code in (*range(9), 11, 12, *range(14, 32), 0xFFFE, 0xFFFF)]
 _MAX_CONTROL_FAULTS = 20
@@ -126,8 +125,11 @@ class Document:
         self._tree = self._refused(message, 0)
         self.revision += 1
 
+    def _bare_root(self) -> Node:
+        return Node(self, None, DOCUMENT_TAG, {}, 0, 0)
+
     def _refused(self, message: str, offset: int) -> _Tree:
-        parser = Parser(self, "")
+        parser = Parser(self._bare_root(), "")
         return _Tree(parser.parse(), parser, SyntaxFault(offset, min(offset + 1, len(self.text)), message))
 
     def _parsed(self) -> _Tree:
@@ -138,7 +140,7 @@ class Document:
     def _parse(self, runs: dict[int, Run] | None = None) -> _Tree:
         if len(self.text) > MAX_FILE_BYTES:
             return self._refused(FILE_TOO_LARGE, 0)
-        parser = Parser(self, self.text, runs)
+        parser = Parser(self._bare_root(), self.text, runs)
         try:
             root = parser.parse()
         except LimitError as error:
@@ -147,7 +149,7 @@ class Document:
         return _Tree(root, parser)
 
     def parse_skimmed(self, node: Node) -> list[Node]:
-        return Parser(self, self.text).parse_skimmed(node)
+        return Parser(node, self.text).parse_skimmed()
 
     def faults(self, *, fragment: bool = False) -> list[SyntaxFault]:
         """Why the text is not well formed. A `fragment` may have any number of top elements."""

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import re
 from sys import intern
-from typing import TYPE_CHECKING
 
 from mef_lsp.syntax.entities import PREDEFINED, REFERENCE, Entity, EntityError, Expander
 from mef_lsp.syntax.limits import MAX_DEPTH, TOO_DEEP, LimitError
@@ -27,9 +26,6 @@ from mef_lsp.syntax.tree import (
     Node,
 )
 
-if TYPE_CHECKING:
-    from mef_lsp.syntax.document import Document
-
 XINCLUDE_NAMESPACES = ("http://www.w3.org/2001/XInclude", "http://www.w3.org/2003/XInclude")
 
 # The common case: ASCII names without prefix, and at most two attributes with nothing to expand.
@@ -44,13 +40,16 @@ _REUSE_DEPTH = MAX_DEPTH // 2 - 10
 
 
 class Parser:
-    def __init__(self, document: Document, text: str, runs: dict[int, Run] | None = None) -> None:
-        self._document = document
+    """Gives one node its children: the root of a whole text, or a skimmed element."""
+
+    def __init__(self, container: Node, text: str, runs: dict[int, Run] | None = None) -> None:
+        self._container = container
+        self._document = document = container.document
         self._text = text
         self._runs = runs or {}
         self._dialect = document.dialect
         self.faults: list[SyntaxFault] = []
-        self.marks: list[int] = []
+        self.marks: list[int] = []  # offsets of what must be read again after any edit: see reuse.py
         self.links: list[Node] = []
         self.entities: dict[str, Entity] = dict(document.inherited.entities)
         self.namespaces: dict[str, str] = {"xml": "", "xmlns": "", **document.inherited.namespaces}
@@ -63,16 +62,22 @@ class Parser:
         self._has_doctype = False
 
     def parse(self) -> Node:
-        root = Node(self._document, None, DOCUMENT_TAG, {}, 0, 0)
+        root = self._container
         root.length = len(self._text)
-        self.parse_content(root, 0, int(self._text.startswith("\ufeff")), len(self._text))
+        self._parse_content(0, int(self._text.startswith("\ufeff")), len(self._text))
         self.marks += [fault.start for fault in self.faults]
         self.faults.sort()
         self._runs = {}
         return root
 
-    def parse_content(self, container: Node, start: int, position: int, end: int) -> None:
-        """Parse position..end into the children of `container`, which begins at `start`."""
+    def parse_skimmed(self) -> list[Node]:
+        node, start = self._container, self._container.start
+        self._parse_content(start, start + node.head, start + node.length - node.tail)
+        return node.children
+
+    def _parse_content(self, start: int, position: int, end: int) -> None:
+        """Parse position..end into the children of the container, which begins at `start`."""
+        container = self._container
         text, document, runs, stack = self._text, self._document, self._runs, self._stack
         skim_parents, skim, link_tags = (
             self._dialect.skim_parents,
@@ -300,7 +305,7 @@ class Parser:
             if self._expander.text_of(name).strip():
                 self._note_text(start)
             return
-        inner = Parser(self._document, replacement)
+        inner = Parser(Node(self._document, None, DOCUMENT_TAG, {}, 0, 0), replacement)
         inner.entities, inner.namespaces, inner._expander = self.entities, self.namespaces, self._expander
         inner._inside_entity = True
         try:
@@ -315,7 +320,7 @@ class Parser:
             if depth > MAX_DEPTH:
                 raise LimitError(TOO_DEEP, start)
             if node.flags & SKIMMED:
-                Parser(self._document, replacement).parse_skimmed(node)
+                Parser(node, replacement).parse_skimmed()
             pending += [(child, depth + 1) for child in node.children]
         for node in [node for child in content.children for node in child.walk()]:
             node.offset, node.length, node.head, node.tail = 0, end - start, end - start, 0
@@ -325,8 +330,3 @@ class Parser:
         top.children += content.children
         top.node.flags |= content.flags & HAS_TEXT
         self.links += inner.links
-
-    def parse_skimmed(self, node: Node) -> list[Node]:
-        start = node.start
-        self.parse_content(node, start, start + node.head, start + node.length - node.tail)
-        return node.children

@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from mef_lsp.syntax.dialect import Dialect
 from mef_lsp.syntax.tags import XML_SPACE, SyntaxFault, excerpt
-from mef_lsp.syntax.tree import BROKEN_CONTENT, BROKEN_TAG, FROM_ENTITY, UNCLOSED, Node
+from mef_lsp.syntax.tree import BROKEN_CONTENT, BROKEN_TAG, FROM_ENTITY, UNCLOSED, Dialect, Node
 
 _LONGEST_INDENT = 4096
 _MOST_END_TAGS = 5

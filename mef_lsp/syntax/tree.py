@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from bisect import bisect_right
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from operator import attrgetter
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -27,6 +27,24 @@ XFALLBACK_TAG = "xi:fallback"
 ENTITY_TAG = "#entity"
 
 offset_of = attrgetter("offset")
+
+# tag, attributes, length of the start tag, end of the element
+Skimmed = tuple[str, dict[str, str], int, int]
+
+
+class Dialect(NamedTuple):
+    """What the parser may be told about a vocabulary. None of it changes what is well formed."""
+
+    # Guides recovery: an unclosed element ends before the first child that it cannot hold.
+    may_contain: Callable[[str, str], bool] = lambda parent, child: True
+    # Elements that are expected to hold text.
+    text_tags: frozenset[str] = frozenset()
+    # Elements to list in Document.links, beside XInclude's and references to external entities.
+    link_tags: frozenset[str] = frozenset()
+    # Within `skim_parents`, `skim` may match a whole well-formed element, to be parsed only when needed.
+    # It must match no link, prefix or entity, and no text outside `text_tags`.
+    skim_parents: frozenset[str] = frozenset()
+    skim: Callable[[str, int], Skimmed | None] = lambda text, start: None
 
 
 class Span(NamedTuple):
@@ -84,6 +102,11 @@ class Node:
         if self._children is None:
             self._children = self.document.parse_skimmed(self) if self.flags & SKIMMED else []
         return self._children
+
+    @property
+    def coarse_children(self) -> Sequence[Node]:
+        """For a walk over a whole file: as `children`, but a skimmed element is a leaf, so nothing is parsed."""
+        return () if self.flags & SKIMMED else self.children
 
     @property
     def source(self) -> Node:

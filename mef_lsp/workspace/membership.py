@@ -10,6 +10,8 @@ from mef_lsp.workspace.survey import FileFacts, FileType
 
 
 class ModelPlan(NamedTuple):
+    """Which files make up a model. It is known without indexing them."""
+
     identity: tuple[str, str]  # the file that makes it a model, and its name there
     name: str
     roots: tuple[str, ...]

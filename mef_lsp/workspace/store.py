@@ -46,7 +46,7 @@ def read_bytes(key: str, limit: int = MAX_FILE_BYTES) -> tuple[bytes, bool]:
 class FileStore:
     def __init__(self) -> None:
         self.generation = 0
-        self._upheaval = 0  # the last generation in which something other than typing happened
+        self._last_reload = 0  # the last generation in which a file was opened, closed or read again
         self._edits: dict[str, int] = {}
         self.open_keys: set[str] = set()
         # The state on disk of every file that was asked for, found or not.
@@ -137,17 +137,17 @@ class FileStore:
         self._edits[key] = self.generation
 
     def edited_since(self, generation: int) -> list[str] | None:
-        if generation < self._upheaval:
+        if generation < self._last_reload:
             return None
         return [key for key, last in self._edits.items() if last > generation]
 
-    def _note_upheaval(self) -> None:
+    def _note_reload(self) -> None:
         self.generation += 1
-        self._upheaval = self.generation
+        self._last_reload = self.generation
         self._edits.clear()
 
     def open(self, key: str, text: str) -> Document:
-        self._note_upheaval()
+        self._note_reload()
         self.open_keys.add(key)
         self._unreadable.pop(key, None)
         document = self._set_text(key, text)
@@ -164,7 +164,7 @@ class FileStore:
         """Read a file again, if it was ever read and no buffer overrides it."""
         self._located.clear()
         self._folders.clear()
-        self._note_upheaval()
+        self._note_reload()
         if key not in self.open_keys and (key in self._documents or key in self._unreadable):
             self._load(key)
 

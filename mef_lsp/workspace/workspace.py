@@ -28,7 +28,7 @@ class Workspace:
         self.before_indexing: Callable[[ModelPlan], None] = lambda plan: None
         self._joined: ListedModel | None = None
         self._membership = Membership(lambda key: self.catalogue.facts(key, is_linked=True))
-        self._plans: dict[tuple[str, str], ModelPlan] | None = None
+        self._plans: list[ModelPlan] | None = None
         self._plans_by_file: dict[str, list[ModelPlan]] = {}
         self._by_type: dict[FileType, list[str]] = {}
         self._settings: dict[str, Settings] = {}
@@ -39,20 +39,23 @@ class Workspace:
         self._discovery = Discovery(self.store, self.catalogue)
         self._has_closed = False
 
+    def _invalidate(self, *, rescan: bool = False) -> None:
+        """The files may now form other models, with other settings. With `rescan`, other files may count too."""
+        self._plans, self._settings = None, {}
+        if rescan:
+            self._discovery.start_over()
+
     # News
 
     def set_folders(self, folders: Iterable[str]) -> None:
         """The folders are scanned by `discover`."""
         self.catalogue.folders = list(folders)
-        self._discovery.start_over()
-        self._settings = {}
         self.catalogue.candidates = set(self.store.open_keys)
-        self._plans = None
+        self._invalidate(rescan=True)
 
     def set_editor_choices(self, choices: Choices) -> None:
         if choices.exclude != self.catalogue.editor_choices.exclude:
-            self._discovery.start_over()
-            self._plans = None
+            self._invalidate(rescan=True)
         self.catalogue.editor_choices = choices
         self._settings = {}
 
@@ -63,12 +66,12 @@ class Workspace:
 
     def _consider(self, key: str) -> None:
         self.catalogue.candidates.add(key)
-        self._plans = None
+        self._invalidate()
 
     def join(self, keys: list[str]) -> None:
         """Take these files as one model, and no others."""
         self._joined = ListedModel(keys[0], "the given files", keys)
-        self._plans = None
+        self._invalidate()
 
     def open(self, key: str, text: str) -> Document:
         self._consider(key)
@@ -89,7 +92,7 @@ class Workspace:
         self._has_closed = True
         if not self._discovery.covers(key):
             self.catalogue.candidates.discard(key)
-            self._plans = None
+            self._invalidate()
 
     def changed_on_disk(self, keys: Iterable[str]) -> None:
         """Files or whole folders were created, changed or deleted."""
@@ -101,8 +104,7 @@ class Workspace:
                 self._consider(key)
         if any(map(paths.is_project_file, files)):
             # Its exclusions may have kept folders from being scanned.
-            self._discovery.start_over()
-            self._plans = None
+            self._invalidate(rescan=True)
 
     def find_changes(self) -> Iterator[list[str]]:
         """Look at the disk in short steps, each giving files to pass to `changed_on_disk`."""
@@ -129,43 +131,42 @@ class Workspace:
             key = self._edited.pop()
             self.outsiders.forget(key)
             if self.catalogue.survey_again(key):
-                self._plans, self._settings = None, {}
+                self._invalidate()
 
     def plans(self) -> list[ModelPlan]:
+        """Every model of the workspace. The list is shared: do not change it."""
         self._take_edits()
         if self._plans is None:
             for _ in self.discover():
                 pass
             self._by_type = {kind: self.catalogue.of_type(kind) for kind in FileType}
             if self._joined:
-                found = self._membership.plans([self._joined], [])
+                self._plans = self._membership.plans([self._joined], [])
             else:
-                found = self._membership.plans(self.catalogue.listed_models(), self._by_type[FileType.MEF])
-            self._plans = {plan.identity: plan for plan in found}
+                self._plans = self._membership.plans(
+                    self.catalogue.listed_models(), self._by_type[FileType.MEF]
+                )
             self._plans_by_file, self._excluded = {}, {}
             self.outsiders.revision += 1  # other files may now lie outside a model
-            for plan in found:
+            for plan in self._plans:
                 for key in plan.files:
                     self._plans_by_file.setdefault(key, []).append(plan)
-        return list(self._plans.values())
+        return self._plans
 
     def files_of_type(self, kind: FileType) -> list[str]:
         """Sorted, and without the excluded ones."""
-        if self._plans is None or self._edited:
-            self.plans()
+        self.plans()
         return self._by_type[kind]
 
     def is_excluded(self, key: str) -> bool:
-        if self._plans is None or self._edited:
-            self.plans()
+        self.plans()
         if key not in self._excluded:
             self._excluded[key] = self.catalogue.is_excluded(key)
         return self._excluded[key]
 
     def plans_of(self, key: str) -> list[ModelPlan]:
         """The models that a file belongs to. An excluded file is a model while it is open."""
-        if self._plans is None or self._edited:
-            self.plans()
+        self.plans()
         found = self._plans_by_file.get(key, [])
         if not found and key in self.store.open_keys and self.catalogue.facts(key).type is FileType.MEF:
             return self._membership.plans([], [key])

@@ -14,8 +14,8 @@ from mef_lsp.features.positions import Positions
 from mef_lsp.features.selection import selections, tag_names
 from mef_lsp.features.symbol_index import SymbolIndex
 from mef_lsp.features.symbol_search import Search
-from mef_lsp.features.tokens import tokens
 from mef_lsp.model.kinds import Kind
+from mef_lsp.model.meanings import tokens
 from mef_lsp.syntax.lines import LineIndex
 from mef_lsp.syntax.tree import SKIMMED
 from tests.support.fixture import example_files
@@ -272,7 +272,7 @@ def assert_index_is_the_models(fixture):
     index = SymbolIndex(fixture.workspace)
     list(index.update("utf-32"))
     found = {
-        (page.key, page.kinds[at], *row.split("\t"), *page.places[4 * at : 4 * at + 4])
+        (page.key, page.kinds[at], *row.split("\t"), *page.ranges[4 * at : 4 * at + 4])
         for page in index.pages
         for at, row in enumerate(page.rows.split("\n"))
     }

@@ -54,7 +54,7 @@ class Names:
         self._kinds = kinds
         self._field = field
         self._has_paths = has_paths and kinds <= SCOPED
-        self._indexes: list[KindIndex] = index_of(model).of(model, kinds)
+        self._indexes: list[KindIndex] = index_of(model).of(kinds)
 
     def complete(self) -> Completion:
         head, dot, _ = self._field.typed.rpartition(".")
@@ -93,7 +93,7 @@ class Names:
                 yield from self._spelt(best_matches(private, field.typed, _MOST_DISTANT_NAMES))
 
     def _reached_sequences(self) -> list[Definition]:
-        """In a consequence, those that paths from its initiating event come to."""
+        """In a consequence, the sequences that its initiating event can reach."""
         node, model = self._placed.node, self._model
         if node.tag != "sequence" or node.parent is None or node.parent.tag != "define-consequence":
             return []
@@ -135,7 +135,7 @@ class Names:
         return is_portable and found.target is self._model.resolver.canonical(definition)
 
     def _containers(self, parents: list[Scope], field: Field) -> Iterator[Item]:
-        """Those through which a path can reach an element of the right kind."""
+        """The containers that hold an element of the right kind, as steps of a dotted path."""
         pool = Pool()
         for index in self._indexes:
             for scope in index.by_scope:
@@ -156,7 +156,7 @@ class Names:
 
 
 def _reached_from(trees: list[Definition]) -> Iterator[Definition]:
-    """Through branches, rules and links. Conditions are not followed, so this costs no walk."""
+    """The sequences reached through branches, rules and links. Conditions are ignored, which spares a walk."""
 
     def successors(definition: Definition) -> Iterator[Definition]:
         unit = definition.unit

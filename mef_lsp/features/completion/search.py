@@ -5,11 +5,11 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Iterator
 from itertools import chain, islice
-from weakref import WeakKeyDictionary
 
 from mef_lsp.model.kinds import Kind, Kinds
 from mef_lsp.model.model import Model
 from mef_lsp.model.symbols import Definition, Scope
+from mef_lsp.model.units import Changes
 
 _BUILD_STEP = 200
 _LONGEST_ABBREVIATION = 24
@@ -88,44 +88,39 @@ class KindIndex:
 class NameIndex:
     """Follows a model's changes, so that only the first search reads all the labels."""
 
-    def __init__(self) -> None:
+    def __init__(self, model: Model) -> None:
+        self._model = model
         self._kinds: dict[Kind, KindIndex] = {}
 
-    def _catch_up(self, model: Model, kind: Kind) -> KindIndex:
-        if changes := model.changes_for(self):
-            for unit in chain(changes.removed, changes.touched):
-                for definition in unit.definitions:
-                    if definition.kind in self._kinds:
-                        self._kinds[definition.kind].refresh(model, definition)
-        if kind not in self._kinds:
-            self._kinds[kind] = KindIndex(model.all_of(kind))
-        return self._kinds[kind]
+    def catch_up(self, changes: Changes) -> bool:
+        for unit in chain(changes.removed, changes.touched):
+            for definition in unit.definitions:
+                if definition.kind in self._kinds:
+                    self._kinds[definition.kind].refresh(self._model, definition)
+        return True
 
     def prepare(self, model: Model, kind: Kind) -> bool:
         """Do one short step of indexing. Says whether more remain."""
-        index = self._catch_up(model, kind)
+        if kind not in self._kinds:
+            self._kinds[kind] = KindIndex(self._model.all_of(kind))
+        index = self._kinds[kind]
         for _ in range(min(_BUILD_STEP, len(index.pending))):
-            index.refresh(model, index.pending.pop())
+            index.refresh(self._model, index.pending.pop())
         return bool(index.pending)
 
-    def of(self, model: Model, kinds: Kinds) -> list[KindIndex]:
+    def of(self, kinds: Kinds) -> list[KindIndex]:
         for kind in kinds:
-            while self.prepare(model, kind):
+            while self.prepare(self._model, kind):
                 pass
         return [self._kinds[kind] for kind in sorted(kinds)]
 
 
-_indexes: WeakKeyDictionary[Model, NameIndex] = WeakKeyDictionary()
-
-
 def index_of(model: Model) -> NameIndex:
-    if model not in _indexes:
-        _indexes[model] = NameIndex()
-    return _indexes[model]
+    return model.derived(NameIndex, catch_up=NameIndex.catch_up)
 
 
 def best_matches(pools: list[Pool], query: str, limit: int) -> list[Definition]:
-    """Names before labels, and whole ones before their starts, so that a cap never cuts off what was typed out."""
+    """Matches of a name rank before those of a label, and exact ones first, so that `limit` never cuts those off."""
     query = query.lower().replace(NAME, "")
     words = query.split()
     if not words:

@@ -18,7 +18,7 @@ from mef_lsp.model.symbols import Definition
 from mef_lsp.syntax.tree import Node, Span
 
 
-class Mention(NamedTuple):
+class NamePart(NamedTuple):
     """A name, as the whole or a part of an attribute's value."""
 
     node: Node
@@ -37,21 +37,25 @@ class Mention(NamedTuple):
 
 
 class _Meaning(NamedTuple):
-    """What a mention means in one place. An undeclared basic event is known only by its model."""
+    """What a name means in one placement. For an undeclared basic event, its model stands in as the element."""
 
-    mention: Mention
+    mention: NamePart
     elements: frozenset[Definition | Model]
-    # Any of them carries the mention along. Otherwise it is ambiguous, and follows only all of them together.
-    is_each: bool = True
+    # An ambiguous name changes only if all its elements are renamed. Any other changes if one of them is.
+    is_ambiguous: bool = False
 
 
 class _Closure:
-    """A mention that changes takes along what it means in every model and container; those take along theirs."""
+    """All the names that must change together with one.
 
-    def __init__(self, sharing: Sharing, start: Mention) -> None:
+    A name that changes renames the elements that it means, in every model and container that has its text. Every
+    other name of those elements must then change too, and so on until nothing is added.
+    """
+
+    def __init__(self, sharing: Sharing, start: NamePart) -> None:
         self._name = start.name
         self.uses: dict[Model, list[Use]] = {}
-        self.mentions: dict[Hashable, Mention] = {start.key: start}
+        self.mentions: dict[Hashable, NamePart] = {start.key: start}
         self.elements: set[Definition | Model] = set()
         meanings: list[_Meaning] = []
         size = None
@@ -64,8 +68,8 @@ class _Closure:
             meanings = [meaning for meaning in meanings if not self._join(meaning)]
 
     def _join(self, meaning: _Meaning) -> bool:
-        mention, elements, is_each = meaning
-        follows = not self.elements.isdisjoint(elements) if is_each else elements <= self.elements
+        mention, elements, is_ambiguous = meaning
+        follows = elements <= self.elements if is_ambiguous else not self.elements.isdisjoint(elements)
         if follows or mention.key in self.mentions:
             self.mentions[mention.key] = mention
             self.elements |= elements
@@ -76,11 +80,11 @@ class _Closure:
         for scope in model.symbols.scopes():
             for definition in scope.members.get(self._name, ()):
                 same = frozenset({definition, *model.resolver.aliases(definition)})
-                yield _Meaning(Mention(definition.node, "name", 0, self._name), same)
+                yield _Meaning(NamePart(definition.node, "name", 0, self._name), same)
         for reference, scope, resolution in self.uses[model]:
             start = 0
             for part in segments(reference, resolution, scope):
-                mention = Mention(reference.node, reference.attribute, start, part.text)
+                mention = NamePart(reference.node, reference.attribute, start, part.text)
                 start += len(part.text) + 1
                 if part.text != self._name:
                     continue
@@ -90,7 +94,7 @@ class _Closure:
                     # A test in a rule serves every tree that has this functional event.
                     yield _Meaning(mention, frozenset(resolution.candidates))
                 elif part.definitions:
-                    yield _Meaning(mention, frozenset(part.definitions), is_each=False)
+                    yield _Meaning(mention, frozenset(part.definitions), is_ambiguous=True)
 
     def definitions(self, model: Model) -> list[Definition]:
         found = [each for each in self.elements if isinstance(each, Definition) and model.is_defined(each)]
@@ -100,12 +104,12 @@ class _Closure:
         node, attribute, text, _ = use.reference
         for start in range(len(text) - len(self._name), -1, -1):
             is_part = text.startswith(self._name, start) and (start == 0 or text[start - 1] == ".")
-            if is_part and Mention(node, attribute, start, self._name).key in self.mentions:
+            if is_part and NamePart(node, attribute, start, self._name).key in self.mentions:
                 text = text[:start] + new + text[start + len(self._name) :]
         return text
 
 
-def rename_element(sharing: Sharing, start: Mention, new: str) -> list[Edit]:
+def rename_element(sharing: Sharing, start: NamePart, new: str) -> list[Edit]:
     closure = _Closure(sharing, start)
     edits = [Edit(each.span, escaped(each.node.document, new)) for each in closure.mentions.values()]
     for model, uses in closure.uses.items():

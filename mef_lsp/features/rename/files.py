@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping
 from urllib.parse import quote, unquote
 
 from mef_lsp.edits.change import Change, Edit
-from mef_lsp.edits.listings import Entry, add_after, entries, toml_string
+from mef_lsp.edits.listings import TomlPath, add_after, entries, toml_string
 from mef_lsp.edits.values import as_uri_path, escaped, set_value
 from mef_lsp.model.links import Address, address_of, path_attribute
 from mef_lsp.syntax.document import Document
@@ -142,9 +142,9 @@ def _in_toml(workspace: Workspace, project: Project, moves: _Moves) -> Iterator[
             yield Edit(entry.span, toml_string(pattern, entry))
         if entry.setting == "files" and is_pattern(entry.path):
             patterns = [each for other, each in listed if other.array == entry.array]
-            if strays := _strays(workspace, project, entry, patterns, moves):
-                listed += [(entry._replace(path=each, setting=""), each) for each in strays]
-                yield add_after(entry, strays)
+            if unlisted := _left_unlisted(workspace, project, entry, patterns, moves):
+                listed += [(entry._replace(path=each, setting=""), each) for each in unlisted]
+                yield add_after(entry, unlisted)
 
 
 def _moved_pattern(key: str, pattern: str, moves: _Moves) -> str:
@@ -157,8 +157,8 @@ def _moved_pattern(key: str, pattern: str, moves: _Moves) -> str:
     return pattern if folder is None else "/".join([folder, *parts[fixed:]]).removeprefix("./")
 
 
-def _strays(
-    workspace: Workspace, project: Project, entry: Entry, patterns: list[str], moves: _Moves
+def _left_unlisted(
+    workspace: Workspace, project: Project, entry: TomlPath, patterns: list[str], moves: _Moves
 ) -> list[str]:
     """The files that a wildcard lists now, and that nothing in the list will match afterwards."""
     folder = os.path.dirname(moves.after(project.document.key))

@@ -15,7 +15,7 @@ from mef_lsp.syntax.tree import Node
 
 
 def rename_state(sharing: Sharing, start: Node, old: str, new: str) -> list[Edit]:
-    """A test in a rule, or a file in several trees, ties the states of several functional events together."""
+    """It may reach several functional events: one test in a rule, or one linked file, can serve several trees."""
     found = {start.source}
     pending = [start]
     seen: set[Definition] = set()

@@ -9,7 +9,7 @@ from mef_lsp.edits.change import Change, Edit, RefusalError, where
 from mef_lsp.edits.pointers import keep_pointers
 from mef_lsp.edits.sharing import Sharing, WideSharing
 from mef_lsp.edits.values import part_of_value, set_value
-from mef_lsp.features.rename.elements import Mention, rename_element
+from mef_lsp.features.rename.elements import NamePart, rename_element
 from mef_lsp.features.rename.states import rename_state
 from mef_lsp.model.kinds import MODEL_TAGS
 from mef_lsp.model.model import Model
@@ -81,7 +81,7 @@ def _subject(model: Model, site: Site, offset: int) -> Subject:
         span = part_of_value(node, "state", 0, len(site.state))
         return Subject(span, site.state, lambda sharing, new: rename_state(sharing, node, site.state, new))
     if isinstance(site, DefinitionSite):
-        mention = Mention(node, "name", 0, site.definition.name)
+        mention = NamePart(node, "name", 0, site.definition.name)
     else:
         mention = _mention(site, offset)
     if not mention.name:
@@ -89,12 +89,12 @@ def _subject(model: Model, site: Site, offset: int) -> Subject:
     return Subject(mention.span, mention.name, lambda sharing, new: rename_element(sharing, mention, new))
 
 
-def _mention(site: ReferenceSite, offset: int) -> Mention:
+def _mention(site: ReferenceSite, offset: int) -> NamePart:
     node, attribute, name, _ = site.reference
     parts = segments(site.reference, site.resolution, site.placement.scope)
     start = 0
     for part in parts:
-        mention = Mention(node, attribute, start, part.text)
+        mention = NamePart(node, attribute, start, part.text)
         start += len(part.text) + 1
         if part is parts[-1] or _reaches(mention, part.span, offset):
             break
@@ -108,7 +108,7 @@ def _mention(site: ReferenceSite, offset: int) -> Mention:
     return mention
 
 
-def _reaches(mention: Mention, span: Span, offset: int) -> bool:
+def _reaches(mention: NamePart, span: Span, offset: int) -> bool:
     """Whether a part of a path ends at or after the cursor. `span` is the whole path if it has an entity."""
     try:
         return offset <= mention.span.end
@@ -117,7 +117,7 @@ def _reaches(mention: Mention, span: Span, offset: int) -> bool:
 
 
 def _unreferenced(document: Document, offset: int) -> Subject | None:
-    """A phase or the model itself: nothing refers to these names."""
+    """The name of a phase or of the model itself, if the cursor is on one. Nothing refers to these."""
     _, node, region, attribute = locate(document, offset)
     is_on_name = region is Region.ATTRIBUTE_VALUE and attribute is not None and attribute.name == "name"
     if not is_on_name or node.tag not in (*MODEL_TAGS, "define-phase") or not (name := node.get("name")):

@@ -1,26 +1,22 @@
-"""Going through a whole file, or a stretch of it, without parsing its plain definitions.
+"""Goes through a whole file, or a stretch of it, without parsing its plain definitions.
 
-The features built on this are generators, so that the server can pause them. They yield None where they have
-nothing to report for a while.
+What is built on this is a generator, so that the server can pause it. It yields None where it has nothing to
+report for a while.
 """
 
 from __future__ import annotations
 
-import re
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from itertools import islice
 
+from mef_lsp.model import plain
 from mef_lsp.model.kinds import ANNOTATION_TAGS, Kind
 from mef_lsp.model.model import Model, Placement
 from mef_lsp.model.references import is_ccf_member
 from mef_lsp.model.symbols import Definition
 from mef_lsp.syntax.document import Document
 from mef_lsp.syntax.tree import FROM_ENTITY, SKIMMED, XFALLBACK_TAG, XINCLUDE_TAG, Node
-
-Place = tuple[Model, Placement]
-
-_arguments = re.compile(r'<[gbeh][a-z-]++ name="([^"]++)" ?/>').finditer
 
 
 def elements(document: Document, start: int = 0, end: int | None = None) -> Iterator[tuple[Node, int, int]]:
@@ -35,7 +31,7 @@ def elements(document: Document, start: int = 0, end: int | None = None) -> Iter
             if offset > end:
                 return
             yield node, offset, len(stack) - 1
-            if not node.flags & SKIMMED and node.children and _holds_content(node.tag):
+            if node.coarse_children and _holds_content(node.tag):
                 stack.append((_children_from(node, start - offset), offset))
                 break
         else:
@@ -53,13 +49,13 @@ def _children_from(node: Node, offset: int) -> Iterator[Node]:
     return islice(node.children, first, None)
 
 
-def places(models: Sequence[Model], node: Node) -> list[Place]:
+def placements_in(models: Sequence[Model], node: Node) -> list[tuple[Model, Placement]]:
     return [(model, placed) for model in models for placed in model.placements(node)]
 
 
 def defined_at(placed: Placement) -> Definition | None:
-    """What an element itself defines. A mistyped container is one unit with thousands of suspects, which
-    must not be searched for each of its elements."""
+    """What an element itself defines."""
+    # Not a search of all the unit's definitions: under a mistyped container's tag they are thousands.
     unit, node = placed
     is_member = unit.node.tag == "define-CCF-group" and is_ccf_member(node)
     for each in unit.definitions if is_member else unit.definitions[:1]:
@@ -75,24 +71,4 @@ def is_written_here(node: Node) -> bool:
 
 def name_range(node: Node, start: int) -> tuple[int, int]:
     """Where the `name` of the element at `start` stands."""
-    if node.flags & SKIMMED:
-        name_start = start + len(node.tag) + len('< name="')
-        return name_start, name_start + len(node.attrs["name"])
-    return node.value_span("name")[1:]
-
-
-def plain_references(node: Node, start: int) -> Iterator[re.Match[str]]:
-    """The references of the plain definition at `start`, parallel to its unit's targets. Group 1 is the name."""
-    return _arguments(node.document.text, start + node.head, start + node.length)
-
-
-def plain_parts(reference: re.Match[str], target: Definition) -> list[tuple[int, int, Definition]]:
-    """The parts of a path from left to right, with what each names."""
-    start, end = reference.span(1)
-    parts = []
-    step: Definition | None = target
-    while step is not None and reference.string.endswith(step.name, start, end):
-        parts.append((end - len(step.name), end, step))
-        end -= len(step.name) + 1
-        step = step.scope.definition if end > start else None
-    return parts[::-1]
+    return plain.name_range(node, start) if node.flags & SKIMMED else node.value_span("name")[1:]
