@@ -59,13 +59,7 @@ def _from(model: Model, site: Site) -> list[Jump]:
         found = site.definitions
         if site.reference.node.tag == "test-functional-event":
             found = site.resolution.candidates or found
-        # A CCF member may have a define-basic-event too, which holds its label.
-        found = tuple(
-            alias
-            for each in found
-            for alias in (model.resolver.aliases(each) if each.is_ccf_member else [each])
-        )
-        return [to_definition(site.span, each) for each in found]
+        return [to_definition(site.span, twin) for each in found for twin in model.resolver.with_twin(each)]
     if isinstance(site, LinkSite):
         target = site.link.document
         if target is None:

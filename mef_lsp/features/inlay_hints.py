@@ -44,8 +44,7 @@ def _label_hint(offset: int, meant: Sequence[tuple[Model, Definition | None]]) -
 
 
 def _label(model: Model, definition: Definition) -> str:
-    # A CCF member's label stands in its define-basic-event.
-    described = model.resolver.aliases(definition) if definition.is_ccf_member else [definition]
+    described = model.resolver.with_twin(definition)
     label = next(filter(None, (each.label for each in reversed(described))), "")
     return "" if label == definition.name else label
 

@@ -10,10 +10,8 @@ from mef_lsp.features.positions import Positions
 from mef_lsp.model import written
 from mef_lsp.model.kinds import Kind
 from mef_lsp.model.links import Address
-from mef_lsp.syntax.encoding import decode
 from mef_lsp.syntax.lines import PositionEncoding
 from mef_lsp.workspace.paths import BadAddressError
-from mef_lsp.workspace.store import UnreadableError, read_bytes
 from mef_lsp.workspace.workspace import Workspace
 
 _PAGE_SIZE = 200
@@ -113,13 +111,8 @@ class SymbolIndex:
         yield None
         if known is not None and known.version == listing.version:
             return
-        try:
-            data, is_whole = (b"", True) if document else read_bytes(key)
-        except UnreadableError:
-            data, is_whole = b"", True
+        text = workspace.store.text_of(key)
         yield None
-        text = document.text if document else decode(data).text if is_whole else ""
-        del data
         listing.entities = dict(entities)
         yield from listing.read(key, text, prefix, Positions(text, encoding))
         self._listings[key, prefix] = listing

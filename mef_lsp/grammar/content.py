@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -43,14 +44,22 @@ class State:
         self.moves: dict[str, State] = {}
         self.accepting = False
 
-    def shortest_ending(self) -> list[State]:
-        """The fewest further children that complete the element."""
+    def _routes(self) -> Iterator[list[State]]:
+        """Every row of further states that passes none twice, the shortest first. Each starts with this one."""
         routes: list[list[State]] = [[self]]
         for route in routes:
-            if route[-1].accepting:
-                return route[1:]
+            yield route
             routes.extend([*route, step] for step in route[-1].following if step not in route)
-        return []
+
+    def shortest_ending(self) -> list[State]:
+        """The fewest further children that complete the element."""
+        return next((route[1:] for route in self._routes() if route[-1].accepting), [])
+
+    def route_to(self, tag: str) -> list[State] | None:
+        """The shortest way to a slot for the tag: the required slots before it, then its own."""
+        return next(
+            ([*each[1:], each[-1].moves[tag]] for each in self._routes() if tag in each[-1].moves), None
+        )
 
 
 def build_automaton(content: Content) -> list[State]:

@@ -39,7 +39,7 @@ def diagnose(parent: ElementType, tags: Sequence[str]) -> Mismatch:
     extra: list[int] = []
     state = parent.start
     for index in order:
-        route = route_to(state, tags[index])
+        route = state.route_to(tags[index])
         if route is None:
             extra.append(index)
         else:
@@ -50,18 +50,8 @@ def diagnose(parent: ElementType, tags: Sequence[str]) -> Mismatch:
     return Mismatch(missing, sorted(extra), _out_of_order(fitting, ranks), order)
 
 
-def route_to(state: State, tag: str) -> list[State] | None:
-    """The shortest way to a slot for the tag: the required slots before it, then its own."""
-    routes: list[list[State]] = [[state]]
-    for route in routes:
-        if tag in route[-1].moves:
-            return [*route[1:], route[-1].moves[tag]]
-        routes.extend([*route, step] for step in route[-1].following if step not in route)
-    return None
-
-
 def _out_of_order(indices: list[int], ranks: list[int]) -> list[int]:
-    """What is left beside a longest run of rising ranks. Of two such runs, the earlier children stay."""
+    """The fewest children to move so that the ranks of the others rise. Given a choice, later ones move."""
     tails: list[int] = []
     lengths: dict[int, int] = {}
     for index in reversed(indices):

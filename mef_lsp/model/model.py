@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Hashable, Iterator, Sequence
-from dataclasses import dataclass
 from itertools import chain
 from typing import Any, NamedTuple, TypeVar, cast
 from weakref import WeakKeyDictionary
@@ -37,13 +36,6 @@ class Placement(NamedTuple):
         return self.unit.scope
 
 
-@dataclass(eq=False)
-class _Derived:
-    value: object
-    revision: int
-    catch_up: Callable[[Any, Changes], bool] | None
-
-
 class Model:
     """Call `update` after files change; the workspace does so before it hands a model out."""
 
@@ -58,7 +50,8 @@ class Model:
         self._assembly = Assembly(files, self._declarations, self.symbols.root)
         self._bindings = Bindings(self.symbols, self.resolver)
         self._journals: WeakKeyDictionary[object, Changes] = WeakKeyDictionary()
-        self._derived: dict[Hashable, _Derived] = {}
+        self._derived: dict[Hashable, tuple[int, Any]] = {}  # each with the revision that it is for
+        self._missed: dict[Hashable, Changes] = {}  # by the derived results that can catch up
         self._seen: tuple[int, tuple[str, ...]] | None = None
         self._state: object = None
 
@@ -88,9 +81,9 @@ class Model:
         state = [(each, each.revision) for each in self.documents.values()], [link[1:] for link in self.links]
         if changes or state != self._state:
             self.revision += 1
-            self._derived = {key: kept for key, kept in self._derived.items() if kept.catch_up}
+            self._derived = {key: self._derived[key] for key in self._missed}
         self._state = state
-        for journal in self._journals.values():
+        for journal in chain(self._journals.values(), self._missed.values()):
             journal.include(changes)
 
     def _rebind(self, changed: list[Definition], changes: Changes) -> None:
@@ -161,20 +154,16 @@ class Model:
         To keep it longer, give `catch_up`. It is handed the result and what has changed since, and either brings
         the result up to date and returns True, or returns False to have it built again.
         """
-        kept = self._derived.get((build, arguments))
-        if kept is not None and kept.revision != self.revision:
-            assert kept.catch_up is not None
-            kept.revision = self.revision
-            if not kept.catch_up(kept.value, self.changes_for(kept) or Changes()):
-                del self._derived[build, arguments]
-                kept = None
-        if kept is None:
-            kept = self._derived[build, arguments] = _Derived(
-                build(self, *arguments), self.revision, catch_up
-            )
+        key = build, arguments
+        revision, result = self._derived.pop(key, (-1, cast(T, None)))
+        if revision != self.revision:
+            missed = self._missed.pop(key, None)
+            if not (catch_up and missed is not None and catch_up(result, missed)):
+                result = build(self, *arguments)
             if catch_up:
-                self.changes_for(kept)
-        return cast(T, kept.value)
+                self._missed[key] = Changes()
+        self._derived[key] = self.revision, result
+        return cast(T, result)
 
     # Content
 

@@ -170,6 +170,10 @@ class Resolver:
         """Every place that defines this same element: redefinitions, and a CCF member with its twin."""
         return sorted({definition, *self._aliases(definition)}, key=Definition.order)
 
+    def with_twin(self, definition: Definition) -> list[Definition]:
+        """A CCF member has its label in its twin, the `define-basic-event` beside it. Others stand alone."""
+        return self.aliases(definition) if definition.is_ccf_member else [definition]
+
     def has_aliases(self, definition: Definition) -> bool:
         return any(each is not definition for each in self._aliases(definition))
 

@@ -128,13 +128,12 @@ class Catalogue:
 
     def listed_models(self) -> list[ListedModel]:
         found = []
-        for key in self.of_type(FileType.MEF_TOML, FileType.SCRAM_PROJECT):
-            project = self.project(key)
-            for listing in project.listings if project else ():
-                assert project is not None
-                files = [each for listed in listing.files for each in self.expand(project, listed)]
-                files = [each for each in files if self.holds_mef(each)]
-                found.append(ListedModel(key, listing.name, list(dict.fromkeys(files))))
+        for project in filter(
+            None, map(self.project, self.of_type(FileType.MEF_TOML, FileType.SCRAM_PROJECT))
+        ):
+            for name, listed in project.listings:
+                files = dict.fromkeys(key for each in listed for key in self.expand(project, each))
+                found.append(ListedModel(project.document.key, name, list(filter(self.holds_mef, files))))
         return found
 
 

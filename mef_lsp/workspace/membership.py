@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import os
+from collections import Counter
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
+from mef_lsp.base.graphs import reachable
 from mef_lsp.workspace.survey import FileFacts, FileType
 
 
@@ -33,22 +35,19 @@ class Membership:
         self._facts = facts
 
     def reach(self, roots: Iterable[str]) -> frozenset[str]:
-        found = set(roots)
-        pending = list(found)
-        while pending:
-            facts = self._facts(pending.pop())
-            fragments = [key for key in facts.other_entities if self._facts(key).type is FileType.OTHER]
-            fresh = {*facts.links, *fragments} - found
-            found |= fresh
-            pending += fresh
-        return frozenset(found)
+        """The roots and all the files that they link."""
+        return frozenset(reachable(roots, self._targets))
 
-    def _linked_by(self, files: Iterable[str]) -> set[str]:
-        return {target for key in files for target in self._facts(key).links if target != key}
+    def _targets(self, key: str) -> list[str]:
+        facts = self._facts(key)
+        return [
+            *facts.links,
+            *(each for each in facts.other_entities if self._facts(each).type is FileType.OTHER),
+        ]
 
     def _roots(self, files: list[str]) -> list[str]:
         """The files that nothing links, and the first of each ring that nothing else links."""
-        linked = self._linked_by(self.reach(files))
+        linked = {target for key in self.reach(files) for target in self._facts(key).links if target != key}
         roots = [key for key in files if key not in linked]
         covered = set(self.reach(roots))
         for key in files:
@@ -67,11 +66,9 @@ class Membership:
         ]
         claimed = frozenset().union(*(plan.files for plan in plans))
         roots = self._roots(sorted(key for key in mef_files if key not in claimed))
-        names = [os.path.basename(root) for root in roots]
-        repeated = (
-            {name for name in names if names.count(name) > 1} if len(set(names)) < len(names) else set()
-        )
-        for root, name in zip(roots, names, strict=True):
-            shown = f"{os.path.basename(os.path.dirname(root))}/{name}" if name in repeated else name
+        names = Counter(map(os.path.basename, roots))
+        for root in roots:
+            name = os.path.basename(root)
+            shown = f"{os.path.basename(os.path.dirname(root))}/{name}" if names[name] > 1 else name
             plans.append(ModelPlan((root, ""), shown, (root,), self.reach([root])))
         return plans

@@ -66,6 +66,16 @@ class FileStore:
             self._load(key)
         return self._documents.get(key)
 
+    def text_of(self, key: str) -> str:
+        """The buffer's text or the file's, without keeping a document. Empty if the file cannot be read whole."""
+        if key in self._documents:
+            return self._documents[key].text
+        try:
+            data, is_whole = read_bytes(key)
+        except UnreadableError:
+            return ""
+        return decode(data).text if is_whole else ""
+
     def why_unreadable(self, key: str) -> str | None:
         return None if self.document(key) else self._unreadable[key]
 

@@ -4,11 +4,10 @@ from __future__ import annotations
 
 from mef_lsp import grammar
 from mef_lsp.features.completion.files import path_completion
-from mef_lsp.features.completion.items import Category, Completion, Item, Request
+from mef_lsp.features.completion.items import Category, Completion, Field, Item, Request, field_of
 from mef_lsp.features.completion.names import Names, definition_item, undefined_names
 from mef_lsp.features.completion.search import Pool, best_matches
 from mef_lsp.features.completion.states import open_events, path_states, states_of
-from mef_lsp.features.completion.values import Field, field_of
 from mef_lsp.features.element_types import element_type, placement_of
 from mef_lsp.grammar.tables import AttributeType
 from mef_lsp.model.kinds import DEFINED_BY, Kind

@@ -16,7 +16,6 @@ from mef_lsp.features.completion.templates import MODELS, Template, templates_fo
 from mef_lsp.features.element_types import element_type, placement_of
 from mef_lsp.features.signature import written
 from mef_lsp.grammar.content import State
-from mef_lsp.grammar.matching import route_to
 from mef_lsp.grammar.tables import XINCLUDE_NAMESPACE, ElementType
 from mef_lsp.model.kinds import ANNOTATION_TAGS, MODEL_TAGS
 from mef_lsp.syntax.cursor import Cursor, Region
@@ -32,7 +31,7 @@ _USUALLY_EMPTY = ("define-functional-event", "define-sequence", "define-initiati
 _DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>\n'
 
 
-class Gap(NamedTuple):
+class Replaced(NamedTuple):
     """The text that an element takes the place of."""
 
     start: int
@@ -46,22 +45,22 @@ class Gap(NamedTuple):
         return Item(label, category, self.start, self.end, text, True, documentation=documentation)
 
 
-def gap_at(document: Document, cursor: Cursor) -> Gap:
+def _replaced_at(document: Document, cursor: Cursor) -> Replaced:
     text, offset, node = document.text, cursor.offset, cursor.node
     if cursor.region is not Region.TAG_NAME:
         word = _WORD_BEFORE.search(text, max(0, offset - _LONGEST_TAG), offset)
-        return Gap(word.start() if word else offset, offset)
+        return Replaced(word.start() if word else offset, offset)
     tag = scan_start_tag(text, node.start)
     if node.tail or any(each.has_value for each in tag.attributes):
-        return Gap(node.start + 1, tag.name_end, True, True, node.end_tag_span)
+        return Replaced(node.start + 1, tag.name_end, True, True, node.end_tag_span)
     # An editor may have paired the bracket.
     ending = next((each for each in ("/>", ">") if text.startswith(each, tag.name_end)), "")
-    return Gap(node.start + 1, tag.name_end + len(ending), True)
+    return Replaced(node.start + 1, tag.name_end + len(ending), True)
 
 
 def element_items(request: Request) -> list[Item]:
     model, document, cursor = request.model, request.document, request.cursor
-    gap = gap_at(document, cursor)
+    replaced = _replaced_at(document, cursor)
     typed = cursor.node if cursor.region is Region.TAG_NAME else None
     parent = innermost_open(
         Cursor(typed.start, typed.parent, Region.CONTENT) if typed and typed.parent else cursor
@@ -80,15 +79,16 @@ def element_items(request: Request) -> list[Item]:
         types |= _joining_types(request, parent.document)
     if types.keys() - ANNOTATION_TAGS:
         types |= element.grammar.links
-    items = [_element_item(document, gap, each) for each in sorted(types.values(), key=_rank)]
-    if not gap.is_renaming:
+    items = [_element_item(document, replaced, each) for each in sorted(types.values(), key=_rank)]
+    if not replaced.is_renaming:
         placed = placement_of(model, holder)
         items += [
-            _template_item(gap, each) for each in (templates_for(model, placed, set(types)) if placed else ())
+            _template_item(replaced, each)
+            for each in (templates_for(model, placed, set(types)) if placed else ())
         ]
         if parent.parent is not None and not parent.flags & BROKEN_TAG and lacks_end_tag(parent):
             name = parent.tag_span.text
-            items.append(gap.item(f"/{name}", Category.ELEMENT, f"</{name}>"))
+            items.append(replaced.item(f"/{name}", Category.ELEMENT, f"</{name}>"))
     return items
 
 
@@ -113,7 +113,7 @@ def _joining_types(request: Request, document: Document) -> dict[str, ElementTyp
 
 
 def _holder(request: Request, parent: Node) -> Node | None:
-    """The top of a linked file is inside the element that links it."""
+    """The element whose grammar applies: `parent`, or at the top of a linked file the element that links it."""
     if parent.parent is not None:
         return parent
     is_open = request.model.is_fragment(parent.document) or not _other_tops(parent.document, request.cursor)
@@ -132,15 +132,15 @@ def root_items(document: Document, cursor: Cursor) -> list[Item]:
     """For a file that has no root element yet."""
     if _other_tops(document, cursor):
         return []
-    gap = gap_at(document, cursor)
+    replaced = _replaced_at(document, cursor)
     items = []
-    if not gap.is_renaming:
-        is_at_start = not document.text[: gap.start - gap.has_bracket].lstrip("\ufeff")
-        last_line_end = "\n" * (gap.end == len(document.text))
+    if not replaced.is_renaming:
+        is_at_start = not document.text[: replaced.start - replaced.has_bracket].lstrip("\ufeff")
+        last_line_end = "\n" * (replaced.end == len(document.text))
         for template in MODELS:
             snippet = _DECLARATION * is_at_start + template.snippet + last_line_end
-            items.append(_template_item(gap, template._replace(snippet=snippet)))
-    return [*items, _element_item(document, gap, grammar.load().document.children["opsa-mef"])]
+            items.append(_template_item(replaced, template._replace(snippet=snippet)))
+    return [*items, _element_item(document, replaced, grammar.load().document.children["opsa-mef"])]
 
 
 def _advance(state: State, nodes: Iterable[Node]) -> tuple[State, int]:
@@ -149,7 +149,7 @@ def _advance(state: State, nodes: Iterable[Node]) -> tuple[State, int]:
     for node in nodes:
         following = state.moves.get(node.tag)
         if following is None:
-            route = route_to(state, node.tag)
+            route = state.route_to(node.tag)
             following = route[-1] if route else state
             misfits += route is None
         state = following
@@ -166,11 +166,11 @@ def fitting_types(
     return {tag: element for step in steps for tag, element in step.slot.types.items()}
 
 
-def _element_item(document: Document, gap: Gap, element: ElementType) -> Item:
+def _element_item(document: Document, replaced: Replaced, element: ElementType) -> Item:
     tag, declaration = _written_tag(document, element)
     signatures = " or ".join(written(tag, signature) for signature in element.signatures)
-    if gap.is_renaming:
-        item = Item(tag, Category.ELEMENT, gap.start, gap.end, tag, end_tag=gap.end_tag)
+    if replaced.is_renaming:
+        item = Item(tag, Category.ELEMENT, replaced.start, replaced.end, tag, end_tag=replaced.end_tag)
         return item._replace(detail=signatures, documentation=element.documentation)
     names = list(element.required_attributes)
     names += [name for name in ("href", "event-tree") if name in element.attributes]
@@ -183,7 +183,7 @@ def _element_item(document: Document, gap: Gap, element: ElementType) -> Item:
         snippet = f"<{tag}{attributes}/>$0"
     else:
         snippet = f"<{tag}{attributes}>\n\t$0\n</{tag}>"
-    item = gap.item(tag, Category.ELEMENT, snippet, element.documentation)
+    item = replaced.item(tag, Category.ELEMENT, snippet, element.documentation)
     return item._replace(
         detail=signatures, continues=bool(names) and has_suggestions(tag, element.attributes[names[0]])
     )
@@ -200,7 +200,7 @@ def _written_tag(document: Document, element: ElementType) -> tuple[str, str]:
     return element.tag, f' xmlns:xi="{XINCLUDE_NAMESPACE}"'
 
 
-def _template_item(gap: Gap, template: Template) -> Item:
+def _template_item(replaced: Replaced, template: Template) -> Item:
     preview = without_stops(template.snippet).replace("\t", "  ")
-    item = gap.item(f"{template.tag} {template.title}", Category.TEMPLATE, template.snippet, preview)
+    item = replaced.item(f"{template.tag} {template.title}", Category.TEMPLATE, template.snippet, preview)
     return item._replace(note=template.note)

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from itertools import islice
+from itertools import chain, islice
 
 from mef_lsp.analysis.walk import walks_of
 from mef_lsp.base.graphs import reachable
-from mef_lsp.features.completion.items import Completion, Item
+from mef_lsp.features.completion.items import Completion, Field, Item
 from mef_lsp.features.completion.search import (
     KindIndex,
     Pool,
@@ -16,7 +16,6 @@ from mef_lsp.features.completion.search import (
     index_of,
     natural_order,
 )
-from mef_lsp.features.completion.values import Field
 from mef_lsp.model.kinds import PATH_CONTAINERS, SCOPED, Kind, Kinds
 from mef_lsp.model.model import Model, Placement
 from mef_lsp.model.paths import follow
@@ -109,12 +108,10 @@ class Names:
             is_near = not definition.is_private or definition.scope in (self._placed.scope, self._model.scope)
             spellings = [definition.name] * is_near + [definition.path] * self._has_paths
             if name := next((each for each in spellings if self._reaches(each, definition)), None):
-                described = max(self._aliases(definition), key=lambda alias: len(alias.label))
+                described = max(
+                    self._model.resolver.with_twin(definition), key=lambda alias: len(alias.label)
+                )
                 yield definition_item(self._field, name, described)
-
-    def _aliases(self, definition: Definition) -> list[Definition]:
-        """A CCF member has its label in the define-basic-event beside it."""
-        return self._model.resolver.aliases(definition) if definition.is_ccf_member else [definition]
 
     def _members(self, scopes: list[Scope]) -> list[Pool]:
         return [
@@ -173,14 +170,8 @@ def _reached_from(trees: list[Definition]) -> Iterator[Definition]:
 def undefined_names(model: Model, kind: Kind) -> list[str]:
     """Names that the model uses for this kind and does not define, which a new definition may be meant for."""
     missing = (
-        (
-            unit,
-            [index for index, found in remarks if found.outcome in (Outcome.UNDECLARED, Outcome.UNRESOLVED)],
-        )
+        [unit.names[index] for index, found in remarks if kind in found.wanted]
         for unit, remarks in model.remarks.items()
     )
-    names = set()
-    for unit, indices in islice((pair for pair in missing if pair[1]), MOST_NAMES):
-        references = unit.references()
-        names |= {references[index].name for index in indices if kind in references[index].kinds}
+    names = set(chain.from_iterable(islice(filter(None, missing), MOST_NAMES)))
     return sorted((name for name in names if name and "." not in name), key=natural_order)

@@ -19,7 +19,7 @@ _ENDS = ("fork", "sequence", "branch")
 
 
 def extract_branch(sharing: Sharing, nodes: Sequence[Node]) -> Action | None:
-    """A fork, with any instructions selected before it; or all that a path holds."""
+    """None unless the nodes are a fork, with any instructions before it, or all that a path holds."""
     if len(nodes) == 1 and nodes[0].tag == "path":
         nodes = nodes[0].children
     nodes = [each for each in nodes if each.tag not in ANNOTATION_TAGS]

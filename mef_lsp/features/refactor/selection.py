@@ -46,7 +46,7 @@ def span_of(nodes: Sequence[Node]) -> Span:
 
 
 def require_movable(nodes: Sequence[Node], holder: Node) -> None:
-    """`holder` is the definition that they are to leave."""
+    """Refuses nodes that cannot be cut out of `holder`, the definition around them, and keep their meaning."""
     require_written(nodes[0])
     require_written(nodes[-1])
     span = span_of(nodes)
@@ -68,7 +68,7 @@ def require_movable(nodes: Sequence[Node], holder: Node) -> None:
 
 
 def fresh_name(models: Collection[Model], stem: str, fallback: str) -> str:
-    """One that no model defines or uses, so that it can neither clash nor capture a reference."""
+    """A name that no model defines or uses, so that it can neither clash nor capture a reference."""
     stem = fallback if identifier_fault(stem) else stem
     used = {
         part for model in models for name in missing_in(model) if stem in name for part in name.split(".")
