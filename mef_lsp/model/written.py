@@ -16,18 +16,23 @@ from mef_lsp.model.links import Address
 _NESTED = SCOPED | TREE_MEMBERS | {Kind.COMPONENT}
 _TAG_REST = r"""((?:[^<>"']++|"[^<"]*+"|'[^<']*+')*+)"""
 _LABEL = r"(?:\s*+(?:<!--(?:[^-<]|-(?!-))*+-->\s*+)*+<label\s*+>((?:[^<]++|<!\[CDATA\[[^\]]*+\]\]>)*+))?"
+_NOT_MARKUP = r"!--.*?(?:-->|\Z)|!\[CDATA\[.*?(?:\]\]>|\Z)|\?.*?(?:\?>|\Z)"
+_UNUSED_ENTITY = (
+    r"""!ENTITY\s++(?P<unused>\S++)\s++(?:"[^"<]*+<[^"]*+"|'[^'<]*+<[^']*+')(?!.*&(?P=unused);)"""
+)
 _MARKUP = (
     rf"<(?:(define-[\w-]++|(?:[\w-]++:)?include(?![\w-])){_TAG_REST}(?:(?<!/)>{_LABEL})?"
-    r"|/define-(fault-tree|component|event-tree)|members\s*+>((?:[^<]++|<(?!/members|/?define-|members))*+)"
-    r"|!--.*?(?:-->|\Z)|!\[CDATA\[.*?(?:\]\]>|\Z)"
-    r"""|!ENTITY\s++([^\s%]++)\s++(?:SYSTEM|PUBLIC\s++(?:"[^"]*+"|'[^']*+'))\s++["']([^"']*+))"""
+    r"|/define-(fault-tree|component|event-tree)"
+    rf"|members\s*+>((?:[^<]++|<(?:{_NOT_MARKUP}|(?!/members|/?define-|members)))*+)"
+    r"""|!ENTITY\s++([^\s%]++)\s++(?:SYSTEM|PUBLIC\s++(?:"[^"]*+"|'[^']*+'))\s++["']([^"']*+)"""
+    rf"|{_NOT_MARKUP}|{_UNUSED_ENTITY})"
 )
 _markup = re.compile(_MARKUP, re.DOTALL).finditer
 # A pattern that can start at two characters is searched far more slowly, so this one is kept for need.
 _markup_or_entity = re.compile(rf"{_MARKUP}|&([\w.-]++);", re.DOTALL).finditer
 _name = re.compile(r"""\sname\s*+=\s*+["']\s*+([^"']*)""").search
 _role = re.compile(r"""\srole\s*+=\s*+["']\s*+(\w+)""").search
-_member = re.compile(r"""(?s)<!--.*?(?:-->|\Z)|<basic-event\s++name\s*+=\s*+["']\s*+([^"'<]*)""").finditer
+_member = re.compile(rf"""(?s)<(?:{_NOT_MARKUP})|<basic-event\s++name\s*+=\s*+["']\s*+([^"'<]*)""").finditer
 _path = re.compile(r"""\s(file|href)\s*+=\s*+(?:"([^"]*)|'([^']*))""").search
 _cdata = re.compile(r"<!\[CDATA\[([^\]]*)\]\]>").split
 
@@ -58,7 +63,7 @@ def read(
     is_private = False  # the last definition, which for <members> is their group
     has_entities = entities or text.find("<!ENTITY", 0, 1 << 20) >= 0
     for found in (_markup_or_entity if has_entities else _markup)(text):
-        tag, attributes, label, closed, members, entity, system, *used = found.groups()
+        tag, attributes, label, closed, members, entity, system, _, *used = found.groups()
         container, in_private = open_containers[-1]
         if kind := DEFINED_BY.get(tag):
             container = container if kind in _NESTED else ""

@@ -139,6 +139,36 @@ def test_a_folder_is_not_a_model_but_the_message_names_the_file_to_add(project):
     assert fixture.findings("pom.xml") == []
 
 
+NAMED = "<define-basic-event name='E'/>"
+MEMBER = "<basic-event name='E'/>"
+
+
+def group_of(members, role=""):
+    return f'<define-CCF-group name="C" model="MGL"{role}><members>{members}</members></define-CCF-group>'
+
+
+@pytest.mark.parametrize(
+    ("prolog", "content", "defines_it"),
+    [
+        ("", f"<label><![CDATA[{NAMED}]]></label>", False),
+        ("", f'<define-gate name="X"><label><![CDATA[a[1] {NAMED}]]></label></define-gate>', False),
+        ("", f"<!-- {NAMED} -->", False),
+        ("", f"<?tool {NAMED}?>", False),
+        (f'<!DOCTYPE opsa-mef [<!ENTITY e "{NAMED}">]>', "", False),
+        (f'<!DOCTYPE opsa-mef [<!ENTITY e "{NAMED}">]>', "&e;", True),
+        ("", group_of(f"<!-- {MEMBER} {NAMED} --><![CDATA[{MEMBER}]]>"), False),
+        ("", group_of(f"<!-- </members> -->{MEMBER}"), True),
+        ("", group_of(MEMBER, ' role="private"'), False),
+        ("", f'<define-component name="C" role="private">{NAMED}</define-component>', False),
+        ("", f'<!-- <define-component name="C" role="private"> -->{NAMED}', True),
+    ],
+)
+def test_a_file_is_named_only_if_it_really_defines_the_name(project, prolog, content, defines_it):
+    other = f'{prolog}<opsa-mef><define-fault-tree name="O">{content}</define-fault-tree></opsa-mef>'
+    (finding,) = project({"main.xml": main(""), "other.xml": other}).findings("main.xml")
+    assert ("other.xml defines it" in finding.message) == defines_it
+
+
 def test_a_shared_file_shows_the_union_and_names_the_model_where_they_differ(project):
     formula = '<or><gate name="G"/><gate name="No"/></or>'
     shared = f'<define-fault-tree name="S"><define-gate name="X">{formula}</define-gate>'
