@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+import math
+import time
 from collections.abc import Sequence
 
 from lsprotocol import types
 
-from mef_lsp.server.lsp.uris import Uris
+from mef_lsp.server.lsp.convert import Converter
 from mef_lsp.syntax.document import Document
-from mef_lsp.syntax.lines import LineIndex, PositionEncoding
+from mef_lsp.syntax.lines import LineIndex
 from mef_lsp.workspace.workspace import Workspace
 
 # Beyond this many changes in one message, one parse of all that they span is cheaper than one each.
@@ -20,17 +22,17 @@ class Buffer:
 
     def __init__(self, uri: str, key: str, version: int) -> None:
         self.uri, self.key, self.version = uri, key, version
-        # One file may be open under two URIs. The one last used fills the document, and the other waits here.
+        # One file may be open under two URIs. The workspace has the text of the one last used; the other's waits here.
         self.parked_text: str | None = None
 
 
 class Buffers:
-    def __init__(self, workspace: Workspace, uris: Uris) -> None:
+    def __init__(self, workspace: Workspace, convert: Converter) -> None:
         self._workspace = workspace
-        self._uris = uris
-        self.encoding: PositionEncoding = "utf-16"
+        self._uris, self._offsets = convert.uris, convert.offsets
         self.by_uri: dict[str, Buffer] = {}
         self.active: dict[str, Buffer] = {}  # by key, the most recently changed last
+        self.last_edit = -math.inf
 
     def open(self, uri: str, text: str, version: int) -> None:
         key = self._uris.remember(uri)
@@ -49,6 +51,9 @@ class Buffers:
             self._workspace.close(buffer.key)
         else:
             self.document(other.uri)
+
+    def version(self, uri: str) -> int | None:
+        return self.by_uri[uri].version if uri in self.by_uri else None
 
     def _park(self, key: str) -> None:
         if (current := self.active.pop(key, None)) and (document := self._workspace.store.loaded(key)):
@@ -70,22 +75,17 @@ class Buffers:
         if document is None:
             return
         buffer = self.by_uri[uri]
-        buffer.version = version
+        buffer.version, self.last_edit = version, time.monotonic()
         self.active[buffer.key] = self.active.pop(buffer.key)
         if len(changes) > _MOST_SEPARATE_EDITS:
             self._workspace.replace(buffer.key, self._applied(document.text, changes))
             return
         for change in changes:
             if isinstance(change, types.TextDocumentContentChangePartial):
-                self._workspace.edit(buffer.key, *self._offsets(document.lines, change.range), change.text)
+                start, end = self._offsets(document.lines, change.range)
+                self._workspace.edit(buffer.key, start, end, change.text)
             else:
                 self._workspace.replace(buffer.key, change.text)
-
-    def _offsets(self, lines: LineIndex, place: types.Range) -> tuple[int, int]:
-        start, end = (
-            lines.offset(each.line, each.character, self.encoding) for each in (place.start, place.end)
-        )
-        return min(start, end), max(start, end)
 
     def _applied(self, text: str, changes: Sequence[types.TextDocumentContentChangeEvent]) -> str:
         """Editors list a rename's or a format's changes from the end backwards, which needs one pass only."""

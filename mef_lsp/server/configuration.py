@@ -5,9 +5,6 @@ from __future__ import annotations
 import asyncio
 from typing import Any
 
-from lsprotocol import types
-from pygls.exceptions import JsonRpcException
-
 from mef_lsp.server.background.publisher import Publisher
 from mef_lsp.server.server import MefServer
 from mef_lsp.workspace.settings import read_choices
@@ -48,26 +45,20 @@ class Configuration:
             self._server.scheduler.spawn(self._pull())
 
     async def _pull(self) -> None:
-        params = types.ConfigurationParams([types.ConfigurationItem(section=_SECTION)])
-        answer = asyncio.ensure_future(self._server.workspace_configuration_async(params))
+        answer = asyncio.ensure_future(self._server.client.settings(_SECTION))
         await asyncio.wait([answer], timeout=_PATIENCE_SECONDS)
         self._publisher.holds -= 1
         self._publisher.schedule()
-        try:
-            sections = await answer
-        except JsonRpcException:
-            return
-        if sections and isinstance(sections[0], dict):
-            self._apply(section_of(sections[0]))
+        if isinstance(section := await answer, dict):
+            self._apply(section_of(section))
 
     def _apply(self, section: dict[str, Any]) -> None:
         server = self._server
         server.options = {**self._initial, **section}
         choices, bad = read_choices(server.options, "missionTime")
-        server.index.set_editor_choices(choices)
+        server.workspace.set_editor_choices(choices)
         complaints = {each.message for each in bad}
         for message in sorted(complaints - self._complaints):
-            text = f"A mef setting is ignored: {message}."
-            server.window_show_message(types.ShowMessageParams(types.MessageType.Warning, text))
+            server.client.show_message(f"A mef setting is ignored: {message}.")
         self._complaints = complaints
         server.changed()

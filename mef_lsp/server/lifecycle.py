@@ -3,23 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import cast
 
 from lsprotocol import types
 
-from mef_lsp.server.background.memory import Collector
+from mef_lsp.server.background.memory import GarbageCollector
 from mef_lsp.server.background.publisher import Publisher
-from mef_lsp.server.background.watcher import Watcher
+from mef_lsp.server.background.watcher import WATCHED, Watcher
 from mef_lsp.server.configuration import Configuration
+from mef_lsp.server.lsp.edits import ANY_PATH
 from mef_lsp.server.lsp.uris import uri_of
 from mef_lsp.server.rpc.transport import watch_process
 from mef_lsp.server.server import MefServer
-from mef_lsp.syntax.lines import PositionEncoding
 from mef_lsp.workspace import paths
-
-_ANY_PATH = types.FileOperationRegistrationOptions(
-    [types.FileOperationFilter(types.FileOperationPattern("**"), "file")]
-)
 
 
 def register(server: MefServer, lost: Callable[[], None]) -> None:
@@ -31,12 +26,11 @@ def register(server: MefServer, lost: Callable[[], None]) -> None:
     folders: list[str] = []
 
     def set_folders() -> None:
-        server.index.set_folders(filter(paths.is_on_disk, map(server.uris.add_folder, folders)))
+        server.workspace.set_folders(filter(paths.is_on_disk, map(server.uris.add_folder, folders)))
 
     @server.feature(types.INITIALIZE)
     def initialize(params: types.InitializeParams) -> None:
-        encoding = server.workspace.position_encoding or "utf-16"
-        server.buffers.encoding = cast(PositionEncoding, getattr(encoding, "value", encoding))
+        server.convert.adopt_negotiated_encoding()
         root = params.root_uri or (params.root_path and uri_of(params.root_path))
         folders.extend([each.uri for each in params.workspace_folders or ()] or filter(None, [root]))
         set_folders()
@@ -48,7 +42,7 @@ def register(server: MefServer, lost: Callable[[], None]) -> None:
     def initialized(params: types.InitializedParams) -> None:
         configuration.pull()
         publisher.holds = max(0, publisher.holds - 1)
-        for work in (watcher.register(), watcher.poll(), Collector(server).run()):
+        for work in (server.client.watch_files(WATCHED), watcher.poll(), GarbageCollector(server).run()):
             server.scheduler.spawn(work)
         server.changed()
 
@@ -88,11 +82,11 @@ def register(server: MefServer, lost: Callable[[], None]) -> None:
     def did_change_watched_files(params: types.DidChangeWatchedFilesParams) -> None:
         on_disk([each.uri for each in params.changes])
 
-    @server.feature(types.WORKSPACE_DID_CREATE_FILES, _ANY_PATH)
-    @server.feature(types.WORKSPACE_DID_DELETE_FILES, _ANY_PATH)
+    @server.feature(types.WORKSPACE_DID_CREATE_FILES, ANY_PATH)
+    @server.feature(types.WORKSPACE_DID_DELETE_FILES, ANY_PATH)
     def did_create_or_delete(params: types.CreateFilesParams | types.DeleteFilesParams) -> None:
         on_disk([each.uri for each in params.files])
 
-    @server.feature(types.WORKSPACE_DID_RENAME_FILES, _ANY_PATH)
+    @server.feature(types.WORKSPACE_DID_RENAME_FILES, ANY_PATH)
     def did_rename(params: types.RenameFilesParams) -> None:
         on_disk([uri for each in params.files for uri in (each.old_uri, each.new_uri)])

@@ -38,7 +38,7 @@ async def _serve(stdio: Stdio) -> int:
             loop.call_soon_threadsafe(callback)
 
     def lost() -> None:
-        from_thread(lambda: finish(0 if server.protocol._shutdown else 1))
+        from_thread(lambda: finish(0 if server.protocol.is_shut_down else 1))
 
     def drain() -> None:
         inbox = server.scheduler.inbox

@@ -2,25 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
-from typing import Any, NamedTuple, TypeVar
+import time
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
-from lsprotocol import types
-from pygls.lsp._capabilities import get_capability
-from pygls.lsp.server import LanguageServer
-
-from mef_lsp import __version__
 from mef_lsp.checks.engine.report import Reporter
+from mef_lsp.edits.change import Change, RefusalError
 from mef_lsp.model.model import Model
 from mef_lsp.server.background.scheduler import Scheduler
 from mef_lsp.server.buffers import Buffers
-from mef_lsp.server.lsp.convert import Converter
+from mef_lsp.server.lsp.client import Client
+from mef_lsp.server.lsp.convert import Converter, Json
+from mef_lsp.server.lsp.edits import workspace_edit
 from mef_lsp.server.lsp.uris import Uris
-from mef_lsp.server.rpc.protocol import Protocol, RequestError
+from mef_lsp.server.rpc.protocol import Connection
+from mef_lsp.server.snapshot import Snapshot
 from mef_lsp.syntax.document import Document
 from mef_lsp.workspace.workspace import Workspace
-
-T = TypeVar("T")
 
 _LONGEST_DRAFT = 200_000
 
@@ -32,17 +30,21 @@ class View(NamedTuple):
     models: list[Model]  # empty if the file is not MEF, or not yet
 
 
-class MefServer(LanguageServer):
-    protocol: Protocol
+CursorHandler = Callable[[View, int, Any], object]
 
+
+class MefServer(Connection):
     def __init__(self) -> None:
-        super().__init__("mef-lsp", __version__, protocol_cls=Protocol)
-        self.index = Workspace()  # `workspace` is pygls's own, which holds just the folders
+        super().__init__()
+        self.protocol.refusals = (RefusalError,)
+        self.workspace: Workspace = Workspace()
         self.uris = Uris()
-        self.buffers = Buffers(self.index, self.uris)
-        self.convert = Converter(self.buffers, self.uris)
+        self.convert = Converter(self, self.uris)
+        self.client = Client(self)
+        self.buffers = Buffers(self.workspace, self.convert)
         self.scheduler = Scheduler()
-        self.reporter = Reporter(self.index, may_defer=True)
+        self.reporter = Reporter(self.workspace, may_defer=True)
+        self._changes = 0
         self.options: dict[str, Any] = {}  # the editor's `mef` section
         # Called after any change to a text, the disk or the settings. They must be quick.
         self.on_change: list[Callable[[], None]] = []
@@ -51,13 +53,26 @@ class MefServer(LanguageServer):
         self.on_exit: list[Callable[[], None]] = []
 
     def changed(self) -> None:
-        self.scheduler.note_change()
+        self._changes += 1
+        self.scheduler.last_change = time.monotonic()
         for listener in self.on_change:
             listener()
 
-    def supports(self, capability: str, default: Any = False) -> Any:
-        """A client capability by its snake_case path, such as 'text_document.hover.content_format'."""
-        return get_capability(self.client_capabilities, capability, default)
+    def snapshot(self, uri: str = "") -> Snapshot:
+        """Take it after `view`, which may load files. `uri` is the document that a request is about."""
+        store, version = self.workspace.store, self.buffers.version
+        return Snapshot(self.scheduler, lambda: (self._changes, store.generation), lambda: version(uri))
+
+    def catch_up_with_disk(self) -> None:
+        """An edit to a closed file has no version to guard it, so it must not be made from an old reading."""
+        if changed := [key for found in self.workspace.find_changes() for key in found]:
+            self.workspace.changed_on_disk(changed)
+            self.changed()
+
+    def workspace_edit(self, change: Change) -> Json:
+        return workspace_edit(
+            self.convert, change, {key: each.version for key, each in self.buffers.active.items()}
+        )
 
     def option(self, path: str, default: Any) -> Any:
         """An editor setting such as 'inlayHints.labels', nested or flat. One of another type counts as unset."""
@@ -70,29 +85,23 @@ class MefServer(LanguageServer):
         return command in self.option("clientCommands", [])
 
     def view(self, uri: str) -> View | None:
-        """None for a file that is neither part of a model nor open and short enough to be the start of one."""
+        """None unless the file is in a model, or is open and so short that it may be a model just begun."""
         document = self.buffers.document(uri)
         key = document.key if document else self.uris.key(uri)
-        models = self.index.models_of(key)
+        models = self.workspace.models_of(key)
         if document is None and models:
             document = models[0].documents[key]
         return (
             View(document, models) if document and (models or len(document.text) < _LONGEST_DRAFT) else None
         )
 
-    async def in_slices(self, uri: str, work: Callable[[View], Iterable[T]]) -> list[T] | None:
-        """For answers about a whole MEF file, which must not hold up typing. Waits for a lull, then runs a
-        generator in short slices. An edit meanwhile ends the request with ContentModified."""
-        buffer = self.buffers.by_uri.get(uri)
-        version = buffer and buffer.version
-        await self.scheduler.lull()
-        if buffer and buffer.version != version:
-            raise RequestError("the text has changed", types.LSPErrorCodes.ContentModified)
-        view = self.view(uri)
-        if view is None or not view.models:
-            return None
-        generation = self.index.store.generation
-        return await self.scheduler.gather(work(view), lambda: self.index.store.generation == generation)
+    def at_cursor(self, method: str, options: object = None) -> Callable[[CursorHandler], None]:
+        """Registers `answer(view, offset, params)` for a request about a position."""
 
-    def report_server_error(self, error: Exception, source: Any) -> None:
-        """pygls has logged it. A pop-up on every keystroke would help nobody."""
+        def register(answer: CursorHandler) -> None:
+            @self.feature(method, options)
+            def handler(params: Any) -> object:
+                view = self.view(params.text_document.uri)
+                return view and answer(view, self.convert.offset(view.document, params.position), params)
+
+        return register

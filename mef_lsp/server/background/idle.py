@@ -24,7 +24,7 @@ class IdleWork:
 
     async def _run(self) -> None:
         try:
-            for model in self._server.index.indexed_models():
+            for model in self._server.workspace.indexed_models():
                 model.prepare_for_edits()
             await self._server.scheduler.lull()
         finally:
@@ -38,14 +38,14 @@ class IdleWork:
                 self._is_preparing = False
 
     async def _prepare(self) -> None:
-        index, scheduler, reporter = self._server.index, self._server.scheduler, self._server.reporter
+        workspace, scheduler, reporter = self._server.workspace, self._server.scheduler, self._server.reporter
         # Or else the first name that breaks all over a large file would wait for its lines to be found.
-        for document in [each for model in index.indexed_models() for each in model.documents.values()]:
+        for document in [each for model in workspace.indexed_models() for each in model.documents.values()]:
             for _ in document.lines.prepare() if len(document.text) > _LARGE_TEXT else ():
                 await scheduler.breathe()
         while reporter.awaiting_outsiders:
             model = reporter.awaiting_outsiders.pop()
-            for _ in outside.read_outsiders(index, model):
+            for _ in outside.read_outsiders(workspace, model):
                 await scheduler.breathe()
             reporter.awaiting_outsiders.discard(model)
             self._publish_again()
@@ -56,7 +56,8 @@ class IdleWork:
         self._shown = {}
         for key, buffer in server.buffers.active.items():
             models = [
-                (each, each.revision, server.index.settings_of(each)) for each in server.index.models_of(key)
+                (each, each.revision, server.workspace.settings_of(each))
+                for each in server.workspace.models_of(key)
             ]
             self._shown[key] = buffer.version, (models, server.options)
         both = before.keys() & self._shown.keys()

@@ -21,7 +21,7 @@ _QUICK_PASS_OBJECTS = 30_000
 _IDLE_GROWTH, _URGENT_GROWTH = 1.1, 1.5
 
 
-class Collector:
+class GarbageCollector:
     def __init__(self, server: MefServer) -> None:
         self._server = server
         self._baseline = sys.getallocatedblocks()
@@ -39,20 +39,20 @@ class Collector:
             )
 
     def _step(self, *, is_idle: bool) -> None:
-        fresh, index = gc.get_count()[0], self._server.index
+        fresh, workspace = gc.get_count()[0], self._server.workspace
         if 1000 < fresh <= _QUICK_PASS_OBJECTS:
             gc.collect()
         if fresh > 1000:
             gc.freeze()
-        elif not is_idle and not index.dropped_models:
+        elif not is_idle and not workspace.dropped_models:
             return
         growth = sys.getallocatedblocks() / self._baseline
-        if index.built_models != self._models:
-            self._models, self._baseline = index.built_models, sys.getallocatedblocks()
+        if workspace.built_models != self._models:
+            self._models, self._baseline = workspace.built_models, sys.getallocatedblocks()
             growth = 1.0
-        is_due = growth > _IDLE_GROWTH or index.dropped_models
-        if (is_idle and is_due) or growth > _URGENT_GROWTH or index.dropped_models > 5:
+        is_due = growth > _IDLE_GROWTH or workspace.dropped_models
+        if (is_idle and is_due) or growth > _URGENT_GROWTH or workspace.dropped_models > 5:
             gc.unfreeze()
             gc.collect()
             gc.freeze()
-            self._baseline, index.dropped_models = sys.getallocatedblocks(), 0
+            self._baseline, workspace.dropped_models = sys.getallocatedblocks(), 0

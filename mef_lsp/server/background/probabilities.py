@@ -3,8 +3,8 @@
 An answer is known for one revision of a model. After a change the problem is stated again, in slices between
 keystrokes. If it comes out the same, its number is reused and its calculation goes on; if not, that is ended.
 
-A diagram asks for many numbers at once, so its questions are minor: they give way to those of hovers and lenses, and
-lapse unless it goes on asking.
+A diagram asks for many numbers at once, so its questions have low priority: they give way to those of hovers and
+lenses, and lapse unless it goes on asking.
 """
 
 from __future__ import annotations
@@ -21,13 +21,13 @@ from mef_lsp.analysis.probability.circuit import Problem
 from mef_lsp.analysis.probability.problems import Problems, Statement
 from mef_lsp.analysis.probability.targets import Target
 from mef_lsp.model.model import Model
-from mef_lsp.server.background.probabilities_lane import Lane
+from mef_lsp.server.background.worker_queue import WorkerQueue
+from mef_lsp.server.lsp.custom import PROBABILITIES_CHANGED
 from mef_lsp.server.server import MefServer
 
 logger = logging.getLogger(__name__)
 
-CHANGED = "mef/probabilitiesChanged"
-MOMENT_SECONDS = 0.8
+WAIT_SECONDS = 0.8
 # Every problem gets a short try first, so that a hard one does not hold up the easy ones.
 FIRST_TRY = Budget(1.5, 512)
 FULL_TRY = Budget(60.0, 1024)
@@ -61,13 +61,12 @@ class Probabilities:
         self._revisions: dict[Model, _Revision] = {}
         self._to_state: dict[Question, None] = {}
         self._urgent: set[Question] = set()
-        self._minor: dict[Question, float] = {}  # the open ones, with the time at which each lapses
+        self._leases: dict[Question, float] = {}  # when each open question of low priority lapses
         self._reminder: asyncio.TimerHandle | None = None
         self._solved: dict[bytes, Outcome] = {}  # least recently used first
-        self._quick = Lane(server.scheduler, FIRST_TRY, self._tried)
-        self._slow = Lane(server.scheduler, FULL_TRY, self._finished)
+        self._quick = WorkerQueue(server.scheduler, FIRST_TRY, self._tried)
+        self._slow = WorkerQueue(server.scheduler, FULL_TRY, self._finished)
         self._task: asyncio.Task[None] | None = None
-        self._changes = 0
         self._arrival = asyncio.Event()
         self._announcement: asyncio.TimerHandle | None = None
         server.on_change.append(self._changed)
@@ -76,18 +75,18 @@ class Probabilities:
     def ask(self, model: Model, target: Target, lease: float | None = None) -> Outcome | None:
         """The outcome if it is known. If not, the client is told when it is.
 
-        With a `lease` the question is minor, and lapses unless it is asked again within so many seconds.
+        With a `lease` the question has low priority, and lapses unless it is asked again within so many seconds.
         """
         revision, question = self._revision(model), (model, target)
         if target in revision.outcomes:
             return revision.outcomes[target]
         statement = revision.solving.get(target)
         if lease is None:
-            if self._minor.pop(question, None) and statement:
+            if self._leases.pop(question, None) and statement:
                 self._quick.promote(statement.digest)
                 self._slow.promote(statement.digest)
-        elif question in self._minor or not (statement or question in self._to_state):
-            self._minor[question] = max(self._minor.get(question, 0), time.monotonic() + lease)
+        elif question in self._leases or not (statement or question in self._to_state):
+            self._leases[question] = max(self._leases.get(question, 0), time.monotonic() + lease)
             self._remind_later()
         if statement is None:
             self._to_state[question] = None
@@ -98,7 +97,7 @@ class Probabilities:
         self,
         model: Model,
         targets: Iterable[Target],
-        seconds: float = MOMENT_SECONDS,
+        seconds: float = WAIT_SECONDS,
         lease: float | None = None,
     ) -> None:
         """Asks, and returns when all is known, the time is up, or anything has changed.
@@ -109,10 +108,10 @@ class Probabilities:
         if lease is None:
             self._to_state = {**missing, **self._to_state}
             self._urgent = set(missing)
-        revision, changes = self._revision(model), self._changes
+        revision, snapshot = self._revision(model), self._server.snapshot()
         with suppress(TimeoutError):
             async with asyncio.timeout(seconds):
-                while changes == self._changes and any(each not in revision.outcomes for _, each in missing):
+                while snapshot.is_current and any(each not in revision.outcomes for _, each in missing):
                     await self._arrival.wait()
 
     def _remind_later(self) -> None:
@@ -123,18 +122,18 @@ class Probabilities:
         """A client that still shows a diagram answers by asking for it again. One that does not lets it lapse."""
         self._reminder = None
         now = time.monotonic()
-        for model, target in [question for question, end in self._minor.items() if end < now]:
-            del self._minor[model, target]
+        for model, target in [question for question, end in self._leases.items() if end < now]:
+            del self._leases[model, target]
             self._to_state.pop((model, target), None)
             if revision := self._revisions.get(model):
                 revision.solving.pop(target, None)
         self._wake()
-        if self._minor:
-            self._server.protocol.notify(CHANGED, {})
+        if self._leases:
+            self._server.protocol.notify(PROBABILITIES_CHANGED)
             self._remind_later()
 
     def _revision(self, model: Model) -> _Revision:
-        mission_time = self._server.index.settings_of(model).mission_time
+        mission_time = self._server.workspace.settings_of(model).mission_time
         revision = self._revisions.get(model)
         if revision is None or revision.stamp != (model.revision, mission_time):
             self._to_state.update(
@@ -144,7 +143,6 @@ class Probabilities:
         return revision
 
     def _changed(self) -> None:
-        self._changes += 1
         self._signal()
         if self._revisions:
             self._wake()
@@ -157,16 +155,13 @@ class Probabilities:
         self._arrival.set()
         self._arrival = asyncio.Event()
 
-    def _moment(self) -> tuple[int, int]:
-        return self._changes, self._server.index.store.generation
-
     async def _state_all(self) -> None:
         seen = None
-        while seen != self._moment() or self._to_state:
-            if seen != self._moment():
+        while not (seen and seen.is_current) or self._to_state:
+            if not (seen and seen.is_current):
                 await self._server.scheduler.lull()
                 self._catch_up()
-                seen = self._moment()
+                seen = self._server.snapshot()
             elif await self._state(question := next(iter(self._to_state))):
                 self._to_state.pop(question, None)
         wanted = {each.digest for revision in self._revisions.values() for each in revision.solving.values()}
@@ -174,10 +169,12 @@ class Probabilities:
         self._slow.keep_only(wanted)
 
     def _catch_up(self) -> None:
-        live = set(self._server.index.indexed_models())
-        # A file that is open but excluded has a model that the index does not list.
+        live = set(self._server.workspace.indexed_models())
+        # A file that is open but excluded has a model that the workspace does not list.
         live.update(
-            model for key in self._server.index.store.open_keys for model in self._server.index.models_of(key)
+            model
+            for key in self._server.workspace.store.open_keys
+            for model in self._server.workspace.models_of(key)
         )
         self._revisions = {model: self._revision(model) for model in list(self._revisions) if model in live}
         self._to_state = {
@@ -188,20 +185,22 @@ class Probabilities:
     async def _state(self, question: Question) -> bool:
         """False if it had to make way, or a change cut it short, after which old nodes must not be read."""
         model, target = question
-        moment = self._moment()
+        snapshot = self._server.snapshot()
         revision = self._revisions.get(model)
         if revision is None or target in revision.outcomes:
             return True
         if target in revision.solving:
             self._submit(question, revision, revision.solving[target])
             return True
-        is_minor = question in self._minor
+        is_low_priority = question in self._leases
         steps, spent = revision.problems.state(target), 0.0
         stated: Statement | Outcome = Outcome(None, FULL_TRY.out_of_time)
         try:
             while spent < FULL_TRY.seconds:
                 await self._server.scheduler.breathe()
-                if moment != self._moment() or (is_minor and next(iter(self._to_state), None) != question):
+                if not snapshot.is_current or (
+                    is_low_priority and next(iter(self._to_state), None) != question
+                ):
                     return False
                 started = time.perf_counter()
                 next(steps)
@@ -225,8 +224,8 @@ class Probabilities:
             return
         revision.solving[question[1]] = statement
         if digest not in self._quick and digest not in self._slow:
-            self._quick.add(digest, statement.problem, is_minor=question in self._minor)
-        elif question not in self._minor:
+            self._quick.add(digest, statement.problem, is_low_priority=question in self._leases)
+        elif question not in self._leases:
             self._quick.promote(digest)
             self._slow.promote(digest)
         if question in self._urgent:
@@ -236,7 +235,9 @@ class Probabilities:
     def _tried(self, digest: bytes, problem: Problem, outcome: Outcome, is_final: bool) -> None:
         if outcome.probability is None:
             self._slow.add(
-                digest, problem, is_minor=all(each in self._minor for each, _ in self._solving(digest))
+                digest,
+                problem,
+                is_low_priority=all(each in self._leases for each, _ in self._solving(digest)),
             )
         else:
             self._finished(digest, problem, outcome, is_final)
@@ -259,7 +260,7 @@ class Probabilities:
 
     def _record(self, question: Question, revision: _Revision, outcome: Outcome) -> None:
         _, target = question
-        self._minor.pop(question, None)
+        self._leases.pop(question, None)
         revision.solving.pop(target, None)
         revision.outcomes[target] = outcome
         self._signal()
@@ -268,6 +269,6 @@ class Probabilities:
 
     def _announce(self) -> None:
         self._announcement = None
-        self._server.protocol.notify(CHANGED, {})
+        self._server.protocol.notify(PROBABILITIES_CHANGED)
         if self._server.supports("workspace.code_lens.refresh_support"):
             self._server.workspace_code_lens_refresh(None)

@@ -3,20 +3,18 @@
 from __future__ import annotations
 
 import asyncio
-import json
 import logging
 import os
 import time
 from contextlib import suppress
 from typing import NamedTuple
 
-from lsprotocol import types
-
 from mef_lsp.checks.engine.report import Finding
 from mef_lsp.server.background.idle import IdleWork
-from mef_lsp.server.background.progress import Progress
-from mef_lsp.server.lsp.findings import FindingConverter
+from mef_lsp.server.lsp.client import Progress
+from mef_lsp.server.lsp.diagnostics import DiagnosticWriter
 from mef_lsp.server.server import MefServer
+from mef_lsp.server.snapshot import OvertakenError
 from mef_lsp.workspace.membership import ModelPlan
 from mef_lsp.workspace.survey import FileType
 
@@ -36,22 +34,18 @@ class _Published(NamedTuple):
     diagnostics: list[str]
 
 
-class _OvertakenError(Exception):
-    """Something changed in mid-round, so the round starts again with the newest edit."""
-
-
 class Publisher:
     """There is no debounce: a round starts as soon as no input waits, so a burst of edits gives one."""
 
     def __init__(self, server: MefServer) -> None:
         self._server = server
-        self._index = server.index
+        self._workspace = server.workspace
         self._published: dict[str, _Published] = {}
         self._is_due = False
         self._round: asyncio.Task[None] | None = None
         self._idle = IdleWork(server, self.schedule)
         self._progress: Progress | None = None
-        server.index.before_indexing = self._announce
+        server.workspace.before_indexing = self._announce
         self._turn_ends = 0.0
         self.holds = 0  # while above 0, settings are on their way and nothing is published
 
@@ -67,10 +61,8 @@ class Publisher:
             while self._is_due and not self.holds:
                 await self._server.scheduler.after_input()
                 self._is_due = False
-                try:
+                with suppress(OvertakenError):
                     await self._publish_all()
-                except _OvertakenError:
-                    continue
         finally:
             self._end_progress()
             self._round, self._server.scheduler.is_publishing = None, False
@@ -79,7 +71,7 @@ class Publisher:
     async def _pause(self) -> None:
         await self._server.scheduler.after_input()
         if self._is_due:
-            raise _OvertakenError
+            raise OvertakenError
 
     async def _pause_for_input(self) -> None:
         """A hover or completion that follows a key goes before that key's diagnostics."""
@@ -88,17 +80,17 @@ class Publisher:
             self._turn_ends = time.monotonic() + _TURN_SECONDS
 
     async def _publish_all(self) -> None:
-        index, scheduler = self._index, self._server.scheduler
-        for step, _ in enumerate(index.discover(), 1):
+        workspace, scheduler = self._workspace, self._server.scheduler
+        for step, _ in enumerate(workspace.discover(), 1):
             if step % _SURVEY_STEPS == 0:
-                self._report(f"{len(index.catalogue.candidates)} files found")
+                self._report(f"{len(workspace.catalogue.candidates)} files found")
                 await scheduler.after_input()
         await self._pause()
         open_keys = list(reversed(self._server.buffers.active))
-        wanted = {plan.identity: plan for key in open_keys for plan in index.plans_of(key)}
+        wanted = {plan.identity: plan for key in open_keys for plan in workspace.plans_of(key)}
         open_count = len(wanted)
         if self._server.option("diagnosticScope", "") == "workspace":
-            wanted |= {plan.identity: plan for plan in index.plans()}
+            wanted |= {plan.identity: plan for plan in workspace.plans()}
         done: set[str] = set()
         needed, checked = dict(wanted), set()
         for position, plan in enumerate(wanted.values()):
@@ -107,7 +99,7 @@ class Publisher:
                 scheduler.is_publishing = False
             fresh = [key for key in open_keys if key in plan.files] + sorted(plan.files.difference(open_keys))
             for key in fresh:
-                for sharing in index.plans_of(key) if key not in done else ():
+                for sharing in workspace.plans_of(key) if key not in done else ():
                     needed[sharing.identity] = sharing
                     if sharing.identity not in checked:
                         checked.add(sharing.identity)
@@ -120,8 +112,8 @@ class Publisher:
         for key in self._published.keys() - done:
             self._send(key, [])
             del self._published[key]
-        index.keep_only(needed.values())
-        self._server.reporter.keep_only(set(index.indexed_models()))
+        workspace.keep_only(needed.values())
+        self._server.reporter.keep_only(set(workspace.indexed_models()))
 
     def _step(self, plan: ModelPlan) -> bool:
         try:
@@ -130,8 +122,8 @@ class Publisher:
             return False  # it shows again, as a diagnostic, when the model's files are published
 
     def _announce(self, plan: ModelPlan) -> None:
-        """Whoever needs a model first builds it: often a request that came right behind the opening."""
-        self._report(plan.name, is_long=self._index.size_of(plan) > _LONG_BYTES)
+        """Called before any indexing, since a request may need a model before the round reaches it."""
+        self._report(plan.name, is_long=self._workspace.size_of(plan) > _LONG_BYTES)
 
     def _report(self, message: str, *, is_long: bool = False) -> None:
         if self._progress is None:
@@ -146,7 +138,7 @@ class Publisher:
         self._progress = None
 
     def _projects(self, plans: list[ModelPlan]) -> list[str]:
-        catalogue = self._index.catalogue
+        catalogue = self._workspace.catalogue
         found = {plan.origin for plan in plans if catalogue.facts(plan.origin).type in _PROJECT_TYPES}
         found.update(filter(None, (catalogue.nearest_toml(plan.origin) for plan in plans)))
         found.update(
@@ -173,26 +165,19 @@ class Publisher:
             and before.diagnostics
             and before.uri not in self._server.buffers.by_uri
         ):
-            self._notify(before.uri, None, [])
+            self._server.client.publish(before.uri, None, [])
         is_same = before is not None and (before.findings is findings or not (findings or before.findings))
         diagnostics = (
-            before.diagnostics if before and is_same else FindingConverter(self._server).serialised(findings)
+            before.diagnostics
+            if before and is_same
+            else DiagnosticWriter(self._server.convert).serialised(findings)
         )
         self._published[key] = _Published(uri, version, findings, diagnostics)
         is_new_version = buffer is not None and (
             before is None or (before.uri, before.version) != (uri, version)
         )
         if is_new_version or diagnostics != (before.diagnostics if before else []):
-            self._notify(uri, version, diagnostics)
-
-    def _notify(self, uri: str, version: int | None, diagnostics: list[str]) -> None:
-        versioned = "" if version is None else f'"version":{version},'
-        self._server.protocol.send_json(
-            f'{{"jsonrpc":"2.0","method":"{types.TEXT_DOCUMENT_PUBLISH_DIAGNOSTICS}",'
-            f'"params":{{"uri":{json.dumps(uri)},{versioned}"diagnostics":[',
-            ",".join(diagnostics),
-            "]}}",
-        )
+            self._server.client.publish(uri, version, diagnostics)
 
     def forget_version(self, key: str) -> None:
         """A reopened document may repeat a version number, and is owed its diagnostics all the same."""

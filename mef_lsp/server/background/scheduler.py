@@ -9,10 +9,6 @@ from collections import deque
 from collections.abc import Callable, Coroutine, Iterable
 from typing import Any, TypeVar
 
-from lsprotocol import types
-
-from mef_lsp.server.rpc.protocol import RequestError
-
 T = TypeVar("T")
 
 logger = logging.getLogger(__name__)
@@ -29,9 +25,6 @@ class Scheduler:
         self.last_change = 0.0
         self._slice_start = 0.0
         self._tasks: set[asyncio.Task[None]] = set()
-
-    def note_change(self) -> None:
-        self.last_change = time.monotonic()
 
     def spawn(self, work: Coroutine[Any, Any, None]) -> asyncio.Task[None]:
         def finished(task: asyncio.Task[None]) -> None:
@@ -70,13 +63,12 @@ class Scheduler:
         if time.monotonic() - self._slice_start > _SLICE_SECONDS:
             await self.lull()
 
-    async def gather(self, steps: Iterable[T], is_current: Callable[[], bool]) -> list[T]:
-        """Run a generator in slices. Nodes must not be read after an edit, so it is dropped when one comes."""
+    async def gather(self, items: Iterable[T], after_pause: Callable[[], None] = lambda: None) -> list[T]:
+        """Runs a generator in slices. One that reads nodes needs `Snapshot.gather`."""
         results = []
-        for step in steps:
-            results.append(step)
+        for item in items:
+            results.append(item)
             if time.monotonic() - self._slice_start > _SLICE_SECONDS:
                 await self.lull()
-                if not is_current():
-                    raise RequestError("the text has changed", types.LSPErrorCodes.ContentModified)
+                after_pause()
         return results

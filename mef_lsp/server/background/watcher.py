@@ -5,17 +5,13 @@ from __future__ import annotations
 import asyncio
 import time
 from collections.abc import Iterable
-from contextlib import suppress
-
-from lsprotocol import types
-from pygls.exceptions import JsonRpcException
 
 from mef_lsp.server.server import MefServer
 
 _POLL_SECONDS = 1.0
 # A poll may take at most this share of the time, however large the workspace.
 _POLL_SHARE = 0.02
-_WATCHED = ("**/*.{xml,mef,opsa,XML,MEF,OPSA}", "**/mef.toml")
+WATCHED = ("**/*.{xml,mef,opsa,XML,MEF,OPSA}", "**/mef.toml")
 
 
 class Watcher:
@@ -23,15 +19,8 @@ class Watcher:
         self._server = server
 
     def report(self, keys: Iterable[str]) -> None:
-        self._server.index.changed_on_disk(keys)
+        self._server.workspace.changed_on_disk(keys)
         self._server.changed()
-
-    async def register(self) -> None:
-        if self._server.supports("workspace.did_change_watched_files.dynamic_registration"):
-            options = {"watchers": [{"globPattern": pattern} for pattern in _WATCHED]}
-            watch = types.Registration("mef-files", types.WORKSPACE_DID_CHANGE_WATCHED_FILES, options)
-            with suppress(JsonRpcException):
-                await self._server.client_register_capability_async(types.RegistrationParams([watch]))
 
     async def poll(self) -> None:
         """Even a client that watches misses files outside its folders, other suffixes, and moved folders."""
@@ -40,7 +29,7 @@ class Watcher:
             await asyncio.sleep(max(_POLL_SECONDS, spent / _POLL_SHARE))
             started, changed = time.thread_time(), set()
             waited = 0.0
-            for found in self._server.index.find_changes():
+            for found in self._server.workspace.find_changes():
                 changed.update(found)
                 before = time.thread_time()
                 await self._server.scheduler.breathe()

@@ -9,7 +9,8 @@ from lsprotocol import types
 
 from mef_lsp.features.formatting import Formatter, Replacement, apply, obstacle
 from mef_lsp.server.background import bulk
-from mef_lsp.server.rpc.protocol import RawJson
+from mef_lsp.server.lsp.convert import Serialised
+from mef_lsp.server.lsp.edits import text_edits
 from mef_lsp.server.server import MefServer, View
 
 # Editors are slow to apply many edits, so beyond this many, neighbours are joined.
@@ -39,32 +40,20 @@ def _joined(text: str, replacements: Iterable[Replacement | None]) -> Iterator[R
 
 def register(server: MefServer) -> None:
     def edits(
-        view: View, options: types.FormattingOptions, place: types.Range | None
-    ) -> Iterator[str | None]:
-        document = view.document
+        view: View, params: types.DocumentFormattingParams | types.DocumentRangeFormattingParams
+    ) -> Serialised:
+        document, options, place = view.document, params.options, getattr(params, "range", None)
         if fault := obstacle(document, is_fragment=view.models[0].is_fragment(document)):
             line = document.lines.line_of(fault.start) + 1
             message = f"{os.path.basename(document.key)} is not formatted. Line {line}: {fault.message}."
-            server.window_show_message(types.ShowMessageParams(types.MessageType.Warning, message))
+            server.client.show_message(message)
             return
         indent = " " * min(options.tab_size, _WIDEST_INDENT) if options.insert_spaces else "\t"
         formatter = Formatter(document, indent, final_newline=options.insert_final_newline is not False)
         stretch = server.convert.span(document, place)[1:] if place else ()
-        at = bulk.positions(server, document).at
-        for each in _joined(document.text, formatter.replacements(*stretch)):
-            if each is None:
-                yield None
-            else:
-                yield f'{{"range":{bulk.json_range(at(each.start), at(each.end))},"newText":{bulk.quoted(each.text)}}}'
-
-    @server.feature(types.TEXT_DOCUMENT_FORMATTING)
-    async def formatting(params: types.DocumentFormattingParams) -> RawJson | None:
-        return await bulk.answer(
-            server, params.text_document.uri, lambda view: edits(view, params.options, None)
+        yield from text_edits(
+            server.convert, document, _joined(document.text, formatter.replacements(*stretch))
         )
 
-    @server.feature(types.TEXT_DOCUMENT_RANGE_FORMATTING)
-    async def range_formatting(params: types.DocumentRangeFormattingParams) -> RawJson | None:
-        return await bulk.answer(
-            server, params.text_document.uri, lambda view: edits(view, params.options, params.range)
-        )
+    for method in (types.TEXT_DOCUMENT_FORMATTING, types.TEXT_DOCUMENT_RANGE_FORMATTING):
+        bulk.feature(server, method)(edits)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 from collections.abc import Generator, Iterator
 
 from lsprotocol import types
@@ -12,28 +11,19 @@ from mef_lsp.features import lenses
 from mef_lsp.features.lenses import Paths, Subjects, Topic
 from mef_lsp.model.kinds import Kind
 from mef_lsp.server.background import bulk
-from mef_lsp.server.background.bulk import quoted
-from mef_lsp.server.background.probabilities import MOMENT_SECONDS, probabilities
-from mef_lsp.server.handlers.diagram import SHOW_COMMAND
-from mef_lsp.server.rpc.protocol import RawJson, RequestError
+from mef_lsp.server.background.probabilities import WAIT_SECONDS, probabilities
+from mef_lsp.server.lsp import lenses as shapes
+from mef_lsp.server.lsp.convert import Serialised, json_range
+from mef_lsp.server.lsp.custom import OPEN_DIAGRAM, SHOW_DIAGRAM, SHOW_REFERENCES
+from mef_lsp.server.rpc.protocol import RawJson
 from mef_lsp.server.server import MefServer, View
+from mef_lsp.server.snapshot import refuse_as_stale
 
-_SHOW_REFERENCES = "mef.showReferences"
-_OPEN_DIAGRAM = "mef.openDiagram"
 _SETTINGS = {Topic.USES: "references", Topic.SEQUENCE: "sequences", Topic.DIAGRAM: "diagrams"}
 # Long enough for a known number to be found again after an edit, so that it does not flicker.
 _RECALL_SECONDS = 0.15
 # How many sequences get a probability without the client asking for each. A plant's would take minutes.
 _MOST_UNSEEN_NUMBERS = 20
-
-
-def _caption(title: str) -> str:
-    return f'{{"title":{quoted(title)},"command":""}}'
-
-
-def _command_head(title: str, command: str, uri: str, position: tuple[int, int]) -> str:
-    place = json.dumps({"line": position[0], "character": position[1]})
-    return f'{{"title":{quoted(title)},"command":"{command}","arguments":[{quoted(uri)},{place}'
 
 
 def _has_many_sequences(view: View) -> bool:
@@ -48,17 +38,17 @@ class _Lenses:
         self._uris: list[str] = []
 
     def _diagram_command(self) -> str | None:
-        if self._server.has_client_command(_OPEN_DIAGRAM):
-            return _OPEN_DIAGRAM
-        return SHOW_COMMAND if self._server.supports("window.show_document.support") else None
+        if self._server.has_client_command(OPEN_DIAGRAM):
+            return OPEN_DIAGRAM
+        return SHOW_DIAGRAM if self._server.supports("window.show_document.support") else None
 
     def _wanted(self) -> set[Topic]:
         wanted = {topic for topic, name in _SETTINGS.items() if self._server.option(f"codeLens.{name}", True)}
         return wanted if self._diagram_command() else wanted - {Topic.DIAGRAM}
 
     def _deferred(self, *, has_many_sequences: bool) -> set[Topic]:
-        """A count alone is cheap, and some clients resolve every lens of a file with a request each."""
-        has_command = self._server.has_client_command(_SHOW_REFERENCES)
+        """What is left to `codeLens/resolve`. Cheap titles are not: some clients resolve every lens of a file."""
+        has_command = self._server.has_client_command(SHOW_REFERENCES)
         resolvable = self._server.supports("text_document.code_lens.resolve_support.properties", None)
         # Clients resolved lenses long before they could say so.
         if not (has_command or has_many_sequences if resolvable is None else "command" in resolvable):
@@ -73,8 +63,8 @@ class _Lenses:
             self._uris.append(uri)
         number = self._uris.index(uri)
 
-        def work(view: View) -> Iterator[str | None]:
-            at, by_tally = bulk.positions(server, view.document).at, lenses.has_text_once(view.models)
+        def work(view: View) -> Serialised:
+            at, by_tally = server.convert.locator(view.document), lenses.has_text_once(view.models)
             has_many = _has_many_sequences(view)
             deferred = self._deferred(has_many_sequences=has_many)
             for lens in lenses.lenses(view.models, view.document):
@@ -82,17 +72,17 @@ class _Lenses:
                     yield None
                     continue
                 position = at(lens.start)
-                place = bulk.json_range(position, at(lens.end))
+                place = json_range(position, at(lens.end))
                 for topic in lens.topics:
                     if topic not in wanted:
                         yield None
                     elif topic in deferred:
-                        yield f'{{"range":{place},"data":[{number},{topic:d}]}}'
+                        yield shapes.unresolved(place, number, topic)
                     else:
                         command = yield from self._command(
                             topic, lens.subjects, uri, position, by_tally=by_tally, with_numbers=not has_many
                         )
-                        yield f'{{"range":{place},"command":{command}}}'
+                        yield shapes.lens(place, command)
 
         def sequences(view: View) -> Iterator[Paths | None]:
             if not _has_many_sequences(view):
@@ -110,7 +100,7 @@ class _Lenses:
                 uri, topic = self._uris[number], Topic(code)
             case _:
                 return lens
-        start, end = ((each.line, each.character) for each in (lens.range.start, lens.range.end))
+        start = lens.range.start.line, lens.range.start.character
 
         def subjects(view: View) -> Subjects:
             node = view.document.root.descendant_at(server.convert.offset(view.document, lens.range.start))
@@ -120,7 +110,7 @@ class _Lenses:
         def sequences(view: View) -> Iterator[Paths | None]:
             yield from (yield from self._paths(subjects(view)))
 
-        def work(view: View) -> Iterator[str | None]:
+        def work(view: View) -> Serialised:
             if found := subjects(view):
                 yield (yield from self._command(topic, found, uri, start))
 
@@ -128,8 +118,8 @@ class _Lenses:
             await self._await_numbers(await bulk.sliced(server, uri, sequences))
         command = next(filter(None, await bulk.sliced(server, uri, work) or ()), None)
         if command is None:
-            raise RequestError("the lens's definition has gone", types.LSPErrorCodes.ContentModified)
-        return RawJson(f'{{"range":{bulk.json_range(start, end)},"command":{command}}}')
+            refuse_as_stale("the lens's definition has gone")
+        return shapes.resolved(lens, command)
 
     def _command(
         self,
@@ -143,44 +133,42 @@ class _Lenses:
     ) -> Generator[None, None, str]:
         server = self._server
         if topic is Topic.DIAGRAM:
-            return _command_head("Open diagram", self._diagram_command() or "", uri, position) + "]}"
+            return shapes.command("Open diagram", self._diagram_command() or "", uri, position)
         if topic is Topic.SEQUENCE:
-            return _caption(
-                lenses.sequence_title(
-                    (yield from self._paths(subjects)), probabilities(server).ask if with_numbers else None
-                )
+            ask = probabilities(server).ask if with_numbers else None
+            return shapes.caption(lenses.sequence_title((yield from self._paths(subjects)), ask))
+        if not server.has_client_command(SHOW_REFERENCES):
+            return shapes.caption(
+                lenses.uses_title((yield from lenses.use_count(subjects, by_tally=by_tally)))
             )
-        if not server.has_client_command(_SHOW_REFERENCES):
-            return _caption(lenses.uses_title((yield from lenses.use_count(subjects, by_tally=by_tally))))
         locations: list[str] = []
-        for location in bulk.json_locations(
-            server, (each and each.span for each in lenses.all_uses(subjects))
-        ):
+        for location in server.convert.locations(each and each.span for each in lenses.all_uses(subjects)):
             locations += [location] if location else ()
             yield None
         title = lenses.uses_title(len(locations))
-        head = _command_head(title, _SHOW_REFERENCES, uri, position)
-        return f"{head},[{','.join(locations)}]]}}" if locations else _caption(title)
+        return (
+            shapes.command(title, SHOW_REFERENCES, uri, position, locations)
+            if locations
+            else shapes.caption(title)
+        )
 
     def _paths(self, subjects: Subjects) -> Generator[None, None, list[Paths]]:
         found = []
         for model, sequence in subjects:
-            walks = walks_of(model, self._server.index.settings_of(model).mission_time)
+            walks = walks_of(model, self._server.workspace.settings_of(model).mission_time)
             found.append((yield from lenses.paths_to(model, walks, sequence)))
         return found
 
     async def _await_numbers(self, steps: list[Paths | None] | None) -> None:
         """A client that cannot be told of late numbers is given more time."""
         server, found = self._server, [each for each in steps or () if each]
-        seconds = (
-            _RECALL_SECONDS if server.supports("workspace.code_lens.refresh_support") else MOMENT_SECONDS
-        )
-        generation = server.index.store.generation
+        seconds = _RECALL_SECONDS if server.supports("workspace.code_lens.refresh_support") else WAIT_SECONDS
+        snapshot = server.snapshot()
         for model in dict.fromkeys(paths.model for paths in found):
             targets = [
                 each for paths in found if paths.model is model for each in lenses.shown_targets(paths)
             ]
-            if server.index.store.generation == generation:
+            if snapshot.is_current:
                 await probabilities(server).wait(model, targets, seconds)
 
 

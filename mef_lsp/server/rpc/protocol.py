@@ -1,4 +1,4 @@
-"""pygls's protocol, mended where a large model or a bad message would hurt."""
+"""pygls's server and protocol, changed where they are too slow for a large model or drop a bad message."""
 
 from __future__ import annotations
 
@@ -9,8 +9,12 @@ from concurrent.futures import Future
 from typing import Any, NamedTuple, cast
 
 from lsprotocol import types
+from pygls.exceptions import JsonRpcException
+from pygls.lsp._capabilities import get_capability
+from pygls.lsp.server import LanguageServer
 from pygls.protocol import LanguageServerProtocol
 
+from mef_lsp import __version__
 from mef_lsp.server.rpc.transport import Stdio
 
 logger = logging.getLogger(__name__)
@@ -40,6 +44,18 @@ class RawJson(NamedTuple):
 
 class Protocol(LanguageServerProtocol):
     """Results and parameters may be lsprotocol objects, or plain JSON data, which is far faster in bulk."""
+
+    refusals: tuple[type[Exception], ...] = ()  # answered like a RequestError
+
+    @property
+    def is_shut_down(self) -> bool:
+        return self._shutdown
+
+    def unstructure(self, value: object) -> Any:
+        return self._converter.unstructure(value)
+
+    def structure(self, data: object, shape: type[Any]) -> Any:
+        return self._converter.structure(data, shape)
 
     def _register_builtin_features(self) -> None:
         super()._register_builtin_features()  # type: ignore[no-untyped-call]
@@ -121,8 +137,9 @@ class Protocol(LanguageServerProtocol):
             future.add_done_callback(lambda _: self._request_futures.pop(msg_id, None))
 
     def _send_handler_result(self, future: Future[Any], *, msg_id: int | str) -> None:
-        if not future.cancelled() and isinstance(error := future.exception(), RequestError):
-            self._refuse(msg_id, error.code, str(error))
+        error = None if future.cancelled() else future.exception()
+        if isinstance(error, (RequestError, *self.refusals)):
+            self._refuse(msg_id, getattr(error, "code", types.LSPErrorCodes.RequestFailed), str(error))
         else:
             super()._send_handler_result(future, msg_id=msg_id)
 
@@ -160,3 +177,25 @@ class Protocol(LanguageServerProtocol):
     def send_json(self, *ascii_pieces: str) -> None:
         header = f"Content-Length: {sum(map(len, ascii_pieces))}\r\n\r\n"
         cast(Stdio, self.writer).send([header, *ascii_pieces])
+
+
+class Connection(LanguageServer):
+    protocol: Protocol
+    workspace: Any = None  # frees the name: pygls's workspace holds only the folders
+
+    def __init__(self) -> None:
+        super().__init__("mef-lsp", __version__, protocol_cls=Protocol)
+
+    def supports(self, capability: str, default: Any = False) -> Any:
+        """A client capability by its snake_case path, such as 'text_document.hover.content_format'."""
+        return get_capability(self.client_capabilities, capability, default)
+
+    async def ask(self, method: str, params: object) -> Any:
+        """The client's answer, or None if it refuses."""
+        try:
+            return await self.protocol.send_request_async(method, params)
+        except JsonRpcException:
+            return None
+
+    def report_server_error(self, error: Exception, source: Any) -> None:
+        """pygls has logged it. A pop-up on every keystroke would help nobody."""

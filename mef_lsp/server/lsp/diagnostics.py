@@ -3,12 +3,10 @@
 from __future__ import annotations
 
 import json
-from json.encoder import encode_basestring_ascii as quoted
 
 from mef_lsp.checks.engine.diagnostic import Related, Severity
 from mef_lsp.checks.engine.report import Finding
-from mef_lsp.server.lsp.convert import Json
-from mef_lsp.server.server import MefServer
+from mef_lsp.server.lsp.convert import Converter, Json, quoted
 
 SOURCE = "mef"
 _LEVELS = {Severity.ERROR: 1, Severity.WARNING: 2, Severity.INFORMATION: 3, Severity.HINT: 4}
@@ -20,12 +18,11 @@ _MOST_RELATED_PER_FILE = 5000
 _FEW_RELATED = 3
 
 
-class FindingConverter:
-    """For one state of the workspace: what findings share is serialised once."""
+class DiagnosticWriter:
+    """Serialises what findings share only once, so it must not outlive an edit."""
 
-    def __init__(self, server: MefServer) -> None:
-        self._convert = server.convert
-        self._encoding = server.buffers.encoding
+    def __init__(self, convert: Converter) -> None:
+        self._convert = convert
         self._bodies: dict[tuple[Severity, str, str, int], str] = {}
 
     def one(self, finding: Finding) -> Json:
@@ -44,22 +41,16 @@ class FindingConverter:
             findings.append(rest[0]._replace(message=message))
         if not findings:
             return []
-        spans = [each.span[1:] for each in findings]
-        ranges = findings[0].span.document.lines.ranges(spans, self._encoding)
+        ranges = self._convert.ranges(findings[0].span.document, [each.span[1:] for each in findings])
         texts, budget = [], _MOST_RELATED_PER_FILE
         for finding, (line, column, end_line, end_column) in zip(findings, ranges, strict=True):
             related = finding.diagnostic.related
             budget -= len(related)
-            key = (
-                finding.severity,
-                finding.code,
-                finding.message,
-                id(related) if budget >= 0 else -id(related),
-            )
+            key = (finding.severity, finding.code, finding.message, id(related) * (1 if budget >= 0 else -1))
             body = self._bodies.get(key)
             if body is None:
                 body = self._bodies[key] = self._body(
-                    finding, related if budget >= 0 else related[:_FEW_RELATED]
+                    finding, related[: None if budget >= 0 else _FEW_RELATED]
                 )
             texts.append(
                 f'{{"range":{{"start":{{"line":{line},"character":{column}}},'

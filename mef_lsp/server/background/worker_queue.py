@@ -11,20 +11,22 @@ from mef_lsp.analysis.probability.process import Worker, WorkerFailed
 from mef_lsp.server.background.scheduler import Scheduler
 
 _IDLE_SECONDS = 120.0
-# A minor problem has this long to finish before it makes way, which costs a new worker.
+# A problem of low priority has this long to finish before it makes way, which costs a new worker.
 _GRACE_SECONDS = 0.1
 
 # Takes a problem's digest, the problem, its outcome, and whether another try would give the same.
 Listener = Callable[[bytes, Problem, Outcome, bool], None]
 
 
-class Lane:
+class WorkerQueue:
+    """Problems are known by their digests. One of low priority is interrupted when another arrives."""
+
     def __init__(self, scheduler: Scheduler, budget: Budget, listener: Listener) -> None:
         self.budget = budget
         self._scheduler = scheduler
         self._listener = listener
         self._queue: dict[bytes, Problem] = {}  # with the one that is running
-        self._minor: set[bytes] = set()  # these wait for all others
+        self._low_priority: set[bytes] = set()  # these wait for all others
         self._running: bytes | None = None
         self._worker = Worker(background=True)
         self._has_work = asyncio.Event()
@@ -33,10 +35,10 @@ class Lane:
     def __contains__(self, digest: bytes) -> bool:
         return digest in self._queue
 
-    def add(self, digest: bytes, problem: Problem, *, is_minor: bool) -> None:
+    def add(self, digest: bytes, problem: Problem, *, is_low_priority: bool) -> None:
         self._queue[digest] = problem
-        if is_minor:
-            self._minor.add(digest)
+        if is_low_priority:
+            self._low_priority.add(digest)
         else:
             self.promote(digest)
         self._has_work.set()
@@ -44,12 +46,16 @@ class Lane:
             self._task = self._scheduler.spawn(self._run())
 
     def promote(self, digest: bytes) -> None:
-        self._minor.discard(digest)
-        if digest in self._queue and self._running in self._minor:
+        self._low_priority.discard(digest)
+        if digest in self._queue and self._running in self._low_priority:
             asyncio.get_running_loop().call_later(_GRACE_SECONDS, self._make_way, self._running)
 
     def _make_way(self, digest: bytes) -> None:
-        if digest == self._running and digest in self._minor and self._queue.keys() - self._minor:
+        if (
+            digest == self._running
+            and digest in self._low_priority
+            and self._queue.keys() - self._low_priority
+        ):
             self._running = None
             self._worker.interrupt()
 
@@ -59,7 +65,7 @@ class Lane:
 
     def keep_only(self, digests: Collection[bytes]) -> None:
         self._queue = {digest: problem for digest, problem in self._queue.items() if digest in digests}
-        self._minor &= self._queue.keys()
+        self._low_priority &= self._queue.keys()
         if self._running is not None and self._running not in digests:
             self._running = None
             self._worker.interrupt()
@@ -70,7 +76,7 @@ class Lane:
 
     async def _run(self) -> None:
         while await self._wait_for_work():
-            others = (each for each in self._queue if each not in self._minor)
+            others = (each for each in self._queue if each not in self._low_priority)
             digest = self._running = next(others, None) or next(iter(self._queue))
             problem = self._queue[digest]
             try:
@@ -80,7 +86,7 @@ class Lane:
             is_wanted, self._running = self._running is not None, None
             if is_wanted:
                 del self._queue[digest]
-                self._minor.discard(digest)
+                self._low_priority.discard(digest)
                 self._listener(digest, problem, outcome, is_final)
             else:
                 self._replace_worker()

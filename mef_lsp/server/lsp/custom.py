@@ -1,0 +1,81 @@
+"""The `mef/` requests and the commands, which docs/reference/protocol.md describes."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+from lsprotocol import types
+
+from mef_lsp.diagram.canvas import Drawing
+from mef_lsp.model.model import Model
+from mef_lsp.server.lsp.convert import Json
+from mef_lsp.server.rpc.protocol import RequestError
+
+STATUS = "mef/status"
+CLOSE_TAG = "mef/closeTag"
+DIAGRAM = "mef/diagram"
+PROBABILITIES_CHANGED = "mef/probabilitiesChanged"
+# Commands that the server runs
+APPLY_ACTION = "mef.applyAction"
+SHOW_DIAGRAM = "mef.showDiagram"
+# Commands that a client may offer
+OPEN_DIAGRAM = "mef.openDiagram"
+SHOW_REFERENCES = "mef.showReferences"
+
+
+class DiagramRequest(NamedTuple):
+    uri: str
+    position: types.Position | None = None
+    target: str | None = None
+    depth: int | None = None
+    is_for_file: bool = False
+
+
+def _field(value: Any, name: str) -> Any:
+    """pygls makes named tuples of the parameters of a request that it does not know."""
+    return value.get(name) if isinstance(value, dict) else getattr(value, name, None)
+
+
+def _require(is_valid: bool, rule: str) -> None:
+    if not is_valid:
+        raise RequestError(rule, types.ErrorCodes.InvalidParams)
+
+
+def read_cursor(uri: Any, position: Any) -> tuple[str, types.Position | None]:
+    _require(isinstance(uri, str), "the document's uri must be a string")
+    numbers = _field(position, "line"), _field(position, "character")
+    is_valid = position is None or all(type(each) is int and 0 <= each < 2**31 for each in numbers)
+    _require(is_valid, "position must have a line and a character")
+    return uri, None if position is None else types.Position(*numbers)
+
+
+def read_diagram_request(params: Any) -> DiagramRequest:
+    cursor = read_cursor(_field(_field(params, "textDocument"), "uri"), _field(params, "position"))
+    target, depth = _field(params, "target"), _field(params, "depth")
+    _require(isinstance(target, str | None), "target must be a string")
+    _require(depth is None or (type(depth) is int and depth >= 1), "depth must be a whole number from 1")
+    return DiagramRequest(*cursor, target, depth)
+
+
+def diagram(drawing: Drawing, target: str, is_at_cursor: bool, highlight: list[str], sources: Json) -> Json:
+    return {
+        "svg": drawing.svg,
+        "title": drawing.title,
+        "target": target,
+        "atCursor": is_at_cursor,
+        "highlight": highlight,
+        "sources": sources,
+    }
+
+
+def written_file(uri: str) -> Json:
+    return {"uri": uri}
+
+
+def snippet(text: str | None) -> Json | None:
+    return {"snippet": text} if text else None
+
+
+def status(models: list[Model], profile: str) -> Json:
+    listed = [{"name": model.name, "files": len(model.documents)} for model in models]
+    return {"isMef": bool(models), "profile": profile, "models": listed}
