@@ -9,9 +9,9 @@ from typing import Literal, NamedTuple
 from mef_lsp.syntax.document import Document
 from mef_lsp.syntax.markup import MarkupScanner
 from mef_lsp.syntax.tags import XML_SPACE
-from mef_lsp.syntax.tree import FROM_ENTITY, SKIMMED, Node
+from mef_lsp.syntax.tree import FROM_ENTITY, Node
 
-_plain_tags = re.compile(r"<(/?)(?:and|or|not|label)>").finditer
+_bare_tags = re.compile(r"<(/?)\w++>").finditer
 _other_markup = re.compile(r"<(?:!--|!\[CDATA\[|!DOCTYPE|\?)").search
 _region_mark = re.compile(r"<!--\s*#?(end)?region\b").match
 
@@ -31,10 +31,10 @@ def folds(document: Document) -> Iterator[Fold | None]:
     while level:
         below: list[tuple[Node, int]] = []
         for node, start in level:
-            if node.flags & SKIMMED:
-                yield from _inside_plain(node, start)
-            else:
+            if node.coarse_children or _other_markup(document.text, start, start + node.length):
                 yield from _inside(node, start, scanner, below)
+            else:
+                yield from _inside_leaf(node, start)
         level = below
 
 
@@ -82,14 +82,15 @@ def _between(scanner: MarkupScanner, position: int, end: int, regions: list[int]
                 yield Fold(found.end(), position - 3, "comment" if is_comment else None, closes_own_line)
 
 
-def _inside_plain(node: Node, start: int) -> Iterator[Fold | None]:
+def _inside_leaf(node: Node, start: int) -> Iterator[Fold | None]:
+    """Pairs the tags in the text, which costs less than a parse."""
     opened: list[int] = []
     found = []
-    for tag in _plain_tags(node.document.text, start + node.head, start + node.length):
-        if tag[1]:
-            found.append((opened.pop(), tag.start()))
-        else:
+    for tag in _bare_tags(node.document.text, start + node.head, start + node.length - node.tail):
+        if not tag[1]:
             opened.append(tag.end())
+        elif opened:
+            found.append((opened.pop(), tag.start()))
     yield None
     for inside in sorted(found):
         yield Fold(*inside)
