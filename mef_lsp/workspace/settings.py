@@ -15,6 +15,7 @@ class Settings(NamedTuple):
     profile: str = "standard"
     mission_time: float = DEFAULT_MISSION_TIME
     severity: Mapping[str, str] = {}
+    mission_time_source: str = "the default"  # in words that follow "24 h, "
 
 
 class Choices(NamedTuple):
@@ -25,11 +26,12 @@ class Choices(NamedTuple):
     severity: Mapping[str, str] = {}
     exclude: tuple[str, ...] = ()
 
-    def over(self, weaker: Settings) -> Settings:
+    def over(self, weaker: Settings, source: str) -> Settings:
         return Settings(
             self.profile or weaker.profile,
             weaker.mission_time if self.mission_time is None else self.mission_time,
             {**weaker.severity, **self.severity},
+            weaker.mission_time_source if self.mission_time is None else f"from {source}",
         )
 
 

@@ -203,14 +203,21 @@ class Workspace:
     def indexed_models(self) -> list[Model]:
         return [self.model(plan) for plan in self.plans() if self.is_indexed(plan)]
 
+    def projects_of(self, model: Model) -> list[str]:
+        """The keys of the project files that list a model or give its settings. A fault in one may hide either."""
+        origin = self._origins[model]
+        is_project = self.catalogue.facts(origin).type is FileType.SCRAM_PROJECT
+        return [*filter(None, [self.catalogue.nearest_toml(origin)]), *[origin] * is_project]
+
     def settings_of(self, model: Model) -> Settings:
         return self.settings_at(self._origins[model])
 
     def settings_at(self, key: str) -> Settings:
         self._take_edits()
         if key not in self._settings:
-            editor = self.catalogue.editor_choices.over(Settings())
-            self._settings[key] = self.overrides.over(self.catalogue.project_choices(key).over(editor))
+            settings = self.catalogue.editor_choices.over(Settings(), "the editor settings")
+            settings = self.catalogue.project_choices(key).over(settings, "mef.toml")
+            self._settings[key] = self.overrides.over(settings, "--mission-time")
         return self._settings[key]
 
     def keep_only(self, plans: Iterable[ModelPlan]) -> None:
