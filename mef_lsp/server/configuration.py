@@ -17,9 +17,8 @@ _PATIENCE_SECONDS = 0.5
 def section_of(value: Any) -> dict[str, Any]:
     """Clients send the section either bare or under its name."""
     section = value.get(_SECTION, value) if isinstance(value, dict) else None
-    return (
-        {key: each for key, each in section.items() if each is not None} if isinstance(section, dict) else {}
-    )
+    entries = section.items() if isinstance(section, dict) else ()
+    return {key: each for key, each in entries if each is not None}
 
 
 class Configuration:
@@ -42,7 +41,7 @@ class Configuration:
     def pull(self) -> None:
         if self._server.supports("workspace.configuration"):
             self._publisher.holds += 1
-            self._server.scheduler.spawn(self._pull())
+            self._server.scheduler.start(lambda: self._pull())  # each pull is a task of its own
 
     async def _pull(self) -> None:
         answer = asyncio.ensure_future(self._server.client.settings(_SECTION))

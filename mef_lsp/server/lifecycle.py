@@ -1,14 +1,15 @@
-"""The notifications that keep the workspace current."""
+"""Keeps the workspace current, from the client's notifications and by polling the disk."""
 
 from __future__ import annotations
 
+import asyncio
+import time
 from collections.abc import Callable
 
 from lsprotocol import types
 
 from mef_lsp.server.background.memory import GarbageCollector
 from mef_lsp.server.background.publisher import Publisher
-from mef_lsp.server.background.watcher import WATCHED, Watcher
 from mef_lsp.server.configuration import Configuration
 from mef_lsp.server.lsp.edits import ANY_PATH
 from mef_lsp.server.lsp.uris import uri_of
@@ -16,11 +17,31 @@ from mef_lsp.server.rpc.transport import watch_process
 from mef_lsp.server.server import MefServer
 from mef_lsp.workspace import paths
 
+_POLL_SECONDS = 1.0
+# A poll may take at most this share of the time, however large the workspace.
+_POLL_SHARE = 0.02
+_WATCHED = ("**/*.{xml,mef,opsa,XML,MEF,OPSA}", "**/mef.toml")
+
+
+async def _poll_disk(server: MefServer) -> None:
+    """Even a client that watches misses files outside its folders, other suffixes, and moved folders."""
+    spent = 0.0
+    while True:
+        await asyncio.sleep(max(_POLL_SECONDS, spent / _POLL_SHARE))
+        started, waited, changed = time.thread_time(), 0.0, set()
+        for found in server.workspace.find_changes():
+            changed.update(found)
+            before = time.thread_time()
+            await server.scheduler.breathe()
+            waited += time.thread_time() - before
+        spent = time.thread_time() - started - waited
+        if changed:
+            server.changed_on_disk(changed)
+
 
 def register(server: MefServer, lost: Callable[[], None]) -> None:
     publisher = Publisher(server)
     configuration = Configuration(server, publisher)
-    watcher = Watcher(server)
     server.on_change.append(publisher.schedule)
     publisher.holds += 1  # nothing may be sent before `initialized`
     folders: list[str] = []
@@ -42,8 +63,9 @@ def register(server: MefServer, lost: Callable[[], None]) -> None:
     def initialized(params: types.InitializedParams) -> None:
         configuration.pull()
         publisher.holds = max(0, publisher.holds - 1)
-        for work in (server.client.watch_files(WATCHED), watcher.poll(), GarbageCollector(server).run()):
-            server.scheduler.spawn(work)
+        server.scheduler.start(lambda: server.client.watch_files(_WATCHED))
+        server.scheduler.start(lambda: _poll_disk(server))
+        server.scheduler.start(GarbageCollector(server).run)
         server.changed()
 
     @server.feature(types.TEXT_DOCUMENT_DID_OPEN)
@@ -76,7 +98,7 @@ def register(server: MefServer, lost: Callable[[], None]) -> None:
         server.changed()
 
     def on_disk(uris: list[str]) -> None:
-        watcher.report(filter(paths.is_on_disk, map(server.uris.key, uris)))
+        server.changed_on_disk(filter(paths.is_on_disk, map(server.uris.key, uris)))
 
     @server.feature(types.WORKSPACE_DID_CHANGE_WATCHED_FILES)
     def did_change_watched_files(params: types.DidChangeWatchedFilesParams) -> None:

@@ -16,15 +16,6 @@ from mef_lsp.server.rpc.transport import Stdio
 from mef_lsp.server.server import MefServer
 
 
-def create_server(lost: Callable[[], None] = lambda: None) -> MefServer:
-    """`lost` is called, on another thread, when the client's process ends."""
-    server = MefServer()
-    lifecycle.register(server, lost)
-    for module in pkgutil.iter_modules(handlers.__path__):
-        import_module(f"{handlers.__name__}.{module.name}").register(server)
-    return server
-
-
 async def _serve(stdio: Stdio) -> int:
     loop = asyncio.get_running_loop()
     status: asyncio.Future[int] = loop.create_future()
@@ -51,7 +42,10 @@ async def _serve(stdio: Stdio) -> int:
         server.scheduler.inbox.extend(bodies)
         from_thread(drain)
 
-    server = create_server(lost)
+    server = MefServer()
+    lifecycle.register(server, lost)
+    for module in pkgutil.iter_modules(handlers.__path__):
+        import_module(f"{handlers.__name__}.{module.name}").register(server)
     server.protocol.set_writer(stdio)
     stdio.listen(deliver, lost)
     try:

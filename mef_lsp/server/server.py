@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
 
 from mef_lsp.checks.engine.report import Reporter
@@ -47,7 +47,7 @@ class MefServer(Connection):
         self._changes = 0
         self.options: dict[str, Any] = {}  # the editor's `mef` section
         # Called after any change to a text, the disk or the settings. They must be quick.
-        self.on_change: list[Callable[[], None]] = []
+        self.on_change: list[Callable[[], object]] = []
         # Called when what an open document shows may have changed through another file or a setting.
         self.on_refresh: list[Callable[[], None]] = []
         self.on_exit: list[Callable[[], None]] = []
@@ -58,6 +58,10 @@ class MefServer(Connection):
         for listener in self.on_change:
             listener()
 
+    def changed_on_disk(self, keys: Iterable[str]) -> None:
+        self.workspace.changed_on_disk(keys)
+        self.changed()
+
     def snapshot(self, uri: str = "") -> Snapshot:
         """Take it after `view`, which may load files. `uri` is the document that a request is about."""
         store, version = self.workspace.store, self.buffers.version
@@ -66,13 +70,11 @@ class MefServer(Connection):
     def catch_up_with_disk(self) -> None:
         """An edit to a closed file has no version to guard it, so it must not be made from an old reading."""
         if changed := [key for found in self.workspace.find_changes() for key in found]:
-            self.workspace.changed_on_disk(changed)
-            self.changed()
+            self.changed_on_disk(changed)
 
     def workspace_edit(self, change: Change) -> Json:
-        return workspace_edit(
-            self.convert, change, {key: each.version for key, each in self.buffers.active.items()}
-        )
+        versions = {key: each.version for key, each in self.buffers.active.items()}
+        return workspace_edit(self.convert, change, versions)
 
     def option(self, path: str, default: Any) -> Any:
         """An editor setting such as 'inlayHints.labels', nested or flat. One of another type counts as unset."""
@@ -91,9 +93,8 @@ class MefServer(Connection):
         models = self.workspace.models_of(key)
         if document is None and models:
             document = models[0].documents[key]
-        return (
-            View(document, models) if document and (models or len(document.text) < _LONGEST_DRAFT) else None
-        )
+        is_too_long = document and not models and len(document.text) >= _LONGEST_DRAFT
+        return View(document, models) if document and not is_too_long else None
 
     def at_cursor(self, method: str, options: object = None) -> Callable[[CursorHandler], None]:
         """Registers `answer(view, offset, params)` for a request about a position."""

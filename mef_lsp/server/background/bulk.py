@@ -14,6 +14,7 @@ from mef_lsp.server.server import MefServer, View
 from mef_lsp.server.snapshot import OvertakenError
 
 T = TypeVar("T")
+Work = Callable[[View, Any], Serialised]
 
 # Diagnostics queue behind a long answer in the pipe, and behind its parsing in the editor. So the larger the
 # file, the surer we must be that typing has stopped.
@@ -47,28 +48,27 @@ async def sliced(server: MefServer, uri: str, work: Callable[[View], Iterable[T]
 
 
 async def answer(
-    server: MefServer, uri: str, work: Callable[[View], Iterable[str | None]], separator: str = ","
+    server: MefServer, uri: str, work: Callable[[View], Serialised], *, is_array: bool = True
 ) -> RawJson | None:
-    """A JSON array of the items that `work` serialises. None for a file that is not MEF."""
-    return await in_pieces(server, uri, lambda view: json_array(work(view), separator))
-
-
-async def in_pieces(server: MefServer, uri: str, work: Callable[[View], Iterable[str]]) -> RawJson | None:
-    pieces = await sliced(server, uri, work)
+    """`work` yields the items of an array, or else the pieces of one JSON text."""
+    pieces = await sliced(server, uri, lambda view: json_array(work(view)) if is_array else work(view))
     return None if pieces is None else RawJson([*filter(None, pieces)])
 
 
 def feature(
-    server: MefServer, method: str, *, settles: bool = False
-) -> Callable[[Callable[[View, Any], Serialised]], None]:
-    """Registers `work(view, params)`, which serialises the items of an array."""
+    server: MefServer, method: str, options: object = None, *, settles: bool = False, is_array: bool = True
+) -> Callable[[Work], Work]:
+    """Registers `work(view, params)` for a request about a document, to be run as by `answer`."""
 
-    def register(work: Callable[[View, Any], Serialised]) -> None:
-        @server.feature(method)
+    def register(work: Work) -> Work:
+        @server.feature(method, options)
         async def handler(params: Any) -> RawJson | None:
+            uri = params.text_document.uri
             if settles:
-                await settle(server, params.text_document.uri)
-            return await answer(server, params.text_document.uri, lambda view: work(view, params))
+                await settle(server, uri)
+            return await answer(server, uri, lambda view: work(view, params), is_array=is_array)
+
+        return work
 
     return register
 
@@ -77,14 +77,13 @@ def refresh_with(server: MefServer, capability: str, method: str) -> None:
     """Have the client ask again when another file or a setting has changed what it shows. It then asks about
     every visible file, so a run of keystrokes gives one request."""
     timer: asyncio.TimerHandle | None = None
+    send = server.protocol.send_request
 
     def schedule() -> None:
         nonlocal timer
         if timer is not None:
             timer.cancel()
         if server.supports(f"workspace.{capability}.refresh_support"):
-            timer = asyncio.get_running_loop().call_later(
-                _REFRESH_SECONDS, server.protocol.send_request, method
-            )
+            timer = asyncio.get_running_loop().call_later(_REFRESH_SECONDS, send, method)
 
     server.on_refresh.append(schedule)

@@ -14,28 +14,14 @@ class IdleWork:
     def __init__(self, server: MefServer, publish_again: Callable[[], None]) -> None:
         self._server = server
         self._publish_again = publish_again
-        self._is_waiting = self._is_preparing = False
         self._shown: dict[str, tuple[int, object]] = {}
 
-    def request(self) -> None:
-        if not self._is_waiting:
-            self._is_waiting = True
-            self._server.scheduler.spawn(self._run())
-
-    async def _run(self) -> None:
-        try:
-            for model in self._server.workspace.indexed_models():
-                model.prepare_for_edits()
-            await self._server.scheduler.lull()
-        finally:
-            self._is_waiting = False
+    async def follow_round(self) -> None:
+        for model in self._server.workspace.indexed_models():
+            model.prepare_for_edits()
+        await self._server.scheduler.lull()
         self._refresh_other_documents()
-        if not self._is_preparing:
-            self._is_preparing = True
-            try:
-                await self._prepare()
-            finally:
-                self._is_preparing = False
+        self._server.scheduler.start(self._prepare)
 
     async def _prepare(self) -> None:
         workspace, scheduler, reporter = self._server.workspace, self._server.scheduler, self._server.reporter

@@ -66,7 +66,6 @@ class Probabilities:
         self._solved: dict[bytes, Outcome] = {}  # least recently used first
         self._quick = WorkerQueue(server.scheduler, FIRST_TRY, self._tried)
         self._slow = WorkerQueue(server.scheduler, FULL_TRY, self._finished)
-        self._task: asyncio.Task[None] | None = None
         self._arrival = asyncio.Event()
         self._announcement: asyncio.TimerHandle | None = None
         server.on_change.append(self._changed)
@@ -136,9 +135,7 @@ class Probabilities:
         mission_time = self._server.workspace.settings_of(model).mission_time
         revision = self._revisions.get(model)
         if revision is None or revision.stamp != (model.revision, mission_time):
-            self._to_state.update(
-                {(model, target): None for target in (revision.solving if revision else ())}
-            )
+            self._to_state |= {(model, target): None for target in (revision.solving if revision else ())}
             revision = self._revisions[model] = _Revision(model, mission_time)
         return revision
 
@@ -148,8 +145,7 @@ class Probabilities:
             self._wake()
 
     def _wake(self) -> None:
-        if self._task is None or self._task.done():
-            self._task = self._server.scheduler.spawn(self._state_all())
+        self._server.scheduler.start(self._state_all)
 
     def _signal(self) -> None:
         self._arrival.set()

@@ -42,7 +42,6 @@ class Publisher:
         self._workspace = server.workspace
         self._published: dict[str, _Published] = {}
         self._is_due = False
-        self._round: asyncio.Task[None] | None = None
         self._idle = IdleWork(server, self.schedule)
         self._progress: Progress | None = None
         server.workspace.before_indexing = self._announce
@@ -51,9 +50,9 @@ class Publisher:
 
     def schedule(self) -> None:
         self._is_due = True
-        if self._round is None and not self.holds:
+        if not (self.holds or self._run in self._server.scheduler.tasks):
             self._server.scheduler.is_publishing = True
-            self._round = self._server.scheduler.spawn(self._run())
+            self._server.scheduler.start(self._run)
 
     async def _run(self) -> None:
         self._progress = self._progress or Progress(self._server, _TITLE)
@@ -65,8 +64,8 @@ class Publisher:
                     await self._publish_all()
         finally:
             self._end_progress()
-            self._round, self._server.scheduler.is_publishing = None, False
-        self._idle.request()
+            self._server.scheduler.is_publishing = False
+        self._server.scheduler.start(self._idle.follow_round)
 
     async def _pause(self) -> None:
         await self._server.scheduler.after_input()
@@ -140,10 +139,8 @@ class Publisher:
     def _projects(self, plans: list[ModelPlan]) -> list[str]:
         catalogue = self._workspace.catalogue
         found = {plan.origin for plan in plans if catalogue.facts(plan.origin).type in _PROJECT_TYPES}
-        found.update(filter(None, (catalogue.nearest_toml(plan.origin) for plan in plans)))
-        found.update(
-            filter(None, (catalogue.nearest_toml(os.path.join(each, "*")) for each in catalogue.folders))
-        )
+        starts = [plan.origin for plan in plans] + [os.path.join(each, "*") for each in catalogue.folders]
+        found.update(filter(None, map(catalogue.nearest_toml, starts)))
         return sorted(found)
 
     def _publish(self, key: str, done: set[str]) -> None:
@@ -158,25 +155,15 @@ class Publisher:
     def _send(self, key: str, findings: list[Finding]) -> None:
         buffer = self._server.buffers.active.get(key)
         uri, version = self._server.uris.uri(key), buffer.version if buffer else None
-        before = self._published.get(key)
-        if (
-            before
-            and before.uri != uri
-            and before.diagnostics
-            and before.uri not in self._server.buffers.by_uri
-        ):
+        before = self._published.get(key) or _Published(uri, None, [], [])
+        if before.uri != uri and before.diagnostics and before.uri not in self._server.buffers.by_uri:
             self._server.client.publish(before.uri, None, [])
-        is_same = before is not None and (before.findings is findings or not (findings or before.findings))
-        diagnostics = (
-            before.diagnostics
-            if before and is_same
-            else DiagnosticWriter(self._server.convert).serialised(findings)
-        )
+        diagnostics = before.diagnostics
+        if findings is not before.findings:
+            diagnostics = DiagnosticWriter(self._server.convert).serialised(findings)
         self._published[key] = _Published(uri, version, findings, diagnostics)
-        is_new_version = buffer is not None and (
-            before is None or (before.uri, before.version) != (uri, version)
-        )
-        if is_new_version or diagnostics != (before.diagnostics if before else []):
+        is_new_version = buffer is not None and (before.uri, before.version) != (uri, version)
+        if is_new_version or diagnostics != before.diagnostics:
             self._server.client.publish(uri, version, diagnostics)
 
     def forget_version(self, key: str) -> None:

@@ -10,6 +10,7 @@ from collections.abc import Callable, Coroutine, Iterable
 from typing import Any, TypeVar
 
 T = TypeVar("T")
+Work = Callable[[], Coroutine[Any, Any, None]]
 
 logger = logging.getLogger(__name__)
 
@@ -24,18 +25,22 @@ class Scheduler:
         self.is_publishing = False
         self.last_change = 0.0
         self._slice_start = 0.0
-        self._tasks: set[asyncio.Task[None]] = set()
+        self.tasks: dict[Work, asyncio.Task[None]] = {}
 
-    def spawn(self, work: Coroutine[Any, Any, None]) -> asyncio.Task[None]:
-        def finished(task: asyncio.Task[None]) -> None:
-            self._tasks.discard(task)
-            if not task.cancelled() and task.exception():
-                logger.error("background work failed", exc_info=task.exception())
+    def start(self, work: Work) -> asyncio.Task[None]:
+        """Runs it in the background, unless it is running already."""
 
-        task = asyncio.ensure_future(work)
-        self._tasks.add(task)
-        task.add_done_callback(finished)
-        return task
+        async def run() -> None:
+            try:
+                await work()
+            except Exception:
+                logger.exception("background work failed")
+            finally:
+                del self.tasks[work]
+
+        if work not in self.tasks:
+            self.tasks[work] = asyncio.ensure_future(run())
+        return self.tasks[work]
 
     async def after_input(self) -> None:
         """Let every message that has arrived be handled."""

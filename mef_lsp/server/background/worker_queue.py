@@ -30,7 +30,6 @@ class WorkerQueue:
         self._running: bytes | None = None
         self._worker = Worker(background=True)
         self._has_work = asyncio.Event()
-        self._task: asyncio.Task[None] | None = None
 
     def __contains__(self, digest: bytes) -> bool:
         return digest in self._queue
@@ -42,8 +41,7 @@ class WorkerQueue:
         else:
             self.promote(digest)
         self._has_work.set()
-        if self._task is None or self._task.done():
-            self._task = self._scheduler.spawn(self._run())
+        self._scheduler.start(self._run)
 
     def promote(self, digest: bytes) -> None:
         self._low_priority.discard(digest)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import asyncio
 import os
 from collections.abc import Iterator
 from itertools import islice
@@ -34,7 +33,6 @@ def read_folder(address: Address) -> Iterator[tuple[str, bool]]:
 
 def _index_names_when_idle(server: MefServer) -> None:
     """Reading every label of a plant model takes too long to leave to the first completion."""
-    task: asyncio.Task[None] | None = None
 
     def step() -> bool:
         models = [model for key in server.buffers.active for model in server.workspace.models_of(key)]
@@ -47,12 +45,7 @@ def _index_names_when_idle(server: MefServer) -> None:
         while step():
             await server.scheduler.breathe()
 
-    def start() -> None:
-        nonlocal task
-        if task is None or task.done():
-            task = server.scheduler.spawn(index())
-
-    server.on_change.append(start)
+    server.on_change.append(lambda: server.scheduler.start(index))
 
 
 def register(server: MefServer) -> None:

@@ -6,20 +6,128 @@ import os
 import re
 import shutil
 import tempfile
-from typing import Any
+from collections.abc import Iterator
+from contextlib import suppress
+from typing import Any, NamedTuple
 
 from lsprotocol import types
 
-from mef_lsp.server.background.diagrams import Diagrams
+from mef_lsp.analysis.probability.budget import Outcome
+from mef_lsp.base.steps import Steps
+from mef_lsp.diagram.canvas import Drawing
+from mef_lsp.diagram.captions import Outcomes
+from mef_lsp.diagram.sheets import Sheet, in_order_of_work, sheet_for
+from mef_lsp.diagram.subjects import Subject, at_cursor, element_at, first_in, from_target
+from mef_lsp.model.model import Model
+from mef_lsp.server.background.probabilities import probabilities
 from mef_lsp.server.lsp import custom
 from mef_lsp.server.lsp.convert import Json
+from mef_lsp.server.lsp.custom import DiagramRequest
 from mef_lsp.server.lsp.uris import uri_of
 from mef_lsp.server.rpc.protocol import RequestError
-from mef_lsp.server.server import MefServer
+from mef_lsp.server.server import MefServer, View
+from mef_lsp.server.snapshot import OvertakenError
+from mef_lsp.syntax.tree import Node
+
+# How long to wait for numbers. A panel redraws when the rest arrive; a file does not.
+_PANEL_SECONDS = 0.15
+_FILE_SECONDS = 2.0
+# How long the numbers are worked on after a request. A visible panel keeps asking; a file cannot.
+_PANEL_LEASE = 4.0
+_FILE_LEASE = 60.0
+_NOT_READY = Outcome(None, "still being computed when this was drawn; open the diagram again")
+_REMEMBERED = 4
+
+
+class _Drawn(NamedTuple):
+    sheet: Sheet
+    outcomes: Outcomes
+    drawing: Drawing
+    sources: Json
+
+
+class _Diagrams:
+    """Draws in slices between keystrokes, and keeps the last few drawings until something changes."""
+
+    def __init__(self, server: MefServer) -> None:
+        self._server = server
+        self._drawn: dict[tuple[object, ...], _Drawn] = {}
+        server.on_change.append(self._drawn.clear)
+
+    async def answer(self, request: DiagramRequest) -> Json | None:
+        """Starts again after an edit: an error would blank the panel in the middle of typing."""
+        while True:
+            await self._server.scheduler.lull()
+            with suppress(OvertakenError):
+                return await self._attempt(request)
+
+    async def _attempt(self, request: DiagramRequest) -> Json | None:
+        view = self._server.view(request.uri)
+        choice = next(self._choices(request, view), None) if view else None
+        if view is None or choice is None:
+            return None
+        model, subjects, is_at_cursor = choice
+        cursor = self._cursor(request, view, model)
+        for subject in subjects:
+            _, _, drawing, sources = await self._draw(request, model, subject)
+            highlight = drawing.highlight(cursor) if cursor else []
+            if highlight:
+                break
+        return custom.diagram(drawing, subject.target, is_at_cursor, highlight, sources)
+
+    def _cursor(self, request: DiagramRequest, view: View, model: Model) -> Node | None:
+        if request.position is None:
+            return None
+        return element_at(model, view.document, self._server.convert.offset(view.document, request.position))
+
+    def _choices(self, request: DiagramRequest, view: View) -> Iterator[tuple[Model, list[Subject], bool]]:
+        for model in view.models:
+            if request.target is not None:
+                if subject := from_target(model, request.target):
+                    yield model, [subject], False
+            elif (cursor := self._cursor(request, view, model)) and (subjects := at_cursor(model, cursor)):
+                yield model, subjects, True
+        for model in view.models if request.target is None else ():
+            if subject := first_in(model, view.document):
+                yield model, [subject], False
+
+    async def _draw(self, request: DiagramRequest, model: Model, subject: Subject) -> _Drawn:
+        snapshot, numbers = self._server.snapshot(), probabilities(self._server)
+        mission_time = self._server.workspace.settings_of(model).mission_time
+        key = snapshot.state, mission_time, model, subject, request.depth
+        drawn = self._drawn.pop(key, None)
+        steps = sheet_for(model, subject, mission_time, request.depth)
+        sheet = drawn.sheet if drawn else await snapshot.run(steps)
+        seconds = _FILE_SECONDS if request.is_for_file else _PANEL_SECONDS
+        lease = _FILE_LEASE if request.is_for_file else _PANEL_LEASE
+        # A number that was too slow once is not waited for at every move of the cursor.
+        if drawn is None or request.is_for_file:
+            await numbers.wait(model, in_order_of_work(sheet.targets), seconds, lease)
+            await self._server.scheduler.lull()
+            snapshot.require_current()
+        missing = _NOT_READY if request.is_for_file else None
+        outcomes = {
+            each: outcome for each in sheet.targets if (outcome := numbers.ask(model, each, lease) or missing)
+        }
+        if drawn is None or drawn.outcomes != outcomes:
+            drawing = await snapshot.run(sheet.draw(outcomes))
+            drawn = _Drawn(sheet, outcomes, drawing, await snapshot.run(self._locations(drawing)))
+        self._drawn[key] = drawn
+        if len(self._drawn) > _REMEMBERED:
+            del self._drawn[next(iter(self._drawn))]
+        return drawn
+
+    def _locations(self, drawing: Drawing) -> Steps[Json]:
+        locations = {}
+        for group, node in drawing.sources.items():
+            attribute = {"path": "state", "fork": "functional-event"}.get(node.tag, "name")
+            locations[group] = self._server.convert.location(node.value_span(attribute))
+            yield
+        return locations
 
 
 def register(server: MefServer) -> None:
-    diagrams, folder = Diagrams(server), _TemporaryFolder()
+    diagrams, folder = _Diagrams(server), _TemporaryFolder()
     server.on_exit.append(folder.remove)
 
     @server.feature(custom.DIAGRAM)

@@ -39,9 +39,9 @@ def _joined(text: str, replacements: Iterable[Replacement | None]) -> Iterator[R
 
 
 def register(server: MefServer) -> None:
-    def edits(
-        view: View, params: types.DocumentFormattingParams | types.DocumentRangeFormattingParams
-    ) -> Serialised:
+    @bulk.feature(server, types.TEXT_DOCUMENT_FORMATTING)
+    @bulk.feature(server, types.TEXT_DOCUMENT_RANGE_FORMATTING)
+    def edits(view: View, params: types.DocumentFormattingParams) -> Serialised:
         document, options, place = view.document, params.options, getattr(params, "range", None)
         if fault := obstacle(document, is_fragment=view.models[0].is_fragment(document)):
             line = document.lines.line_of(fault.start) + 1
@@ -54,6 +54,3 @@ def register(server: MefServer) -> None:
         yield from text_edits(
             server.convert, document, _joined(document.text, formatter.replacements(*stretch))
         )
-
-    for method in (types.TEXT_DOCUMENT_FORMATTING, types.TEXT_DOCUMENT_RANGE_FORMATTING):
-        bulk.feature(server, method)(edits)

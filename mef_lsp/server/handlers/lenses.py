@@ -2,19 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Generator, Iterator
+from collections.abc import Iterator
 
 from lsprotocol import types
 
 from mef_lsp.analysis.walk import walks_of
+from mef_lsp.base.steps import Steps
 from mef_lsp.features import lenses
 from mef_lsp.features.lenses import Paths, Subjects, Topic
 from mef_lsp.model.kinds import Kind
 from mef_lsp.server.background import bulk
 from mef_lsp.server.background.probabilities import WAIT_SECONDS, probabilities
-from mef_lsp.server.lsp import lenses as shapes
+from mef_lsp.server.lsp import reading
 from mef_lsp.server.lsp.convert import Serialised, json_range
 from mef_lsp.server.lsp.custom import OPEN_DIAGRAM, SHOW_DIAGRAM, SHOW_REFERENCES
+from mef_lsp.server.lsp.reading import lens_caption, lens_command
 from mef_lsp.server.rpc.protocol import RawJson
 from mef_lsp.server.server import MefServer, View
 from mef_lsp.server.snapshot import refuse_as_stale
@@ -77,12 +79,12 @@ class _Lenses:
                     if topic not in wanted:
                         yield None
                     elif topic in deferred:
-                        yield shapes.unresolved(place, number, topic)
+                        yield reading.unresolved_lens(place, number, topic)
                     else:
                         command = yield from self._command(
                             topic, lens.subjects, uri, position, by_tally=by_tally, with_numbers=not has_many
                         )
-                        yield shapes.lens(place, command)
+                        yield reading.lens(place, command)
 
         def sequences(view: View) -> Iterator[Paths | None]:
             if not _has_many_sequences(view):
@@ -119,7 +121,7 @@ class _Lenses:
         command = next(filter(None, await bulk.sliced(server, uri, work) or ()), None)
         if command is None:
             refuse_as_stale("the lens's definition has gone")
-        return shapes.resolved(lens, command)
+        return reading.resolved_lens(lens, command)
 
     def _command(
         self,
@@ -130,29 +132,27 @@ class _Lenses:
         *,
         by_tally: bool = False,
         with_numbers: bool = True,
-    ) -> Generator[None, None, str]:
+    ) -> Steps[str]:
         server = self._server
         if topic is Topic.DIAGRAM:
-            return shapes.command("Open diagram", self._diagram_command() or "", uri, position)
+            return lens_command("Open diagram", self._diagram_command() or "", uri, position)
         if topic is Topic.SEQUENCE:
             ask = probabilities(server).ask if with_numbers else None
-            return shapes.caption(lenses.sequence_title((yield from self._paths(subjects)), ask))
+            return lens_caption(lenses.sequence_title((yield from self._paths(subjects)), ask))
         if not server.has_client_command(SHOW_REFERENCES):
-            return shapes.caption(
-                lenses.uses_title((yield from lenses.use_count(subjects, by_tally=by_tally)))
-            )
+            return lens_caption(lenses.uses_title((yield from lenses.use_count(subjects, by_tally=by_tally))))
         locations: list[str] = []
         for location in server.convert.locations(each and each.span for each in lenses.all_uses(subjects)):
             locations += [location] if location else ()
             yield None
         title = lenses.uses_title(len(locations))
         return (
-            shapes.command(title, SHOW_REFERENCES, uri, position, locations)
+            lens_command(title, SHOW_REFERENCES, uri, position, locations)
             if locations
-            else shapes.caption(title)
+            else lens_caption(title)
         )
 
-    def _paths(self, subjects: Subjects) -> Generator[None, None, list[Paths]]:
+    def _paths(self, subjects: Subjects) -> Steps[list[Paths]]:
         found = []
         for model, sequence in subjects:
             walks = walks_of(model, self._server.workspace.settings_of(model).mission_time)

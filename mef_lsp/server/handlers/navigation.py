@@ -1,7 +1,8 @@
-"""Definition, references, highlights and the call hierarchy."""
+"""Definition, references, highlights, the call hierarchy and workspace symbols."""
 
 from __future__ import annotations
 
+import asyncio
 from collections.abc import Iterable
 
 from lsprotocol import types
@@ -10,11 +11,13 @@ from mef_lsp.features.call_hierarchy import find_subjects, incoming, outgoing, s
 from mef_lsp.features.definition import jumps, outside_jumps
 from mef_lsp.features.occurrences import Occurrence, occurrences
 from mef_lsp.features.selection import tag_names
+from mef_lsp.features.symbol_index import SymbolIndex
+from mef_lsp.features.symbol_search import Search
 from mef_lsp.model.model import Model
 from mef_lsp.model.symbols import Definition
 from mef_lsp.server.background import bulk
 from mef_lsp.server.lsp import reading, symbols
-from mef_lsp.server.lsp.convert import Converter, Json, Serialised
+from mef_lsp.server.lsp.convert import Converter, Json, Serialised, batches, json_array
 from mef_lsp.server.rpc.protocol import RawJson
 from mef_lsp.server.server import MefServer, View
 from mef_lsp.syntax.tree import Span
@@ -53,7 +56,7 @@ def _calls(convert: Converter, view: View, item: types.CallHierarchyItem, *, is_
 
 
 def register(server: MefServer) -> None:
-    convert = server.convert
+    convert, scheduler, symbol_index = server.convert, server.scheduler, SymbolIndex(server.workspace)
 
     @server.at_cursor(types.TEXT_DOCUMENT_DEFINITION)
     def definition(view: View, offset: int, params: object) -> list[Json] | None:
@@ -97,3 +100,22 @@ def register(server: MefServer) -> None:
         return await bulk.answer(
             server, item.uri, lambda view: _calls(convert, view, item, is_incoming=is_incoming)
         )
+
+    async def read_symbols() -> None:
+        """A task of its own, since each further letter of the query cancels the request."""
+        await scheduler.lull()
+        await scheduler.gather(batches(symbol_index.update(convert.encoding)))
+
+    @server.feature(types.WORKSPACE_SYMBOL)
+    async def workspace_symbols(params: types.WorkspaceSymbolParams) -> RawJson:
+        if reading_already := scheduler.tasks.get(read_symbols):
+            await asyncio.wait([reading_already])  # it may have passed a file that has changed since
+        await asyncio.wait([scheduler.start(read_symbols)])
+        search = Search(params.query)
+        for page in symbol_index.pages:
+            search.read(page)
+            if search.is_complete:
+                break
+            await scheduler.breathe()
+        pieces = json_array(symbols.workspace_symbol(convert, match) for match in search.results())
+        return RawJson(await scheduler.gather(pieces))

@@ -34,13 +34,13 @@ def batches(steps: Iterable[T | None]) -> Iterator[list[T]]:
         yield [each for each in batch if each is not None]
 
 
-def json_array(items: Iterable[str | None], separator: str = ",") -> Iterator[str]:
+def json_array(items: Iterable[str | None]) -> Iterator[str]:
     """An array in pieces. They are never joined, which would stall and take memory."""
     yield "["
     joint = ""
     for batch in batches(items):
-        yield joint + separator.join(batch) if batch else ""
-        joint = separator if batch else joint
+        yield joint + ",".join(batch) if batch else ""
+        joint = "," if batch else joint
     yield "]"
 
 

@@ -1,4 +1,4 @@
-"""The answers that help to read a file: hovers, jumps, highlights, hints, folds, selections and links."""
+"""The answers that help to read a file: hovers, jumps, highlights, hints, folds, links and lenses."""
 
 from __future__ import annotations
 
@@ -10,6 +10,7 @@ from mef_lsp.features.definition import Jump
 from mef_lsp.features.folding import Fold
 from mef_lsp.features.inlay_hints import Hint
 from mef_lsp.server.lsp.convert import Converter, Json, Serialised, json_range, quoted
+from mef_lsp.server.rpc.protocol import RawJson
 from mef_lsp.syntax.document import Document
 from mef_lsp.syntax.tree import Span
 
@@ -99,3 +100,28 @@ def linked_editing_ranges(convert: Converter, tag_names: list[Span]) -> Json | N
 def document_links(convert: Converter, targets: dict[Span, str]) -> list[Json]:
     ordered = sorted(targets, key=lambda span: span.start)
     return [{"range": convert.range(span), "target": convert.uris.uri(targets[span])} for span in ordered]
+
+
+def lens_caption(title: str) -> str:
+    return f'{{"title":{quoted(title)},"command":""}}'
+
+
+def lens_command(
+    title: str, name: str, uri: str, position: tuple[int, int], locations: list[str] | None = None
+) -> str:
+    place = f'{{"line":{position[0]},"character":{position[1]}}}'
+    listed = f",[{','.join(locations)}]" if locations else ""
+    return f'{{"title":{quoted(title)},"command":"{name}","arguments":[{quoted(uri)},{place}{listed}]}}'
+
+
+def lens(place: str, command: str) -> str:
+    return f'{{"range":{place},"command":{command}}}'
+
+
+def unresolved_lens(place: str, file_number: int, topic: int) -> str:
+    return f'{{"range":{place},"data":[{file_number},{topic:d}]}}'
+
+
+def resolved_lens(asked: types.CodeLens, command: str) -> RawJson:
+    start, end = ((each.line, each.character) for each in (asked.range.start, asked.range.end))
+    return RawJson([lens(json_range(start, end), command)])

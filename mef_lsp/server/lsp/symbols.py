@@ -54,26 +54,24 @@ _SEPARATOR = " · "
 
 
 def nested_symbols(convert: Converter, document: Document, entries: Iterable[Heading | None]) -> Serialised:
-    """Pieces of one JSON text, to be joined without commas.
-
-    A symbol stays unfinished until the next shows whether it has children.
-    """
-    at = convert.locator(document)
-    previous = -1
+    """Each symbol is held back until the next shows whether it has children, and so whether to close it."""
+    at, held, previous = convert.locator(document), "", 0
     for entry in entries:
         if entry is None:
             yield None
             continue
         depth, tag, name, detail, start, end, name_start, name_end = entry
-        joint = ',"children":[' if depth > previous else "}" + "]}" * (previous - depth) + ","
+        if held:
+            yield held if depth > previous else held + "}" + "]}" * (previous - depth)
+        opening = '"children":[' if depth > previous else ""
         first, selection = at(start), json_range(at(name_start), at(name_end))
         described = f'"detail":{quoted(detail)},' if detail else ""
-        yield (
-            f'{joint * (previous >= 0)}{{"name":{quoted(name)},{described}"kind":{_KINDS_BY_TAG[tag]},'
+        held = (
+            f'{opening}{{"name":{quoted(name)},{described}"kind":{_KINDS_BY_TAG[tag]},'
             f'"range":{json_range(first, at(end))},"selectionRange":{selection}'
         )
         previous = depth
-    yield "}" + "]}" * previous if previous >= 0 else None
+    yield held + "}" + "]}" * previous if held else None
 
 
 def flat_symbols(convert: Converter, document: Document, entries: Iterable[Heading | None]) -> Serialised:

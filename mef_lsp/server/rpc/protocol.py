@@ -6,6 +6,7 @@ import json
 import logging
 from collections.abc import Callable
 from concurrent.futures import Future
+from functools import partial
 from typing import Any, NamedTuple, cast
 
 from lsprotocol import types
@@ -19,6 +20,7 @@ from mef_lsp.server.rpc.transport import Stdio
 
 logger = logging.getLogger(__name__)
 
+_compact_json = partial(json.dumps, separators=(",", ":"), check_circular=False, allow_nan=False)
 _CODES = types.ErrorCodes
 # pygls would keep a second copy of each text, and its line splitting differs from LSP's.
 _OWN_NOTIFICATIONS = (
@@ -39,7 +41,7 @@ class RequestError(Exception):
 class RawJson(NamedTuple):
     """A result that is already serialised, in ASCII, so that a large one can be built in slices."""
 
-    text: str | list[str]  # or its pieces, which spares copying it
+    pieces: list[str]  # never joined, which spares copying them
 
 
 class Protocol(LanguageServerProtocol):
@@ -147,8 +149,7 @@ class Protocol(LanguageServerProtocol):
         self, msg_id: int | str, result: Any = None, error: types.ResponseError | None = None
     ) -> None:
         if isinstance(result, RawJson):
-            pieces = [result.text] if isinstance(result.text, str) else result.text
-            self.send_json(f'{{"jsonrpc":"2.0","id":{json.dumps(msg_id)},"result":', *pieces, "}")
+            self.send_json(f'{{"jsonrpc":"2.0","id":{json.dumps(msg_id)},"result":', *result.pieces, "}")
             return
         try:
             self._send({"id": msg_id, "result": result} if error is None else {"id": msg_id, "error": error})
@@ -163,16 +164,7 @@ class Protocol(LanguageServerProtocol):
         self._send({"method": method, "params": {} if params is None else params})
 
     def _send(self, message: dict[str, Any]) -> None:
-        body = {"jsonrpc": self.VERSION, **message}
-        self.send_json(
-            json.dumps(
-                body,
-                default=self._serialize_message,
-                separators=(",", ":"),
-                check_circular=False,
-                allow_nan=False,
-            )
-        )
+        self.send_json(_compact_json({"jsonrpc": self.VERSION, **message}, default=self._serialize_message))
 
     def send_json(self, *ascii_pieces: str) -> None:
         header = f"Content-Length: {sum(map(len, ascii_pieces))}\r\n\r\n"
