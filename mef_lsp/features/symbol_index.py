@@ -6,11 +6,10 @@ from array import array
 from collections.abc import Iterator
 from contextlib import suppress
 
-from mef_lsp.features.positions import Positions
 from mef_lsp.model import written
 from mef_lsp.model.kinds import Kind
 from mef_lsp.model.links import Address
-from mef_lsp.syntax.lines import PositionEncoding
+from mef_lsp.syntax.lines import PositionEncoding, Positions
 from mef_lsp.workspace.paths import BadAddressError
 from mef_lsp.workspace.workspace import Workspace
 

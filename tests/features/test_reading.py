@@ -10,13 +10,12 @@ from mef_lsp.features.folding import folds
 from mef_lsp.features.inlay_hints import label_hints, value_hints
 from mef_lsp.features.occurrences import occurrences
 from mef_lsp.features.outline import outline
-from mef_lsp.features.positions import Positions
 from mef_lsp.features.selection import selections, tag_names
 from mef_lsp.features.symbol_index import SymbolIndex
 from mef_lsp.features.symbol_search import Search
 from mef_lsp.model.kinds import Kind
 from mef_lsp.model.meanings import tokens
-from mef_lsp.syntax.lines import LineIndex
+from mef_lsp.syntax.lines import LineIndex, Positions
 from mef_lsp.syntax.tree import SKIMMED
 from tests.support.fixture import example_files
 

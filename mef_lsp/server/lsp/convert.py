@@ -9,11 +9,10 @@ from typing import Any, TypeVar, cast
 
 from lsprotocol import types
 
-from mef_lsp.features.positions import Positions
 from mef_lsp.server.lsp.uris import Uris
 from mef_lsp.server.rpc.protocol import Connection
 from mef_lsp.syntax.document import Document
-from mef_lsp.syntax.lines import LineIndex, PositionEncoding, width
+from mef_lsp.syntax.lines import LineIndex, PositionEncoding, Positions, width
 from mef_lsp.syntax.tree import Span
 
 T = TypeVar("T")

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from lsprotocol import types
 
 from mef_lsp.features.stretches import Stretch, stretches
-from mef_lsp.features.tokens import ASSIGNS, DEFINES, tokens
+from mef_lsp.model.meanings import ASSIGNS, DEFINES, tokens
 from mef_lsp.model.model import Model
 from mef_lsp.server.lsp.convert import Converter, Locator, batches
 from mef_lsp.server.lsp.symbols import TOKEN_TYPES

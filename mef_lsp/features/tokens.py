@@ -1,3 +1,0 @@
-from mef_lsp.model.meanings import ASSIGNS, DEFINES, tokens
-
-__all__ = ["ASSIGNS", "DEFINES", "tokens"]
