@@ -1,1 +1,1 @@
-"""Diagnostics: the `rules`, and the `engine` that runs them."""
+"""Diagnostics: the `rules`, the `engine` that runs them, and the larger `fixes` that several rules share."""

@@ -12,7 +12,7 @@ from mef_lsp.analysis.probability.budget import Outcome
 from mef_lsp.analysis.probability.problems import Problems
 from mef_lsp.base.steps import finished
 from mef_lsp.base.words import printable
-from mef_lsp.checks.rules.names.spelling import near
+from mef_lsp.checks.spelling import near
 from mef_lsp.cli.inputs import Inputs, add_path_arguments, open_inputs
 from mef_lsp.cli.model_errors import reports_errors
 from mef_lsp.cli.probability import DEFAULT_BUDGET, add_mission_time, number_type

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from mef_lsp.checks.engine.report import Finding
+from mef_lsp.checks.engine.diagnostic import Finding
 from mef_lsp.cli.inputs import Inputs
 from mef_lsp.syntax.tree import Span
 

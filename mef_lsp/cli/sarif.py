@@ -9,7 +9,8 @@ from urllib.parse import quote
 
 from mef_lsp import __version__
 from mef_lsp.checks.engine.diagnostic import Rule
-from mef_lsp.checks.engine.manual import RULES
+from mef_lsp.checks.engine.manual import documentation
+from mef_lsp.checks.engine.registry import all_rules
 from mef_lsp.cli.records import Location, Record
 
 _SCHEMA = "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json"
@@ -22,8 +23,8 @@ Json = dict[str, object]
 
 
 def render(records: list[Record]) -> str:
-    indexes = {code: index for index, code in enumerate(RULES)}
-    driver = {"name": "mef-lsp", "version": __version__, "rules": [_rule(rule) for rule in RULES.values()]}
+    indexes = {code: index for index, code in enumerate(all_rules())}
+    driver = {"name": "mef-lsp", "version": __version__, "rules": [*map(_rule, all_rules().values())]}
     run = {
         "tool": {"driver": driver},
         "originalUriBaseIds": {_BASE: {"uri": Path.cwd().as_uri().removesuffix("/") + "/"}},
@@ -35,11 +36,12 @@ def render(records: list[Record]) -> str:
 
 
 def _rule(rule: Rule) -> Json:
+    summary, explanation, _ = documentation(rule)
     return {
         "id": rule.code,
-        "shortDescription": {"text": rule.summary},
-        "fullDescription": {"text": f"{rule.summary} {rule.explanation}"},
-        "help": {"text": rule.explanation, "markdown": rule.explanation},
+        "shortDescription": {"text": summary},
+        "fullDescription": {"text": f"{summary} {explanation}"},
+        "help": {"text": explanation, "markdown": explanation},
         "defaultConfiguration": {"level": _LEVELS.get(rule.severity or rule.scram_severity or "", "note")},
     }
 

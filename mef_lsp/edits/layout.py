@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from itertools import pairwise
 
 from mef_lsp.edits.change import Edit, RefusalError, where
-from mef_lsp.edits.values import escaped, require_written
+from mef_lsp.edits.values import escaped, require_written, set_value
 from mef_lsp.syntax.tags import XML_SPACE
 from mef_lsp.syntax.tree import BROKEN_TAG, UNCLOSED, Node, Span
 
@@ -194,3 +194,20 @@ def removal(node: Node) -> Edit:
         return Edit(Span(document, line_ends[-2].end(), rest.end()), "")
     is_first = node.parent is not None and node.parent.start + node.parent.head == above
     return Edit(Span(document, line_start, below.end() if is_first and below[1] else rest.end()), "")
+
+
+def put_attribute(node: Node, name: str, value: str) -> Edit:
+    if name in node.attrs:
+        return set_value(node, name, value)
+    require_written(node)
+    end = node.attributes()[-1].end
+    return Edit(Span(node.document, end, end), Layout(node).attribute(name, value))
+
+
+def unwrapping(node: Node) -> Edit:
+    """Puts an element's content in its place."""
+    document, start, end = node.span
+    content = document.text[start + node.head : end - node.tail]
+    first = start + node.head + len(content) - len(content.lstrip(XML_SPACE))
+    block = as_block(Span(document, first, first + len(content.strip(XML_SPACE))))
+    return Edit(node.span, Layout(node).in_its_place(block))

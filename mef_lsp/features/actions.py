@@ -7,10 +7,10 @@ from collections.abc import Iterator, Sequence
 from functools import partial
 from typing import NamedTuple, NoReturn
 
-from mef_lsp.checks.engine.report import Finding
+from mef_lsp.checks.engine.diagnostic import Finding
+from mef_lsp.checks.engine.fix import fixes_for
 from mef_lsp.edits.change import Action, RefusalError
 from mef_lsp.edits.sharing import Sharing
-from mef_lsp.features.fixes.catalog import fixes_for
 from mef_lsp.features.refactor import branches, gates
 from mef_lsp.features.refactor.selection import selected
 from mef_lsp.syntax.tree import Span

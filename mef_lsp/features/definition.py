@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from mef_lsp.checks.rules.names import outside
+from mef_lsp.checks import outside
 from mef_lsp.model.model import Model
 from mef_lsp.model.paths import segments
 from mef_lsp.model.sites import DefinitionSite, LinkSite, ReferenceSite, Site, paths_of, sites_at

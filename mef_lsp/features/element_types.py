@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from mef_lsp import grammar
-from mef_lsp.checks.rules.grammar.check import type_of
+from mef_lsp.checks.rules.grammar._elements import type_of
 from mef_lsp.grammar.tables import ElementType
 from mef_lsp.model.model import Model, Placement
 from mef_lsp.syntax.tree import Node

@@ -6,7 +6,7 @@ import random
 import pytest
 
 from mef_lsp.base import graphs
-from mef_lsp.checks.rules.scram.special_functions import incomplete_beta, upper_gamma
+from mef_lsp.checks.rules.scram._special_functions import incomplete_beta, upper_gamma
 
 
 @pytest.mark.parametrize("seed", range(40))

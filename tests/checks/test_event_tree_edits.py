@@ -5,7 +5,7 @@ import re
 
 import pytest
 
-from mef_lsp.checks.rules.event_trees.tree_outline import Part
+from mef_lsp.checks.rules.event_trees._outline import Part
 from tests.checks.test_further_incremental import changed, said, type_into
 from tests.support.shorthand import expand, model
 

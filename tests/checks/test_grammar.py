@@ -82,13 +82,6 @@ def test_checking_goes_on_inside_and_after_a_fault(project):
     ]
 
 
-def test_data_for_fixes(project):
-    [comma] = reported(project(value('<float value="1,5e-3"/>')))
-    assert comma.diagnostic.data["replacements"] == ["1.5e-3"]
-    [order] = reported(project(gate(TRUE + "<label>x</label>")))
-    assert [node.tag for node in order.diagnostic.data["order"]] == ["label", "constant"]
-
-
 @pytest.mark.parametrize(
     ("main", "part", "expected"),
     [

@@ -8,8 +8,7 @@ import pytest
 from lxml import etree
 
 from mef_lsp import grammar
-from mef_lsp.checks.engine.check import Context
-from mef_lsp.checks.rules.grammar.check import grammar_check
+from mef_lsp.checks.rules.grammar._elements import GrammarCheck
 from mef_lsp.grammar import reader
 from mef_lsp.grammar.datatypes import NAME_KINDS
 from mef_lsp.grammar.tables import Grammar
@@ -90,7 +89,7 @@ def test_the_official_schema_on_the_corpus(project, shared, corpus):
         except etree.XMLSyntaxError:
             continue
         fixture.workspace.open(fixture.key(), path.read_text("utf-8"))
-        check = grammar_check(Context(fixture.model, Settings()))
+        check = GrammarCheck(fixture.model, Settings())
         check.update(None)
         faults = [each.message for each in check.diagnostics()]
         assert (not faults) == official.validate(without_extensions(root)), (path, faults)

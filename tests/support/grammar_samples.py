@@ -5,9 +5,9 @@ import copy
 from lxml import etree
 
 from mef_lsp import grammar
-from mef_lsp.checks.rules.grammar.rules import RULES
+from mef_lsp.checks.engine.registry import rules_of
 
-CODES = {rule.code for rule in RULES}
+CODES = {rule.code for rule in rules_of("grammar")} | {"scram-grammar"}
 VALUES = [
     "n",
     "0",

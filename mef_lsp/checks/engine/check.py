@@ -1,103 +1,73 @@
 """How checks keep up with a model: each redoes only what a change touched."""
 
-from __future__ import annotations
-
-from collections.abc import Callable, Iterable
+from collections import defaultdict
+from collections.abc import Collection, Iterable
 from itertools import chain
-from typing import NamedTuple, Protocol
+from typing import Any, ClassVar
 
 from mef_lsp.checks.engine.diagnostic import Diagnostic
+from mef_lsp.model.kinds import Kind
 from mef_lsp.model.model import Model
-from mef_lsp.model.symbols import Definition
 from mef_lsp.model.units import Changes, Unit
-from mef_lsp.syntax.tree import SKIMMED
 from mef_lsp.workspace.settings import Settings
 
 
-class Context(NamedTuple):
-    """Checks are made anew when the settings change."""
+class Check:
+    """Finds the diagnostics of one or more rules in one model. It is made anew when the settings change.
 
-    model: Model
-    settings: Settings
+    The registry takes every public subclass that a module of `rules` defines.
+    """
 
-    @property
-    def is_scram(self) -> bool:
-        return self.settings.profile == "scram"
+    profile: ClassVar[str | None] = None  # the only one in which it runs
+    # Whether to be told of `Changes.leaves_only`. Renaming a much-used event puts thousands of gates there.
+    follows_leaves: ClassVar[bool] = False
 
+    def __init__(self, model: Model, settings: Settings) -> None:
+        self.model, self.settings = model, settings
+        self.is_scram = settings.profile == "scram"
+        self.found: dict[Any, list[Diagnostic]] = {}  # by whatever the check redoes in one piece
 
-class Check(Protocol):
     def update(self, changes: Changes | None) -> None:
         """`changes` is None the first time, when all of the model is new."""
 
-    def diagnostics(self) -> Iterable[Diagnostic]: ...
+    def diagnostics(self) -> Iterable[Diagnostic]:
+        return chain.from_iterable(self.found.values())
 
 
-CheckFactory = Callable[[Context], Check]
+class UnitCheck(Check):
+    """Inspects each unit that came or changed. Links are skipped, and so are plain units unless it asks for them."""
 
+    tags: ClassVar[Collection[str] | None] = None  # of the units to inspect; None for all
 
-def has_repeated_target(unit: Unit) -> bool:
-    return len(set(unit.targets)) < len(unit.targets)
+    def inspect(self, unit: Unit) -> Iterable[Diagnostic]:
+        raise NotImplementedError
 
-
-class UnitCheck:
-    """Runs a function on each unit that changed. Links are skipped, and so are plain units
-    (see model/plain.py) unless `plain_if` says that one needs a look."""
-
-    def __init__(
-        self,
-        context: Context,
-        function: Callable[[Context, Unit], Iterable[Diagnostic]],
-        plain_if: Callable[[Unit], bool] | None = None,
-    ) -> None:
-        self._context = context
-        self._function = function
-        self._plain_if = plain_if
-        self._found: dict[Unit, list[Diagnostic]] = {}
+    def plain_gates(self, gates: Iterable[Unit]) -> Iterable[Unit]:
+        """Those of the gates that need a look even if they are plain, which costs a parse."""
+        return ()
 
     def update(self, changes: Changes | None) -> None:
-        model = self._context.model
         if changes is None:
-            general, units = model.general_units(), model.units()
+            due = general_units(self.model, self.tags)
+            gates = (gate.unit for gate in self.model.all_of(Kind.GATE))
         else:
-            general, units = (
-                [unit for unit in changes.touched if not unit.node.flags & SKIMMED],
-                iter(changes.touched),
-            )
-            for unit in self._found.keys() & changes.removed | self._found.keys() & changes.touched:
-                del self._found[unit]
-        due = [unit for unit in general if not unit.is_link]
-        if self._plain_if is not None:
-            due += [unit for unit in filter(self._plain_if, units) if unit.is_plain]
-        for unit in due:
-            if found := list(self._function(self._context, unit)):
-                self._found[unit] = found
-
-    def diagnostics(self) -> Iterable[Diagnostic]:
-        return chain.from_iterable(self._found.values())
+            due = [unit for unit in changes.touched_general() if not self.tags or unit.node.tag in self.tags]
+            gates = (unit for unit in changes.touched if unit.node.tag == "define-gate")
+            for unit in self.found.keys() & changes.removed | self.found.keys() & changes.touched:
+                del self.found[unit]
+        for unit in chain(due, (gate for gate in self.plain_gates(gates) if gate.is_plain)):
+            if not unit.is_link and (found := list(self.inspect(unit))):
+                self.found[unit] = found
 
 
-def event_tree_of(unit: Unit) -> Definition | None:
-    """The event tree that a unit is, or is part of."""
-    return unit.inner.definition if unit.inner.is_event_tree else None
+def general_units(model: Model, tags: Collection[str] | None) -> list[Unit]:
+    return [
+        unit for tag, units in model.derived(_by_tag).items() if not tags or tag in tags for unit in units
+    ]
 
 
-class ModelCheck:
-    """Runs a function on the whole model again when a unit changes for which `matters` holds."""
-
-    def __init__(
-        self,
-        context: Context,
-        function: Callable[[Context], Iterable[Diagnostic]],
-        matters: Callable[[Unit], bool],
-    ) -> None:
-        self._context = context
-        self._function = function
-        self._matters = matters
-        self._found: list[Diagnostic] = []
-
-    def update(self, changes: Changes | None) -> None:
-        if changes is None or any(map(self._matters, chain(changes.touched, changes.removed))):
-            self._found = list(self._function(self._context))
-
-    def diagnostics(self) -> Iterable[Diagnostic]:
-        return self._found
+def _by_tag(model: Model) -> dict[str, list[Unit]]:
+    found = defaultdict(list)
+    for unit in model.general_units():
+        found[unit.node.tag].append(unit)
+    return found

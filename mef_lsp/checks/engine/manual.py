@@ -1,22 +1,14 @@
-"""Writes the manual's page on the rules to standard output."""
-
-from __future__ import annotations
+"""Reads each rule's documentation off its docstring. As a program, it prints the manual's page of diagnostics."""
 
 import re
 import sys
+import textwrap
 from collections.abc import Iterator
+from importlib import import_module
+from typing import NamedTuple
 
-from mef_lsp.checks.engine import registry as further_checks
 from mef_lsp.checks.engine.diagnostic import Rule
-from mef_lsp.checks.rules.grammar import check as grammar_checks
-from mef_lsp.checks.rules.names import core_rules
-
-SECTIONS: dict[str, tuple[Rule, ...]] = {
-    "Files and names": core_rules.RULES,
-    "Grammar": grammar_checks.RULES,
-    **further_checks.SECTIONS,
-}
-RULES = {rule.code: rule for section in SECTIONS.values() for rule in section}
+from mef_lsp.checks.engine.registry import GROUPS, all_rules, rules_of
 
 _INTRODUCTION = """\
 # Diagnostics
@@ -29,32 +21,46 @@ on this page.
 """
 
 
-def _severities(rule: Rule) -> tuple[str, str]:
-    return rule.severity or "off", rule.scram_severity or "off"
+class Documentation(NamedTuple):
+    summary: str  # one line
+    explanation: str  # what is wrong and what to do, in Markdown
+    example: str  # a file that shows it; several files are parted by lines such as `--- data.xml`
 
 
-def _example(rule: Rule) -> Iterator[str]:
-    first, *rest = re.split(r"(?m)^--- (.+)\n", rule.example)
-    for name, text in [("", first), *zip(rest[::2], rest[1::2], strict=True)]:
-        if text.strip():
-            if name:
-                yield f"`{name}`:\n"
-            yield f"```{'toml' if name.endswith('.toml') else 'xml'}\n{text.rstrip()}\n```\n"
+def documentation(rule: Rule) -> Documentation:
+    """A docstring has a summary, an explanation and an indented example, with blank lines between them."""
+    summary, explanation, example, *_ = [*(sys.modules[rule.module].__doc__ or "").split("\n\n"), "", ""]
+    example = textwrap.dedent(example)
+    # An example may leave out the tree and the root around it.
+    if re.match("(?i)<define-(gate|basic-event|parameter)", example):
+        example = (
+            f'<define-fault-tree name="Cooling">\n{textwrap.indent(example, "  ")}</define-fault-tree>\n'
+        )
+    elif example.startswith("<define-functional-event"):
+        example = f'<define-event-tree name="Leak">\n{textwrap.indent(example, "  ")}</define-event-tree>\n'
+    if example and not example.startswith(("<!DOCTYPE", "---")):
+        example = f"<opsa-mef>\n{textwrap.indent(example, '  ')}</opsa-mef>\n"
+    return Documentation(summary, " ".join(explanation.split()), example)
 
 
 def _page() -> Iterator[str]:
     yield _INTRODUCTION
     yield "| code | standard | scram | meaning |\n| --- | --- | --- | --- |"
-    for rule in RULES.values():
-        yield f"| [`{rule.code}`](#{rule.code}) | {' | '.join(_severities(rule))} | {rule.summary} |"
+    for code, rule in all_rules().items():
+        severities = f"{rule.severity or 'off'} | {rule.scram_severity}"
+        yield f"| [`{code}`](#{code}) | {severities} | {documentation(rule).summary} |"
     yield ""
-    for title, section in SECTIONS.items():
-        yield f"## {title}\n"
-        for rule in section:
-            standard, scram = _severities(rule)
-            yield f"### {rule.code}\n\n{rule.summary} {rule.explanation}\n"
-            yield f"Severity: {standard}{'' if scram == standard else f' ({scram} in the scram profile)'}.\n"
-            yield from _example(rule)
+    for group in GROUPS:
+        yield f"## {import_module(f'mef_lsp.checks.rules.{group}').__doc__}\n"
+        for rule in rules_of(group):
+            summary, explanation, example = documentation(rule)
+            scram = f" ({rule.scram_severity} in the scram profile)" * (rule.scram_severity != rule.severity)
+            yield f"### {rule.code}\n\n{summary} {explanation}\n\nSeverity: {rule.severity or 'off'}{scram}.\n"
+            parts = ["", *re.split(r"(?m)^--- (.+)\n", example)]
+            for name, text in zip(parts[::2], parts[1::2], strict=True):
+                if text:
+                    caption = f"`{name}`:\n\n" if name else ""
+                    yield f"{caption}```{'toml' if name.endswith('.toml') else 'xml'}\n{text}```\n"
 
 
 def manual_page() -> str:

@@ -1,61 +1,40 @@
-"""The checks of what a model means, beyond its grammar and its names."""
+"""The one list of rules and checks, which is read off the files in `rules`."""
 
-from __future__ import annotations
+import os
+from functools import cache
+from importlib import import_module
+from types import ModuleType
 
-from mef_lsp.checks.engine.check import Check, CheckFactory, Context
-from mef_lsp.checks.engine.diagnostic import Diagnostic, Rule
-from mef_lsp.checks.rules import common
-from mef_lsp.checks.rules.event_trees import tree_rules
-from mef_lsp.checks.rules.event_trees.check import EventTreesCheck
-from mef_lsp.checks.rules.logic import cycles, formulae, substitutions
-from mef_lsp.checks.rules.names import unused
-from mef_lsp.checks.rules.numbers import alignments, ccf_groups, number_rules
-from mef_lsp.checks.rules.numbers.check import NumberCheck
-from mef_lsp.checks.rules.scram import scram_links
-from mef_lsp.checks.rules.scram.scram_limits import InhibitCheck, member_references_check, scram_limits_check
-from mef_lsp.model.units import Changes
+from mef_lsp.checks import rules
+from mef_lsp.checks.engine.check import Check
+from mef_lsp.checks.engine.diagnostic import Rule
+
+# The folders, in the order of the manual. The checks in the last are loaded only for their profile.
+GROUPS = ("files", "names", "grammar", "logic", "event_trees", "numbers", "scram")
 
 
-class _Idle:
-    def update(self, changes: Changes | None) -> None:
-        """Nothing to keep up with."""
-
-    def diagnostics(self) -> tuple[Diagnostic, ...]:
-        return ()
+def _modules(group: str) -> list[ModuleType]:
+    files = sorted(os.listdir(os.path.join(rules.__path__[0], group)))
+    names = [name[:-3] for name in files if name.endswith(".py") and name[:-3].isidentifier()]
+    return [import_module(f"{rules.__name__}.{group}.{name}") for name in names if name != "__init__"]
 
 
-def _for_scram(factory: CheckFactory) -> CheckFactory:
-    def make(context: Context) -> Check:
-        return factory(context) if context.is_scram else _Idle()
-
-    make.__name__ = factory.__name__
-    return make
+def rules_of(group: str) -> list[Rule]:
+    return [module.RULE for module in _modules(group) if hasattr(module, "RULE")]
 
 
-CHECKS: tuple[CheckFactory, ...] = (
-    cycles.CycleCheck,
-    formulae.formula_check,
-    EventTreesCheck,
-    NumberCheck,
-    ccf_groups.ccf_check,
-    substitutions.substitution_check,
-    alignments.alignment_check,
-    unused.UnusedCheck,
-    _for_scram(scram_limits_check),
-    _for_scram(InhibitCheck),
-    _for_scram(member_references_check),
-    _for_scram(substitutions.interference_check),
-    _for_scram(scram_links.ScramLinksCheck),
-)
-SECTIONS: dict[str, tuple[Rule, ...]] = {
-    "Cycles": cycles.RULES,
-    "Formulae": formulae.RULES,
-    "Event trees": tree_rules.RULES,
-    "Numbers": number_rules.RULES,
-    "CCF groups": ccf_groups.RULES,
-    "Substitutions": substitutions.RULES,
-    "Alignments": alignments.RULES,
-    "Unused definitions": unused.RULES,
-    "SCRAM's limits": (common.SCRAM_LIMIT, *scram_links.RULES),
-}
-RULES = tuple(rule for section in SECTIONS.values() for rule in section)
+@cache
+def all_rules() -> dict[str, Rule]:
+    return {rule.code: rule for group in GROUPS for rule in rules_of(group)}
+
+
+@cache
+def checks_for(profile: str) -> list[type[Check]]:
+    return [
+        each
+        for group in (GROUPS if profile == "scram" else GROUPS[:-1])
+        for module in _modules(group)
+        for name, each in vars(module).items()
+        if isinstance(each, type) and issubclass(each, Check) and each.__module__ == module.__name__
+        if name[0] != "_" and each.profile in (None, profile)
+    ]

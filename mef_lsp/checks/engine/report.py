@@ -6,11 +6,11 @@ import os
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from mef_lsp.checks.engine.check import Context
-from mef_lsp.checks.engine.diagnostic import Diagnostic, Place, Severity, listed
-from mef_lsp.checks.engine.runner import Checker, log_defect
-from mef_lsp.checks.rules.files.projects import project_diagnostics
-from mef_lsp.checks.rules.names import core_rules, outside
+from mef_lsp.checks import outside
+from mef_lsp.checks.engine.diagnostic import Diagnostic, Diagnostics, Finding, Severity
+from mef_lsp.checks.engine.runner import Checker
+from mef_lsp.checks.engine.wording import listed
+from mef_lsp.checks.rules.files import internal_error, invalid_config, missing_include, xml_syntax
 from mef_lsp.model.model import Model
 from mef_lsp.syntax.tree import Node, Span
 from mef_lsp.workspace import paths
@@ -20,16 +20,6 @@ from mef_lsp.workspace.survey import FileType
 from mef_lsp.workspace.workspace import Workspace
 
 _LEVELS = {str(level): level for level in Severity}
-
-
-class Finding(NamedTuple):
-    span: Span
-    severity: Severity
-    code: str
-    message: str
-    diagnostic: Diagnostic
-    model: Model | None  # the first that reports it; None in a project file
-    outside_file: str | None = None  # the key of a file outside the model that defines the missing name
 
 
 def severity_of(diagnostic: Diagnostic, settings: Settings) -> Severity | None:
@@ -48,7 +38,7 @@ class _FileReport(NamedTuple):
 
 class _ModelReport:
     def __init__(self, model: Model, settings: Settings) -> None:
-        self.checker = Checker(Context(model, settings))
+        self.checker = Checker(model, settings)
         self.state: object = None
         self.outside: dict[outside.Wanted, str] = {}
         self.files: dict[str, _FileReport] = {}
@@ -71,7 +61,7 @@ class Reporter:
         workspace = self._workspace
         if workspace.catalogue.facts(key).type in (FileType.MEF_TOML, FileType.SCRAM_PROJECT):
             settings = workspace.settings_at(key)
-            return _in_order(_findings(project_diagnostics(workspace.catalogue, key), settings, None))
+            return _in_order(_findings(_project_faults(workspace, key), settings, None))
         if workspace.is_excluded(key):
             return []
         by_model = [
@@ -84,17 +74,9 @@ class Reporter:
             model = self._workspace.model(plan)
             return (model.name, self._findings_in(model, key)) if key in model.documents else None
         except Exception as error:
-            log_defect()
-            document = self._workspace.store.document(key)
-            if document is None or key not in plan.roots[:1]:
-                return None
-            place = Place(document.root, 0, 0)
-            defect = Diagnostic(
-                core_rules.INTERNAL_ERROR, place, f"this model could not be checked: {error!r}"
-            )
-            return plan.name, [
-                Finding(place.span, Severity.ERROR, defect.rule.code, defect.message, defect, None)
-            ]
+            document = self._workspace.store.document(key) if key in plan.roots[:1] else None
+            defects = internal_error.report(document, "this model could not be checked", error)
+            return (plan.name, _findings(defects, Settings(), None)) if defects else None
 
     def step(self, plan: ModelPlan) -> bool:
         """Do a little of the work that `findings` would do at once. False if none is left."""
@@ -103,13 +85,13 @@ class Reporter:
     def _report_of(self, model: Model) -> _ModelReport:
         settings = self._workspace.settings_of(model)
         report = self._reports.get(model)
-        if report is None or report.checker.context.settings != settings:
+        if report is None or report.checker.settings != settings:
             report = self._reports[model] = _ModelReport(model, settings)
         return report
 
     def _findings_in(self, model: Model, key: str) -> list[Finding]:
         report = self._report_of(model)
-        settings = report.checker.context.settings
+        settings = report.checker.settings
         by_file = report.checker.by_file()
         if report.state != self._state_of(model):
             report.outside = self._outside_files(model)
@@ -141,13 +123,20 @@ class Reporter:
         return outside.likeliest_files(self._workspace, model)
 
 
+def _project_faults(workspace: Workspace, key: str) -> Diagnostics:
+    if project := workspace.catalogue.project(key):
+        yield from () if paths.is_project_file(key) else xml_syntax.check(project.document)
+        yield from invalid_config.check(project)
+        yield from missing_include.check_listed(workspace.catalogue, project)
+
+
 def _findings(diagnostics: Iterable[Diagnostic], settings: Settings, model: Model | None) -> list[Finding]:
     """A tight loop: one missing definition can give thousands."""
     found = []
     severities: dict[tuple[str, Severity | None], Severity | None] = {}
     starts: dict[Node | None, int] = {None: 0}
     for each in diagnostics:
-        rule, (node, start, end), message, _, own_severity, _ = each
+        rule, (node, start, end), problem, advice, _, own_severity, _, _ = each
         try:
             severity = severities[rule.code, own_severity]
         except KeyError:
@@ -159,6 +148,7 @@ def _findings(diagnostics: Iterable[Diagnostic], settings: Settings, model: Mode
                 starts[parent] = source.start - source.offset
             base = starts[parent] + source.offset
             span = Span(node.document, base + start, base + end)
+            message = f"{problem}; {advice}" if advice else problem
             found.append(Finding(span, severity, rule.code, message, each, model))
     return found
 
@@ -169,19 +159,16 @@ def _with_outside_files(
     shown: dict[str, str] = {}
     result = []
     for finding in findings:
-        span, severity, code, message, diagnostic, _, _ = finding
-        data = diagnostic.data
-        is_undefined = "resolution" in data and data["resolution"].wanted
-        key = files.get(outside.wanted(model, data["name"], data["kinds"])) if is_undefined else None
-        if key is not None:
+        span, severity, code, _, diagnostic, _, _ = finding
+        lookup = diagnostic.lookup
+        if lookup and lookup.resolution.wanted and (key := files.get(outside.wanted(model, *lookup[:2]))):
             if key not in shown:
                 shown[key] = paths.relative(key, os.path.dirname(span.document.key))
-            problem, _, advice = message.rpartition("; ")
-            message = f"{problem}; {shown[key]} defines it but is not part of this model: "
-            message += "include it, or list both in mef.toml" + (
-                f" (or {advice})" if data["suggestions"] else ""
+            advice = (
+                f"{shown[key]} defines it but is not part of this model: include it, or list both in mef.toml"
             )
-            finding = Finding(span, severity, code, message, diagnostic, model, key)
+            advice += f" (or {diagnostic.advice})" if lookup.suggestions else ""
+            finding = Finding(span, severity, code, f"{diagnostic.problem}; {advice}", diagnostic, model, key)
         result.append(finding)
     return result
 
@@ -208,7 +195,7 @@ def _used_somewhere(findings: list[Finding]) -> set[tuple[int, int, str, str]]:
     found = set()
     for finding in findings:
         if finding.diagnostic.rule.is_unnecessary and finding.model and finding.model.links:
-            node = finding.diagnostic.place.node.source
+            node = finding.diagnostic.anchor.node.source
             places = finding.model.placements(node)
             if len(places) > 1 and any(
                 each.uses for unit, _ in places for each in unit.definitions if each.node.source is node

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
 
-from mef_lsp.checks.rules.names.reference_messages import describe, quoted
+from mef_lsp.checks.engine.wording import describe, quoted
 from mef_lsp.edits.change import RefusalError, where
 from mef_lsp.edits.uses import Use
 from mef_lsp.model.kinds import Kind, namespace

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from mef_lsp.checks.rules.names import outside
+from mef_lsp.checks import outside
 from mef_lsp.server.server import MefServer
 
 _LARGE_TEXT = 2_000_000

@@ -9,7 +9,7 @@ import time
 from contextlib import suppress
 from typing import NamedTuple
 
-from mef_lsp.checks.engine.report import Finding
+from mef_lsp.checks.engine.diagnostic import Finding
 from mef_lsp.server.background.idle import IdleWork
 from mef_lsp.server.lsp.client import Progress
 from mef_lsp.server.lsp.diagnostics import DiagnosticWriter

@@ -7,7 +7,7 @@ from typing import Any
 
 from lsprotocol import types
 
-from mef_lsp.checks.rules.names import outside
+from mef_lsp.checks import outside
 from mef_lsp.diagram.subjects import element_at, has_diagram
 from mef_lsp.edits.sharing import Sharing
 from mef_lsp.features.actions import Offer, findings_at, quick_fixes, refactorings

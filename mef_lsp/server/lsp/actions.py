@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from lsprotocol import types
 
-from mef_lsp.checks.engine.report import Finding
+from mef_lsp.checks.engine.diagnostic import Finding
 from mef_lsp.edits.change import Change, RefusalError
 from mef_lsp.features.actions import Offer
 from mef_lsp.server.lsp.convert import Converter, Json

@@ -4,8 +4,7 @@ from __future__ import annotations
 
 import json
 
-from mef_lsp.checks.engine.diagnostic import Related, Severity
-from mef_lsp.checks.engine.report import Finding
+from mef_lsp.checks.engine.diagnostic import Finding, Related, Severity
 from mef_lsp.server.lsp.convert import Converter, Json, quoted
 
 SOURCE = "mef"

@@ -1,1 +1,1 @@
-"""Rules about event trees, and what starts and ends them."""
+"""Event trees"""

@@ -1,1 +1,1 @@
-"""Rules about files and the links between them."""
+"""Files and links"""

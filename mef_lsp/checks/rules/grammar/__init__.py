@@ -1,1 +1,1 @@
-"""Rules about elements, attributes and text."""
+"""Grammar"""

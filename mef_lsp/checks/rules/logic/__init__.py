@@ -1,1 +1,1 @@
-"""Rules about formulae, rings and substitutions."""
+"""Logic"""

@@ -1,1 +1,1 @@
-"""Rules about definitions and references."""
+"""Names"""

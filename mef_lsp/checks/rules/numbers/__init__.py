@@ -1,1 +1,1 @@
-"""Rules about expressions, CCF groups and alignments."""
+"""Numbers"""

@@ -1,1 +1,1 @@
-"""What SCRAM refuses and the standard allows."""
+"""SCRAM's limits"""

@@ -1,0 +1,32 @@
+"""Links that failed, and the undefined names that merely follow from them."""
+
+from mef_lsp.checks.engine.diagnostic import Diagnostics, Rule, at_span
+from mef_lsp.model.links import Link, LinkFault, address_of, path_span
+from mef_lsp.model.model import Model
+
+# A few undefined names beside a failed link may be typos, and are shown. More are that link's doing.
+_MOST_NAMES_BESIDE_A_FAILED_LINK = 10
+
+
+def _has_failed(link: Link) -> bool:
+    if link.fault is not None:
+        return link.fault is not LinkFault.CYCLE
+    return link.document is None and (link.node.is_broken or address_of(link.node) is None)
+
+
+def names_lost_with_a_link(model: Model) -> int:
+    """How many undefined names go unreported because a file could not be loaded."""
+    count = len(model.undefined_names())
+    if count <= _MOST_NAMES_BESIDE_A_FAILED_LINK:
+        return 0
+    is_refused = any(each.refusal for each in model.documents.values())
+    return count if is_refused or any(map(_has_failed, model.links)) else 0
+
+
+def link_faults(model: Model, fault: LinkFault, rule: Rule) -> Diagnostics:
+    lost = 0 if fault is LinkFault.CYCLE else names_lost_with_a_link(model)
+    note = f" (until then, {lost:,} undefined names are not reported)" if lost else ""
+    for link in model.links:
+        if link.fault is fault:
+            span = link.node.value_span(link.attribute) if link.attribute else path_span(link.node)
+            yield rule.report(at_span(link.node, span), link.message + note)
