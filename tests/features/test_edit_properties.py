@@ -47,8 +47,8 @@ def calculator():
 
 def targets(model, new=None):
     gates = [Target(gate) for gate in model.definitions(Kind.GATE) if gate.name != new]
-    results = walks_of(model, 8760).results()
-    ends = [Target(each.sequence, each.start.initiator, each.start.tree) for each in results]
+    arrivals = walks_of(model, 8760).arrivals()
+    ends = [Target(each.sequence, each.start.initiator, each.start.tree) for each in arrivals]
     return gates + sorted(ends, key=lambda each: [part.order() for part in each[:3] if part])
 
 
