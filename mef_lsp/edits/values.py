@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-from urllib.parse import quote
 
 from mef_lsp.edits.change import Edit, RefusalError, where
 from mef_lsp.syntax.document import Document
@@ -30,6 +29,8 @@ def escaped(document: Document, text: str, quotes: str = "\"'") -> str:
 
 def as_uri_path(path: str) -> str:
     """Escapes what would end or break a URI, and leaves letters readable."""
+    from urllib.parse import quote  # slow to import, and `check` loads this module
+
     return re.sub(r"""[\s%#?"'<>\[\]^`{|}]""", lambda found: quote(found[0], safe=""), path)
 
 
