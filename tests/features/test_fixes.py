@@ -6,6 +6,7 @@ import pytest
 
 from tests.support.editing import before_and_after, changed_files, errors, fixes
 from tests.support.fixture import split_files
+from tests.support.shorthand import model
 
 XI = "xmlns:xi='http://www.w3.org/2001/XInclude'"
 DATA = '<opsa-mef><model-data><define-basic-event name="Pump"/></model-data></opsa-mef>\n'
@@ -360,6 +361,28 @@ def test_no_fix_that_would_do_harm(project, case):
     fixture = project(files)
     assert any(each.span.start <= fixture.offset <= each.span.end for each in fixture.findings(fixture.name))
     assert [title for title in fixes(fixture) if title.startswith(start)] == []
+
+
+# `$0` stands in a misspelt name. Its near names end in 1, which would close a ring, and in 2, which is sound.
+CONSEQUENCE = "(def-consequence:Cons{} (initiating-event:{}) (seq:End))"
+ENDS = "(ET:Tree (def-sequence:End) (start (seq:End)))"
+RINGS = {
+    "an initiating event collects its own consequence": "(IE:Leak event-tree=Tree (consequence:$0Consx))"
+    f"(IE:Fire event-tree=Tree) {CONSEQUENCE.format(1, 'Leak')} {CONSEQUENCE.format(2, 'Fire')} {ENDS}",
+    "or a group of it": "(IE:Leak event-tree=Tree (consequence-group:$0Groupx)) (IE:Fire event-tree=Tree)"
+    "(def-consequence-group:Group1 (consequence:Cons1)) (def-consequence-group:Group2 (consequence:Cons2))"
+    f"{CONSEQUENCE.format(1, 'Leak')} {CONSEQUENCE.format(2, 'Fire')} {ENDS}",
+    "a consequence names what collects it": "(IE:Leak1 event-tree=Tree (consequence:Cons1))"
+    f"(IE:Leak2 event-tree=Tree) {CONSEQUENCE.format(1, '$0Leakx')} {ENDS}",
+    "a sequence links back": "(ET:A (start (seq:$0Endx)))"
+    "(ET:B (def-sequence:End1 (event-tree:A)) (def-sequence:End2) (start (seq:End2)))",
+}
+
+
+@pytest.mark.parametrize("case", RINGS)
+def test_a_near_name_is_not_offered_if_it_closes_a_ring(project, case):
+    changes = [title for title in fixes(project(model(RINGS[case]))) if title.startswith("Change")]
+    assert [title[-2] for title in changes] == ["2"]
 
 
 def test_scram_accepts_the_include_and_the_declarations(project, scram):

@@ -12,19 +12,12 @@ from mef_lsp.model.event_trees import events_before, events_from
 from mef_lsp.model.kinds import EVENTS, Kind, namespace
 from mef_lsp.model.model import Model, Placement
 from mef_lsp.model.resolver import Outcome
+from mef_lsp.model.rings import RING_FAMILIES
 from mef_lsp.model.symbols import Definition
 from mef_lsp.model.units import Unit
 
 _ONLY_BASIC_EVENTS = ("hypothesis", "source", "target")
 _MOST_GATES_BELOW = 500
-_MAY_FORM_RINGS = (
-    {Kind.GATE},
-    {Kind.PARAMETER},
-    {Kind.BRANCH},
-    {Kind.RULE, Kind.EVENT_TREE},
-    {Kind.INITIATING_EVENT_GROUP},
-    {Kind.CONSEQUENCE_GROUP},
-)
 
 
 def _in_columns(earlier: Iterable[Definition], later: Iterable[Definition]) -> bool:
@@ -81,7 +74,7 @@ class Fitness:
 
     def _users_of_this(self, kind: Kind) -> set[Definition]:
         """The definition that holds the reference, and all that lead to it."""
-        family = next((each for each in _MAY_FORM_RINGS if kind in each), set())
+        family = RING_FAMILIES.get(kind, frozenset())
 
         def outwards(unit: Unit) -> Iterator[Unit]:
             yield from [unit.parent] if unit.parent else ()
