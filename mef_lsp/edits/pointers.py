@@ -15,7 +15,9 @@ from mef_lsp.syntax.document import Document
 
 def _pointers_into(sharing: Sharing, key: str) -> Iterator[Link]:
     for model in sharing.models(key):
-        yield from (link for link in model.links if picks_a_part(link) and link.nodes[0].document.key == key)
+        for link in filter(picks_a_part, model.links):
+            if any(node.document.key == key for node in link.nodes):
+                yield link
 
 
 def keep_pointers(
@@ -24,12 +26,17 @@ def keep_pointers(
     """The edits, with those that keep each pointer on its elements after a name has changed. Else refuses."""
     found = list(edits)
     for key, own in by_file(edits).items():
-        links = [link for link in _pointers_into(sharing, key) if re.search(r"\[|element\(", _pointer(link))]
+        links = [link for link in _pointers_into(sharing, key) if not is_by_tags(link)]
         if links:
             before = own[0].span.document
             after = Document(key, applied(before.text, own), before.dialect, before.inherited)
             found += [edit for link in links for edit in _mended(link, after, own, renamed)]
     return found
+
+
+def is_by_tags(link: Link) -> bool:
+    """Whether its pointer asks for nothing but tags: no name, ID or position."""
+    return not re.search(r"\[|(element|id)\(|^[^(]*$", _pointer(link))
 
 
 def _pointer(link: Link) -> str:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from mef_lsp.edits.change import Edit
 from mef_lsp.edits.layout import Layout
+from mef_lsp.edits.pointers import is_by_tags
 from mef_lsp.edits.sharing import Sharing, picks_a_part
 from mef_lsp.model.kinds import MODEL_TAGS, Kind, Kinds
 from mef_lsp.model.model import Model
@@ -53,7 +54,7 @@ def _takes_a_sibling(model: Model, node: Node, tag: str) -> bool:
     for link in model.links:
         if picks_a_part(link) and link.document is node.document and node in link.nodes:
             pointer = link.node.get("xpointer") or ""
-            if "[" in pointer or "element(" in pointer or not (tag == node.tag or pointer.endswith("/*)")):
+            if not is_by_tags(link) or not (tag == node.tag or pointer.endswith("/*)")):
                 return False
     return True
 

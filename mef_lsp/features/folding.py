@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterator
 from typing import Literal, NamedTuple
 
+from mef_lsp.syntax.doctype import skip_doctype
 from mef_lsp.syntax.document import Document
 from mef_lsp.syntax.markup import MarkupScanner
 from mef_lsp.syntax.tags import XML_SPACE
@@ -65,7 +66,7 @@ def _between(scanner: MarkupScanner, position: int, end: int, regions: list[int]
     while found := _other_markup(text, position, end):
         start, opener = found.start(), found[0]
         if opener == "<!DOCTYPE":
-            position, fault = scanner.doctype(start, "", {})
+            position, fault = skip_doctype(text, start)
             yield Fold(found.end(), position - 1, None, fault is None)
         elif opener == "<?":
             position = scanner.instruction(start).end

@@ -10,8 +10,8 @@ from itertools import islice
 from typing import NamedTuple
 
 from mef_lsp import grammar
+from mef_lsp.syntax.doctype import skip_doctype
 from mef_lsp.syntax.document import Document
-from mef_lsp.syntax.markup import MarkupScanner
 from mef_lsp.syntax.tags import XML_SPACE, SyntaxFault
 from mef_lsp.syntax.tree import ENTITY_TAG, FROM_ENTITY, HAS_TEXT, XFALLBACK_TAG, Node, offset_of
 
@@ -100,7 +100,7 @@ class Formatter:
             if kind == "cdata" or (kind == "entity" and not self._brings_elements(found[kind])):
                 continue
             if kind == "doctype":
-                position = MarkupScanner(text).doctype(first, "", {}).end
+                position = skip_doctype(text, first).end
             depth -= kind == "end"
             yield None
             if position > start:

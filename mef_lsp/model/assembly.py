@@ -91,7 +91,10 @@ class Assembly:
         if not is_alone or document.links or document.refusal or not holds_mef(document):
             return False
         pointer = pointer_of(self._leaves[key][0].node)
-        return not pointer or xpointer.select(document, pointer) is None
+        try:
+            return not pointer or xpointer.select(document, pointer) is None
+        except xpointer.PointerError:
+            return False
 
     def update(self, roots: Sequence[str], changes: Changes) -> None:
         self._changes = changes
@@ -174,6 +177,8 @@ class Assembly:
         holders: set[Node] = set()
         if unit is not self.top and nodes and nodes[0].source is nodes[0]:
             holders = self.walk.holders(nodes[0].document)
+            if unit.is_link:  # a pointer may pick from several files
+                holders = holders.union(*map(self.walk.holders, {node.document for node in nodes}))
             if holders and (spliced := self._spliced(unit, nodes, holders)) is not nodes:
                 nodes = spliced
                 holders = holders.union(*map(self.walk.holders, {node.document for node in nodes}))

@@ -17,6 +17,7 @@ from mef_lsp.syntax.tree import BROKEN_TAG, ENTITY_TAG, HAS_TEXT, XFALLBACK_TAG,
 
 MAX_INCLUSIONS = 20_000
 MAX_REPEATED_TEXT = 100 * 1024 * 1024
+_MOST_NESTED_POINTERS = 200
 
 
 class Address(NamedTuple):
@@ -102,6 +103,7 @@ class LinkWalk:
         self.reached: Counter[str] = Counter()  # how often each file was come upon, loaded or not
         self._inclusions = 0
         self._repeated_text = 0
+        self._nested_pointers = 0
         self._holders: dict[Document, set[Node]] = {}
 
     def enter(self, document: Document) -> None:
@@ -123,19 +125,20 @@ class LinkWalk:
 
     def follow(self, node: Node, chain: Callable[[], list[str]], is_loaded: Callable[[str], bool]) -> Link:
         """`chain` lists the keys of the files that lead here. `is_loaded` tells a file already in this place."""
+        self.links.append(link := self._follow(node, chain, is_loaded))
+        return link
+
+    def _follow(self, node: Node, chain: Callable[[], list[str]], is_loaded: Callable[[str], bool]) -> Link:
         link = self._open(node, chain, is_loaded)
         if link.fault is LinkFault.MISSING and (fallback := node.child(XFALLBACK_TAG)) is not None:
-            link = Link(node, None, fallback.children)
-        elif link.fault and node.flags & BROKEN_TAG:
-            link = Link(node)
-        self.links.append(link)
-        return link
+            return Link(node, None, fallback.children)
+        return Link(node) if link.fault and node.flags & BROKEN_TAG else link
 
     def _open(self, node: Node, chain: Callable[[], list[str]], is_loaded: Callable[[str], bool]) -> Link:
         pointer = pointer_of(node)
         address = address_of(node)
         if pointer and not (address and address.path):
-            return self._pick(node, node.document, pointer)
+            return self._pick(node, node.document, pointer, chain)
         if address is None:
             return Link(node)
         shown = f"'{excerpt(address.path, 200)}'" if address.path else "the path"
@@ -166,11 +169,16 @@ class LinkWalk:
         self.enter(target)
         if node.tag == ENTITY_TAG:
             self.fragments.add(target.key)
-        return self._pick(node, target, pointer)
+        return self._pick(node, target, pointer, chain)
 
-    def _pick(self, node: Node, target: Document, pointer: str | None) -> Link:
+    def _pick(
+        self, node: Node, target: Document, pointer: str | None, chain: Callable[[], list[str]]
+    ) -> Link:
         try:
-            picked = xpointer.select(target, pointer) if pointer else None
+            if pointer and target.links and target is not node.document:
+                picked = self._select_through_links(target, pointer, chain())
+            else:
+                picked = xpointer.select(target, pointer) if pointer else None
         except xpointer.PointerError as error:
             return Link(node, target, fault=LinkFault.MISSING, message=str(error), attribute="xpointer")
         if target is node.document:
@@ -188,6 +196,56 @@ class LinkWalk:
             message = f"the pointer picks no element in '{_file_name(target.key)}'"
             return Link(node, target, fault=LinkFault.MISSING, message=message, attribute="xpointer")
         return Link(node, target, picked)
+
+    def _select_through_links(self, target: Document, pointer: str, chain: list[str]) -> list[Node] | None:
+        """A pointer sees its file with the XIncludes and entities in it already replaced."""
+        if self._nested_pointers >= _MOST_NESTED_POINTERS:
+            raise xpointer.PointerError(
+                f"pointers lead through more than {_MOST_NESTED_POINTERS} files in a row"
+            )
+        followed: list[tuple[Link, Node]] = []  # each with the element that it stands in
+        parents: dict[Node, Node] = {}
+        chains = {target: [*chain, target.key]}
+
+        def children(parent: Node) -> list[Node]:
+            found, pending = [], parent.children[::-1]
+            while pending:
+                node = pending.pop()
+                if node.tag not in (XINCLUDE_TAG, ENTITY_TAG):
+                    found.append(node)
+                    parents[node] = parent
+                    continue
+                keys = chains.setdefault(node.document, chains[target])
+                link = self._follow(node, keys.copy, lambda key: False)
+                followed.append((link, parent))
+                for each in link.nodes:
+                    chains.setdefault(each.document, [*keys, each.document.key])
+                pending += reversed(brought_by(link))
+            return found
+
+        self._nested_pointers += 1
+        try:
+            picked = xpointer.select(target, pointer, children)
+        finally:
+            self._nested_pointers -= 1
+        # A link inside a picked element is followed again with that element. The others end here.
+        taken = set(target.root.children if picked is None else picked)
+        for link, parent in followed:
+            holder: Node | None = parent
+            while holder is not None and holder not in taken:
+                holder = parents.get(holder)
+            if holder is None:
+                self.links.append(link._replace(nodes=(), is_whole=False))
+        return picked
+
+
+def brought_by(link: Link) -> Sequence[Node]:
+    """What XML puts in the link's place. A model takes `/opsa-mef/*` for the whole file, root and all."""
+    pointer = pointer_of(link.node)
+    is_content = (
+        link.is_whole and link.document and pointer and xpointer.takes_content(link.document, pointer)
+    )
+    return link.nodes[0].children if is_content else link.nodes
 
 
 def _file_name(key: str) -> str:

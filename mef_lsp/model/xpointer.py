@@ -3,36 +3,56 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import lru_cache
 
 from mef_lsp.model.kinds import MODEL_TAGS
 from mef_lsp.syntax.document import Document
-from mef_lsp.syntax.tags import excerpt
+from mef_lsp.syntax.tags import excerpt, is_xml_name
 from mef_lsp.syntax.tree import Node
 
 _STEP = r"""/(\*|node\(\)|[A-Za-z_][\w-]*)(?:\[@([\w-]+) ?= ?(?:'([^']*)'|"([^"]*)")\])?"""
+_XML_ID = "{http://www.w3.org/XML/1998/namespace}id"
+
+# A node's children, with the XIncludes and entities among them replaced by what they bring.
+Children = Callable[[Node], Sequence[Node]]
 
 
 class PointerError(Exception):
     """The argument is the message."""
 
 
-def select(document: Document, pointer: str) -> list[Node] | None:
+def select(
+    document: Document, pointer: str, children: Children = lambda node: node.children
+) -> list[Node] | None:
     """The elements that a pointer picks, or None if it picks the whole model."""
-    parts = _scheme_parts(pointer)
+    parts = [("element", pointer)] if is_xml_name(pointer) else _scheme_parts(pointer)
     if not parts:
         raise PointerError(f"'{excerpt(pointer)}' is not a pointer; write for example xpointer(/opsa-mef/*)")
-    tops = document.root.children
     for scheme, data in parts:
-        if len(tops) == 1 and tops[0].tag in MODEL_TAGS:
-            is_everything = data in (f"/{tops[0].tag}/*", f"/{tops[0].tag}/node()", "/*/*", "/*/node()")
-            if is_everything:
-                return None
-        found = _by_position(document, data) if scheme == "element" else _by_xpath(document, data)
+        if _is_all_content(document, data):
+            return None
+        found = (_by_position if scheme == "element" else _by_xpath)(document.root, data, children)
         if found:
-            return None if found == tops else found
+            return None if found == document.root.children else found
+    if is_xml_name(pointer):
+        name = excerpt(pointer)
+        raise PointerError(
+            f"no element has the ID '{name}'; to pick by name, write xpointer(//*[@name='{name}'])"
+        )
     return []
+
+
+def takes_content(document: Document, pointer: str) -> bool:
+    """Where `select` gives the whole model: whether the pointer leaves out the root element itself."""
+    return any(_is_all_content(document, data) for _, data in _scheme_parts(pointer))
+
+
+def _is_all_content(document: Document, path: str) -> bool:
+    tops = document.root.children
+    is_model = len(tops) == 1 and tops[0].tag in MODEL_TAGS
+    return is_model and path in (f"/{tops[0].tag}/*", f"/{tops[0].tag}/node()", "/*/*", "/*/node()")
 
 
 @lru_cache(maxsize=256)
@@ -51,37 +71,52 @@ def _scheme_parts(pointer: str) -> list[tuple[str, str]]:
     return [] if depth else [part for part in parts if part[0] in ("xpointer", "xpath1", "element")]
 
 
-def _by_position(document: Document, steps: str) -> list[Node]:
-    if not re.fullmatch(r"(/[1-9][0-9]{0,8})+", steps):
-        raise PointerError("element() takes positions, as in element(/1/2)")
-    node = document.root
-    for step in map(int, steps[1:].split("/")):
-        if step > len(node.children):
+def _id_of(node: Node) -> str | None:
+    return node.get("xml:id") or node.get(node.document.id_attributes.get(node.tag, ""))
+
+
+def _by_position(node: Node, path: str, children: Children) -> list[Node]:
+    name, *steps = path.split("/")
+    if not (is_xml_name(name) if name else steps) or not all(
+        re.fullmatch(r"[1-9][0-9]{0,8}", each) for each in steps
+    ):
+        raise PointerError("element() takes an ID, positions or both, as in element(/1/2)")
+    pending = [node]
+    while name and _id_of(node) != name:
+        if not pending:
             return []
-        node = node.children[step - 1]
+        node = pending.pop()
+        pending += reversed(children(node))
+    for step in map(int, steps):
+        if step > len(below := children(node)):
+            return []
+        node = below[step - 1]
     return [node]
 
 
-def _by_xpath(document: Document, path: str) -> list[Node]:
+def _by_xpath(root: Node, path: str, children: Children) -> list[Node]:
     if not re.fullmatch(f"(?:{_STEP})+", path):
-        return _by_lxml(document, path)
+        return _by_lxml(root, path, children)
     # Child steps are nearly all that is written, and need no copy of the tree on each keystroke.
-    nodes = [document.root]
-    for tag, key, single, double in re.findall(_STEP, path):
+    nodes, steps = [root], re.findall(_STEP, path)
+    for count, (tag, key, single, double) in enumerate(steps, 1):
+        is_any = tag in ("*", "node()")
+        if is_any and not key and count == len(steps):
+            return [child for node in nodes for child in node.children]  # links among them are followed later
         nodes = [
             child
             for node in nodes
-            for child in node.children
-            if tag in ("*", "node()", child.tag) and (not key or child.attrs.get(key) == (single or double))
+            for child in children(node)
+            if (is_any or tag == child.tag) and (not key or child.attrs.get(key) == (single or double))
         ]
     return nodes
 
 
-def _by_lxml(document: Document, path: str) -> list[Node]:
+def _by_lxml(root: Node, path: str, children: Children) -> list[Node]:
     from lxml import etree
 
     origins: dict[etree._Element, Node] = {}
-    pending: list[tuple[Node, etree._Element | None]] = [(node, None) for node in document.root.children[:1]]
+    pending: list[tuple[Node, etree._Element | None]] = [(node, None) for node in children(root)[:1]]
     while pending:
         node, parent = pending.pop()
         tag = node.tag if re.fullmatch(r"[A-Za-z_][A-Za-z0-9_.-]*", node.tag) else "_"
@@ -89,11 +124,14 @@ def _by_lxml(document: Document, path: str) -> list[Node]:
         for key, value in node.attrs.items():
             with suppress(ValueError):
                 element.set(key, value)
+        if identifier := _id_of(node):
+            with suppress(ValueError):
+                element.set(_XML_ID, identifier)
         if node.tag == "label":
             with suppress(ValueError):
                 element.text = node.text
         origins[element] = node
-        pending += [(child, element) for child in reversed(node.children)]
+        pending += [(child, element) for child in reversed(children(node))]
     if not origins:
         return []
     try:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from mef_lsp.syntax.encoding import Encoding
@@ -74,6 +74,18 @@ class Document:
     @property
     def namespaces(self) -> dict[str, str]:
         return self._parsed().parser.namespaces
+
+    @property
+    def id_attributes(self) -> Mapping[str, str]:
+        """For each tag, the attribute that the DOCTYPE declares as its ID."""
+        doctype = self._parsed().parser.doctype
+        return doctype.id_attributes if doctype else {}
+
+    @property
+    def objections(self) -> Sequence[SyntaxFault]:
+        """Slips in a well-formed DOCTYPE that libxml2 reports as errors, and then passes over."""
+        doctype = self._parsed().parser.doctype
+        return doctype.objections if doctype else ()
 
     @property
     def uses_declarations(self) -> bool:
@@ -181,6 +193,12 @@ class Document:
         if self.root.flags & HAS_TEXT:
             span = next(iter(self.text_spans(self.root)), Span(self, 0, 0))
             return [SyntaxFault(span.start, span.end, "text is not allowed outside the root element")]
+        if (loose := self._parsed().parser.loose_text) is not None:
+            return [
+                SyntaxFault(
+                    loose, loose + 1, "only white space and comments may stand outside the root element"
+                )
+            ]
         if len(tops) > 1:
             _, start, end = tops[1].tag_span
             message = (

@@ -18,6 +18,10 @@ _MARKS = (
 _declared = re.compile(rb"""\s*<\?xml[^<>]*?encoding\s*=\s*["']([^"'<>]*)""").match
 _ASCII_PROBE = "<?xml \\u0041 +a-"
 _ALIASES = {"windows-874": "cp874", "windows-31j": "cp932", "ansi": "cp1252"}
+_ALIASES |= dict.fromkeys(("ucs-2", "iso-10646-ucs-2", "unicode"), "utf-16") | {
+    "ucs-4": "utf-32",
+    "iso-10646-ucs-4": "utf-32",
+}
 
 
 class Encoding(NamedTuple):
@@ -51,22 +55,33 @@ def decode(data: bytes) -> Decoded:
 
 
 def _detect(data: bytes) -> tuple[Encoding, SyntaxFault | None]:
-    for mark, codec in _MARKS:
-        if data.startswith(mark):
-            return Encoding(codec, mark), None
-    if len(data) >= 4 and data[0] and data[2] and not (data[1] or data[3]):
-        return Encoding("utf-16-le"), None
-    if len(data) >= 4 and data[1] and data[3] and not (data[0] or data[2]):
-        return Encoding("utf-16-be"), None
-    found = _declared(data[:512])
+    encoding = next((Encoding(codec, mark) for mark, codec in _MARKS if data.startswith(mark)), None)
+    if encoding is None and len(data) >= 4:
+        if data[0] and data[2] and not (data[1] or data[3]):
+            encoding = Encoding("utf-16-le")
+        elif data[1] and data[3] and not (data[0] or data[2]):
+            encoding = Encoding("utf-16-be")
+    head = data[:512]
+    if encoding is not None:
+        head = (
+            data[len(encoding.byte_order_mark) : 2048]
+            .decode(encoding.codec, "replace")
+            .encode("ascii", "replace")
+        )
+    found = _declared(head)
     if found is None:
-        return Encoding(), None
-    name = found.group(1).decode("ascii", "replace")
+        return encoding or Encoding(), None
+    name, actual = found.group(1).decode("ascii", "replace"), encoding or Encoding()
+    right = actual.codec.removesuffix("-le").removesuffix("-be").upper()
     try:
         codec = codecs.lookup(_ALIASES.get(name.lower(), name)).name
-        if codec != "idna" and _ASCII_PROBE.encode().decode(codec, "replace") == _ASCII_PROBE:
-            return Encoding(codec), None
-        message = f"the file declares the encoding '{name}' but is not saved in it; write UTF-8 here"
+        if right != "UTF-8":
+            # Windows editors save as UTF-16 and leave the declaration at UTF-8, which libxml2 accepts.
+            if codec in ("utf-8", right.lower(), actual.codec):
+                return actual, None
+        elif codec != "idna" and _ASCII_PROBE.encode().decode(codec, "replace") == _ASCII_PROBE:
+            return encoding or Encoding(codec), None
+        message = f"the file declares the encoding '{name}' but is not saved in it; write {right} here"
     except (LookupError, ValueError):
         message = f"'{name}' is not a known encoding; save the file as UTF-8 and write UTF-8 here"
-    return Encoding(), SyntaxFault(found.start(1), found.end(1), message)
+    return actual, SyntaxFault(found.start(1), found.end(1), message)

@@ -22,6 +22,7 @@ class Entity(NamedTuple):
     start: int = 0
     end: int = 0
     declared_in: str = ""  # the key of the declaring document, to which `system` is relative
+    is_unparsed: bool = False  # declared with NDATA
 
 
 def is_xml_character(code: int) -> bool:
@@ -66,6 +67,10 @@ class Expander:
             raise EntityError(
                 f"the entity &{excerpt(name)}; is not declared; declare it in this file's DOCTYPE "
                 "(no external DTD is read), or write the text itself"
+            )
+        if name not in PREDEFINED and self.entities[name].is_unparsed:
+            raise EntityError(
+                f"&{excerpt(name)}; is declared with NDATA, so it cannot be used; remove the NDATA"
             )
         return PREDEFINED.get(name)
 

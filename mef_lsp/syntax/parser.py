@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from sys import intern
 
+from mef_lsp.syntax.doctype import Doctype
 from mef_lsp.syntax.entities import PREDEFINED, REFERENCE, Entity, EntityError, Expander
 from mef_lsp.syntax.limits import MAX_DEPTH, TOO_DEEP, LimitError
 from mef_lsp.syntax.markup import MarkupScanner
@@ -59,7 +60,10 @@ class Parser:
         self._stack: list[OpenElement] = []
         self.uses_declarations = False  # whether an entity or a prefix was looked up
         self._inside_entity = False
-        self._has_doctype = False
+        self.doctype: Doctype | None = None
+        self.loose_text: int | None = (
+            None  # the first blank CDATA or reference that stands outside any element
+        )
 
     def parse(self) -> Node:
         root = self._container
@@ -152,8 +156,13 @@ class Parser:
         self.faults.append(fault)
         self._stack[-1].node.flags |= BROKEN_CONTENT
 
-    def _note_text(self, position: int) -> None:
+    def _note_text(self, position: int, *, is_blank: bool = False) -> None:
         top = self._stack[-1]
+        if is_blank:
+            if top.node.parent is None:
+                self.marks.append(position)
+                self.loose_text = position if self.loose_text is None else self.loose_text
+            return
         top.node.flags |= HAS_TEXT
         if top.children or top.name not in self._dialect.text_tags:
             self.marks.append(position)
@@ -174,12 +183,13 @@ class Parser:
             end, fault = self._markup.instruction(position)
         elif text.startswith("<![CDATA[", position):
             end, fault = self._markup.cdata(position)
-            if text[position + 9 : end - 3].strip():
-                self._note_text(position)
+            self._note_text(position, is_blank=not text[position + 9 : end - 3].strip())
         elif text.startswith("<!DOCTYPE", position):
-            is_late = self._has_doctype or len(self._stack) > 1 or bool(self._stack[0].children)
-            end, fault = self._markup.doctype(position, self._document.key, {} if is_late else self.entities)
-            self._has_doctype = True
+            is_late = self.doctype is not None or len(self._stack) > 1 or bool(self._stack[0].children)
+            doctype = Doctype(text, self._document.key, {} if is_late else self.entities)
+            end, fault = doctype.read(position)
+            self.doctype = self.doctype or doctype
+            self.namespaces |= self.doctype.namespaces
             self.marks.append(position)
             if is_late:
                 fault = SyntaxFault(position, position + 9, "one DOCTYPE is allowed, before the root element")
@@ -279,8 +289,7 @@ class Parser:
         self.uses_declarations |= name not in PREDEFINED
         try:
             if (text := self._expander.builtin(name)) is not None:
-                if not text.isspace():
-                    self._note_text(position)
+                self._note_text(position, is_blank=text.isspace())
                 return found.end()
             self.marks.append(position)
             entity = self.entities[name]
@@ -302,8 +311,7 @@ class Parser:
         """Put an internal entity's content here, all of it at the place of the reference."""
         top = self._stack[-1]
         if not self._expander.holds_markup(name):
-            if self._expander.text_of(name).strip():
-                self._note_text(start)
+            self._note_text(start, is_blank=not self._expander.text_of(name).strip())
             return
         inner = Parser(Node(self._document, None, DOCUMENT_TAG, {}, 0, 0), replacement)
         inner.entities, inner.namespaces, inner._expander = self.entities, self.namespaces, self._expander

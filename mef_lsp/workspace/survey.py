@@ -11,6 +11,7 @@ from typing import NamedTuple
 from mef_lsp.model.kinds import ROOT_TAGS
 from mef_lsp.model.links import Address, address_of
 from mef_lsp.model.plain import MEF_DIALECT
+from mef_lsp.syntax.doctype import skip_doctype
 from mef_lsp.syntax.document import Document
 from mef_lsp.syntax.encoding import decode
 from mef_lsp.syntax.markup import MarkupScanner
@@ -47,7 +48,7 @@ def root_tag(text: str) -> str | None:
         elif text.startswith("<?", position):
             position = scanner.instruction(position).end
         elif text.startswith("<!DOCTYPE", position):
-            position = scanner.doctype(position, "", {}).end
+            position = skip_doctype(text, position).end
         elif found := match_name(text, position + 1):
             return found.group()
         else:
@@ -64,7 +65,7 @@ def file_type(key: str, text: str) -> FileType:
     if tag == "scram":
         return FileType.SCRAM_PROJECT
     # The end tag keeps a model ours while something is being typed in or before its start tag.
-    is_mef = (tag or "").lower() in ROOT_TAGS or re.search(r"</(opsa-mef|open-psa)>\s*$", text[-200:])
+    is_mef = (tag or "").lower() in ROOT_TAGS or re.search(r"</(opsa-mef|open-psa|smrf)>\s*$", text[-200:])
     return FileType.MEF if is_mef else FileType.OTHER
 
 

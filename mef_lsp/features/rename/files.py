@@ -107,7 +107,9 @@ def _in_links(workspace: Workspace, document: Document, moves: _Moves) -> Iterat
         if link.tag != ENTITY_TAG and not link.flags & FROM_ENTITY and (path := followed(address_of(link))):
             yield set_value(link, path_attribute(link), path)
     for entity in document.entities.values():
-        is_own = entity.system and entity.declared_in == document.key
+        is_own = (
+            entity.declared_in == document.key and document.text[entity.start : entity.end] == entity.system
+        )
         if is_own and (path := followed(Address(document.key, entity.system or "", True))):
             # A character reference means nothing here, so a letter that the encoding lacks is escaped as in a URI.
             letters = (

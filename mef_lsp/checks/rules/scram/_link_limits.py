@@ -7,10 +7,9 @@ from urllib.parse import quote
 from mef_lsp.checks.engine.check import Check
 from mef_lsp.checks.engine.diagnostic import Anchor, Diagnostics, Related, at_value
 from mef_lsp.checks.engine.wording import quoted
-from mef_lsp.checks.rules.scram.scram_grammar import brought_by
 from mef_lsp.checks.rules.scram.scram_limit import report_limit
 from mef_lsp.model.kinds import ANNOTATION_TAGS, DEFINED_BY, MODEL_LEVEL_TAGS, MODEL_TAGS
-from mef_lsp.model.links import Link
+from mef_lsp.model.links import Link, brought_by
 from mef_lsp.syntax.document import Document
 from mef_lsp.syntax.tree import XFALLBACK_TAG, XINCLUDE_TAG, Node
 
@@ -39,6 +38,8 @@ class FileCheck(Check):
 
 def _prolog(document: Document) -> Diagnostics:
     root, head = document.root, document.text[:200]
+    for start, end, message in document.objections:
+        yield report_limit(Anchor(root, start, end), f"SCRAM refuses this DOCTYPE: {message}")
     found = re.match(r"""\ufeff?<\?xml\s+version\s*=\s*["'](1\.[0-9]+)["']""", head)
     if found and found[1] != "1.0":
         yield report_limit(Anchor(root, *found.span(1)), "SCRAM reads only XML 1.0", 'write version="1.0"')

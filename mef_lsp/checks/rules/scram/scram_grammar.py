@@ -9,13 +9,12 @@ has every difference.
 """
 
 import re
-from collections.abc import Sequence
 
 from mef_lsp.checks.engine.diagnostic import ERROR, Diagnostic, Diagnostics, Rule, at_tag, at_value
 from mef_lsp.checks.rules.grammar._words import SCRAM_NAME, what_it_holds
 from mef_lsp.grammar.tables import ElementType
 from mef_lsp.model.kinds import MODEL_LEVEL_TAGS, MODEL_TAGS
-from mef_lsp.model.links import Link
+from mef_lsp.model.links import Link, brought_by
 from mef_lsp.model.names import identifier_fault
 from mef_lsp.syntax.tags import XML_SPACE, excerpt
 from mef_lsp.syntax.tree import FROM_ENTITY, XINCLUDE_TAG, Node
@@ -72,13 +71,6 @@ def check_text(node: Node) -> Diagnostics:
     elif not re.sub(r"(?s)<!\[CDATA\[.*?\]\]>", "", seen):
         problem = f"{SCRAM_NAME} crashes on a <{node.tag}> that is all CDATA"
         yield RULE.report(at_tag(node), problem, "write plain text")
-
-
-def brought_by(link: Link) -> Sequence[Node]:
-    """What XInclude puts in the link's place. The model takes `/opsa-mef/*` for the whole file, root and all."""
-    pointer = link.node.get("xpointer") or ""
-    is_content = link.is_whole and len(link.nodes) == 1 and re.search(r"/[^/]+/(\*|node\(\)) *\)", pointer)
-    return link.nodes[0].children if is_content else link.nodes
 
 
 def check_link(link: Link) -> Diagnostics:
