@@ -65,7 +65,8 @@ def open_inputs(arguments: argparse.Namespace, overrides: Choices | None = None)
         named = [key for key in spellings if catalogue.facts(key).type is FileType.MEF]
         found = [key for plan in plans for key in plan.roots if is_given(key) or is_given(plan.origin)]
         if joined := list(dict.fromkeys(named + found)):
-            workspace.join(joined)
+            scram_projects = [key for key in spellings if catalogue.facts(key).type is FileType.SCRAM_PROJECT]
+            workspace.join(joined, [*scram_projects, *joined][0])
             plans = workspace.plans()
     governing = {catalogue.nearest_toml(key) for key in (*spellings, *(plan.origin for plan in plans))}
     listing = workspace.files_of_type(FileType.MEF_TOML) + workspace.files_of_type(FileType.SCRAM_PROJECT)
@@ -93,7 +94,9 @@ def _existing(path: str) -> str:
 
 
 def _refuse_bad_projects(inputs: Inputs) -> None:
-    projects = filter(None, map(inputs.workspace.catalogue.project, inputs.projects))
+    projects = filter(
+        None, map(inputs.workspace.catalogue.project, filter(paths.is_project_file, inputs.projects))
+    )
     faults = [f"{inputs.where(span)}: {message}" for project in projects for span, message in project.faults]
     if faults:
         raise CommandError("\nmef-lsp: ".join(faults))

@@ -52,7 +52,8 @@ CONTAINERS: Kinds = PATH_CONTAINERS | {Kind.EVENT_TREE}
 
 DEFINED_BY: dict[str, Kind] = {f"define-{kind}": kind for kind in Kind if kind is not Kind.UNKNOWN}
 
-MODEL_TAGS = frozenset({"opsa-mef", "open-psa"})
+# The standard's example of entities has the root <smrf>.
+MODEL_TAGS = frozenset({"opsa-mef", "open-psa", "smrf"})
 # These stay at model level wherever their file is linked, and may be the root of a file.
 MODEL_LEVEL_TAGS = frozenset({"define-fault-tree", "define-event-tree", "model-data"})
 ROOT_TAGS = MODEL_TAGS | MODEL_LEVEL_TAGS

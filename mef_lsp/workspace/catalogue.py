@@ -6,11 +6,12 @@ import os
 from collections.abc import Iterator
 
 from mef_lsp.model.links import holds_mef
+from mef_lsp.syntax.document import Document
 from mef_lsp.workspace import paths, survey
 from mef_lsp.workspace.membership import ListedModel
 from mef_lsp.workspace.projects import Listed, Project, read_mef_toml, read_scram_project
 from mef_lsp.workspace.settings import Choices
-from mef_lsp.workspace.store import FileStore, Stamp, stamp_of
+from mef_lsp.workspace.store import FileStore, Stamp, saved_text, stamp_of
 from mef_lsp.workspace.survey import FileFacts, FileType
 
 
@@ -23,6 +24,7 @@ class Catalogue:
         self.stamps: dict[str, Stamp] = {}  # of each file when it was surveyed
         self._facts: dict[str, tuple[FileFacts, bool]] = {}
         self._projects: dict[str, tuple[int, Project]] = {}
+        self._last_good: dict[str, Project] = {}  # of each mef.toml; its spans may be out of date
         self._nearest: dict[str, str | None] = {}
 
     def facts(self, key: str, *, is_linked: bool = False) -> FileFacts:
@@ -38,6 +40,8 @@ class Catalogue:
             self._nearest.clear()
         before, is_linked = self._facts.pop(key, (None, False))
         after = self.facts(key, is_linked=is_linked)
+        if after.type is FileType.MISSING:
+            self._last_good.pop(key, None)
         return after != before or after.type in (FileType.MEF_TOML, FileType.SCRAM_PROJECT)
 
     def size_of(self, key: str) -> int:
@@ -69,8 +73,29 @@ class Catalogue:
         revision, project = self._projects.get(key, (0, None))
         if project is None or project.document is not document or revision != document.revision:
             project = (read_mef_toml if paths.is_project_file(key) else read_scram_project)(document)
+            if paths.is_project_file(key):
+                project = self._remembered(key, project)
             self._projects[key] = document.revision, project
         return project
+
+    def _remembered(self, key: str, project: Project) -> Project:
+        if not project.faults:
+            self._last_good[key] = project
+        elif key not in self._last_good and key in self._store.open_keys:
+            saved = read_mef_toml(Document(key, saved_text(key), project.document.dialect))
+            if saved.document.text and not saved.faults:
+                self._last_good[key] = saved
+        if key not in self._last_good:
+            return project
+        note = " (until this is mended, its last good settings stay in force)"
+        return project._replace(
+            faults=[each._replace(message=each.message + note) for each in project.faults]
+        )
+
+    def in_force(self, key: str) -> Project | None:
+        """As `project`, but a broken mef.toml gives way to its last good state, so that a slip changes no result."""
+        project = self.project(key)
+        return project and self._last_good.get(key, project)
 
     def nearest_toml(self, key: str) -> str | None:
         """The mef.toml that governs a file. An untitled buffer takes that of the first folder."""
@@ -89,7 +114,7 @@ class Catalogue:
 
     def project_choices(self, key: str) -> Choices:
         toml = self.nearest_toml(key)
-        project = self.project(toml) if toml else None
+        project = self.in_force(toml) if toml else None
         return project.choices if project else Choices()
 
     def is_excluded(self, key: str) -> bool:
@@ -129,7 +154,7 @@ class Catalogue:
     def listed_models(self) -> list[ListedModel]:
         found = []
         for project in filter(
-            None, map(self.project, self.of_type(FileType.MEF_TOML, FileType.SCRAM_PROJECT))
+            None, map(self.in_force, self.of_type(FileType.MEF_TOML, FileType.SCRAM_PROJECT))
         ):
             for name, listed in project.listings:
                 files = dict.fromkeys(key for each in listed for key in self.expand(project, each))

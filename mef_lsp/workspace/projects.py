@@ -4,14 +4,23 @@ from __future__ import annotations
 
 import os
 import re
+from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
+from mef_lsp.grammar.datatypes import Datatype
 from mef_lsp.syntax.document import Document
 from mef_lsp.syntax.tags import excerpt
-from mef_lsp.syntax.tree import Span
+from mef_lsp.syntax.tree import Node, Span
 from mef_lsp.workspace.settings import Choices, is_string_list, read_choices
 
 _KEYS = ("profile", "mission-time", "exclude", "model", "severity")
+# What SCRAM 0.16.2 accepts in each element of a project file. Only the root's children have a fixed order.
+_SCRAM_CHILDREN = {
+    "scram": "input-files output-path options",
+    "input-files": "file",
+    "options": "algorithm prime-implicants analysis approximation limits",
+    "limits": "product-order mission-time time-step cut-off number-of-trials number-of-quantiles number-of-bins seed",
+}
 
 
 class Listed(NamedTuple):
@@ -34,19 +43,52 @@ class Project(NamedTuple):
     choices: Choices
     listings: list[Listing]
     faults: list[ProjectFault]
+    scram_faults: Sequence[ProjectFault] = ()  # what only SCRAM 0.16.2 refuses
 
 
 def read_scram_project(document: Document) -> Project:
-    roots = document.root.children[:1]
-    groups = [group for root in roots for group in root.children if group.tag in ("input-files", "model")]
-    files = [
-        Listed(node.text.strip(), next(iter(document.text_spans(node)), node.tag_span))
-        for group in groups
-        for node in group.children
-        if node.tag == "file"
-    ]
+    root = next(iter(document.root.children), document.root)
+    groups = [group for group in root.children if group.tag in ("input-files", "model")]
+    files = [Listed(node.text.strip(), _text_span(node)) for node in _below(groups, "file")]
     name = os.path.splitext(os.path.basename(document.key))[0]
-    return Project(document, Choices(), [Listing(name, files)] if files else [], [])
+    choices, faults = Choices(), []
+    for node in _below(_below(_below([root], "options"), "limits"), "mission-time"):
+        written = node.text.strip()
+        hours = float(written) if Datatype("double", {}).accepts(written) else written
+        choices, bad = read_choices({"mission-time": hours}, "mission-time")
+        faults += [ProjectFault(_text_span(node), message) for _, message in bad]
+    scram_faults = [] if document.faults() else list(_refused_by_scram(root))
+    return Project(document, choices, [Listing(name, files)] if files else [], faults, scram_faults)
+
+
+def _below(nodes: list[Node], tag: str) -> list[Node]:
+    return [child for node in nodes for child in node.children if child.tag == tag]
+
+
+def _text_span(node: Node) -> Span:
+    return next(iter(node.document.text_spans(node)), node.tag_span)
+
+
+def _refused_by_scram(node: Node) -> Iterator[ProjectFault]:
+    known = _SCRAM_CHILDREN.get(node.tag, "").split()
+    seen: list[str] = []
+    for child in node.children:
+        if (node.tag, child.tag) == ("scram", "model"):
+            yield ProjectFault(child.tag_span, "SCRAM 0.16.2 refuses <model>; write <input-files>")
+        elif child.tag not in known:
+            advice = f"it takes {', '.join(known)}" if known else "remove it"
+            yield ProjectFault(
+                child.tag_span, f"SCRAM 0.16.2 refuses <{excerpt(child.tag)}> in <{node.tag}>; {advice}"
+            )
+        elif child.tag in seen and child.tag != "file":
+            yield ProjectFault(child.tag_span, f"SCRAM refuses a second <{child.tag}>; remove one")
+        elif node.tag != "limits" and seen and known.index(child.tag) < known.index(seen[-1]):
+            yield ProjectFault(child.tag_span, f"SCRAM needs <{child.tag}> before <{seen[-1]}>")
+        else:
+            seen.append(child.tag)
+            yield from _refused_by_scram(child)
+    if node.tag in ("scram", "input-files") and not (node.child(known[0]) or node.child("model")):
+        yield ProjectFault(node.tag_span, f"SCRAM needs <{known[0]}> in <{node.tag}>")
 
 
 def read_mef_toml(document: Document) -> Project:
@@ -128,4 +170,4 @@ def _syntax_fault(document: Document, message: str) -> ProjectFault:
     line = int(found[1]) - 1 if found and found[1] else lines.line_of(len(document.text.rstrip()))
     span = Span(document, lines.line_start(line), lines.line_end(line))
     reason = message[: found.start()] if found else message
-    return ProjectFault(span, f"mef.toml is not valid TOML, so none of it applies: {reason}")
+    return ProjectFault(span, f"mef.toml is not valid TOML: {reason}")

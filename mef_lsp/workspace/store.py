@@ -43,6 +43,15 @@ def read_bytes(key: str, limit: int = MAX_FILE_BYTES) -> tuple[bytes, bool]:
         raise UnreadableError(f"cannot be read: {error.strerror}") from None
 
 
+def saved_text(key: str) -> str:
+    """Empty if the file cannot be read whole."""
+    try:
+        data, is_whole = read_bytes(key)
+    except UnreadableError:
+        return ""
+    return decode(data).text if is_whole else ""
+
+
 class FileStore:
     def __init__(self) -> None:
         self.generation = 0
@@ -67,14 +76,8 @@ class FileStore:
         return self._documents.get(key)
 
     def text_of(self, key: str) -> str:
-        """The buffer's text or the file's, without keeping a document. Empty if the file cannot be read whole."""
-        if key in self._documents:
-            return self._documents[key].text
-        try:
-            data, is_whole = read_bytes(key)
-        except UnreadableError:
-            return ""
-        return decode(data).text if is_whole else ""
+        """The buffer's text or the file's, without keeping a document."""
+        return self._documents[key].text if key in self._documents else saved_text(key)
 
     def why_unreadable(self, key: str) -> str | None:
         return None if self.document(key) else self._unreadable[key]

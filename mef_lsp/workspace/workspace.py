@@ -68,9 +68,9 @@ class Workspace:
         self.catalogue.candidates.add(key)
         self._invalidate()
 
-    def join(self, keys: list[str]) -> None:
-        """Take these files as one model, and no others."""
-        self._joined = ListedModel(keys[0], "the given files", keys)
+    def join(self, keys: list[str], origin: str) -> None:
+        """Take these files as one model, and no others. It has the settings of the file `origin`."""
+        self._joined = ListedModel(origin, "the given files", keys)
         self._invalidate()
 
     def open(self, key: str, text: str) -> Document:
@@ -216,6 +216,10 @@ class Workspace:
         self._take_edits()
         if key not in self._settings:
             settings = self.catalogue.editor_choices.over(Settings(), "the editor settings")
+            if self.catalogue.facts(key).type is FileType.SCRAM_PROJECT and (
+                project := self.catalogue.project(key)
+            ):
+                settings = project.choices.over(settings, "the SCRAM project file")
             settings = self.catalogue.project_choices(key).over(settings, "mef.toml")
             self._settings[key] = self.overrides.over(settings, "--mission-time")
         return self._settings[key]

@@ -1,6 +1,7 @@
-"""`mef.toml` has a fault.
+"""`mef.toml` or a SCRAM project file has a fault.
 
-The editor goes on with the settings that it could read. The commands stop with status 2.
+For a broken `mef.toml`, the editor keeps the last good settings, or else takes those that it can read, and the
+commands stop with status 2. The `scram` profile also reports what SCRAM 0.16.2 refuses in a project file.
 
     --- mef.toml
     profile = "strict"
@@ -15,9 +16,9 @@ from mef_lsp.workspace.projects import Project, key_span
 RULE = Rule(__name__, ERROR)
 
 
-def check(project: Project) -> Diagnostics:
+def check(project: Project, profile: str = "standard") -> Diagnostics:
     root = project.document.root
-    for span, message in project.faults:
+    for span, message in (*project.faults, *(project.scram_faults if profile == "scram" else ())):
         yield RULE.report(at_span(root, span), message)
     for code in project.choices.severity:
         if code not in all_rules():

@@ -12,6 +12,7 @@ from mef_lsp.checks.rules.grammar import (
     misplaced_element,
     missing_attribute,
     missing_element,
+    obsolete_root,
     stray_text,
     unknown_attribute,
     unknown_element,
@@ -89,7 +90,9 @@ def _root_faults(unit: Unit) -> Diagnostics:
         return
     if node.tag == "opsa-mef" or not entry.node.children or node.source is not entry.node.children[0]:
         return
-    if node.tag in ROOT_TAGS:
+    if node.tag == "smrf":
+        yield obsolete_root.report(node)
+    elif node.tag in ROOT_TAGS:
         yield scram_grammar.report_root(node)
     else:
         yield (misplaced_element if grammar.is_element(node.tag) else unknown_element).report_root(node)

@@ -1,0 +1,101 @@
+"""Settings from mef.toml and from SCRAM's project files, and the root <smrf>."""
+
+import json
+import math
+from pathlib import Path
+
+import pytest
+
+from mef_lsp.workspace.settings import Choices
+from tests.support.fixture import run_cli
+
+CASES = Path(__file__).parents[1] / "cases" / "messages"
+FAN = (CASES / "project-model-tag" / "fan.xml").read_text()
+FILES = "<input-files><file>fan.xml</file></input-files>"
+
+
+def case(name):
+    return {each.name: each.read_text() for each in (CASES / name).iterdir()}
+
+
+def limits(content):
+    return f"<options><limits>{content}</limits></options>"
+
+
+def scram_project(hours):
+    return f"<scram>{FILES}{limits(f'<mission-time>{hours}</mission-time>')}</scram>"
+
+
+def mission_time(fixture):
+    settings = fixture.workspace.settings_of(fixture.model)
+    return settings.mission_time, settings.mission_time_source
+
+
+def test_a_model_under_smrf_is_checked(project):
+    assert project(case("smrf-root")).faults() == [
+        ("obsolete-root", "smrf"),
+        ("unresolved-reference", "Nope"),
+    ]
+
+
+def test_each_source_of_the_mission_time_wins_over_those_before(project):
+    fixture = project({"fan.xml": FAN})
+    assert mission_time(fixture) == (8760, "the default")
+    fixture.workspace.set_editor_choices(Choices(mission_time=1))
+    assert mission_time(fixture) == (1, "from the editor settings")
+    fixture.write("project.xml", scram_project(" 2.0e0 "))
+    assert mission_time(fixture) == (2, "from the SCRAM project file")
+    fixture.replace("2.0e0", "0", "project.xml")
+    assert mission_time(fixture) == (0, "from the SCRAM project file")
+    fixture.write("mef.toml", "mission-time = 3")
+    assert mission_time(fixture) == (3, "from mef.toml")
+    assert fixture.workspace.projects_of(fixture.model) == [
+        fixture.key("mef.toml"),
+        fixture.key("project.xml"),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "hours"),
+    [(["."], 24), (["project.xml", "--one-model"], 24), ([".", "--mission-time=5"], 5)],
+)
+def test_the_command_uses_the_mission_time_of_a_project_file(arguments, hours):
+    folder = CASES.parent / "numbers" / "project-mission-time"
+    (result,) = json.loads(run_cli("probability", *arguments, "--format=json", cwd=folder).stdout)
+    assert result["probability"] == pytest.approx(1 - math.exp(-1e-4 * hours), rel=1e-9)
+
+
+@pytest.mark.parametrize("hours", ["-1", "1,5", "1_0", "INF", "a day"])
+def test_a_bad_mission_time_in_a_project_file_is_an_error(project, hours):
+    assert project({"fan.xml": FAN, "project.xml": scram_project(hours)}).faults() == [
+        ("invalid-config", hours)
+    ]
+
+
+GOOD = 'mission-time = 24\n[[model]]\nname = "both"\nfiles = ["fan.xml", "data.xml"]\n'
+
+
+@pytest.mark.parametrize("is_read_first", [True, False])
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [("24", ""), ("24", '"24"'), ("mission-time", "mission-tim"), ('"]', '"'), ("files", "file")],
+)
+def test_a_broken_mef_toml_keeps_its_last_good_settings_and_models(project, old, new, is_read_first):
+    fixture = project({"fan.xml": FAN, "data.xml": "<opsa-mef/>", "mef.toml": GOOD})
+    if is_read_first:
+        fixture.write("mef.toml", GOOD.replace(old, new) if fixture.model else "")
+    else:
+        fixture.workspace.open(fixture.key("mef.toml"), GOOD.replace(old, new))
+    assert (mission_time(fixture), fixture.model.name) == ((24, "from mef.toml"), "both")
+    assert "last good settings" in fixture.findings("mef.toml")[0].message
+    fixture.workspace.open(fixture.key("mef.toml"), GOOD.replace("24", "48"))
+    assert mission_time(fixture)[0] == 48 and fixture.faults() == []
+
+
+def test_the_settings_of_a_deleted_mef_toml_do_not_come_back(project):
+    fixture = project({"fan.xml": FAN, "mef.toml": "mission-time = 24"})
+    assert mission_time(fixture)[0] == 24
+    fixture.write("mef.toml", None)
+    assert mission_time(fixture)[0] == 8760
+    fixture.write("mef.toml", "mission-time =")
+    assert mission_time(fixture)[0] == 8760
