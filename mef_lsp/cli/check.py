@@ -23,6 +23,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--format", choices=("text", "json", "sarif", "github"), default="text")
     parser.add_argument("--strict", action="store_true", help="fail on warnings too")
+    parser.add_argument("--all-hints", action="store_true", help="in text, list every hint, unfolded")
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -38,8 +39,9 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.format == "text":
         stamps = inputs.workspace.catalogue.stamps
         files = len({key for plan in inputs.plans for key in plan.files if stamps.get(key)})
+        colour, folds = wants_colour(sys.stdout), not arguments.all_hints
         output = check_output.as_text(
-            records, files=files, models=len(inputs.plans), colour=wants_colour(sys.stdout)
+            records, files=files, models=len(inputs.plans), colour=colour, folds=folds
         )
     elif arguments.format == "json":
         output = check_output.as_json(records)

@@ -12,6 +12,7 @@ from importlib import import_module
 from typing import NoReturn
 
 from mef_lsp import __version__
+from mef_lsp.cli.safe_output import SafeOutput
 from mef_lsp.cli.status import FAILED, CommandError
 
 # Each is a module here with `add_arguments(parser)` and `run(arguments) -> status`, imported only when used.
@@ -66,6 +67,8 @@ def main(argv: Sequence[str]) -> int:
 
         return serve()
     arguments.paths += extra
+    sys.stdout = SafeOutput(sys.stdout, getattr(arguments, "format", "text"))
+    sys.stderr = SafeOutput(sys.stderr)
     try:
         status: int = import_module(f"mef_lsp.cli.{arguments.command}").run(arguments)
         sys.stdout.flush()

@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+import os
 from typing import NamedTuple
 
+from mef_lsp.base.words import printable
 from mef_lsp.checks.engine.diagnostic import Finding
 from mef_lsp.cli.inputs import Inputs
 from mef_lsp.syntax.tree import Span
 
 _CONTEXT = 100
 _MOST_RELATED = 50
+SEVERITIES = ("error", "warning", "information", "hint")
 
 
 class Location(NamedTuple):
@@ -51,9 +54,32 @@ def record_of(inputs: Inputs, finding: Finding) -> Record:
         location,
         str(finding.severity),
         finding.code,
-        finding.message,
-        [(_location(inputs, each.span), each.message) for each in finding.diagnostic.related[:_MOST_RELATED]],
+        printable(finding.message),
+        [
+            (_location(inputs, each.span), printable(each.message))
+            for each in finding.diagnostic.related[:_MOST_RELATED]
+        ],
         ("…" if start - first > _CONTEXT and not before.isspace() else "") + before,
         document.text[start:end],
         after + ("…" if last - end > _CONTEXT else ""),
     )
+
+
+def repository_root() -> str:
+    """The folder from which CI services count paths, whatever folder the step runs in."""
+    here = os.path.realpath(os.curdir)
+    folder = here
+    while not os.path.exists(os.path.join(folder, ".git")):
+        if folder == (folder := os.path.dirname(folder)):
+            folder = here
+            break
+    return os.path.realpath(os.environ.get("GITHUB_WORKSPACE") or folder)
+
+
+def path_within(root: str, file: str) -> str | None:
+    """With forward slashes. None if the file lies outside the folder."""
+    prefix = os.path.normcase(os.path.join(root, ""))
+    for path in (os.path.abspath(file), os.path.realpath(file)):
+        if os.path.normcase(path).startswith(prefix):
+            return path[len(prefix) :].replace(os.sep, "/")
+    return None

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import json
 import os
+import re
+import sys
 from pathlib import Path
 from urllib.parse import quote
 
@@ -11,13 +13,12 @@ from mef_lsp import __version__
 from mef_lsp.checks.engine.diagnostic import Rule
 from mef_lsp.checks.engine.manual import documentation
 from mef_lsp.checks.engine.registry import all_rules
-from mef_lsp.cli.records import Location, Record
+from mef_lsp.cli.records import SEVERITIES, Location, Record, path_within, repository_root
 
 _SCHEMA = "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json"
 _LEVELS = {"error": "error", "warning": "warning"}
 _BASE = "%SRCROOT%"
-# Square brackets would be read as a link.
-_PLAIN_TEXT = str.maketrans({"[": "\\[", "]": "\\]"})
+_MOST_RESULTS = 25_000  # GitHub rejects a log with more
 
 Json = dict[str, object]
 
@@ -25,14 +26,27 @@ Json = dict[str, object]
 def render(records: list[Record]) -> str:
     indexes = {code: index for index, code in enumerate(all_rules())}
     driver = {"name": "mef-lsp", "version": __version__, "rules": [*map(_rule, all_rules().values())]}
-    run = {
+    root, kept = repository_root(), _gravest(records)
+    run: Json = {
         "tool": {"driver": driver},
-        "originalUriBaseIds": {_BASE: {"uri": Path.cwd().as_uri().removesuffix("/") + "/"}},
+        "originalUriBaseIds": {_BASE: {"uri": Path(root).as_uri().removesuffix("/") + "/"}},
         "columnKind": "unicodeCodePoints",
         "newlineSequences": ["\r\n", "\n", "\r"],
-        "results": [_result(record, indexes[record.code]) for record in records],
+        "results": [_result(record, indexes[record.code], root) for record in kept],
     }
+    if len(kept) < len(records):
+        note = f"GitHub takes only {len(kept):,} results, so the mildest {len(records) - len(kept):,} are left out"
+        note += "; `--format json` lists them all"
+        print(f"mef-lsp: {note}", file=sys.stderr)
+        notification = {"level": "warning", "message": _message(note)}
+        run["invocations"] = [{"executionSuccessful": True, "toolExecutionNotifications": [notification]}]
     return json.dumps({"$schema": _SCHEMA, "version": "2.1.0", "runs": [run]}, indent=1)
+
+
+def _gravest(records: list[Record]) -> list[Record]:
+    """As many as fit, in their own order."""
+    ranked = sorted(range(len(records)), key=lambda index: SEVERITIES.index(records[index].severity))
+    return [records[index] for index in sorted(ranked[:_MOST_RESULTS])]
 
 
 def _rule(rule: Rule) -> Json:
@@ -46,31 +60,33 @@ def _rule(rule: Rule) -> Json:
     }
 
 
-def _result(record: Record, rule_index: int) -> Json:
+def _result(record: Record, rule_index: int, root: str) -> Json:
     result: Json = {
         "ruleId": record.code,
         "ruleIndex": rule_index,
         "level": _LEVELS.get(record.severity, "note"),
         "message": _message(record.message),
-        "locations": [_location(record.location)],
+        "locations": [_location(record.location, root)],
     }
     if record.related:
         result["relatedLocations"] = [
-            {"id": index, **_location(location), "message": _message(message)}
+            {"id": index, **_location(location, root), "message": _message(message)}
             for index, (location, message) in enumerate(record.related)
         ]
     return result
 
 
 def _message(text: str) -> Json:
-    return {"text": text.translate(_PLAIN_TEXT) if "](" in text else text}
+    """Single braces would be read as a placeholder, and `[a](b)` as a link."""
+    text = text.replace("{", "{{").replace("}", "}}")
+    return {"text": re.sub(r"[][\\]", r"\\\g<0>", text) if "](" in text else text}
 
 
-def _location(location: Location) -> Json:
+def _location(location: Location, root: str) -> Json:
     file, line, column, end_line, end_column = location
-    if os.path.isabs(file):
-        artifact = {"uri": Path(file).as_uri()}
+    if (path := path_within(root, file)) is None:
+        artifact = {"uri": Path(os.path.abspath(file)).as_uri()}
     else:
-        artifact = {"uri": quote(os.fsencode(file.replace(os.sep, "/"))), "uriBaseId": _BASE}
+        artifact = {"uri": quote(os.fsencode(path)), "uriBaseId": _BASE}
     region = {"startLine": line, "startColumn": column, "endLine": end_line, "endColumn": end_column}
     return {"physicalLocation": {"artifactLocation": artifact, "region": region}}

@@ -8,6 +8,7 @@ import pytest
 
 from mef_lsp import __version__
 from tests.support.fixture import EXAMPLE, run_cli, write_files
+from tests.support.shorthand import model
 
 TREE = '<define-fault-tree name="FT"><define-gate name="G">{}</define-gate></define-fault-tree>'
 FAULTY = "<opsa-mef>\n<!-- 😀 -->" + TREE.format('<gate name="Nope"/>') + "\n</opsa-mef>\n"
@@ -82,6 +83,23 @@ def test_a_terminal_gets_colour(tmp_path):
     command = [sys.executable, "-m", "mef_lsp", "check", tmp_path]
     subprocess.run(command, stdout=terminal, env={**os.environ, "TERM": "xterm", "NO_COLOR": ""}, timeout=60)
     assert b"\x1b[1;31merror:" in os.read(reader, 9999)
+
+
+def test_text_folds_runs_of_hints_by_file_and_code(tmp_path):
+    def spare(count):
+        events = " ".join(f"(B:e{index})" for index in range(count + 1))
+        return model(f"(tree:T (G:Top e0) {events})")
+
+    write_files(tmp_path, {"a.xml": spare(30), "b.xml": spare(3), "c.xml": spare(1)})
+    lines = run_cli("check", ".", cwd=tmp_path).stdout.splitlines()
+    assert lines[0].endswith(
+        "'e1' is unused: no formula names it (and 29 more in this file) [unused-definition]"
+    )
+    assert lines[1].startswith("b.xml:") and "(and 2 more" in lines[1]
+    assert lines[2].startswith("c.xml:") and lines[3].strip() == '<define-basic-event name="e1">'
+    assert "--all-hints" in lines[-2] and lines[-1].startswith("34 hints in 3 files")
+    for options in (["--all-hints"], ["--format", "json"], ["--format", "github"]):
+        assert run_cli("check", ".", *options, cwd=tmp_path).stdout.count("unused-definition") == 34
 
 
 def test_checking_imports_no_language_server():

@@ -8,7 +8,7 @@ from urllib.parse import urljoin
 
 import pytest
 
-from mef_lsp.cli import github
+from mef_lsp.cli import github, sarif
 from mef_lsp.cli.records import Location, Record
 from tests.support.fixture import run_cli, write_files
 
@@ -78,9 +78,71 @@ def test_the_hook_runs_a_command_that_fails_on_a_fault(folder):
     hook = (Path(__file__).parents[2] / ".pre-commit-hooks.yaml").read_text("utf-8")
     program, *arguments = re.search(r"entry: (.+)", hook)[1].split()
     assert (program, run_cli(*arguments, cwd=folder).returncode) == ("mef-lsp", 1)
-    trigger = re.compile(re.search(r"files: '(.+)'", hook)[1])
-    assert [bool(trigger.search(name)) for name in (NAME, "a/mef.toml", "pyproject.toml")] == [
-        True,
-        True,
-        False,
+    # Without this, pre-commit skips a commit that only deletes files.
+    assert "always_run: true" in hook
+
+
+@pytest.mark.parametrize("output_format", ["sarif", "github"])
+@pytest.mark.parametrize("marker", [".git", "GITHUB_WORKSPACE"])
+def test_paths_count_from_the_repository_in_any_folder(tmp_path, monkeypatch, output_format, marker):
+    write_files(tmp_path, {"plant/unit/a.xml": MODEL, "docs/index.md": ""})
+    monkeypatch.delenv("GITHUB_WORKSPACE", raising=False)
+    (tmp_path / ".git").mkdir() if marker == ".git" else monkeypatch.setenv(marker, str(tmp_path))
+    for cwd, path in (("plant", "."), ("docs", "../plant"), ("docs", tmp_path / "plant")):
+        output = run_cli("check", path, "--format", output_format, cwd=tmp_path / cwd).stdout
+        assert set(re.findall(r'(?:"uri": "|file=)([^",]*xml)', output)) == {"plant/unit/a.xml"}
+
+
+def sarif_run(*findings):
+    place = Location("a.xml", 1, 1, 1, 2)
+    records = [
+        Record(place, level, "stray-text", text, [(place, text)], "", "", "") for level, text in findings
     ]
+    return json.loads(sarif.render(records))["runs"][0]
+
+
+def test_sarif_doubles_braces_and_escapes_links():
+    (result,) = sarif_run(("error", "'{0}' is [a](b)"))["results"]
+    assert result["message"] == result["relatedLocations"][0]["message"] == {"text": r"'{{0}}' is \[a\](b)"}
+
+
+def test_sarif_keeps_the_gravest_25000_results_and_says_so(capsys):
+    run = sarif_run(*[("hint", "x")] * 25_000, ("warning", "w"), ("error", "e"))
+    assert len(run["results"]) == 25_000
+    assert [each["level"] for each in run["results"][-3:]] == ["note", "warning", "error"]
+    assert (
+        "mildest 2 are left out" in run["invocations"][0]["toolExecutionNotifications"][0]["message"]["text"]
+    )
+    assert "mildest 2 are left out" in capsys.readouterr().err
+
+
+ODD = "::error::\x1b[2J\x9b2J\u202e##[error]"
+ODD_MODEL = f"""<opsa-mef><define-event-tree name="{ODD}"><define-sequence name="{ODD}"/>
+::error::stray <initial-state><sequence name="{ODD}"/></initial-state></define-event-tree>
+<define-fault-tree name="T"><define-gate name="{ODD}"><label>{ODD}</label><event name="{ODD}2"/></define-gate>
+</define-fault-tree></opsa-mef>"""
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        "check text",
+        "check json",
+        "check sarif",
+        "check github",
+        "sequences text",
+        "sequences json",
+        "sequences csv",
+        "probability text",
+        "probability json",
+    ],
+)
+def test_no_output_carries_an_order_to_a_terminal_or_runner(tmp_path, command):
+    name, output_format = command.split()
+    write_files(tmp_path, {"a.xml": ODD_MODEL})
+    done = run_cli(name, ".", "--format", output_format, cwd=tmp_path)
+    assert "error::" in done.stdout
+    output = re.sub(r"(?m)^::(error|warning|notice) file=a.xml,", "", done.stdout) + done.stderr
+    assert not re.search(r"(?m)[\x1b\x9b\u202e]|##\[|^\s*::", output)
+    if command == "sequences json":
+        assert json.loads(done.stdout)[0]["sequence"] == ODD
