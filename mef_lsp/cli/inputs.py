@@ -4,6 +4,9 @@ from __future__ import annotations
 
 import argparse
 import os
+from collections import Counter
+from collections.abc import Collection, Iterable
+from itertools import chain
 from typing import NamedTuple
 
 from mef_lsp.cli.status import CommandError
@@ -21,7 +24,7 @@ class Inputs(NamedTuple):
     plans: list[ModelPlan]  # the models that the paths name, hold, or are part of
     files: list[str]  # keys of the files that the paths themselves name or hold, in those models
     projects: list[str]  # keys of the project files that govern them
-    spellings: dict[str, str]  # each path as it was typed, by its key
+    spellings: dict[str, str]  # each path as it was typed, by its key and by its route
 
     def display(self, key: str) -> str:
         """A file's path in the terms that the user gave."""
@@ -50,22 +53,25 @@ def open_inputs(arguments: argparse.Namespace, overrides: Choices | None = None)
     workspace = Workspace()
     workspace.overrides = overrides or Choices()
     spellings = {_existing(path): path for path in arguments.paths}
+    routes = {_route(path): path for path in arguments.paths}
     folders = [key for key in spellings if os.path.isdir(key)]
     folders += [os.path.dirname(key) for key in spellings if paths.is_project_file(key)]
     workspace.set_folders(folders)
-    for key in spellings.keys() - folders:
-        workspace.add_file(key)
+    _add_routes(workspace, routes)
+    spellings |= routes
 
     def is_given(key: str) -> bool:
         return key in spellings or any(paths.is_within(key, folder) for folder in folders)
 
     plans = [plan for plan in workspace.plans() if is_given(plan.origin) or any(map(is_given, plan.files))]
+    plans = _by_given_routes(plans, routes)
     catalogue = workspace.catalogue
     if arguments.one_model:
-        named = [key for key in spellings if catalogue.facts(key).type is FileType.MEF]
-        found = [key for plan in plans for key in plan.roots if is_given(key) or is_given(plan.origin)]
+        types = {route: catalogue.facts(workspace.store.key_at(route)).type for route in routes}
+        named = [route for route in routes if types[route] is FileType.MEF]
+        found = [route for plan in plans for route in plan.routes if is_given(route) or is_given(plan.origin)]
         if joined := list(dict.fromkeys(named + found)):
-            scram_projects = [key for key in spellings if catalogue.facts(key).type is FileType.SCRAM_PROJECT]
+            scram_projects = [route for route in routes if types[route] is FileType.SCRAM_PROJECT]
             workspace.join(joined, [*scram_projects, *joined][0])
             plans = workspace.plans()
     governing = {catalogue.nearest_toml(key) for key in (*spellings, *(plan.origin for plan in plans))}
@@ -79,6 +85,34 @@ def open_inputs(arguments: argparse.Namespace, overrides: Choices | None = None)
     if not plans and not any(key not in folders and workspace.is_excluded(key) for key in spellings):
         raise CommandError(_nothing_found(inputs))
     return inputs
+
+
+def _route(path: str) -> str:
+    """Absolute, but still through the symbolic links in the path."""
+    route = paths.as_on_disk(os.path.abspath(path), {})
+    return route if paths.key_of(route) == paths.key_of(path) else paths.key_of(path)
+
+
+def _add_routes(workspace: Workspace, routes: Iterable[str]) -> None:
+    for route in routes:
+        if not os.path.isdir(route):
+            workspace.add_file(route)
+        elif (key := paths.key_of(route)) != route:
+            for file in chain.from_iterable(workspace.catalogue.scan(key)):
+                if paths.is_within(file.route, key):
+                    workspace.add_file(os.path.join(route, os.path.relpath(file.route, key)))
+
+
+def _by_given_routes(plans: list[ModelPlan], routes: Collection[str]) -> list[ModelPlan]:
+    """Where symbolic links make several models of one file, keeps those whose path was given, if any was."""
+    same = Counter(plan.roots for plan in plans if not plan.identity[1])
+    given = [
+        plan
+        for plan in plans
+        if same[plan.roots] > 1 and any(paths.is_within(plan.origin, each) for each in routes)
+    ]
+    chosen = {plan.roots for plan in given}
+    return [plan for plan in plans if plan.identity[1] or plan.roots not in chosen or plan in given]
 
 
 def _existing(path: str) -> str:
@@ -103,7 +137,8 @@ def _refuse_bad_projects(inputs: Inputs) -> None:
 
 
 def _nothing_found(inputs: Inputs) -> str:
+    given = ", ".join(dict.fromkeys(inputs.spellings.values()))
     return (
-        f"no MEF file found in {', '.join(inputs.spellings.values())}. A MEF file ends in .xml, .mef or .opsa and has "
-        "the root <opsa-mef>; for a fragment, give the file that links it"
+        f"no MEF file found in {given}. A MEF file ends in .xml, .mef or .opsa and has the root <opsa-mef>; "
+        "for a fragment, give the file that links it"
     )

@@ -28,10 +28,11 @@ def escaped(document: Document, text: str, quotes: str = "\"'") -> str:
 
 
 def as_uri_path(path: str) -> str:
-    """Escapes what would end or break a URI, and leaves letters readable."""
-    from urllib.parse import quote  # slow to import, and `check` loads this module
+    """libxml2, and so SCRAM, takes nothing but ASCII in a URI. A colon would start a scheme, except after a drive."""
+    from urllib.parse import quote
 
-    return re.sub(r"""[\s%#?"'<>\[\]^`{|}]""", lambda found: quote(found[0], safe=""), path)
+    drive = path[:2] if re.match(r"[A-Za-z]:/", path) else ""
+    return drive + quote(path[len(drive) :], safe="/!$&()*+,;=@", errors="surrogateescape")
 
 
 def require_written(node: Node) -> None:

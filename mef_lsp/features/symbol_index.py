@@ -4,13 +4,11 @@ from __future__ import annotations
 
 from array import array
 from collections.abc import Iterator
-from contextlib import suppress
 
 from mef_lsp.model import written
 from mef_lsp.model.kinds import Kind
-from mef_lsp.model.links import Address
+from mef_lsp.model.links import Address, Located
 from mef_lsp.syntax.lines import PositionEncoding, Positions
-from mef_lsp.workspace.paths import BadAddressError
 from mef_lsp.workspace.workspace import Workspace
 
 _PAGE_SIZE = 200
@@ -73,29 +71,26 @@ class SymbolIndex:
         pages: list[Page] = []
         workspace = self._workspace
         plans = [plan for key in sorted(workspace.store.open_keys) for plan in workspace.plans_of(key)]
+        visited: set[tuple[str, str]] = set()
         seen: set[tuple[str, str]] = set()
         for plan in (*plans, *workspace.plans()):
-            pending: list[tuple[str, str, Entities, tuple[str, ...]]] = [
-                (root, "", {}, ()) for root in reversed(plan.roots)
+            roots = list(map(Located, plan.routes, plan.roots))
+            pending: list[tuple[Located, str, Entities, tuple[str, ...]]] = [
+                (each, "", {}, ()) for each in roots[::-1]
             ]
             while pending:
-                key, prefix, entities, chain = pending.pop()
-                if (
-                    (key, prefix) in seen
-                    or key in chain
-                    or key not in plan.files
-                    or prefix.count(".") > _DEEPEST
-                ):
+                (route, key), prefix, entities, chain = pending.pop()
+                is_done = (route, prefix) in visited or key in chain
+                if is_done or key not in plan.files or prefix.count(".") > _DEEPEST:
                     continue
-                seen.add((key, prefix))
+                visited.add((route, prefix))
                 yield from self._refresh(key, prefix, entities, encoding)
                 listing = self._listings[key, prefix]
-                pages += listing.pages
+                pages += listing.pages if (key, prefix) not in seen else ()
+                seen.add((key, prefix))
                 for address, inner in reversed(listing.links):
-                    with suppress(BadAddressError):
-                        pending.append(
-                            (workspace.store.locate(address), inner, listing.entities, (*chain, key))
-                        )
+                    if target := workspace.store.locate(address.from_file(route, key)):
+                        pending.append((target, inner, listing.entities, (*chain, key)))
         self._listings = {place: self._listings[place] for place in seen}
         self.pages = pages
 

@@ -63,8 +63,9 @@ class Assembly:
         self.grafts: dict[Node, list[Graft]] = {}  # by the node that each copies
         self.walk = LinkWalk(files)
         self.order_changed = False  # whether the last update loaded the files in another order
+        self._root_routes: dict[Node, str] = {}
         self._splices: dict[tuple[Node, Unit], Splice] = {}
-        # What is loaded into which scope, in order: the key of a whole file, or a node that a pointer picked.
+        # What is loaded into which scope, in order: the identity of a whole file, or of a node that a pointer picked.
         self._placed: dict[tuple[object, Scope], None] = {}
         # For each leaf: the unit of the link to it, and its index in `walk.links`.
         self._leaves: dict[str, tuple[Unit, int]] = {}
@@ -96,14 +97,17 @@ class Assembly:
         except xpointer.PointerError:
             return False
 
-    def update(self, roots: Sequence[str], changes: Changes) -> None:
+    def update(self, routes: Sequence[str], changes: Changes) -> None:
         self._changes = changes
         self.walk = LinkWalk(self._files)
         self._old_splices, self._splices = self._splices, {}
         placed_before, self._placed = list(self._placed), {}
-        documents = [document for key in roots if (document := self._files.document(key))]
+        self._root_routes = {}
+        for route in routes:
+            if document := self._files.document(self._files.key_at(route)):
+                self._root_routes.setdefault(document.root, route)
         self._leaves = {}
-        _run(self._fill(self.top, [document.root for document in documents]))
+        _run(self._fill(self.top, list(self._root_routes)))
         self._old_splices = {}
         self.order_changed = placed_before != list(self._placed)
         self.grafts = {}
@@ -114,7 +118,8 @@ class Assembly:
     def _content(self, unit: Unit) -> Sequence[Node]:
         node = unit.node
         if node.parent is None:
-            if self._place(node.document.key, unit.scope):
+            self.walk.take_route(node.document, self._root_routes[node])
+            if self._place(self.walk.identity(node), unit.scope):
                 self.walk.enter(node.document)
                 self.walk.reached[node.document.key] += 1
                 return self._without_repeats(node.children)
@@ -125,15 +130,17 @@ class Assembly:
 
     def _linked(self, unit: Unit) -> Sequence[Node]:
         link = self.walk.follow(
-            unit.node, lambda: _chain(unit), lambda key: (key, unit.scope) in self._placed
+            unit.node, lambda: _chain(unit), lambda file: (file, unit.scope) in self._placed
         )
         if link.is_whole and link.document is not None:
-            self._place(link.document.key, unit.scope)
+            self._place(self.walk.identity(link.document.root), unit.scope)
             if not link.document.links:
                 self._leaves[link.document.key] = unit, len(self.walk.links) - 1
             return self._without_repeats(link.nodes)
         picked = [
-            node for node in link.nodes if node.tag in MODEL_LEVEL_TAGS or self._place(node, unit.scope)
+            node
+            for node in link.nodes
+            if node.tag in MODEL_LEVEL_TAGS or self._place(self.walk.identity(node), unit.scope)
         ]
         return self._without_repeats(picked)
 
@@ -145,8 +152,8 @@ class Assembly:
     def _without_repeats(self, nodes: Sequence[Node]) -> Sequence[Node]:
         """Drops the whole fault trees, event trees and model data that this walk has loaded already."""
         taken = self.walk.at_model_level
-        whole = [node for node in nodes if node.tag in MODEL_LEVEL_TAGS]
-        repeated = taken.intersection(whole)
+        whole = {self.walk.identity(node): node for node in nodes if node.tag in MODEL_LEVEL_TAGS}
+        repeated = {whole[each] for each in taken.intersection(whole)}
         taken.update(whole)
         return [node for node in nodes if node not in repeated] if repeated else nodes
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from enum import Enum, auto
 from typing import NamedTuple, Protocol
 
@@ -23,9 +23,20 @@ _MOST_NESTED_POINTERS = 200
 class Address(NamedTuple):
     """Where a link points, as written."""
 
-    base: str  # the key of the document to which `path` is relative
+    base: str  # the key of the document to which `path` is relative, or a route to it
     path: str
     is_uri: bool  # so percent signs are escapes
+
+    def from_file(self, route: str, key: str) -> Address:
+        """The same link where the file `key` was reached by `route`."""
+        return self._replace(base=route) if self.base == key != route else self
+
+
+class Located(NamedTuple):
+    """A file, and the way to it. They differ only where a symbolic link is on the way."""
+
+    route: str  # the path by which it was reached, to which its own links are relative
+    key: str
 
 
 class Files(Protocol):
@@ -35,6 +46,14 @@ class Files(Protocol):
         """The keys of the documents typed in since then, or None if anything else has happened."""
 
     def document(self, key: str) -> Document | None: ...
+
+    def key_at(self, route: str) -> str: ...
+
+    def locate(self, address: Address) -> Located | None:
+        """None if the address can name no local file."""
+
+    def respelt(self, address: Address) -> str | None:
+        """The path in the letter case that the disk has, if it is written in another."""
 
     def linked(self, address: Address, entity_of: Document | None) -> Document | str:
         """The document at an address, or why there is none, in words that follow its name."""
@@ -99,12 +118,38 @@ class LinkWalk:
         self.links: list[Link] = []
         self.documents: dict[str, Document] = {}
         self.fragments: set[str] = set()  # loaded as external entities
-        self.at_model_level: set[Node] = set()  # whole fault trees and the like, which load once
+        self.at_model_level: set[Hashable] = set()  # whole fault trees and the like, which load once
         self.reached: Counter[str] = Counter()  # how often each file was come upon, loaded or not
+        # The latest route to each file. The walk is depth first, so it is the one that leads to the link at hand.
+        self.routes: dict[str, str] = {}
+        self.misspelt: dict[
+            Node, str
+        ] = {}  # links in another letter case than the disk's, each with the right path
+        self._other_targets: dict[
+            str, tuple[str | None, ...]
+        ] = {}  # of files whose route changes what they link
         self._inclusions = 0
         self._repeated_text = 0
         self._nested_pointers = 0
         self._holders: dict[Document, set[Node]] = {}
+
+    def take_route(self, document: Document, route: str) -> None:
+        key = document.key
+        self.routes[key] = route
+        self._other_targets.pop(key, None)
+        if route != key and (targets := self._targets(document, route)) != self._targets(document, key):
+            self._other_targets[key] = targets
+
+    def _targets(self, document: Document, route: str) -> tuple[str | None, ...]:
+        addresses = filter(None, map(address_of, document.links))
+        found = [self._files.locate(each.from_file(route, document.key)) for each in addresses]
+        return tuple(each.key if each else None for each in found)
+
+    def identity(self, node: Node) -> Hashable:
+        """Equal for what need not be loaded twice. By another route, the links in an element may bring other files."""
+        targets = self._other_targets.get(node.document.key)
+        same = node.document.key if node.parent is None else node
+        return (same, targets) if targets and node in self.holders(node.document) else same
 
     def enter(self, document: Document) -> None:
         self._inclusions += 1
@@ -123,18 +168,24 @@ class LinkWalk:
                     node = node.parent
         return self._holders[document]
 
-    def follow(self, node: Node, chain: Callable[[], list[str]], is_loaded: Callable[[str], bool]) -> Link:
-        """`chain` lists the keys of the files that lead here. `is_loaded` tells a file already in this place."""
+    def follow(
+        self, node: Node, chain: Callable[[], list[str]], is_loaded: Callable[[Hashable], bool]
+    ) -> Link:
+        """`chain` lists the keys of the files that lead here. `is_loaded` knows files by their `identity`."""
         self.links.append(link := self._follow(node, chain, is_loaded))
         return link
 
-    def _follow(self, node: Node, chain: Callable[[], list[str]], is_loaded: Callable[[str], bool]) -> Link:
+    def _follow(
+        self, node: Node, chain: Callable[[], list[str]], is_loaded: Callable[[Hashable], bool]
+    ) -> Link:
         link = self._open(node, chain, is_loaded)
         if link.fault is LinkFault.MISSING and (fallback := node.child(XFALLBACK_TAG)) is not None:
             return Link(node, None, fallback.children)
         return Link(node) if link.fault and node.flags & BROKEN_TAG else link
 
-    def _open(self, node: Node, chain: Callable[[], list[str]], is_loaded: Callable[[str], bool]) -> Link:
+    def _open(
+        self, node: Node, chain: Callable[[], list[str]], is_loaded: Callable[[Hashable], bool]
+    ) -> Link:
         pointer = pointer_of(node)
         address = address_of(node)
         if pointer and not (address and address.path):
@@ -142,9 +193,14 @@ class LinkWalk:
         if address is None:
             return Link(node)
         shown = f"'{excerpt(address.path, 200)}'" if address.path else "the path"
+        address = address.from_file(self.routes.get(address.base, address.base), address.base)
         target = self._files.linked(address, node.document if node.tag == ENTITY_TAG else None)
+        if respelt := self._files.respelt(address):
+            self.misspelt[node] = respelt
         if isinstance(target, str):
-            return Link(node, fault=LinkFault.MISSING, message=f"{shown} {target}")
+            return Link(
+                node, fault=LinkFault.MISSING, message=f"{shown} {self._why_missing(node, address, target)}"
+            )
         self.reached[target.key] += 1
         # An entity may have a tree for each parent, but one model reads one of them.
         target = self.documents.get(target.key, target)
@@ -158,7 +214,8 @@ class LinkWalk:
             ring = " → ".join(_file_name(key) for key in [*keys[keys.index(target.key) :], target.key])
             message = f"the files link each other in a ring: {ring}; remove one of these links"
             return Link(node, target, fault=LinkFault.CYCLE, message=message)
-        if is_loaded(target.key):
+        self.take_route(target, located.route if (located := self._files.locate(address)) else target.key)
+        if is_loaded(self.identity(target.root)):
             return Link(node, target)
         if self._inclusions >= MAX_INCLUSIONS or self._repeated_text > MAX_REPEATED_TEXT:
             limit = "20,000 files" if self._inclusions >= MAX_INCLUSIONS else "100 MB of files linked again"
@@ -170,6 +227,13 @@ class LinkWalk:
         if node.tag == ENTITY_TAG:
             self.fragments.add(target.key)
         return self._pick(node, target, pointer, chain)
+
+    def _why_missing(self, node: Node, address: Address, reason: str) -> str:
+        if node in self.misspelt:
+            return f"does not exist; letter case counts here, so write '{excerpt(self.misspelt[node], 200)}'"
+        if address.base not in self.documents:
+            return f"{reason} (as reached through a symbolic link, at {address.base})"
+        return reason
 
     def _pick(
         self, node: Node, target: Document, pointer: str | None, chain: Callable[[], list[str]]

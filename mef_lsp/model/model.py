@@ -39,9 +39,10 @@ class Placement(NamedTuple):
 class Model:
     """Call `update` after files change; the workspace does so before it hands a model out."""
 
-    def __init__(self, name: str, roots: Sequence[str], files: Files) -> None:
+    def __init__(self, name: str, routes: Sequence[str], files: Files) -> None:
         self.name = name
-        self.roots = tuple(roots)
+        self.routes = tuple(routes)  # to its root files
+        self.roots: tuple[str, ...] = ()  # their keys
         self.revision = 0  # grows with every change to the model's files
         self.symbols = Symbols()
         self.resolver = Resolver(self.symbols)
@@ -61,16 +62,17 @@ class Model:
     # Keeping up
 
     def update(self) -> None:
-        if self._seen == (self._files.generation, self.roots):
+        if self._seen == (self._files.generation, self.routes):
             return
         is_first = self._seen is None
         changes = Changes()
         edited = (
-            self._files.edited_since(self._seen[0]) if self._seen and self._seen[1] == self.roots else None
+            self._files.edited_since(self._seen[0]) if self._seen and self._seen[1] == self.routes else None
         )
         if edited is None or not self._assembly.update_leaves(edited, changes):
-            self._assembly.update(self.roots, changes)
-        self._seen = self._files.generation, self.roots
+            self.roots = tuple(map(self._files.key_at, self.routes))
+            self._assembly.update(self.routes, changes)
+        self._seen = self._files.generation, self.routes
         changed = self._declarations.settle()
         self.resolver.forget()
         changes.touched = (changes.touched | changes.added) - changes.removed
@@ -78,7 +80,11 @@ class Model:
             self._bindings.bind(self.units(), set())
         else:
             self._rebind(changed, changes)
-        state = [(each, each.revision) for each in self.documents.values()], [link[1:] for link in self.links]
+        state = (
+            [(each, each.revision) for each in self.documents.values()],
+            [link[1:] for link in self.links],
+            self.misspelt_links,
+        )
         if changes or state != self._state:
             self.revision += 1
             self._derived = {key: self._derived[key] for key in self._missed}
@@ -178,6 +184,15 @@ class Model:
     @property
     def links(self) -> list[Link]:
         return self._assembly.walk.links
+
+    @property
+    def misspelt_links(self) -> dict[Node, str]:
+        """The links whose path differs in letter case from the disk's, each with the path as it should be."""
+        return self._assembly.walk.misspelt
+
+    def route_to(self, key: str) -> str:
+        """The path to which the links in one of its files are relative."""
+        return self._assembly.walk.routes.get(key, key)
 
     def is_fragment(self, document: Document) -> bool:
         """Whether it is loaded as an external entity, and so may have several top elements."""

@@ -5,7 +5,7 @@ Checks and analyses then walk `children` and `parent` without knowing about link
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 
 from mef_lsp import grammar
 from mef_lsp.model.kinds import ANNOTATION_TAGS, MODEL_LEVEL_TAGS, MODEL_TAGS
@@ -49,12 +49,14 @@ class Splice:
     def _copy(self, node: Node, parent: Node | None, through: tuple[str, ...], depth: int) -> Graft:
         graft = Graft(node, parent)
         self.grafts.append(graft)
-        loaded: set[str] = set()
+        loaded: set[Hashable] = set()
         for child in node.children:
             self._add(graft, child, through, depth + 1, loaded)
         return graft
 
-    def _add(self, parent: Graft, node: Node, through: tuple[str, ...], depth: int, loaded: set[str]) -> None:
+    def _add(
+        self, parent: Graft, node: Node, through: tuple[str, ...], depth: int, loaded: set[Hashable]
+    ) -> None:
         if node.tag not in grammar.LINK_TAGS:
             parent.children.append(self._copy(node, parent, through, depth))
             return
@@ -67,7 +69,7 @@ class Splice:
         if link.document is not None and link.nodes:
             through = (*through, link.document.key)
             if link.is_whole and parent.tag == "define-event-tree":
-                loaded.add(link.document.key)
+                loaded.add(self._walk.identity(link.document.root))
         for top in link.nodes:
             is_wrapper = top.tag in MODEL_TAGS
             for each in top.children if is_wrapper else [top]:

@@ -4,13 +4,15 @@ from __future__ import annotations
 
 import math
 import time
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from lsprotocol import types
 
 from mef_lsp.server.lsp.convert import Converter
+from mef_lsp.server.lsp.uris import path_of
 from mef_lsp.syntax.document import Document
 from mef_lsp.syntax.lines import LineIndex
+from mef_lsp.workspace import paths
 from mef_lsp.workspace.workspace import Workspace
 
 # Beyond this many changes in one message, one parse of all that they span is cheaper than one each.
@@ -38,7 +40,16 @@ class Buffers:
         key = self._uris.remember(uri)
         self._park(key)
         self.by_uri[uri] = self.active[key] = Buffer(uri, key, version)
-        self._workspace.open(key, text)
+        path = path_of(uri)
+        self._workspace.open(key, text, path and paths.route_of(path))
+
+    def follow_links(self, uris: Iterable[str]) -> None:
+        """These URIs have come to mean other files, so their texts move there."""
+        for uri in uris:
+            if document := self.document(uri):
+                text, version = document.text, self.by_uri[uri].version
+                self.close(uri)
+                self.open(uri, text, version)
 
     def close(self, uri: str) -> None:
         buffer = self.by_uri.pop(uri, None)

@@ -35,7 +35,7 @@ async def _poll_disk(server: MefServer) -> None:
             await server.scheduler.breathe()
             waited += time.thread_time() - before
         spent = time.thread_time() - started - waited
-        if changed:
+        if changed or server.uris.moved():
             server.changed_on_disk(changed)
 
 
@@ -48,6 +48,13 @@ def register(server: MefServer, lost: Callable[[], None]) -> None:
 
     def set_folders() -> None:
         server.workspace.set_folders(filter(paths.is_on_disk, map(server.uris.add_folder, folders)))
+
+    def follow_links(moved: list[str]) -> None:
+        if any(uri.rstrip("/") in moved for uri in folders):
+            set_folders()
+        server.buffers.follow_links(moved)
+
+    server.on_relink = follow_links
 
     @server.feature(types.INITIALIZE)
     def initialize(params: types.InitializeParams) -> None:

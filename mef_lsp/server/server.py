@@ -50,6 +50,8 @@ class MefServer(Connection):
         self.on_change: list[Callable[[], object]] = []
         # Called when what an open document shows may have changed through another file or a setting.
         self.on_refresh: list[Callable[[], None]] = []
+        # Called with the URIs that a changed symbolic link has given other files.
+        self.on_relink: Callable[[list[str]], None] = lambda moved: None
         self.on_exit: list[Callable[[], None]] = []
 
     def changed(self) -> None:
@@ -60,6 +62,8 @@ class MefServer(Connection):
 
     def changed_on_disk(self, keys: Iterable[str]) -> None:
         self.workspace.changed_on_disk(keys)
+        if moved := self.uris.take_moved():
+            self.on_relink(moved)
         self.changed()
 
     def snapshot(self, uri: str = "") -> Snapshot:

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import os
+import re
 from collections.abc import Iterator
 
-from mef_lsp.model.links import holds_mef
+from mef_lsp.model.links import Address, Located, holds_mef
 from mef_lsp.syntax.document import Document
 from mef_lsp.workspace import paths, survey
 from mef_lsp.workspace.membership import ListedModel
@@ -20,7 +21,9 @@ class Catalogue:
         self._store = store
         self.folders: list[str] = []
         self.editor_choices = Choices()
-        self.candidates: set[str] = set()  # files that may be models or list them
+        self.candidates: dict[
+            str, set[str]
+        ] = {}  # files that may be models or list them, with the routes to each
         self.stamps: dict[str, Stamp] = {}  # of each file when it was surveyed
         self._facts: dict[str, tuple[FileFacts, bool]] = {}
         self._projects: dict[str, tuple[int, Project]] = {}
@@ -37,7 +40,7 @@ class Catalogue:
     def survey_again(self, key: str) -> bool:
         """Returns whether the file now bears differently on which models there are."""
         if paths.is_project_file(key):
-            self._nearest.clear()
+            self.forget_nearest()
         before, is_linked = self._facts.pop(key, (None, False))
         after = self.facts(key, is_linked=is_linked)
         if after.type is FileType.MISSING:
@@ -56,12 +59,22 @@ class Catalogue:
         document = self._store.document(key)
         return document is not None and holds_mef(document)
 
-    def of_type(self, *types: FileType) -> list[str]:
-        return sorted(
-            key for key in self.candidates if not self.is_excluded(key) and self.facts(key).type in types
-        )
+    def by_type(self) -> dict[FileType, list[Located]]:
+        """The candidates that are not excluded, by each route, in order."""
+        found: dict[FileType, list[Located]] = {kind: [] for kind in FileType}
+        for key in sorted(self.candidates):
+            for file in (Located(route, key) for route in sorted(self.candidates[key])):
+                # A symbolic link may make a model of a file in an excluded folder.
+                is_in = (
+                    file.route == key
+                    or self._store.locator.is_symbolic_link(file)
+                    or not self.is_excluded(key)
+                )
+                if is_in and not self.is_excluded(file.route):
+                    found[self.facts(key).type].append(file)
+        return found
 
-    def scan(self, folder: str, *, recursive: bool = True) -> Iterator[list[str]]:
+    def scan(self, folder: str, *, recursive: bool = True) -> Iterator[list[Located]]:
         return survey.find_files(folder, recursive=recursive, is_excluded=self.is_excluded)
 
     # Projects
@@ -103,9 +116,16 @@ class Catalogue:
             return self._toml_from(self.folders[0]) if self.folders else None
         return self._toml_from(os.path.dirname(key))
 
+    def forget_nearest(self) -> None:
+        self._nearest.clear()
+
     def _toml_from(self, folder: str) -> str | None:
         if folder not in self._nearest:
-            key, above = os.path.join(folder, paths.PROJECT_FILE), os.path.dirname(folder)
+            listed, above = paths.namesakes(folder, paths.PROJECT_FILE), os.path.dirname(folder)
+            # The list is sorted, so the name in small letters is the last.
+            key = os.path.join(
+                self._store.locator.folder_key(folder), listed[-1] if listed else paths.PROJECT_FILE
+            )
             if self.facts(key).type is FileType.MEF_TOML:
                 self._nearest[folder] = key
             else:
@@ -130,35 +150,56 @@ class Catalogue:
 
     def expand(self, project: Project, listed: Listed) -> list[str]:
         """The files that an entry of a project names. One without wildcards names its file, there or not."""
+        return [each.key for each in self._expand(project, listed)]
+
+    def respelt(self, project: Project, listed: Listed) -> str | None:
+        """The entry with its steps before any wildcard in the disk's letter case, if they are written in another."""
+        fixed = re.split(r"(?:^|[/\\])[^/\\]*[*?[]", listed.pattern)[0]
+        address = Address(project.document.key, fixed, False)
+        found = self._store.locate(address)
+        right = found and self._store.locator.respelt(address, is_missing=not os.path.exists(found.key))
+        return right + listed.pattern[len(fixed) :] if right else None
+
+    def _expand(self, project: Project, listed: Listed) -> list[Located]:
         folder = os.path.dirname(project.document.key)
         pattern = listed.pattern.replace("\\", "/")
-        literal = paths.key_of(os.path.join(folder, pattern))
+
+        def at(path: str) -> Located:
+            return self._store.locator.at(os.path.normpath(os.path.join(folder, path)))
+
+        literal = at(pattern)
         if (
             not is_pattern(pattern)
             or not paths.is_project_file(project.document.key)
-            or os.path.isfile(literal)
+            or os.path.isfile(literal.key)
         ):
             return [literal]
         import glob
 
-        found = {
-            paths.key_of(os.path.join(folder, each))
-            for each in glob.glob(pattern, root_dir=folder, recursive=True)
-        }
+        found = set(map(at, glob.glob(pattern, root_dir=folder, recursive=True)))
         matcher = paths.glob_matcher(pattern)
-        found.update(key for key in self._store.open_keys if matcher.fullmatch(paths.relative(key, folder)))
+        found.update(
+            at(key) for key in self._store.open_keys if matcher.fullmatch(paths.relative(key, folder))
+        )
         return sorted(
-            key for key in found if self.facts(key).type is FileType.MEF and not self.is_excluded(key)
+            each
+            for each in found
+            if self.facts(each.key).type is FileType.MEF and not self.is_excluded(each.key)
         )
 
-    def listed_models(self) -> list[ListedModel]:
+    def listed_models(self, projects: list[Located]) -> list[ListedModel]:
+        # A SCRAM project that is a symbolic link lists files from its own folder, and so counts as a file of its own.
+        is_link = self._store.locator.is_symbolic_link
+        keys = sorted({paths.route_of(each.route) if is_link(each) else each.key for each in projects})
         found = []
-        for project in filter(
-            None, map(self.in_force, self.of_type(FileType.MEF_TOML, FileType.SCRAM_PROJECT))
-        ):
+        for project in filter(None, map(self.in_force, keys)):
             for name, listed in project.listings:
-                files = dict.fromkeys(key for each in listed for key in self.expand(project, each))
-                found.append(ListedModel(project.document.key, name, list(filter(self.holds_mef, files))))
+                files = dict.fromkeys(file for each in listed for file in self._expand(project, each))
+                found.append(
+                    ListedModel(
+                        project.document.key, name, [each for each in files if self.holds_mef(each.key)]
+                    )
+                )
         return found
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Iterator
 
+from mef_lsp.model.links import Located
 from mef_lsp.workspace import paths
 from mef_lsp.workspace.catalogue import Catalogue
 from mef_lsp.workspace.store import FileStore, stamp_of
@@ -19,7 +20,7 @@ class Discovery:
         self.given_files: set[str] = set()  # named on the command line
         self._scanned: dict[str, bool] = {}  # folder: whether with its subfolders
         # Kept here, so that whoever needs the result can finish a scan that another has paused.
-        self._scan: Iterator[str | None] = iter(())
+        self._scan: Iterator[Located | None] = iter(())
 
     def start_over(self) -> None:
         self._scanned, self._scan = {}, iter(())
@@ -29,7 +30,7 @@ class Discovery:
             paths.is_within(key, folder) for folder, recursive in self._scanned.items() if recursive
         )
 
-    def steps(self) -> Iterator[str | None]:
+    def steps(self) -> Iterator[Located | None]:
         """Scan the folders that are due. Yields each file found, and None after each folder."""
         while True:
             scan = self._scan
@@ -43,7 +44,7 @@ class Discovery:
                 self._scanned[due[0]] = due[1]
                 self._scan = self._files_in(*due)
 
-    def _files_in(self, folder: str, recursive: bool) -> Iterator[str | None]:
+    def _files_in(self, folder: str, recursive: bool) -> Iterator[Located | None]:
         for found in self._catalogue.scan(folder, recursive=recursive):
             yield from found
             yield None
@@ -77,11 +78,12 @@ class Discovery:
             return [key] if paths.may_matter(key) else []
         found = {each for table in tables for each in table if paths.is_within(each, key)}
         if os.path.isdir(key) and self.covers(os.path.join(key, "*")):
-            found.update(filter(None, self._files_in(key, True)))
+            found.update(each.route for each in self._files_in(key, True) if each)
         return sorted(found)
 
     def changed_files(self) -> Iterator[list[str]]:
         """Compare the disk with what was read, in short steps."""
+        yield [each.route for each in self.moved_detours()]
         stamps = [*self._catalogue.stamps.items(), *self._store.stamps.items()]
         for start in range(0, len(stamps), _STAMPS_PER_STEP):
             batch = [
@@ -91,7 +93,12 @@ class Discovery:
             ]
             yield [key for key, stamp in batch if paths.is_on_disk(key) and stamp_of(key) != stamp]
 
-    def new_files(self) -> Iterator[list[str]]:
+    def moved_detours(self) -> set[Located]:
+        """The symbolic links that no longer lead where they did."""
+        return {each for each in self._store.locator.detours if paths.key_of(each.route) != each.key}
+
+    def new_files(self) -> Iterator[list[Located]]:
+        candidates = self._catalogue.candidates
         for folder, recursive in list(self._scanned.items()):
             for found in self._catalogue.scan(folder, recursive=recursive):
-                yield [key for key in found if key not in self._catalogue.candidates]
+                yield [each for each in found if each.route not in candidates.get(each.key, ())]

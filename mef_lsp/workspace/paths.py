@@ -4,21 +4,82 @@ from __future__ import annotations
 
 import os
 import re
+from collections.abc import Sequence
 from functools import lru_cache
-
-from mef_lsp.model.links import Address
 
 MEF_SUFFIXES = (".xml", ".mef", ".opsa")
 PROJECT_FILE = "mef.toml"
 
 
-def key_of(path: str) -> str:
-    """Absolute, with symbolic links resolved, and on Windows in the letter case that the disk has."""
+def key_of(path: str, spellings: dict[str, str] | None = None) -> str:
+    """Absolute, with symbolic links resolved, and spelt as the disk has it.
+
+    A mef.toml that is a symbolic link keeps its own place, since that is the folder which it governs.
+    """
+    folder, name = os.path.split(path)
     try:
-        real = os.path.realpath(path)
+        real = (
+            os.path.join(os.path.realpath(folder), name) if is_project_file(path) else os.path.realpath(path)
+        )
     except (OSError, ValueError):
         real = os.path.abspath(path)
-    return real[0].upper() + real[1:] if real[1:2] == ":" else real
+    return as_on_disk(real, {} if spellings is None else spellings)
+
+
+def as_on_disk(path: str, known: dict[str, str], *, is_guess: bool = False) -> str:
+    """An absolute path with each step spelt as its folder lists it. `known` remembers the answers.
+
+    With `is_guess`, that is done on a disk that heeds letter case too, for the steps that do not exist.
+    """
+    steps = []
+    while path not in known and (parts := os.path.split(path))[1]:
+        steps.append((path, parts[1]))
+        path = parts[0]
+    spelt = known.get(path) or (path[0].upper() + path[1:] if path[1:2] == ":" else path)
+    for path, name in reversed(steps):
+        # On Linux, this one look spares the listing.
+        may_differ = is_guess or not name.isascii() or os.path.lexists(os.path.join(spelt, name.swapcase()))
+        listed = namesakes(spelt, name) if may_differ else ()
+        if listed and name not in listed and (is_guess or os.path.lexists(os.path.join(spelt, name))):
+            name = listed[0]
+        spelt = known[path] = os.path.join(spelt, name)
+    return spelt
+
+
+def folded(name: str) -> str:
+    """Equal for the names that Windows or macOS takes for one: accents may be composed or not."""
+    if name.isascii():
+        return name.lower()
+    from unicodedata import normalize
+
+    return normalize("NFD", name).casefold()
+
+
+def namesakes(folder: str, name: str) -> Sequence[str]:
+    """The entries of a folder that have a name, in any letter case."""
+    try:
+        found = os.stat(folder)
+        # Some disks date a folder too coarsely to tell each change, so an entry that exists is looked for afresh.
+        listed = _listing(folder, found.st_ino, found.st_mtime_ns).get(folded(name), [])
+        if not listed and os.path.lexists(os.path.join(folder, name)):
+            return _listing.__wrapped__(folder).get(folded(name), [])
+    except (OSError, ValueError):
+        return ()
+    return listed
+
+
+@lru_cache(maxsize=64)
+def _listing(folder: str, *version: int) -> dict[str, list[str]]:
+    found: dict[str, list[str]] = {}
+    for name in sorted(os.listdir(folder)):
+        found.setdefault(folded(name), []).append(name)
+    return found
+
+
+def route_of(path: str) -> str:
+    """As `key_of`, but a file that is a symbolic link stays in its own folder, from which its links are read."""
+    folder, name = os.path.split(os.path.abspath(path))
+    return as_on_disk(os.path.join(key_of(folder), name), {})
 
 
 def is_on_disk(key: str) -> bool:
@@ -27,7 +88,8 @@ def is_on_disk(key: str) -> bool:
 
 
 def is_project_file(key: str) -> bool:
-    return os.path.basename(key) == PROJECT_FILE
+    """In any letter case, so that a team on Windows and its CI on Linux have the same settings."""
+    return key[-8:].lower() == PROJECT_FILE == os.path.basename(key).lower()
 
 
 def may_matter(path: str) -> bool:
@@ -44,45 +106,6 @@ def relative(key: str, folder: str) -> str:
         return os.path.relpath(key, folder).replace(os.sep, "/") if is_on_disk(key) and folder else key
     except ValueError:
         return key
-
-
-class BadAddressError(Exception):
-    """The argument says what is wrong, in words that follow the path."""
-
-
-def locate(address: Address, folders: dict[str, str] | None = None) -> str:
-    """The key of the file that a link names. `folders` remembers the keys of folders, for the next link."""
-    path = address.path.replace("\\", "/")
-    if not path:
-        raise BadAddressError("is empty; give the path of a MEF file")
-    is_file_uri = path[:5].lower() == "file:"
-    if is_file_uri:
-        path = re.sub(r"(?i)^file:(//(localhost)?(?=/))?(/(?=[a-z]:))?", "", path)
-    elif re.match(r"[A-Za-z][A-Za-z0-9+.-]+://", path):
-        raise BadAddressError("is a URL, and only local files are read; save it beside the model")
-    # Merely looking at a share makes Windows sign in to its host.
-    if path.startswith("//") and not address.base.replace("\\", "/").lower().startswith(_share(path)):
-        raise BadAddressError("is on another machine, and only local files are read; use a relative path")
-    if not os.path.isabs(path) and not is_on_disk(address.base):
-        raise BadAddressError("is relative to a file that is not saved yet; save this file first")
-    joined = os.path.join(os.path.dirname(address.base), path)
-    if "%" in path and (address.is_uri or is_file_uri):
-        from urllib.parse import unquote
-
-        unescaped = os.path.join(os.path.dirname(address.base), unquote(path))
-        if not unquote(path).replace("\\", "/").startswith("//") and not os.path.exists(joined):
-            joined = unescaped
-    folder, name = os.path.split(joined)
-    # On Windows the last part must be resolved too, for its letter case.
-    if folders is None or os.name == "nt" or name in ("", ".", "..") or os.path.islink(joined):
-        return key_of(joined)
-    if folder not in folders:
-        folders[folder] = key_of(folder)
-    return os.path.join(folders[folder], name)
-
-
-def _share(path: str) -> str:
-    return "/".join(path.lower().split("/")[:3]) + "/"
 
 
 @lru_cache(maxsize=256)

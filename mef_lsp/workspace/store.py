@@ -5,12 +5,13 @@ from __future__ import annotations
 import os
 import stat
 
-from mef_lsp.model.links import Address
+from mef_lsp.model.links import Address, Located
 from mef_lsp.model.plain import MEF_DIALECT
 from mef_lsp.syntax.document import Document, Inherited
 from mef_lsp.syntax.encoding import decode
 from mef_lsp.syntax.limits import FILE_TOO_LARGE, MAX_FILE_BYTES
 from mef_lsp.workspace import paths
+from mef_lsp.workspace.locator import BadAddressError, Locator
 
 Stamp = tuple[int, int, int, int] | None
 
@@ -62,8 +63,7 @@ class FileStore:
         self.stamps: dict[str, Stamp] = {}
         self._documents: dict[str, Document] = {}
         self._unreadable: dict[str, str] = {}
-        self._located: dict[Address, str] = {}
-        self._folders: dict[str, str] = {}
+        self.locator = Locator()
         self._entity_owners: dict[str, str] = {}
         self._variants: dict[tuple[str, str], Document] = {}
 
@@ -82,18 +82,23 @@ class FileStore:
     def why_unreadable(self, key: str) -> str | None:
         return None if self.document(key) else self._unreadable[key]
 
-    def locate(self, address: Address) -> str:
-        if address not in self._located:
-            if len(self._located) > 100_000:
-                self._located.clear()
-                self._folders.clear()
-            self._located[address] = paths.locate(address, self._folders)
-        return self._located[address]
+    def key_at(self, route: str) -> str:
+        return self.locator.at(route).key
+
+    def locate(self, address: Address) -> Located | None:
+        try:
+            return self.locator.locate(address)
+        except BadAddressError:
+            return None
+
+    def respelt(self, address: Address) -> str | None:
+        found = self.locate(address)
+        return self.locator.respelt(address, is_missing=found.key in self._unreadable) if found else None
 
     def linked(self, address: Address, entity_of: Document | None) -> Document | str:
         try:
-            key = self.locate(address)
-        except paths.BadAddressError as error:
+            key = self.locator.locate(address).key
+        except BadAddressError as error:
             return str(error)
         document = self.document(key)
         if document is None:
@@ -173,13 +178,13 @@ class FileStore:
         self.open_keys.discard(key)
         self.reload(key)
 
-    def reload(self, key: str) -> None:
-        """Read a file again, if it was ever read and no buffer overrides it."""
-        self._located.clear()
-        self._folders.clear()
+    def reload(self, *keys: str) -> None:
+        """Look at the disk afresh, and read again those of the files that were ever read and have no buffer."""
+        self.locator.forget()
         self._note_reload()
-        if key not in self.open_keys and (key in self._documents or key in self._unreadable):
-            self._load(key)
+        for key in keys:
+            if key not in self.open_keys and (key in self._documents or key in self._unreadable):
+                self._load(key)
 
     def keep_only(self, keys: set[str]) -> None:
         """Free the documents that no model needs any more."""

@@ -5,11 +5,12 @@ from __future__ import annotations
 import os
 import re
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from enum import Enum, auto
 from typing import NamedTuple
 
 from mef_lsp.model.kinds import ROOT_TAGS
-from mef_lsp.model.links import Address, address_of
+from mef_lsp.model.links import Address, Located, address_of
 from mef_lsp.model.plain import MEF_DIALECT
 from mef_lsp.syntax.doctype import skip_doctype
 from mef_lsp.syntax.document import Document
@@ -34,9 +35,9 @@ class FileType(Enum):
 
 class FileFacts(NamedTuple):
     type: FileType
-    links: tuple[str, ...] = ()
+    links: tuple[Address, ...] = ()
     # Declared here, and perhaps used in a fragment, which cannot be read without this file.
-    other_entities: tuple[str, ...] = ()
+    other_entities: tuple[Address, ...] = ()
 
 
 def root_tag(text: str) -> str | None:
@@ -69,29 +70,20 @@ def file_type(key: str, text: str) -> FileType:
     return FileType.MEF if is_mef else FileType.OTHER
 
 
-def _with_links(kind: FileType, document: Document, store: FileStore) -> FileFacts:
-    def located(addresses: list[Address | None]) -> tuple[str, ...]:
-        keys = []
-        for address in filter(None, addresses):
-            try:
-                keys.append(store.locate(address))
-            except paths.BadAddressError:
-                continue
-        return tuple(dict.fromkeys(keys))
-
-    declared: list[Address | None] = []
+def _with_links(kind: FileType, document: Document) -> FileFacts:
+    declared = []
     if any(link.tag == ENTITY_TAG for link in document.links):
         own = [each for each in document.entities.values() if each.declared_in == document.key]
-        declared = [Address(each.declared_in, each.system or "", True) for each in own]
+        declared = [Address(each.declared_in, each.system, True) for each in own if each.system]
     links = [address_of(link) for link in document.links if link.get("parse") != "text"]
-    return FileFacts(kind, located(links), located(declared))
+    return FileFacts(kind, tuple(dict.fromkeys(filter(None, links))), tuple(declared))
 
 
 def facts_of(key: str, store: FileStore, *, is_linked: bool) -> FileFacts:
     """Unless it `is_linked`, a file that is not MEF is read no further than its root tag."""
     if (document := store.loaded(key)) is not None and (document.text or not document.refusal):
         kind = file_type(key, document.text)
-        return _with_links(kind, document, store) if kind is FileType.MEF or is_linked else FileFacts(kind)
+        return _with_links(kind, document) if kind is FileType.MEF or is_linked else FileFacts(kind)
     try:
         data, is_whole = read_bytes(key, _HEAD_BYTES)
         head = decode(data).text
@@ -112,32 +104,46 @@ def facts_of(key: str, store: FileStore, *, is_linked: bool) -> FileFacts:
         return FileFacts(kind)
     # A short file that links others is most often a model's root, and is kept so that it is parsed once.
     kept = store.document(key) if len(data) <= _HEAD_BYTES else None
-    return _with_links(kind, kept or Document(key, text, MEF_DIALECT), store)
+    return _with_links(kind, kept or Document(key, text, MEF_DIALECT))
 
 
-def find_files(folder: str, *, recursive: bool, is_excluded: Callable[[str], bool]) -> Iterator[list[str]]:
-    """The keys of the files that may matter, one folder at a time."""
-    pending, seen = [folder], {folder}
+def find_files(
+    folder: str, *, recursive: bool, is_excluded: Callable[[str], bool]
+) -> Iterator[list[Located]]:
+    """The files that may matter, one folder at a time. Those in a linked folder come by both routes."""
+    pending, seen = [Located(folder, folder)], {folder}
     while pending:
         found = []
-        try:
-            with os.scandir(pending.pop()) as entries:
-                for entry in entries:
-                    is_link = entry.is_symlink()
-                    if entry.is_dir():
-                        if not recursive or entry.name.startswith(".") or entry.name in _SKIPPED_FOLDERS:
-                            continue
-                        real = paths.key_of(entry.path) if is_link else entry.path
-                        # A link to a folder above would pull in all that lies beside the workspace.
-                        if (
-                            real not in seen
-                            and not paths.is_within(folder, real)
-                            and not is_excluded(entry.path)
-                        ):
-                            seen.add(real)
-                            pending.append(real)
-                    elif paths.may_matter(entry.name):
-                        found.append(paths.key_of(entry.path) if is_link else entry.path)
-        except OSError:
-            pass
+        route, real = pending.pop()
+        with suppress(OSError), os.scandir(real) as entries:
+            for entry in entries:
+                is_folder = entry.is_dir()
+                if not (
+                    recursive and not is_skipped(entry.name) if is_folder else paths.may_matter(entry.name)
+                ):
+                    continue
+                path = entry.path if route == real else os.path.join(route, entry.name)
+                key = paths.key_of(entry.path) if _is_link(entry) else entry.path
+                if not is_folder:
+                    found.append(Located(path, key))
+                # A link to a folder above would pull in all that lies beside the workspace.
+                elif not paths.is_within(folder, key) and not is_excluded(path):
+                    if key not in seen:
+                        seen.add(key)
+                        pending.append(Located(key, key))
+                    # Each link is followed once, so a ring of them ends.
+                    if path != key and (key == entry.path or entry.path not in seen):
+                        seen.add(entry.path)
+                        pending.append(Located(path, key))
         yield found
+
+
+def is_skipped(folder_name: str) -> bool:
+    return folder_name.startswith(".") or folder_name in _SKIPPED_FOLDERS
+
+
+def _is_link(entry: os.DirEntry[str]) -> bool:
+    """Windows' junctions are not symbolic links to Python."""
+    return entry.is_symlink() or (
+        os.name == "nt" and bool(getattr(entry.stat(follow_symlinks=False), "st_reparse_tag", 0))
+    )

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
 
+from mef_lsp.model.links import Located
 from mef_lsp.model.model import Model
 from mef_lsp.syntax.document import Document
 from mef_lsp.workspace import paths
@@ -27,7 +28,7 @@ class Workspace:
         self.built_models = self.dropped_models = 0  # tallies for whoever manages memory
         self.before_indexing: Callable[[ModelPlan], None] = lambda plan: None
         self._joined: ListedModel | None = None
-        self._membership = Membership(lambda key: self.catalogue.facts(key, is_linked=True))
+        self._membership = Membership(lambda key: self.catalogue.facts(key, is_linked=True), self.store)
         self._plans: list[ModelPlan] | None = None
         self._plans_by_file: dict[str, list[ModelPlan]] = {}
         self._by_type: dict[FileType, list[str]] = {}
@@ -35,6 +36,7 @@ class Workspace:
         self._excluded: dict[str, bool] = {}
         self._models: dict[tuple[str, str], Model] = {}
         self._origins: dict[Model, str] = {}
+        self._open_routes: dict[str, str] = {}
         self._edited: set[str] = set()
         self._discovery = Discovery(self.store, self.catalogue)
         self._has_closed = False
@@ -50,7 +52,7 @@ class Workspace:
     def set_folders(self, folders: Iterable[str]) -> None:
         """The folders are scanned by `discover`."""
         self.catalogue.folders = list(folders)
-        self.catalogue.candidates = set(self.store.open_keys)
+        self.catalogue.candidates = {key: {route} for key, route in self._open_routes.items()}
         self._invalidate(rescan=True)
 
     def set_editor_choices(self, choices: Choices) -> None:
@@ -59,22 +61,26 @@ class Workspace:
         self.catalogue.editor_choices = choices
         self._settings = {}
 
-    def add_file(self, key: str) -> None:
+    def add_file(self, route: str) -> None:
         """Consider a file that no scan may find, with the project that it lies in."""
-        self._discovery.given_files.add(key)
-        self._consider(key)
+        self._discovery.given_files.add(route)
+        self._consider(self.store.locator.at(route))
 
-    def _consider(self, key: str) -> None:
-        self.catalogue.candidates.add(key)
+    def _consider(self, file: Located) -> None:
+        self.catalogue.candidates.setdefault(file.key, set()).add(file.route)
+        if file.route != file.key:
+            self.store.locator.at(file.route)  # so that it is among the detours
         self._invalidate()
 
-    def join(self, keys: list[str], origin: str) -> None:
+    def join(self, routes: list[str], origin: str) -> None:
         """Take these files as one model, and no others. It has the settings of the file `origin`."""
-        self._joined = ListedModel(origin, "the given files", keys)
+        self._joined = ListedModel(origin, "the given files", list(map(self.store.locator.at, routes)))
         self._invalidate()
 
-    def open(self, key: str, text: str) -> Document:
-        self._consider(key)
+    def open(self, key: str, text: str, route: str | None = None) -> Document:
+        """`route` is the symbolic link through which the editor has opened the file, if there is one."""
+        self._open_routes[key] = route or key
+        self._consider(Located(route or key, key))
         self._edited.add(key)
         return self.store.open(key, text)
 
@@ -88,42 +94,70 @@ class Workspace:
 
     def close(self, key: str) -> None:
         self.store.close(key)
+        route = self._open_routes.pop(key, key)
         self._edited.add(key)
         self._has_closed = True
-        if not self._discovery.covers(key):
-            self.catalogue.candidates.discard(key)
-            self._invalidate()
+        if not self._discovery.covers(route):
+            self._disregard(Located(route, key))
+
+    def _disregard(self, file: Located) -> None:
+        routes = self.catalogue.candidates.get(file.key, set())
+        routes.discard(file.route)
+        if not routes:
+            self.catalogue.candidates.pop(file.key, None)
+        self._invalidate()
 
     def changed_on_disk(self, keys: Iterable[str]) -> None:
         """Files or whole folders were created, changed or deleted."""
-        files = [each for key in keys for each in self._discovery.files_at(key)]
-        for key in files:
-            self.store.reload(key)
-            self._edited.add(key)
-            if key not in self.catalogue.candidates and paths.may_matter(key) and self._discovery.covers(key):
-                self._consider(key)
-        if any(map(paths.is_project_file, files)):
+        routes = dict.fromkeys(each for key in keys for each in self._discovery.files_at(key))
+        moved = self._discovery.moved_detours()
+        if not routes and not moved:
+            return
+        self.store.reload(*routes)
+        files = list(map(self.store.locator.at, routes))
+        self._edited.update(routes)
+        # On Windows, a file that changes only its letter case looks like a new one beside an unchanged old one.
+        spellings = set(map(paths.folded, routes))
+        namesakes = [key for key in self.catalogue.candidates if paths.folded(key) in spellings]
+        if moved or any(self.store.key_at(path) != path for path in (*routes, *namesakes)):
+            self._follow_detours(moved)
+        for file in files:
+            is_known = file.route in self.catalogue.candidates.get(file.key, ())
+            if not is_known and paths.may_matter(file.route) and self._discovery.covers(file.route):
+                self._consider(file)
+        if any(map(paths.is_project_file, routes)):
             # Its exclusions may have kept folders from being scanned.
             self._invalidate(rescan=True)
+
+    def _follow_detours(self, moved: set[Located]) -> None:
+        """Some paths lead to other files than they did, or the disk spells them otherwise."""
+        self.store.locator.detours -= moved
+        for key, routes in list(self.catalogue.candidates.items()):
+            for route in list(routes):
+                if (now := self.store.locator.at(route)) != (route, key):
+                    self._disregard(Located(route, key))
+                    self._consider(now)
+        self.catalogue.forget_nearest()
+        self._invalidate(rescan=True)
 
     def find_changes(self) -> Iterator[list[str]]:
         """Look at the disk in short steps, each giving files to pass to `changed_on_disk`."""
         yield from self._discovery.changed_files()
         for found in self._discovery.new_files():
-            for key in found:
-                self._consider(key)
-            yield found
+            for file in found:
+                self._consider(file)
+            yield [file.key for file in found]
 
     # Finding models
 
     def discover(self) -> Iterator[None]:
         """Survey the folders that are due, in short steps."""
         self._take_edits()
-        for key in self._discovery.steps():
-            if key is not None:
-                self._consider(key)
-                if not self.catalogue.is_excluded(key):
-                    self.catalogue.facts(key)
+        for file in self._discovery.steps():
+            if file is not None:
+                self._consider(file)
+                if not self.catalogue.is_excluded(file.route):
+                    self.catalogue.facts(file.key)
             yield
 
     def _take_edits(self) -> None:
@@ -139,13 +173,15 @@ class Workspace:
         if self._plans is None:
             for _ in self.discover():
                 pass
-            self._by_type = {kind: self.catalogue.of_type(kind) for kind in FileType}
+            found = self.catalogue.by_type()
+            self._by_type = {kind: list(dict.fromkeys(each.key for each in found[kind])) for kind in found}
             if self._joined:
                 self._plans = self._membership.plans([self._joined], [])
             else:
-                self._plans = self._membership.plans(
-                    self.catalogue.listed_models(), self._by_type[FileType.MEF]
+                listed = self.catalogue.listed_models(
+                    found[FileType.MEF_TOML] + found[FileType.SCRAM_PROJECT]
                 )
+                self._plans = self._membership.plans(listed, found[FileType.MEF])
             self._plans_by_file, self._excluded = {}, {}
             self.outsiders.revision += 1  # other files may now lie outside a model
             for plan in self._plans:
@@ -169,7 +205,16 @@ class Workspace:
         self.plans()
         found = self._plans_by_file.get(key, [])
         if not found and key in self.store.open_keys and self.catalogue.facts(key).type is FileType.MEF:
-            return self._membership.plans([], [key])
+            return self._membership.plans([], [Located(self._open_routes.get(key, key), key)])
+        return found
+
+    def routes(self) -> dict[str, set[str]]:
+        """Where the models see each of their files: in its own place, or in that of a symbolic link to it."""
+        found: dict[str, set[str]] = {}
+        for plan in self.plans():
+            for file in self._membership.reach(map(Located, plan.routes, plan.roots)):
+                is_link = self.store.locator.is_symbolic_link(file)
+                found.setdefault(file.key, set()).add(paths.route_of(file.route) if is_link else file.key)
         return found
 
     # Models
@@ -178,10 +223,10 @@ class Workspace:
         model = self._models.get(plan.identity)
         if model is None:
             self.before_indexing(plan)
-            model = self._models[plan.identity] = Model(plan.name, plan.roots, self.store)
+            model = self._models[plan.identity] = Model(plan.name, plan.routes, self.store)
             self._origins[model] = plan.origin
             self.built_models += 1
-        model.name, model.roots = plan.name, plan.roots
+        model.name, model.routes = plan.name, plan.routes
         try:
             model.update()
         except Exception:

@@ -1,9 +1,12 @@
 import os
+import shutil
+import subprocess
 
 import pytest
 
 from mef_lsp.features.rename.files import follow_moves
 from tests.support.editing import changed_files
+from tests.support.verdicts import errors, scram_loads
 
 XI = 'xmlns:xi="http://www.w3.org/2001/XInclude"'
 EMPTY = "<opsa-mef/>"
@@ -47,16 +50,29 @@ def test_each_kind_of_link_follows_in_its_own_manner(project, link, old, new):
     assert moved(project, files, {"data/a.xml": "new data/R&D.xml"}) == {"main.xml": link.format(new)}
 
 
-def test_a_link_with_plain_spaces_keeps_them_and_escapes_the_rest(project):
+def test_a_link_with_plain_spaces_becomes_a_uri(project):
     link = f'<opsa-mef {XI}><xi:include href="{{}}"/></opsa-mef>'
     files = {"main.xml": link.format("my data.xml"), "my data.xml": "<model-data/>"}
-    assert moved(project, files, {"my data.xml": "data #2.xml"}) == {"main.xml": link.format("data %232.xml")}
+    assert moved(project, files, {"my data.xml": "data #2.xml"}) == {
+        "main.xml": link.format("data%20%232.xml")
+    }
 
 
-def test_an_entity_escapes_the_letters_that_the_encoding_lacks(project):
-    link = '<?xml version="1.0" encoding="ascii"?><!DOCTYPE opsa-mef [<!ENTITY e SYSTEM "{}">]><opsa-mef>&e;</opsa-mef>'
-    files = {"main.xml": link.format("a.xml"), "a.xml": "<model-data/>"}
-    assert moved(project, files, {"a.xml": "ü.xml"}) == {"main.xml": link.format("%C3%BC.xml")}
+@pytest.mark.parametrize("name", ["Süd.xml", "a:b 100%.xml", "泵/x[1]'+&.xml"])
+def test_a_new_path_is_a_uri_that_every_tool_reads(project, name):
+    if os.name == "nt" and ":" in name:
+        pytest.skip("no such name on Windows")
+    text = f"<!DOCTYPE opsa-mef [<!ENTITY e SYSTEM 'a.xml'>]><opsa-mef {XI}><xi:include href='a.xml'/>&e;</opsa-mef>"
+    files = {"main.xml": text, "a.xml": "<model-data/>"}
+    after = project({**moved(project, files, {"a.xml": name}), name: files["a.xml"]}, profile="scram")
+    assert errors(after) == []
+    if scram := shutil.which("scram"):
+        assert scram_loads(scram, after.key("main.xml"))
+    if shutil.which("xmllint"):
+        output = subprocess.run(
+            ["xmllint", "--noent", "--xinclude", after.key("main.xml")], capture_output=True
+        )
+        assert (output.stdout.count(b"<model-data"), output.stderr) == (2, b"")
 
 
 def test_a_moved_folder_keeps_its_inner_links_and_mends_its_outer_ones(project):

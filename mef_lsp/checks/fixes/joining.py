@@ -33,7 +33,7 @@ def clashes(workspace: Workspace, model: Model, brought: frozenset[str]) -> bool
 
 def require_sound_join(workspace: Workspace, model: Model, key: str, wanting: Node) -> None:
     """Indexes the joined model. The reference `wanting` must resolve in it, and no other may suffer."""
-    alone, joined = Model("", [key], workspace.store), Model("", [*model.roots, key], workspace.store)
+    alone, joined = Model("", [key], workspace.store), Model("", [*model.routes, key], workspace.store)
     alone.update()
     joined.update()
     if not all(joined.target(placed.node, placed.scope) for placed in joined.placements(wanting)):

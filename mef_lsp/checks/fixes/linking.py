@@ -17,6 +17,7 @@ from mef_lsp.edits.sharing import Sharing
 from mef_lsp.edits.spots import Spot, model_roots
 from mef_lsp.edits.values import as_uri_path, escaped
 from mef_lsp.model.kinds import ANNOTATION_TAGS, MODEL_TAGS
+from mef_lsp.model.links import Located
 from mef_lsp.model.model import Model
 from mef_lsp.syntax.document import Document
 from mef_lsp.syntax.tree import XINCLUDE_TAG, Node, Span
@@ -35,7 +36,7 @@ def link_outside_file(fixing: Fixing) -> Actions:
     key, model, workspace = finding.outside_file, fixing.model, sharing.workspace
     if key is None or not paths.is_on_disk(key):
         return
-    brought = Membership(workspace.catalogue.facts).reach([key])
+    brought = Membership(workspace.catalogue.facts, workspace.store).keys_reached([Located(key, key)])
     if clashes(workspace, model, brought):
         return
     size = sum(map(workspace.catalogue.size_of, brought)) + sum(
@@ -71,7 +72,7 @@ def _includes(
             continue
         if not any(clashes(sharing.workspace, each, brought) for each in others):
             place = "" if home == document.key else f" in {os.path.basename(home)}"
-            title = f"Include {paths.relative(key, os.path.dirname(home))}{place}"
+            title = f"Include {paths.relative(key, os.path.dirname(model.route_to(home)))}{place}"
             yield Action(title, partial(_including, sharing, model, root, key))
 
 
@@ -88,7 +89,7 @@ def _including(sharing: Sharing, model: Model, root: Node, key: str) -> Change:
     links = [each for each in root.children if each.tag in ("include", XINCLUDE_TAG)]
     first = next((each for each in root.children if each.tag not in ANNOTATION_TAGS), None)
     spot = Spot(links[-1]) if links else Spot(first, is_before=True) if first else Spot(root, is_inside=True)
-    layout, path = spot.layout(), paths.relative(key, os.path.dirname(document.key))
+    layout, path = spot.layout(), paths.relative(key, os.path.dirname(model.route_to(document.key)))
     habit = links or [link.node for link in model.links]
     if workspace.settings_of(model).profile != "scram" and not (habit and habit[-1].tag == XINCLUDE_TAG):
         link = layout.element("include", {"file": path})
@@ -113,7 +114,7 @@ def _listing(workspace: Workspace, plan: ModelPlan, key: str) -> Actions:
     is_listed = bool(plan.identity[1])
     owner = plan.origin if is_listed else workspace.catalogue.nearest_toml(plan.origin)
     if owner is None:
-        folder = os.path.commonpath([os.path.dirname(each) for each in (*plan.roots, key)])
+        folder = os.path.commonpath([os.path.dirname(each) for each in (*plan.routes, key)])
         text = _model_table(plan, key, folder, [])
         newline = getattr(workspace.store.loaded(plan.origin), "newline", "\n")
         change = Change([], {os.path.join(folder, paths.PROJECT_FILE): text.replace("\n", newline)})
@@ -149,7 +150,7 @@ def _model_table(plan: ModelPlan, key: str, folder: str, taken: list[str]) -> st
     name = os.path.splitext(os.path.basename(plan.origin))[0]
     while name in taken:
         name += "2"
-    files = ", ".join(toml_string(paths.relative(each, folder)) for each in (*plan.roots, key))
+    files = ", ".join(toml_string(paths.relative(each, folder)) for each in (*plan.routes, key))
     return f"[[model]]\nname = {toml_string(name)}\nfiles = [{files}]\n"
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import re
 
+from mef_lsp.edits.values import as_uri_path
 from mef_lsp.features.completion.items import Category, Completion, Field, Item, Request
 from mef_lsp.features.completion.names import MOST_NAMES
 from mef_lsp.features.completion.search import natural_order
@@ -15,7 +16,6 @@ _SYSTEM_PATH = re.compile(r"""<!ENTITY\s+[^\s<>]+\s+SYSTEM\s+(["'])([^"'<>\r\n]*
 _REST_OF_PATH = re.compile(r"""[^"'<>\r\n]*""")
 _ENTITY_BEFORE = re.compile(r"&([\w.-]*)\Z")
 _ENTITY_AFTER = re.compile(r"([\w.-]*;)?")
-_URI_ESCAPES = str.maketrans({" ": "%20", "%": "%25", "#": "%23", "?": "%3F"})
 _LINKED_SUFFIXES = (*MEF_SUFFIXES, ".ent")
 _REACH = 500
 
@@ -27,8 +27,10 @@ def path_completion(request: Request, field: Field, *, is_uri: bool) -> Completi
     query = field.typed.lower()
     own_name = "" if head.strip("./\\") or ".." in head else os.path.basename(request.document.key)
     entries = [
-        (name.translate(_URI_ESCAPES) if is_uri else name, is_folder)
-        for name, is_folder in request.read_folder(Address(request.document.key, head or ".", is_uri))
+        (as_uri_path(name) if is_uri else name, is_folder)
+        for name, is_folder in request.read_folder(
+            Address(request.model.route_to(request.document.key), head or ".", is_uri)
+        )
         if not name.startswith(".")
         and (is_folder or (name.lower().endswith(_LINKED_SUFFIXES) and name != own_name))
     ]

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterator, Mapping
-from urllib.parse import quote, unquote
 
 from mef_lsp.edits.change import Change, Edit
 from mef_lsp.edits.listings import TomlPath, add_after, entries, toml_string
@@ -15,14 +14,16 @@ from mef_lsp.syntax.tree import ENTITY_TAG, FROM_ENTITY, Span
 from mef_lsp.workspace import paths
 from mef_lsp.workspace.catalogue import is_pattern
 from mef_lsp.workspace.projects import Listed, Project
+from mef_lsp.workspace.store import FileStore
 from mef_lsp.workspace.survey import FileType
 from mef_lsp.workspace.workspace import Workspace
 
 
 class _Moves:
-    def __init__(self, moves: Mapping[str, str]) -> None:
+    def __init__(self, moves: Mapping[str, str], store: FileStore) -> None:
         # The last part is not resolved: renaming a symbolic link leaves its target where it is.
-        self._moves = {_own_key(old): _own_key(new) for old, new in moves.items()}
+        self._moves = {paths.route_of(old): _new_route(new) for old, new in moves.items()}
+        self._store = store
 
     def after(self, key: str) -> str:
         step = key
@@ -34,17 +35,13 @@ class _Moves:
     def path(self, address: Address) -> str | None:
         """How the path must be written afterwards, in the same manner. None if it can stay."""
         written = address.path
-        try:
-            real = paths.locate(address)
-        except paths.BadAddressError:
+        located = self._store.locate(address)
+        if located is None:
             return None
+        target, real = located
         plain = written.replace("\\", "/")
         is_file_uri = plain[:5].lower() == "file:"
         is_uri = address.is_uri or is_file_uri
-        spelt = os.path.normpath(
-            os.path.join(os.path.dirname(address.base), unquote(plain) if is_uri else plain)
-        )
-        target = spelt if not is_file_uri and paths.key_of(spelt) == real else real
         if self.after(target) == target and self.after(real) != real:
             target = real
         base, moved = self.after(address.base), self.after(target)
@@ -60,24 +57,25 @@ class _Moves:
                 return None
             path = "./" + path if plain.startswith("./") and not path.startswith("..") else path
         if is_uri:
-            keeps_spaces = " " in plain and "%" not in plain
-            path = " ".join(map(as_uri_path, path.split(" "))) if keeps_spaces else as_uri_path(path)
+            path = as_uri_path(path)
         if is_file_uri:
             return "file:///" + path.lstrip("/")
-        path = path.replace("/", "\\") if "\\" in written and "/" not in written else path
+        path = path.replace("/", "\\") if "\\" in written and "/" not in written and not is_uri else path
         return None if path == written else path
 
 
-def _own_key(path: str) -> str:
+def _new_route(path: str) -> str:
+    """Not spelt as the disk has it, since the new name may differ from the old in nothing but letter case."""
     folder, name = os.path.split(os.path.normpath(path))
     return os.path.join(paths.key_of(folder), name)
 
 
 def follow_moves(workspace: Workspace, renamed: Mapping[str, str]) -> Change:
     """The edits to make before the files or folders in `renamed` go from their old paths to their new ones."""
-    moves, catalogue = _Moves(renamed), workspace.catalogue
+    moves, catalogue = _Moves(renamed, workspace.store), workspace.catalogue
     edits: list[Edit] = []
-    known = {key for plan in workspace.plans() for key in plan.files} | catalogue.candidates
+    known = {key for plan in workspace.plans() for key in plan.files} | catalogue.candidates.keys()
+    routes = workspace.routes()
     for key in sorted(filter(paths.is_on_disk, known)):
         facts = catalogue.facts(key)
         if facts.type in (FileType.MEF_TOML, FileType.SCRAM_PROJECT):
@@ -90,18 +88,20 @@ def follow_moves(workspace: Workspace, renamed: Mapping[str, str]) -> Change:
             facts.links or facts.other_entities or workspace.store.loaded(key) or moves.after(key) != key
         )
         if is_ours and may_link and (document := workspace.store.document(key)):
-            edits += _in_links(workspace, document, moves)
+            edits += _in_links(workspace, document, routes.get(key, {key}), moves)
     return Change(edits)
 
 
-def _in_links(workspace: Workspace, document: Document, moves: _Moves) -> Iterator[Edit]:
+def _in_links(workspace: Workspace, document: Document, routes: set[str], moves: _Moves) -> Iterator[Edit]:
+    def is_sound(address: Address) -> bool:
+        target = workspace.store.locate(address)
+        return target is not None and (os.path.exists(target.key) or target.key in workspace.store.open_keys)
+
     def followed(address: Address | None) -> str | None:
-        # A broken link is left alone: the move may be what mends it.
-        path = address and moves.path(address)
-        if not address or not path:
-            return None
-        target = paths.locate(address)
-        return path if os.path.exists(target) or target in workspace.store.open_keys else None
+        """A broken link is left alone: the move may be what mends it. So is one on which the routes disagree."""
+        readings = [address.from_file(route, document.key) for route in routes] if address else []
+        new_paths = {moves.path(each) for each in readings if is_sound(each)}
+        return new_paths.pop() if len(new_paths) == 1 else None
 
     for link in document.links:
         if link.tag != ENTITY_TAG and not link.flags & FROM_ENTITY and (path := followed(address_of(link))):
@@ -111,11 +111,7 @@ def _in_links(workspace: Workspace, document: Document, moves: _Moves) -> Iterat
             entity.declared_in == document.key and document.text[entity.start : entity.end] == entity.system
         )
         if is_own and (path := followed(Address(document.key, entity.system or "", True))):
-            # A character reference means nothing here, so a letter that the encoding lacks is escaped as in a URI.
-            letters = (
-                each if each.isascii() or escaped(document, each) == each else quote(each) for each in path
-            )
-            yield Edit(Span(document, entity.start, entity.end), "".join(letters))
+            yield Edit(Span(document, entity.start, entity.end), path)
     # SCRAM looks for a library from the folder of the file that declares it.
     for top in document.root.children[:1]:
         for node in top.children:
@@ -130,7 +126,7 @@ def _in_scram_project(workspace: Workspace, project: Project, moves: _Moves) -> 
     for listing in project.listings:
         for written, span in listing.files:
             if path := moves.path(Address(document.key, written, False)):
-                is_cdata = document.text[: span.start].rstrip().endswith("<![CDATA[")
+                is_cdata = document.text[max(0, span.start - 200) : span.start].rstrip().endswith("<![CDATA[")
                 yield Edit(span, path if is_cdata else escaped(document, path, ""))
 
 

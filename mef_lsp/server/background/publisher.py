@@ -157,7 +157,10 @@ class Publisher:
         uri, version = self._server.uris.uri(key), buffer.version if buffer else None
         before = self._published.get(key) or _Published(uri, None, [], [])
         if before.uri != uri and before.diagnostics and before.uri not in self._server.buffers.by_uri:
-            self._server.client.publish(before.uri, None, [])
+            # Unless a changed symbolic link has given that URI to another file.
+            is_taken = any(each.uri == before.uri and each is not before for each in self._published.values())
+            if not is_taken:
+                self._server.client.publish(before.uri, None, [])
         diagnostics = before.diagnostics
         if findings is not before.findings:
             diagnostics = DiagnosticWriter(self._server.convert).serialised(findings)

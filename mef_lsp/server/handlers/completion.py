@@ -19,15 +19,16 @@ from mef_lsp.server.lsp import completion, custom
 from mef_lsp.server.lsp.convert import Json
 from mef_lsp.server.server import MefServer, View
 from mef_lsp.workspace import paths
+from mef_lsp.workspace.locator import BadAddressError, Locator
 
 _MOST_FOLDER_ENTRIES = 20_000
 
 
 def read_folder(address: Address) -> Iterator[tuple[str, bool]]:
     try:
-        with os.scandir(paths.locate(address)) as entries:
+        with os.scandir(Locator().locate(address).key) as entries:
             yield from ((entry.name, entry.is_dir()) for entry in islice(entries, _MOST_FOLDER_ENTRIES))
-    except (OSError, ValueError, paths.BadAddressError):
+    except (OSError, ValueError, BadAddressError):
         return
 
 

@@ -31,6 +31,11 @@ def uri_of(path: str, *, windows: bool = os.name == "nt") -> str:
     return f"file:{escaped}" if escaped.startswith("//") else f"file:///{escaped.lstrip('/')}"
 
 
+def _key_now(uri: str) -> str:
+    path = path_of(uri)
+    return uri if path is None else paths.key_of(path)
+
+
 class Uris:
     """Answers in the client's own spelling: of the file if it has named it, else of a folder above."""
 
@@ -43,11 +48,10 @@ class Uris:
     def key(self, uri: str) -> str:
         if uri in self._keys:
             return self._keys[uri]
-        path = path_of(uri)
-        return uri if path is None else paths.key_of(path)
+        return _key_now(uri)
 
     def remember(self, uri: str) -> str:
-        """An open file keeps its key, even if a symbolic link on its path changes."""
+        """An open file keeps its key until `take_moved` names it."""
         key = self._keys[uri] = self.key(uri)
         self._spelt[key] = uri
         if paths.is_on_disk(key):
@@ -55,6 +59,19 @@ class Uris:
             if self.key(folder_uri) == os.path.dirname(key):
                 self._folders.setdefault(os.path.dirname(key), folder_uri)
         return key
+
+    def moved(self) -> list[str]:
+        """The open files and the folders with a symbolic link on their path that now leads elsewhere."""
+        known = [*self._keys.items(), *((uri, key) for key, uri in self._folders.items())]
+        return [uri for uri, key in known if _key_now(uri) != key]
+
+    def take_moved(self) -> list[str]:
+        """As `moved`, and stops naming the old files by those URIs."""
+        if moved := self.moved():
+            self._spelt = {key: uri for key, uri in self._spelt.items() if _key_now(uri) == key}
+            self._folders = {key: uri for key, uri in self._folders.items() if uri not in moved}
+            self._derived.clear()
+        return moved
 
     def forget(self, uri: str) -> None:
         self._keys.pop(uri, None)

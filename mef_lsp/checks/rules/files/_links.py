@@ -1,8 +1,13 @@
 """Links that failed, and the undefined names that merely follow from them."""
 
 from mef_lsp.checks.engine.diagnostic import Diagnostics, Rule, at_span
-from mef_lsp.model.links import Link, LinkFault, address_of, path_span
+from mef_lsp.checks.engine.fix import Actions, Fix, Fixing
+from mef_lsp.checks.engine.wording import quoted
+from mef_lsp.edits.change import Edit, ready
+from mef_lsp.edits.values import set_value
+from mef_lsp.model.links import Link, LinkFault, address_of, path_attribute, path_span
 from mef_lsp.model.model import Model
+from mef_lsp.syntax.tree import ENTITY_TAG, Span
 
 # A few undefined names beside a failed link may be typos, and are shown. More are that link's doing.
 _MOST_NAMES_BESIDE_A_FAILED_LINK = 10
@@ -23,10 +28,35 @@ def names_lost_with_a_link(model: Model) -> int:
     return count if is_refused or any(map(_has_failed, model.links)) else 0
 
 
+def change_path(path: str) -> Fix:
+    """Writes a link's path anew. That of an entity stands in its declaration."""
+
+    def fix(fixing: Fixing) -> Actions:
+        node = fixing.node.source
+        if node.tag != ENTITY_TAG:
+            address = address_of(node)
+            if address and address.path == node.get(path_attribute(node)):  # so no xml:base adds to it
+                yield ready(
+                    f"Change to {quoted(path)}",
+                    set_value(node, path_attribute(node), path),
+                    is_preferred=True,
+                )
+            return
+        entity = node.document.entities[node.attrs["name"]]
+        span = Span(fixing.model.documents[entity.declared_in], entity.start, entity.end)
+        if span.text == entity.system:
+            yield ready(f"Change to {quoted(path)}", Edit(span, path), is_preferred=True)
+
+    return fix
+
+
 def link_faults(model: Model, fault: LinkFault, rule: Rule) -> Diagnostics:
     lost = 0 if fault is LinkFault.CYCLE else names_lost_with_a_link(model)
     note = f" (until then, {lost:,} undefined names are not reported)" if lost else ""
     for link in model.links:
         if link.fault is fault:
             span = link.node.value_span(link.attribute) if link.attribute else path_span(link.node)
-            yield rule.report(at_span(link.node, span), link.message + note)
+            right = None if link.attribute else model.misspelt_links.get(link.node)
+            yield rule.report(
+                at_span(link.node, span), link.message + note, fix=change_path(right) if right else None
+            )
