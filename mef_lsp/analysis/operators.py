@@ -105,27 +105,40 @@ def _uniform_bounds(numbers: Arguments) -> Iterator[Complaint]:
 
 def _test_duration(numbers: Arguments) -> Iterator[Complaint]:
     period, duration = numbers[3], numbers[6]
-    if period is not None and duration is not None and duration > period:
+    if period is not None and duration is not None and duration > period * (1 + periodic_test.SAME_INSTANT):
         yield Complaint(
             6, DISTRIBUTION, f"The test lasts {duration:g}, longer than its interval of {period:g}"
         )
 
 
 def _bins(numbers: Arguments) -> Iterator[Complaint]:
-    """The arguments are the lower bound, then each bin's upper bound and weight."""
+    """The arguments are the lower bound, then each bin's upper bound and content."""
     for before, position in pairwise([0, *range(1, len(numbers), 2)]):
-        lower, upper, weight = numbers[before], numbers[position], numbers[position + 1]
+        lower, upper = numbers[before], numbers[position]
         if lower is not None and upper is not None and upper <= lower:
             message = f"The bounds of a histogram must increase, but {upper:g} follows {lower:g}"
             yield Complaint(position, DISTRIBUTION, message)
-        if weight is not None and weight < 0:
-            message = f"The weight of a bin must not be negative, but is {weight:g}"
-            yield Complaint(position + 1, DISTRIBUTION, message)
+
+
+def _weighted_bins(numbers: Arguments) -> Iterator[Complaint]:
+    yield from _bins(numbers)
+    for position in range(2, len(numbers), 2):
+        if (weight := numbers[position]) is not None and weight < 0:
+            yield Complaint(
+                position, DISTRIBUTION, f"The weight of a bin must not be negative, but is {weight:g}"
+            )
     if all(weight == 0 for weight in numbers[2::2]):
         yield Complaint(2, DISTRIBUTION, "Every bin of the histogram has the weight 0")
 
 
-def _histogram(lower: float, *bins: float) -> float:
+def _mean_of_bin_values(lower: float, *bins: float) -> float:
+    """The standard's reading: each bin holds a value, which is weighted by the bin's width."""
+    widths = [right - left for left, right in pairwise([lower, *bins[::2]])]
+    return math.fsum(map(operator.mul, widths, bins[1::2])) / math.fsum(widths)
+
+
+def _mean_of_midpoints(lower: float, *bins: float) -> float:
+    """SCRAM's reading: each bin holds the weight of its midpoint."""
     weights = bins[1::2]
     middles = [(left + right) / 2 for left, right in pairwise([lower, *bins[::2]])]
     return math.fsum(map(operator.mul, middles, weights)) / math.fsum(weights)
@@ -236,6 +249,10 @@ OPERATORS: dict[str, dict[int | None, Operator]] = {
             (("first shape", POSITIVE), ("second shape", POSITIVE)),
         )
     },
-    "histogram": {None: Operator(_histogram, relation=_bins)},
+    "histogram": {None: Operator(_mean_of_bin_values, relation=_bins)},
+}
+SCRAM_OPERATORS: dict[str, dict[int | None, Operator]] = {
+    **OPERATORS,
+    "histogram": {None: Operator(_mean_of_midpoints, relation=_weighted_bins)},
 }
 BOOLEAN_OPERATORS = frozenset({"not", "and", "or", "eq", "df", "lt", "gt", "leq", "geq"})

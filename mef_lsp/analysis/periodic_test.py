@@ -13,11 +13,13 @@ Matrix = list[list[float]]
 # The last two are for components that skip the running test.
 WORKING, FAILED, REPAIR, SKIPPED_WORKING, SKIPPED_FAILED = STATES = range(5)
 TAYLOR_TERMS = 14
+# Times that differ by less than this share of the mission time are one instant: 26 × (8760 / 26) is 8760.
+SAME_INSTANT = 1e-12
 
 
 def instant_repair(rate: float, period: float, first_test: float, time: float) -> float:
     """The form with 4 arguments."""
-    exposed = time if time <= first_test else _tests_before(time - first_test, period)[1]
+    exposed = time if _is_up_to(time, first_test) else _tests_before(time, first_test, period)[1]
     return -expm1(-rate * exposed)
 
 
@@ -40,7 +42,7 @@ def complete(
     time: float,
 ) -> float:
     """The form with 11 arguments."""
-    if time <= first_test:
+    if _is_up_to(time, first_test):
         return -expm1(-rate * time)
     repaired, misrepaired = repair_rate * (1 - bad_restart), repair_rate * bad_restart
     in_service = {(WORKING, FAILED): rate, (REPAIR, WORKING): repaired, (REPAIR, FAILED): misrepaired}
@@ -53,16 +55,16 @@ def complete(
     start = _jump({(WORKING, FAILED): failure_by_test})
     end = _jump({(FAILED, REPAIR): coverage, (SKIPPED_WORKING, WORKING): 1, (SKIPPED_FAILED, FAILED): 1})
     test = _product(_product(start, _flow(in_test, duration)), end)
-    cycle = _product(test, _flow(in_service, period - duration))
+    cycle = _product(test, _flow(in_service, max(0.0, period - duration)))
 
-    cycles, elapsed = _tests_before(time - first_test, period)
+    cycles, elapsed = _tests_before(time, first_test, period)
     state = [[exp(-rate * first_test), -expm1(-rate * first_test), 0, 0, 0]]
     while cycles:
         if cycles & 1:
             state = _product(state, cycle)
         cycle = _squared(cycle)
         cycles >>= 1
-    if elapsed > duration:
+    if not duration or elapsed > duration + _slack(time, period):
         (final,) = _product(_product(state, test), _flow(in_service, elapsed - duration))
         return min(1.0, final[FAILED] + final[REPAIR])
     (final,) = _product(_product(state, start), _flow(in_test, elapsed))
@@ -70,10 +72,18 @@ def complete(
     return min(1.0, down if available_in_test else down + final[WORKING])
 
 
-def _tests_before(time: float, period: float) -> tuple[int, float]:
+def _is_up_to(time: float, instant: float) -> bool:
+    return time <= instant * (1 + SAME_INSTANT)
+
+
+def _slack(time: float, period: float) -> float:
+    return min(time * SAME_INSTANT, period / 1000)
+
+
+def _tests_before(time: float, first_test: float, period: float) -> tuple[int, float]:
     """Whole periods and the time since. A test that starts at this very instant has not acted yet."""
-    cycles = max(0, ceil(time / period) - 1)
-    return cycles, min(period, max(0.0, time - cycles * period))
+    cycles = max(0, ceil((time - first_test - _slack(time, period)) / period) - 1)
+    return cycles, min(period, max(0.0, time - first_test - cycles * period))
 
 
 def _jump(moves: dict[tuple[int, int], float]) -> Matrix:

@@ -7,16 +7,18 @@ from math import isfinite
 from typing import NamedTuple
 
 from mef_lsp.analysis.damage import damage_of
-from mef_lsp.analysis.operators import BOOLEAN_OPERATORS, OPERATORS
+from mef_lsp.analysis.operators import BOOLEAN_OPERATORS, OPERATORS, SCRAM_OPERATORS, Operator
+from mef_lsp.analysis.rounding import error_of, nearly_whole, settled
 from mef_lsp.base.numbers import format_number
 from mef_lsp.model.kinds import ANNOTATION_TAGS, Kind
 from mef_lsp.model.literals import TRUTH_TAGS, truth_of
 from mef_lsp.model.model import Model
 from mef_lsp.model.symbols import Definition, Scope
 from mef_lsp.syntax.tree import BROKEN_CONTENT, Node
-from mef_lsp.workspace.settings import DEFAULT_MISSION_TIME
+from mef_lsp.workspace.settings import Settings
 
 HOURS_PER_YEAR = 8760.0
+DEFAULT_SETTINGS = Settings()
 
 # Value.uses
 MISSION_TIME = 1
@@ -51,6 +53,11 @@ class Value(NamedTuple):
     uses: int = 0
     is_boolean: bool = False
     complement: float | None = None  # 1 - number, where that is known better than by subtraction
+    error: float = 0.0  # a bound on what rounding has done to the number
+
+    @property
+    def is_true(self) -> bool:
+        return self.number is not None and nearly_whole(self.number, self.error) != 0
 
 
 class Fault(NamedTuple):
@@ -95,15 +102,21 @@ class Evaluator:
     def __init__(
         self,
         model: Model,
-        mission_time: float = DEFAULT_MISSION_TIME,
+        settings: Settings = DEFAULT_SETTINGS,
         overrides: Mapping[Definition, Sequence[Node]] | None = None,
         test: Callable[[Node], bool | None] | None = None,
     ) -> None:
         self.model = model
-        self.mission_time = mission_time
+        self.settings = settings
+        self.mission_time = settings.mission_time
+        self._operators = SCRAM_OPERATORS if settings.profile == "scram" else OPERATORS
         self.overrides = overrides or {}
         self.test = test
         self._parameters: dict[Layer, Value] = {}
+
+    @property
+    def parameters_read(self) -> set[Definition]:
+        return {definition for definition, _ in self._parameters}
 
     def of(self, definition: Definition) -> Value:
         """The value of a parameter or a basic event. A CCF member has its group's total probability."""
@@ -186,7 +199,7 @@ class Evaluator:
             if damage := damage_of(node):
                 values[node] = _unknown(node, f"the expression {damage}")
             elif tag in OPERATORS:
-                values[node] = _operation(node, values, faults)
+                values[node] = _operation(node, self._operators[tag], values, faults)
             elif tag in ("ite", "switch"):
                 values[node] = _choice(node, values)
             elif tag == "parameter":
@@ -270,8 +283,10 @@ def _operands(node: Node) -> list[Node] | None:
     return [node.children[0], *(part for entry in bins for part in entry.children)]
 
 
-def _operation(node: Node, values: dict[Node, Value], faults: list[Fault]) -> Value:
-    tag, forms = node.tag, OPERATORS[node.tag]
+def _operation(
+    node: Node, forms: Mapping[int | None, Operator], values: dict[Node, Value], faults: list[Fault]
+) -> Value:
+    tag = node.tag
     operands = _operands(node)
     if operands is None:
         return _unknown(node, "the histogram lacks its lower bound or a whole bin")
@@ -288,7 +303,10 @@ def _operation(node: Node, values: dict[Node, Value], faults: list[Fault]) -> Va
     uses = DEVIATE | HISTOGRAM if tag == "histogram" else DEVIATE if tag.endswith("-deviate") else 0
     for argument in arguments:
         uses |= argument.uses
-    numbers = [argument.number for argument in arguments]
+    numbers: Sequence[float | None] = [argument.number for argument in arguments]
+    known, errors = [each for each in numbers if each is not None], [argument.error for argument in arguments]
+    if len(known) == len(numbers):
+        numbers = settled(tag, known, errors)
     complaints = operator.complaints(tag, numbers)
     faults.extend(Fault(operands[found.position], node, *found[1:]) for found in reversed(complaints))
     for complaint in complaints:
@@ -310,7 +328,13 @@ def _operation(node: Node, values: dict[Node, Value], faults: list[Fault]) -> Va
     if tag == "sub" and len(numbers) == 2 and numbers[0] == 1:
         exact = arguments[1].complement
         number, complement = number if exact is None else exact, numbers[1]
-    return Value(number, uses=uses, is_boolean=tag in BOOLEAN_OPERATORS, complement=complement)
+    return Value(
+        number,
+        uses=uses,
+        is_boolean=tag in BOOLEAN_OPERATORS,
+        complement=complement,
+        error=error_of(tag, known, errors, number),
+    )
 
 
 def _cases(node: Node) -> list[tuple[Node | None, Node]] | None:
@@ -331,7 +355,7 @@ def _choice(node: Node, values: dict[Node, Value]) -> Value:
     for condition, result in _cases(node) or ():
         decision = Value(1.0) if condition is None else values[condition]
         uses |= decision.uses
-        if decision.number != 0:
+        if decision.number is None or decision.is_true:
             chosen = decision if decision.number is None else values[result]
             return chosen._replace(uses=uses | chosen.uses)
     return _unknown(node, f"<{node.tag}> is incomplete")

@@ -17,11 +17,11 @@ def format_number(number: float) -> str:
     return f"{number:.15g}" if text == "1" else text
 
 
-def format_probability(number: float) -> str:
-    """Three significant digits, but 0 and 1 only for what is exactly that."""
+def format_probability(number: float, digits: int = 3) -> str:
+    """The one format of results: significant digits and an exponent, but 0 and 1 only for what is exactly that."""
     if number in (0, 1):
         return str(int(number))
-    text = f"{number:.2e}"
-    if text != "1.00e+00" or number > 1:
+    text = f"{number:.{digits - 1}e}"
+    if float(text) != 1 or number > 1:
         return text
-    return f"1 − {1 - number:.2e}" if 1 - number > 1e-12 else "≈ 1"
+    return f"1 − {1 - number:.{digits - 1}e}" if 1 - number > 1e-12 else "≈ 1"

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 
 from mef_lsp.base.numbers import format_count
 
@@ -11,6 +12,16 @@ _unprintable = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]").sub
 
 def counted(count: int, noun: str) -> str:
     return f"{format_count(count)} {noun}{'' if count == 1 else 's'}"
+
+
+def listed(items: Sequence[str], limit: int = 3, word: str = "or") -> str:
+    """'a, b or c', or 'a, b, c or 4 more'."""
+    shown = [*items[:limit], f"{len(items) - limit:,} more"] if len(items) > limit else items
+    return f"{', '.join(shown[:-1])} {word} {shown[-1]}" if len(shown) > 1 else "".join(shown)
+
+
+def clipped(text: str, most: int) -> str:
+    return text if len(text) <= most else text[: most - 1].rstrip() + "…"
 
 
 def printable(text: str) -> str:

@@ -5,36 +5,36 @@ from __future__ import annotations
 import argparse
 import os
 import sys
+from collections import deque
 from contextlib import closing
-from time import monotonic
+from math import inf
+from time import perf_counter
 
-from mef_lsp.analysis.probability.budget import Outcome
+from mef_lsp.analysis.probability.calculator import Calculator
 from mef_lsp.analysis.probability.problems import Problems
+from mef_lsp.analysis.probability.targets import Target
+from mef_lsp.analysis.result import Result
 from mef_lsp.base.steps import finished
 from mef_lsp.base.words import printable
+from mef_lsp.checks.engine.report import Reporter
 from mef_lsp.checks.spelling import near
 from mef_lsp.cli.inputs import Inputs, add_path_arguments, open_inputs
 from mef_lsp.cli.model_errors import reports_errors
 from mef_lsp.cli.probability import DEFAULT_BUDGET, add_mission_time, number_type
 from mef_lsp.cli.status import CLEAN, MODEL_ERRORS, CommandError
+from mef_lsp.cli.terminal import ProgressBar
 from mef_lsp.diagram.fault_tree import MOST_LEVELS
-from mef_lsp.diagram.figures import Figures
-from mef_lsp.diagram.sheets import sheet_for
+from mef_lsp.diagram.sheets import in_order_of_work, sheet_for
 from mef_lsp.diagram.subjects import DRAWABLE, Subject, named
 from mef_lsp.model.kinds import Kind
-from mef_lsp.model.model import Model
 from mef_lsp.model.symbols import Definition
 from mef_lsp.workspace import paths
 from mef_lsp.workspace.membership import ModelPlan
 from mef_lsp.workspace.settings import Choices
 
-# Reading the model counts towards it, which keeps the whole command within a second.
-DEFAULT_SECONDS = 0.4
-_LEAST_SECONDS = 0.1  # left for the easy numbers, however long reading took
-# A small model's numbers take hundredths of a second, and must not go missing because the machine is busy.
-SMALL_MODEL_SECONDS = 30.0
-SMALL_MODEL_EVENTS = 150
 _MOST_LISTED = 8
+_SHARES = 3
+_LEAST_SECONDS = 0.01
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -59,44 +59,54 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--timeout",
         type=number_type("a number of seconds, 0 or more", lambda seconds: seconds >= 0),
         metavar="SECONDS",
-        help=f"for all the probabilities together; 0 leaves them out (default: {SMALL_MODEL_SECONDS:g} for a model "
-        f"of up to {SMALL_MODEL_EVENTS} gates and basic events, else {DEFAULT_SECONDS:g}, reading included)",
+        help=f"for all the numbers together; 0 leaves them out (default: {DEFAULT_BUDGET.seconds:g} for each)",
     )
 
 
 def run(arguments: argparse.Namespace) -> int:
-    with closing(Figures(DEFAULT_BUDGET, is_needed=arguments.timeout != 0)) as figures:
-        return _draw(arguments, figures)
-
-
-def _is_small(model: Model) -> bool:
-    return len(model.all_of(Kind.GATE)) + len(model.all_of(Kind.BASIC_EVENT)) <= SMALL_MODEL_EVENTS
-
-
-def _draw(arguments: argparse.Namespace, figures: Figures) -> int:
-    started = monotonic()
     inputs = open_inputs(arguments, Choices(mission_time=arguments.mission_time))
     _refuse_bad_output(inputs, arguments.output)
     plan, definition = _find(inputs, arguments.name, (Kind(arguments.kind),) if arguments.kind else DRAWABLE)
-    model = inputs.workspace.model(plan)
-    mission_time = inputs.workspace.settings_of(model).mission_time
-    default = SMALL_MODEL_SECONDS if _is_small(model) else DEFAULT_SECONDS
-    budget = DEFAULT_BUDGET._replace(seconds=default if arguments.timeout is None else arguments.timeout)
+    model, reporter = inputs.workspace.model(plan), Reporter(inputs.workspace)
+    settings, reported = inputs.workspace.settings_of(model), reporter.reported(model)
     depth = arguments.depth and int(arguments.depth)
-    sheet = finished(sheet_for(model, Subject(definition), mission_time, depth, computes=budget.seconds > 0))
-    seconds = budget.seconds
-    if arguments.timeout is None:
-        seconds = max(_LEAST_SECONDS, seconds - (monotonic() - started))
-    outcomes = figures.outcomes(Problems(model, mission_time), sheet.targets, seconds)
-    late = dict.fromkeys(set(sheet.targets) - set(outcomes), Outcome(None, budget.out_of_time))
-    _write(arguments.output, finished(sheet.draw(outcomes | late)).svg)
-    if late:
+    sheet = finished(
+        sheet_for(model, Subject(definition), settings, reported, depth, computes=arguments.timeout != 0)
+    )
+    results = _results(
+        Problems(model, settings, reported), in_order_of_work(sheet.targets), arguments.timeout
+    )
+    _write(arguments.output, finished(sheet.draw(results)).svg)
+    return MODEL_ERRORS if reports_errors(inputs, plan, reporter) else CLEAN
+
+
+def _results(problems: Problems, targets: list[Target], seconds: float | None) -> dict[Target, Result]:
+    """With a limit for all, each gets only a share at first, so that a hard one does not starve the easy ones."""
+    budget = DEFAULT_BUDGET if seconds is None else DEFAULT_BUDGET._replace(seconds=seconds)
+    results: dict[Target, Result] = {}
+    queue = deque((target, False) for target in targets)
+    with closing(Calculator(budget)) as calculator, closing(ProgressBar(len(targets), "numbers")) as bar:
+        if seconds:
+            calculator.start()
+        deadline = inf if seconds is None else perf_counter() + seconds
+        while queue and (left := deadline - perf_counter()) > _LEAST_SECONDS:
+            target, is_retry = queue.popleft()
+            share = budget._replace(
+                seconds=min(budget.seconds, left if is_retry else left / min(_SHARES, len(queue) + 1))
+            )
+            result = calculator.result(problems, target, share.seconds)
+            if result.reason != share.out_of_time:
+                results[target] = result
+                bar.advance()
+            elif seconds is not None and not is_retry:
+                queue.append((target, True))
+    if late := [each for each in targets if each not in results]:
         print(
-            f"mef-lsp: {len(late)} of {len(sheet.targets)} probabilities were not ready in {budget.seconds:g} s "
+            f"mef-lsp: {len(late)} of {len(targets)} probabilities were not ready in {budget.seconds:g} s "
             "and are drawn as unknown; --timeout SECONDS waits longer",
             file=sys.stderr,
         )
-    return MODEL_ERRORS if reports_errors(inputs, plan) else CLEAN
+    return results | dict.fromkeys(late, problems.without_number(budget.out_of_time))
 
 
 def _find(inputs: Inputs, name: str, kinds: tuple[Kind, ...]) -> tuple[ModelPlan, Definition]:

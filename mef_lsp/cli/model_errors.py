@@ -5,15 +5,17 @@ from __future__ import annotations
 import sys
 
 from mef_lsp.base.words import printable
-from mef_lsp.cli.batches import check_batch
+from mef_lsp.checks.engine.report import Reporter
 from mef_lsp.cli.inputs import Inputs
 from mef_lsp.workspace.membership import ModelPlan
 
 
-def reports_errors(inputs: Inputs, plan: ModelPlan) -> bool:
-    errors = [each for each in check_batch(inputs, [plan], release=False) if each.severity == "error"]
+def reports_errors(inputs: Inputs, plan: ModelPlan, reporter: Reporter | None = None) -> bool:
+    """Prints the first one. Give the `reporter` if its checks are needed again."""
+    reporter = reporter or Reporter(inputs.workspace)
+    keys = sorted({*plan.files, *inputs.workspace.projects_of(inputs.workspace.model(plan))})
+    errors = [each for key in keys for each in reporter.findings(key) if each.severity == "error"]
     if errors:
-        file, line, column, *_ = errors[0].location
         more = f" (and {len(errors) - 1} more; `mef-lsp check` lists them)" if len(errors) > 1 else ""
-        print(printable(f"{file}:{line}:{column}: error: {errors[0].message}{more}"), file=sys.stderr)
+        print(printable(f"{inputs.where(errors[0].span)}: error: {errors[0].message}{more}"), file=sys.stderr)
     return bool(errors)

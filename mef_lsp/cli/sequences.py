@@ -56,7 +56,7 @@ def run(arguments: argparse.Namespace) -> int:
         model = inputs.workspace.model(plan)
         if reports_errors(inputs, plan):
             status = MODEL_ERRORS
-        walks = walks_of(model, inputs.workspace.settings_of(model).mission_time)
+        walks = walks_of(model, inputs.workspace.settings_of(model))
         for start in walks.starts:
             listings += _listings(walks, start, inputs.display(plan.origin), arguments.max_paths)
     if arguments.format == "csv":

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from contextlib import nullcontext
+from string import ascii_lowercase
 
-from mef_lsp.analysis.probability.budget import Outcome
 from mef_lsp.analysis.probability.targets import Target
-from mef_lsp.base.numbers import format_number, format_probability
+from mef_lsp.analysis.result import Result
 from mef_lsp.diagram.canvas import MARGIN, Canvas
 from mef_lsp.diagram.lettering import BODY, SMALL, TITLE, width_of, wrap
 from mef_lsp.diagram.symbols import SIZE, SYMBOLS, draw_symbol
@@ -15,11 +15,10 @@ from mef_lsp.model.resolver import Outcome as Lookup
 from mef_lsp.model.symbols import Definition
 
 # A target that is missing is still being computed.
-Outcomes = Mapping[Target, Outcome]
+Results = Mapping[Target, Result]
 
 LEAST_WIDTH = 440
 _LONGEST_LINE = 900
-_MOST_REASONS = 8
 _LOOKUP_FAULTS = {
     Lookup.AMBIGUOUS: "ambiguous name",
     Lookup.PRIVATE: "private elsewhere",
@@ -33,54 +32,59 @@ def lookup_fault(outcome: Lookup) -> str:
 
 
 class Notes:
-    """Collects the footnotes. Each reason for a missing number is given once, under a letter."""
+    """Collects the footnotes. Each caveat, and each reason for a missing number, is given once under a letter."""
 
     def __init__(self) -> None:
         self._remarks: dict[str, None] = {}
-        self._reasons: dict[str, str] = {}
+        self._lettered: dict[str, str] = {}
         self._has_more = False
 
     def add(self, remark: str) -> None:
         self._remarks[remark] = None
 
-    def figure(self, outcome: Outcome | None) -> str:
-        if outcome is None:
+    def figure(self, result: Result | None) -> str:
+        if result is None:
             return "computing…"
-        if outcome.probability is not None:
-            self._remarks.update(dict.fromkeys(outcome.notes))
-            return format_probability(outcome.probability)
-        reason = outcome.reason or ""
-        if reason not in self._reasons:
-            if len(self._reasons) == _MOST_REASONS:
-                self._has_more = True
-                return "unknown (*)"
-            self._reasons[reason] = chr(ord("a") + len(self._reasons))
-        return f"unknown ({self._reasons[reason]})"
+        if result.value is None:
+            reason = result.reason or ""
+            return f"unknown {self.marks([f'{reason[:1].upper()}{reason[1:]}.'])}"
+        if result.phases:
+            self.add("Numbers are those with no phase. Point at one to see its value in each phase.")
+        return f"{result.figure} {self.marks(result.caveats)}".rstrip()
+
+    def marks(self, sentences: Sequence[str]) -> str:
+        for each in sentences:
+            if each not in self._lettered and len(self._lettered) < len(ascii_lowercase):
+                self._lettered[each] = ascii_lowercase[len(self._lettered)]
+        letters = sorted({self._lettered.get(each, "*") for each in sentences})
+        self._has_more |= "*" in letters
+        return f"({','.join(letters)})" if letters else ""
 
     def draw(self, canvas: Canvas, top: float, width: float) -> float:
-        reasons = [
-            f"({letter}) {reason[:1].upper()}{reason[1:]}." for reason, letter in self._reasons.items()
-        ]
-        reasons += ["(*) For other reasons: point at the number to see why."] * self._has_more
-        for note in (*self._remarks, *reasons):
+        lettered = [f"({letter}) {sentence}" for sentence, letter in self._lettered.items()]
+        lettered += ["(*) There is more to say: point at the number."] * self._has_more
+        for note in (*self._remarks, *lettered):
             top = (
-                canvas.text(wrap(note, SMALL, min(width, _LONGEST_LINE), 6), MARGIN, top, SMALL, ink="muted")
+                canvas.text(wrap(note, SMALL, min(width, _LONGEST_LINE), 12), MARGIN, top, SMALL, ink="muted")
                 + 2
             )
         return top
 
 
-def tip_of(definition: Definition, *outcomes: Outcome | None) -> str:
+def are_exact(results: Results) -> bool:
+    """Whether a footnote may call them so."""
+    return any(each.value is not None for each in results.values()) and not any(
+        each.is_provisional for each in results.values()
+    )
+
+
+def tip_of(definition: Definition, *results: Result | None) -> str:
     """What a viewer shows under the pointer: nothing is shortened here."""
     tip = f"{definition.kind.noun} {definition.public_name}" + (
         f": {definition.label}" if definition.label else ""
     )
-    numbers = [
-        str(each.reason) if each.probability is None else format_number(each.probability)
-        for each in outcomes
-        if each
-    ]
-    return f"{tip} ({'; '.join(numbers)})" if numbers else tip
+    said = ["; ".join(line.rstrip(".") for line in each.in_full()) for each in results if each]
+    return f"{tip} ({'; '.join(said)})" if said else tip
 
 
 def title_of(definition: Definition, is_part: bool) -> str:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from mef_lsp.analysis.probability.targets import Target
 from mef_lsp.analysis.values import content_of
 from mef_lsp.analysis.walk.starts import Start
-from mef_lsp.diagram.captions import Notes
+from mef_lsp.diagram.captions import Notes, Results, are_exact
 from mef_lsp.diagram.event_tree import Branching
 from mef_lsp.diagram.event_tree_rows import Rows
 from mef_lsp.diagram.subjects import Subject
@@ -56,17 +56,19 @@ def condition_of(start: Start, tree: Definition) -> str:
     return ", ".join(words + [f"starting in {start.tree.name}"] * (start.tree is not tree))
 
 
-def notes_for(sheet: Content) -> Notes:
+def notes_for(sheet: Content, results: Results) -> Notes:
     notes = Notes()
     notes.add(sheet.basis)
     if sheet.targets:
-        notes.add("A sequence's probability is exact, and covers all the paths that reach it.")
+        notes.add(f"A sequence's number {'is exact, and ' * are_exact(results)}covers all its paths.")
         if any(sheet.rows.links.values()):
-            notes.add("For a sequence that links on, it is the total before the linked tree divides it.")
+            notes.add(
+                "For a sequence that always links on, it is the total before the linked tree divides it."
+            )
     for event in filter(None, (start.initiator for start in sheet.starts if sheet.targets)):
         collects = bool(content_of(event.node))
         notes.add(
-            f"The numbers for {event.name} include what that event collects, and so may be frequencies."
+            f"The numbers for {event.name} include what that event collects."
             if collects
             else f"The numbers for {event.name} are conditional on that event."
         )

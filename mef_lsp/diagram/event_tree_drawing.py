@@ -11,7 +11,7 @@ from mef_lsp.analysis.probability.targets import Target
 from mef_lsp.base.steps import Steps
 from mef_lsp.diagram import captions
 from mef_lsp.diagram.canvas import MARGIN, Canvas, Drawing
-from mef_lsp.diagram.captions import Outcomes
+from mef_lsp.diagram.captions import Results
 from mef_lsp.diagram.event_tree import Column, End, Ending, Stretch
 from mef_lsp.diagram.event_tree_content import Content, condition_of, first_header, notes_for
 from mef_lsp.diagram.event_tree_rows import TreeLink
@@ -39,16 +39,16 @@ class _Header(NamedTuple):
 
 
 class EventTreeSheet(Content):
-    def draw(self, outcomes: Outcomes) -> Steps[Drawing]:
-        return _Painter(self, outcomes).draw()
+    def draw(self, results: Results) -> Steps[Drawing]:
+        return _Painter(self, results).draw()
 
 
 class _Painter:
-    def __init__(self, sheet: Content, outcomes: Outcomes) -> None:
+    def __init__(self, sheet: Content, results: Results) -> None:
         self._sheet = sheet
-        self._outcomes = outcomes
+        self._results = results
         self._canvas = Canvas()
-        self._notes = notes_for(sheet)
+        self._notes = notes_for(sheet, results)
         self._headers: list[_Header] = []
         self._edges = [float(MARGIN)]  # between the columns
         self._index: dict[Column | None, int] = {None: 0}
@@ -118,10 +118,14 @@ class _Painter:
             self._add_header([Phrase("Continues in", STRONG)], [], width_for(links, 220) + _ARROW)
             self._table.append([Cell([], 0)] * len(rows.ends))
         for start in sheet.starts if sheet.targets else ():
-            totals = [rows.total(row, start, self._outcomes, self._notes) for row in numbers]
-            yield from self._add_column(
-                "Probability of the sequence", condition_of(start, sheet.tree), totals, 140
-            )
+            totals = [rows.total(row, start, self._results, self._notes) for row in numbers]
+            nouns = {
+                result.noun
+                for target, result in self._results.items()
+                if target.start == start and result.value is not None
+            }
+            title = f"{' or '.join(sorted(nouns)).capitalize() or 'Probability'} of the sequence"
+            yield from self._add_column(title, condition_of(start, sheet.tree), totals, 180)
 
     def _add_column(self, title: str, remark: str, contents: list[list[Phrase]], most: float) -> Steps[None]:
         least = 0.0
@@ -215,8 +219,8 @@ class _Painter:
         lefts = self._edges[len(self._index) :]
         tip = end.name
         if end.definition:
-            outcomes = [self._outcomes.get(Target(end.definition, *start)) for start in sheet.starts]
-            tip = captions.tip_of(end.definition, *outcomes)
+            results = [self._results.get(Target(end.definition, *start)) for start in sheet.starts]
+            tip = captions.tip_of(end.definition, *results)
         links = sheet.rows.links_at(end)
         source = end.definition.node if end.definition else end.node
         with canvas.group("end", source, [end.node], tip, after):

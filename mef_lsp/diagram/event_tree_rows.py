@@ -7,7 +7,7 @@ from typing import NamedTuple
 from mef_lsp.analysis.probability.targets import Target
 from mef_lsp.analysis.walk.starts import Start
 from mef_lsp.base.steps import Steps
-from mef_lsp.diagram.captions import Notes, Outcomes
+from mef_lsp.diagram.captions import Notes, Results
 from mef_lsp.diagram.event_tree import End, Ending, Stretch
 from mef_lsp.diagram.lettering import BODY, SMALL, STRONG
 from mef_lsp.diagram.table import Phrase
@@ -82,16 +82,16 @@ class Rows:
             remark = f"Branch as in rows {first} to {last}" if last > first else f"Branch as in row {first}"
         return [label, Phrase(remark, SMALL, "muted")]
 
-    def total(self, row: int, start: Start, outcomes: Outcomes, notes: Notes) -> list[Phrase]:
+    def total(self, row: int, start: Start, results: Results, notes: Notes) -> list[Phrase]:
         end = self.ends[row - 1]
         if end.kind is not Ending.SEQUENCE or end.definition is None:
             return []
         rows = self.numbers[end.definition]
         if row != rows[0]:
             return [Phrase(f"counted in row {rows[0]}", SMALL, "muted")]
-        outcome = outcomes.get(Target(end.definition, *start))
-        is_known = outcome is not None and outcome.probability is not None
-        figure = Phrase(notes.figure(outcome), BODY, "ink" if is_known else "muted")
+        result = results.get(Target(end.definition, *start))
+        is_known = result is not None and result.value is not None
+        figure = Phrase(notes.figure(result), BODY, "ink" if is_known else "muted")
         if end.definition in self.partly_drawn:
             scope = "all paths, drawn or not"
         elif len(rows) > _MOST_ROWS_NAMED:

@@ -6,7 +6,8 @@ from collections import deque
 from typing import NamedTuple
 
 from mef_lsp.analysis.damage import damage_of
-from mef_lsp.analysis.probability.formulae import CONNECTIVES, REFERENCES
+from mef_lsp.analysis.probability.connectives import CONNECTIVES, REFERENCES
+from mef_lsp.analysis.reported import Reported
 from mef_lsp.analysis.values import Evaluator, content_of
 from mef_lsp.base.graphs import components
 from mef_lsp.base.numbers import format_probability
@@ -48,6 +49,7 @@ class Box:
         self.label = label
         self.value = value  # a gate's comes later
         self.tip = ""
+        self.caveats: list[str] = []  # of an event's value
         self.is_faulty = symbol == "broken"
         self.definition: Definition | None = None
         self.inputs: list[Box] = []
@@ -68,17 +70,18 @@ class _Waiting(NamedTuple):
 
 
 def choose_boxes(
-    subject: Subject, tops: list[Definition], limits: Limits, evaluator: Evaluator
+    subject: Subject, tops: list[Definition], limits: Limits, evaluator: Evaluator, reported: Reported
 ) -> Steps[list[Box]]:
     """Breadth first, so that a repeated gate is drawn where it stands highest."""
-    return _Chooser(limits, evaluator).choose(subject, tops)
+    return _Chooser(limits, evaluator, reported).choose(subject, tops)
 
 
 class _Chooser:
-    def __init__(self, limits: Limits, evaluator: Evaluator) -> None:
+    def __init__(self, limits: Limits, evaluator: Evaluator, reported: Reported) -> None:
         self._model = evaluator.model
         self._limits = limits
         self._evaluator = evaluator
+        self._reported = reported
         self._count = 0
         self._queue: deque[_Waiting] = deque()
         self._drawn: dict[Definition, Box] = {}
@@ -204,6 +207,9 @@ class _Chooser:
             box.tip = value.reason or ""
             if value.number is not None:
                 box.value, box.is_faulty = format_probability(value.number), not 0 <= value.number <= 1
+            box.caveats = self._reported.clashes_in([event.unit]) if box.value else []
+        if reason := self._reported.error_in([event.unit]):
+            box.value, box.tip, box.is_faulty, box.caveats = "", reason, True, []
         box.value = box.value or "no value"
         return box
 

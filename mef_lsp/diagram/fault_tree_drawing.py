@@ -9,7 +9,7 @@ from mef_lsp.analysis.probability.targets import Target
 from mef_lsp.base.steps import Steps
 from mef_lsp.diagram import captions, tidy
 from mef_lsp.diagram.canvas import MARGIN, Canvas, Drawing
-from mef_lsp.diagram.captions import Notes, Outcomes
+from mef_lsp.diagram.captions import Notes, Results
 from mef_lsp.diagram.fault_tree import Box
 from mef_lsp.diagram.lettering import BODY, SMALL, TINY, Font, clean, width_of, wrap
 from mef_lsp.diagram.subjects import Subject
@@ -63,7 +63,10 @@ def lay_out(roots: list[Box]) -> Steps[Layout]:
     for box in boxes:
         boxes += box.inputs
         label = width_of(clean(box.label), BODY) + 2 * _PAD
-        strip = max(width_of(clean(box.name), _NAME), width_of(box.value, SMALL)) + 2 * _PAD
+        strip = (
+            max(width_of(clean(box.name), _NAME), width_of(box.value + " (a)" * bool(box.caveats), SMALL))
+            + 2 * _PAD
+        )
         is_marked = box.number or (box.word and not fits(box.symbol, clean(box.word)))
         needed = max(needed, min(label + 1, _ROOMY), label / 5, strip + 1, _MARKED if is_marked else 0)
         yield
@@ -82,9 +85,9 @@ class FaultTreeSheet:
         self._boxes = layout.boxes
         self.targets = list(dict.fromkeys(Target(box.gate) for box in self._boxes if box.gate and computes))
 
-    def draw(self, outcomes: Outcomes) -> Steps[Drawing]:
+    def draw(self, results: Results) -> Steps[Drawing]:
         _, box_width, slots, width = self._layout
-        painter = _Painter(box_width, outcomes if self.targets else None, self._notes())
+        painter = _Painter(box_width, results if self.targets else None, self._notes(results))
         canvas, definition = painter.canvas, self._subject.definition
         title = captions.title_of(definition, self._subject.is_part)
         rows = yield from painter.measure(slots)
@@ -101,11 +104,12 @@ class FaultTreeSheet:
         top = captions.draw_legend(canvas, [name for name in SYMBOLS if name in used], top + 10, width)
         return canvas.drawing(title, width + 2 * MARGIN, painter.notes.draw(canvas, top, width) + MARGIN - 6)
 
-    def _notes(self) -> Notes:
+    def _notes(self, results: Results) -> Notes:
         notes = Notes()
         notes.add(f"{self._basis} Numbers are probabilities.")
         if self.targets:
-            notes.add("A gate's probability is exact, and covers what lies behind its transfers too.")
+            exact = "is exact, and " * captions.are_exact(results)
+            notes.add(f"A gate's probability {exact}covers what lies behind its transfers too.")
         if any(box.number for box in self._boxes):
             notes.add("A triangle with a number in it repeats the gate that has that number beside it.")
         if any(box.opens and not box.number for box in self._boxes):
@@ -116,11 +120,11 @@ class FaultTreeSheet:
 
 
 class _Painter:
-    def __init__(self, box_width: float, outcomes: Outcomes | None, notes: Notes) -> None:
+    def __init__(self, box_width: float, results: Results | None, notes: Notes) -> None:
         self.canvas = Canvas()
         self.notes = notes
         self._half = box_width / 2
-        self._outcomes = outcomes
+        self._results = results
         self._lines: dict[Box, _Lines] = {}
 
     def measure(self, slots: list[tidy.Slot]) -> Steps[list[_Row]]:
@@ -159,14 +163,15 @@ class _Painter:
 
     def _box(self, box: Box, x: float, row: _Row) -> None:
         canvas, definition = self.canvas, box.definition
-        outcome = self._outcomes.get(Target(box.gate)) if box.gate and self._outcomes else None
-        is_computed = box.gate is not None and self._outcomes is not None
-        tip = captions.tip_of(definition, outcome) if definition else box.name
+        result = self._results.get(Target(box.gate)) if box.gate and self._results else None
+        is_computed = box.gate is not None and self._results is not None
+        tip = captions.tip_of(definition, result) if definition else box.name
         source = definition.node if definition else box.node
         role = "gate" if box.gate or box.inputs else "event"
         with canvas.group(role, source, [box.node], f"{tip} ({box.tip})" if box.tip else tip):
             if box.name or box.label:
-                self._frame(box, x, row, box.value or (self.notes.figure(outcome) if is_computed else ""))
+                value = f"{box.value} {self.notes.marks(box.caveats)}".rstrip()
+                self._frame(box, x, row, value or (self.notes.figure(result) if is_computed else ""))
             top = row.foot + _STEM
             canvas.line([(x, row.foot if box.name or box.label else row.split), (x, top)])
             if box.inputs:

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from mef_lsp.analysis.probability.targets import Target
+from mef_lsp.analysis.reported import Reported
+from mef_lsp.analysis.result import MissionTime
 from mef_lsp.analysis.values import Evaluator
 from mef_lsp.analysis.walk.starts import Start, Starts
 from mef_lsp.base.steps import Steps
@@ -15,6 +17,7 @@ from mef_lsp.diagram.subjects import EVENT_TREE_KINDS, Subject, tree_of
 from mef_lsp.diagram.tops import tops_of
 from mef_lsp.model.kinds import Kind
 from mef_lsp.model.model import Model
+from mef_lsp.workspace.settings import Settings
 
 Sheet = EventTreeSheet | FaultTreeSheet
 
@@ -23,14 +26,21 @@ PAGE_WIDTH = 1600
 
 
 def sheet_for(
-    model: Model, subject: Subject, mission_time: float, depth: int | None = None, *, computes: bool = True
+    model: Model,
+    subject: Subject,
+    settings: Settings,
+    reported: Reported,
+    depth: int | None = None,
+    *,
+    computes: bool = True,
 ) -> Steps[Sheet]:
     """Unless it `computes`, it has no place for the probabilities of gates and sequences."""
-    basis = f"Model {model.name}, mission time {mission_time:g} h."
+    yield from reported.prepare()
+    basis = f"Model {model.name}, mission time {MissionTime.of(settings)}."
     definition = subject.definition
     tree = tree_of(model, definition)
     if definition.kind not in EVENT_TREE_KINDS or tree is None:
-        layout = yield from _fitted(subject, depth, Evaluator(model, mission_time))
+        layout = yield from _fitted(subject, depth, Evaluator(model, settings), reported)
         return FaultTreeSheet(subject, layout, basis, computes)
     branching = yield from choose_paths(model, subject, tree)
     rows = Rows(branching.stretches)
@@ -54,10 +64,10 @@ def in_order_of_work(targets: list[Target]) -> list[Target]:
     return [*targets[:1], *targets[:0:-1]]
 
 
-def _fitted(subject: Subject, depth: int | None, evaluator: Evaluator) -> Steps[Layout]:
+def _fitted(subject: Subject, depth: int | None, evaluator: Evaluator, reported: Reported) -> Steps[Layout]:
     tops = yield from tops_of(evaluator.model, subject.definition)
     for limits in limits_for(depth):
-        layout = yield from lay_out((yield from choose_boxes(subject, tops, limits, evaluator)))
+        layout = yield from lay_out((yield from choose_boxes(subject, tops, limits, evaluator, reported)))
         if layout.width <= PAGE_WIDTH:
             break
     return layout

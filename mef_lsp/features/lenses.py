@@ -7,10 +7,10 @@ from decimal import Decimal
 from enum import IntEnum
 from typing import NamedTuple
 
-from mef_lsp.analysis.probability.budget import Outcome
 from mef_lsp.analysis.probability.targets import Target
+from mef_lsp.analysis.result import Result
 from mef_lsp.analysis.walk import Walks
-from mef_lsp.base.numbers import format_probability
+from mef_lsp.base.words import printable
 from mef_lsp.features.occurrences import Occurrence, distinct, uses
 from mef_lsp.model.kinds import PATH_CONTAINERS, Kind
 from mef_lsp.model.model import Model
@@ -30,7 +30,7 @@ _SELDOM_USED = frozenset(
 _TREES = frozenset({Kind.FAULT_TREE, Kind.EVENT_TREE})
 _MOST_NUMBERS = 3
 
-OutcomeOf = Callable[[Model, Target], Outcome | None]  # None while it is being computed
+ResultOf = Callable[[Model, Target], Result | None]  # None while it is being computed
 Subjects = list[tuple[Model, Definition]]  # what one piece of text defines, in each place that it has
 
 
@@ -45,6 +45,11 @@ class Lens(NamedTuple):
     end: int
     topics: list[Topic]
     subjects: Subjects
+
+
+class Caption(NamedTuple):
+    title: str
+    tooltip: str = ""  # the words for which the title has only a mark
 
 
 class Paths(NamedTuple):
@@ -136,31 +141,42 @@ def shown_targets(paths: Paths) -> list[Target]:
     return paths.targets[:_MOST_NUMBERS]
 
 
-def sequence_title(found: Sequence[Paths], outcome_of: OutcomeOf | None) -> str:
-    """Where models that share the sequence differ, each has its say."""
-    titles = {paths.model.name: _title_in_model(paths, outcome_of) for paths in found}
-    if len(set(titles.values())) == 1:
-        return titles.popitem()[1]
-    return "; ".join(f"{name}: {title}" for name, title in titles.items())
+def sequence_caption(found: Sequence[Paths], result_of: ResultOf | None) -> Caption:
+    return _of_models({paths.model.name: _sequence_in_model(paths, result_of) for paths in found})
 
 
-def _title_in_model(paths: Paths, outcome_of: OutcomeOf | None) -> str:
+def _of_models(captions: dict[str, Caption]) -> Caption:
+    """Where models that share a definition differ, each has its say."""
+    if len(set(captions.values())) == 1:
+        return captions.popitem()[1]
+    return Caption(
+        "; ".join(f"{name}: {each.title}" for name, each in captions.items()),
+        "\n".join(f"In {name}:\n{each.tooltip}" for name, each in captions.items() if each.tooltip),
+    )
+
+
+def _sequence_in_model(paths: Paths, result_of: ResultOf | None) -> Caption:
     count = _counted(paths.total, "path")
     if not paths.is_exact:
         count = f"at least {count}" if paths.total else "paths unknown"
-    if outcome_of is None:
-        return count
-    parts = [count]
+    if result_of is None:
+        return Caption(count)
+    titles, tooltips = [count], []
     for target in shown_targets(paths):
-        outcome = outcome_of(paths.model, target)
-        if outcome is None:
-            said = "p = …"
-        elif outcome.probability is None:
-            said = f"no probability: {excerpt(outcome.reason or '')}"
-        else:
-            said = f"p = {format_probability(outcome.probability)}"
+        title, tooltip = _result_caption(result_of(paths.model, target))
         start = target.initiating_event or target.tree
-        parts.append(f"{said} ({start.name})" if start and len(paths.targets) > 1 else said)
+        name = start.name if start and len(paths.targets) > 1 else ""
+        titles.append(f"{title} ({name})" if name else title)
+        tooltips.append(f"After {name}:\n{tooltip}" if name and tooltip else tooltip)
     if len(paths.targets) > _MOST_NUMBERS:
-        parts.append(f"{len(paths.targets) - _MOST_NUMBERS} more")
-    return " · ".join(parts)
+        titles.append(f"{len(paths.targets) - _MOST_NUMBERS} more")
+    return Caption(" · ".join(titles), "\n".join(filter(None, tooltips)))
+
+
+def _result_caption(result: Result | None) -> Caption:
+    if result is None:
+        return Caption("p = …")
+    tooltip = "\n".join(map(printable, result.in_full()))
+    if result.value is None:
+        return Caption(f"no probability: {excerpt(result.reason or '')}", tooltip)
+    return Caption(f"{'f' if result.unit else 'p'} = {result.brief}", tooltip)

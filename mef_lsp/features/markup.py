@@ -5,17 +5,13 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Sequence
 
-from mef_lsp.base.words import display_width, printable
+from mef_lsp.base.words import clipped, display_width, printable
 
 _backticks = re.compile("`+").findall
 # Whatever some dialect of Markdown might take for emphasis, a link, HTML, an entity, an icon or a new block.
 _has_meaning = re.compile(
     r"[\\`*\[\]<>&~|$#@^{}]|(?<![^\W_])_|_(?![^\W_])|:/|www\.|^[-+=:\s]|^\d+[.)](?:\s|$)", re.IGNORECASE
 ).search
-
-
-def clipped(value: str, most: int) -> str:
-    return value if len(value) <= most else value[: most - 1].rstrip() + "…"
 
 
 def code(value: str) -> str:

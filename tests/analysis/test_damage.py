@@ -2,9 +2,9 @@
 
 import pytest
 
-from mef_lsp.analysis.probability.problems import TWINS_NOTE
 from mef_lsp.analysis.probability.targets import named_targets
-from tests.support.probability import outcomes
+from mef_lsp.workspace.settings import Settings
+from tests.support.probability import results
 from tests.support.shorthand import model
 
 SOUND = model("""
@@ -16,7 +16,7 @@ SOUND = model("""
 
 
 def test_the_sound_model(project):
-    assert outcomes(project(SOUND).model)["S", "I"].probability == pytest.approx(0.5 * 0.2)
+    assert results(project(SOUND).model)["S", "I"].value == pytest.approx(0.5 * 0.2)
 
 
 @pytest.mark.parametrize(
@@ -39,14 +39,14 @@ def test_the_sound_model(project):
 )
 def test_slips(project, sound, slip, reason):
     broken = project(SOUND.replace(sound, slip)).model
-    outcome = outcomes(broken, named_targets(broken, 8760, "S"))["S", "I"]
-    assert outcome.probability is None
-    assert reason in outcome.reason
+    result = results(broken, named_targets(broken, Settings(), "S"))["S", "I"]
+    assert result.value is None
+    assert reason in result.reason
 
 
 def test_a_house_event_whose_value_is_written_as_text_is_not_false(project):
     text = SOUND.replace('<define-house-event name="h">', '<define-house-event name="h">true')
-    assert outcomes(project(text).model)["G", None][:2] == (None, "house event 'h' holds stray text")
+    assert results(project(text).model)["G", None][:2] == (None, "house event 'h' holds stray text")
 
 
 @pytest.mark.parametrize(
@@ -62,11 +62,4 @@ def test_a_house_event_whose_value_is_written_as_text_is_not_false(project):
 def test_what_is_no_slip(project, plain, harmless):
     entities = """<!DOCTYPE opsa-mef [<!ENTITY a '<basic-event name="a"/>'><!ENTITY outer SYSTEM "a.xml">]>"""
     files = {"main.xml": entities + SOUND.replace(plain, harmless), "a.xml": '<basic-event name="a"/>'}
-    assert outcomes(project(files).model)["S", "I"].probability == pytest.approx(0.1)
-
-
-@pytest.mark.parametrize(("second", "expected", "notes"), [(0.3, 0.8, ()), (0.5, 0.5, (TWINS_NOTE,))])
-def test_paths_that_count_once_for_having_the_same_factors_say_so(project, second, expected, notes):
-    text = model(f"""(data (P:q 0)) (ET:T (FE:F) (def-sequence:S (collect-expression $q))
-        (start (fork:F (path:a (set-parameter:q 0.5) (seq:S)) (path:b (set-parameter:q {second}) (seq:S)))))""")
-    assert outcomes(project(text).model)["S", None] == (pytest.approx(expected), None, notes)
+    assert results(project(files).model)["S", "I"].value == pytest.approx(0.1)

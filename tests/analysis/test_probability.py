@@ -6,12 +6,13 @@ import math
 import pytest
 
 from mef_lsp.analysis.probability.budget import Budget
-from mef_lsp.analysis.probability.calculator import Calculator
-from mef_lsp.analysis.probability.problems import FACTORS_NOTE, Problems
+from mef_lsp.analysis.probability.calculator import Calculator, posed
+from mef_lsp.analysis.probability.problems import Problems
 from mef_lsp.analysis.probability.targets import Target, default_targets, named_targets
 from mef_lsp.base.steps import finished
 from mef_lsp.model.kinds import Kind
-from tests.support.probability import outcomes
+from mef_lsp.workspace.settings import Settings
+from tests.support.probability import results, unchecked
 
 A, B, C = (f'<basic-event name="{name}"/>' for name in "abc")
 START = '<define-initiating-event name="I" event-tree="T"/>'
@@ -65,20 +66,20 @@ def text(top="", inside=""):
 
 @pytest.fixture
 def of_gate(project):
-    def outcome(formula, inside="", top="", **options):
+    def result(formula, inside="", top="", **options):
         model = project(text(top, gate("top", formula) + inside)).model
-        return outcomes(model, [Target(model.find("top", Kind.GATE).target)], **options)["top", None]
+        return results(model, [Target(model.find("top", Kind.GATE).target)], **options)["top", None]
 
-    return outcome
+    return result
 
 
 @pytest.fixture
 def of_sequence(project):
-    def outcome(start, inside="", definitions='<define-sequence name="S"/>', top=START):
+    def result(start, inside="", definitions='<define-sequence name="S"/>', top=START):
         model = project(text(top + tree(start, definitions), inside)).model
-        return outcomes(model, named_targets(model, 8760, "S"))["S", "I"]
+        return results(model, named_targets(model, Settings(), "S"))["S", "I"]
 
-    return outcome
+    return result
 
 
 @pytest.mark.parametrize(
@@ -95,7 +96,7 @@ def of_sequence(project):
     ],
 )
 def test_connectives(of_gate, formula, expected):
-    assert of_gate(formula).probability == close(expected)
+    assert of_gate(formula).value == close(expected)
 
 
 @pytest.mark.parametrize(
@@ -106,7 +107,7 @@ def test_connectives(of_gate, formula, expected):
     ],
 )
 def test_the_complement_of_a_near_certainty_keeps_its_digits(of_gate, value, expected):
-    assert of_gate('<not><event name="x"/></not>', event("x", value)).probability == close(expected)
+    assert of_gate('<not><event name="x"/></not>', event("x", value)).value == close(expected)
 
 
 @pytest.mark.parametrize(
@@ -135,7 +136,7 @@ def test_the_complement_of_a_near_certainty_keeps_its_digits(of_gate, value, exp
     ],
 )
 def test_no_number_only_the_reason(of_gate, formula, inside, reason):
-    assert of_gate(formula, inside) == (None, reason, ())
+    assert of_gate(formula, inside)[:2] == (None, reason)
 
 
 def ccf_group(model, factors, size=2):
@@ -152,9 +153,12 @@ BOTH_PUMPS = '<and><event name="m0"/><event name="m1"/></and>'
 
 def test_ccf_groups_expand_unless_told_not_to(of_gate):
     group = ccf_group("beta-factor", [0.2], size=100)
-    assert of_gate(BOTH_PUMPS, group).probability == close(0.02 + 0.98 * 0.08**2)
+    assert of_gate(BOTH_PUMPS, group).value == close(0.02 + 0.98 * 0.08**2)
     independent = of_gate(BOTH_PUMPS, group, expands_ccf=False)
-    assert independent == (close(0.01), None, ("The members of CCF groups are taken as independent.",))
+    assert (independent.value, independent.caveats) == (
+        close(0.01),
+        ("The members of CCF groups are taken as independent.",),
+    )
 
 
 @pytest.mark.parametrize(
@@ -171,64 +175,35 @@ def test_a_bad_ccf_group_gives_no_number(of_gate, group, fault):
     assert of_gate(BOTH_PUMPS, group).reason == f"CCF group 'pumps' {fault}"
 
 
-def test_what_is_not_applied_is_said(of_gate):
-    substitution = (
-        f"<define-substitution><hypothesis>{A}</hypothesis><target>{B}</target></define-substitution>"
-    )
-    alignment = (
-        '<define-alignment name="Year"><define-phase name="All" time-fraction="1"/></define-alignment>'
-    )
-    notes = ("The model's substitutions are not applied.", "The model's alignments are not applied.")
-    assert of_gate(A, top=substitution + alignment) == (0.1, None, notes)
-
-
 def test_a_chain_of_gates_far_deeper_than_any_stack(of_gate):
     depth = 6_000
     chain = "".join(
         gate(f"g{n}", f'<or><gate name="g{n + 1}"/><event name="e{n}"/></or>') for n in range(depth)
     )
     events = "".join(event(f"e{n}", 1e-5) for n in range(depth))
-    outcome = of_gate('<gate name="g0"/>', chain + gate(f"g{depth}", A) + events)
-    assert outcome.probability == close(1 - 0.9 * (1 - 1e-5) ** depth)
-
-
-@pytest.mark.parametrize(
-    ("start", "expected", "is_noted"),
-    [
-        (fork(collect(A) + END, collect(B) + END), 0.28, False),
-        (fork(END, collect(B) + END), 1, False),
-        (fork(factor(0.8) + END, factor(0.9) + END), 1.7, False),
-        (factor(3) + fork(collect(A) + END, collect(B) + END), 0.84, False),
-        (fork(collect(A) + factor(0.25) + END, collect(A) + factor(0.5) + END), 0.075, True),
-        (fork(collect(A) + END, collect(B) + factor(0.5) + END), 0.1 + 0.9 * 0.2 * 0.5, True),
-        (fork(END, factor(0.5) + END), 1, True),
-        (fork(factor(0) + END, collect(A) + END), 0.1, False),
-    ],
-    ids=range(8),
-)
-def test_paths_that_overlap_or_carry_factors(of_sequence, start, expected, is_noted):
-    assert of_sequence(start) == (close(expected), None, (FACTORS_NOTE,) if is_noted else ())
+    result = of_gate('<gate name="g0"/>', chain + gate(f"g{depth}", A) + events)
+    assert result.value == close(1 - 0.9 * (1 - 1e-5) ** depth)
 
 
 def test_a_factor_of_the_sequence_is_shared_and_one_of_a_rule_belongs_to_each_call(of_sequence):
     own = f'<define-sequence name="S">{factor(0.5)}</define-sequence>'
-    assert of_sequence(fork(collect(A) + END, collect(B) + END), definitions=own).probability == close(0.14)
+    assert of_sequence(fork(collect(A) + END, collect(B) + END), definitions=own).value == close(0.14)
     rule, call = f'<define-rule name="R">{factor(0.25)}</define-rule>', '<rule name="R"/>'
-    assert of_sequence(fork(call + END, call + END), top=START + rule).probability == close(0.5)
-    assert of_sequence(call + call + END, top=START + rule).probability == close(0.0625)
+    assert of_sequence(fork(call + END, call + END), top=START + rule).value == close(0.5)
+    assert of_sequence(call + call + END, top=START + rule).value == close(0.0625)
 
 
 def test_an_event_under_two_flavours_stays_one_event(of_sequence):
-    outcome = of_sequence(collect(f"<not>{A}</not>") + setting("basic-event", "a", 0.3) + collect(A) + END)
-    assert outcome.probability == close(0.2)
-    assert outcome.notes[0].startswith("Flavours give the basic event 'a' several probabilities.")
+    result = of_sequence(collect(f"<not>{A}</not>") + setting("basic-event", "a", 0.3) + collect(A) + END)
+    assert result.value == close(0.2)
+    assert result.caveats[0].startswith("Flavours give the basic event 'a' several probabilities.")
 
 
 def test_a_replacement_sees_the_other_flavours(of_sequence):
     inside = gate("g", A) + '<define-house-event name="h"/>'
     start = setting("gate", "g", f'<and>{B}<house-event name="h"/></and>') + collect('<gate name="g"/>')
     switch = setting("house-event", "h", '<bool value="true"/>', "backward")
-    assert [of_sequence(start + rest + END, inside).probability for rest in ("", switch)] == [0, 0.2]
+    assert [of_sequence(start + rest + END, inside).value for rest in ("", switch)] == [0, 0.2]
 
 
 def test_an_event_may_test_the_path(of_sequence):
@@ -237,20 +212,20 @@ def test_an_event_may_test_the_path(of_sequence):
     ending = collect('<gate name="g"/>') + END
     branch = f'<define-sequence name="S"/><define-branch name="B">{ending}</define-branch>'
     start = fork(collect(f"<not>{A}</not>") + '<branch name="B"/>', collect(A) + '<branch name="B"/>')
-    assert of_sequence(start, inside, branch).probability == close(0.9 * 0.01 + 0.1 * 0.5)
+    assert of_sequence(start, inside, branch).value == close(0.9 * 0.01 + 0.1 * 0.5)
 
 
 def test_gaps_and_undecided_conditions_spoil_only_what_they_may_reach(project):
     two = '<define-sequence name="S"/><define-sequence name="Other"/>'
     other = collect(A) + '<sequence name="Other"/>'
     doubt = project(text(START + tree(fork(f"<if>{EXTERN}{collect(B)}</if>{END}", other), two)))
-    found = outcomes(doubt.model)
+    found = results(doubt.model)
     assert (
         found["S", "I"].reason
         == "a condition on the way cannot be decided: extern function 'f' is never called"
     )
-    assert found["Other", "I"].probability == 0.1
-    found = outcomes(project(text(START + tree(fork('<branch name="lost"/>', other), two))).model)
+    assert found["Other", "I"].value == 0.1
+    found = results(project(text(START + tree(fork('<branch name="lost"/>', other), two))).model)
     assert (
         found["Other", "I"].reason == "a path that might lead here breaks off: branch 'lost' does not resolve"
     )
@@ -260,7 +235,7 @@ def test_what_an_initiating_event_collects_counts_in(of_sequence):
     rate = f'<define-parameter name="rate">{number(4)}</define-parameter>'
     for item, expected in ((A, 0.02), ('<parameter name="rate"/>', 0.8)):
         top = f'<define-initiating-event name="I" event-tree="T">{item}</define-initiating-event>'
-        assert of_sequence(collect(B) + END, rate, top=top).probability == close(expected)
+        assert of_sequence(collect(B) + END, rate, top=top).value == close(expected)
 
 
 def consequences(first_item=""):
@@ -281,11 +256,11 @@ def consequences(first_item=""):
 
 
 def test_consequences_start_trees_and_share_their_events(of_sequence):
-    assert of_sequence(END, top=consequences()).probability == close(0.28)
-    assert of_sequence(collect(f"<not>{A}</not>") + END, top=consequences()).probability == close(0.18)
-    assert of_sequence(
-        setting("basic-event", "a", 0.5, "backward") + END, top=consequences()
-    ).probability == close(0.6)
+    assert of_sequence(END, top=consequences()).value == close(0.28)
+    assert of_sequence(collect(f"<not>{A}</not>") + END, top=consequences()).value == close(0.18)
+    assert of_sequence(setting("basic-event", "a", 0.5, "backward") + END, top=consequences()).value == close(
+        0.6
+    )
     ring = consequences('<consequence name="CU"/>')
     assert of_sequence(END, top=ring).reason == "consequence 'CU' leads to its own initiating event"
 
@@ -303,9 +278,7 @@ def ladder(project, rung, last=""):
         )
         parts.append(f'<define-branch name="B{level}">{paths}</define-branch>')
         inside += event(f"e{level}", 0.25) + f'<define-house-event name="h{level}"/>'
-    return outcomes(project(text(START + tree('<branch name="B0"/>', "".join(parts)), inside)).model)[
-        "S", "I"
-    ]
+    return results(project(text(START + tree('<branch name="B0"/>', "".join(parts)), inside)).model)["S", "I"]
 
 
 def switch_on(level, direction="forward"):
@@ -313,31 +286,32 @@ def switch_on(level, direction="forward"):
 
 
 def test_a_trillion_paths_get_a_number(project):
-    assert ladder(project, lambda _, e: (collect(e), collect(A))).probability == close(0.1 + 0.9 * 0.25**40)
-    assert ladder(project, lambda *_: (factor(0.5), factor(0.25))).probability == close(0.75**40)
+    assert ladder(project, lambda _, e: (collect(e), collect(A))).value == close(0.1 + 0.9 * 0.25**40)
+    assert ladder(project, lambda *_: (factor(0.5), factor(0.25))).value == close(0.75**40)
     mixed = ladder(project, lambda _, e: (collect(e) + factor(0.5), collect(f"<not>{e}</not>") + factor(0.9)))
-    assert mixed.probability == close((0.25 * 0.5 + 0.75 * 0.9) ** 40)
+    assert mixed.value == close((0.25 * 0.5 + 0.75 * 0.9) ** 40)
     some = ladder(project, lambda _, e: (collect(e) + factor(0.5), collect(f"<not>{e}</not>")))
-    assert some.probability == close((0.25 * 0.5 + 0.75) ** 40)
+    assert some.value == close((0.25 * 0.5 + 0.75) ** 40)
 
     def flavoured(level, e):
         return switch_on(level, "both") + collect(f'<and>{e}<house-event name="h{level}"/></and>'), collect(A)
 
-    assert ladder(project, flavoured).probability == close(0.1 + 0.9 * 0.25**40)
+    assert ladder(project, flavoured).value == close(0.1 + 0.9 * 0.25**40)
 
 
 def test_a_trillion_flavours_get_a_reason(project):
     houses = "".join(f'<house-event name="h{level}"/>' for level in range(40))
-    outcome = ladder(project, lambda level, _: (switch_on(level), ""), collect(f"<xor>{houses}</xor>"))
-    assert outcome.reason == "its paths have more than 20,000 combinations of flavours"
+    result = ladder(project, lambda level, _: (switch_on(level), ""), collect(f"<xor>{houses}</xor>"))
+    assert result.reason == "its paths have more than 20,000 combinations of flavours"
 
 
 def test_the_digest_follows_only_what_the_number_depends_on(project):
     fixture = project(text(inside=gate("other", f"<or>{C}{A}</or>") + gate("top", f"<or>{A}{B}</or>")))
 
     def digest():
-        problems = Problems(fixture.model, 8760)
-        return [finished(problems.state(each)) for each in default_targets(fixture.model, 8760)][-1].digest
+        problems = Problems(fixture.model, Settings(), unchecked(fixture.model))
+        stated = [finished(problems.state(each)) for each in default_targets(fixture.model, Settings())]
+        return finished(posed(problems.circuit, *stated[-1].roots))[1]
 
     before = digest()
     fixture.replace("0.5", "0.6")
@@ -356,8 +330,10 @@ def test_published_aralia_probabilities(project, corpus):
     try:
         for name, figure in published.items():
             model = project({name: (corpus / "aralia" / name).read_bytes()}).model
-            (top,) = default_targets(model, 8760)
-            assert f"{calculator.outcome(Problems(model, 8760), top).probability:.5E}" == figure, name
+            (top,) = default_targets(model, Settings())
+            assert (
+                f"{calculator.result(Problems(model, Settings(), unchecked(model)), top).value:.5E}" == figure
+            ), name
     finally:
         calculator.close()
 
@@ -369,6 +345,6 @@ def test_a_sequence_that_links_on_only_sometimes(project):
     )
     second = tree(collect(C) + '<sequence name="Last"/>', '<define-sequence name="Last"/>', "Next")
     model = project(text(START + first + second)).model
-    ending, _ = targets = default_targets(model, 8760)
-    assert [each.probability for each in outcomes(model, targets).values()] == close([0.1, 0.1])
-    assert outcomes(model, [ending._replace(only_ending=False)])["S", "I"].probability == close(0.28)
+    ending, last = results(model, default_targets(model, Settings())).values()
+    assert (ending.value, last.value) == close((0.1, 0.1))
+    assert ending.caveats[0].startswith("Only the paths that end in S count")

@@ -12,6 +12,7 @@ from mef_lsp.analysis.operators import OPERATORS
 from mef_lsp.analysis.values import Evaluator, format_value
 from mef_lsp.base.numbers import format_number
 from mef_lsp.model.kinds import Kind
+from mef_lsp.workspace.settings import Settings
 
 TIME = "<system-mission-time/>"
 EXTERN = '<extern-function name="f"/>'
@@ -35,7 +36,7 @@ def parameters(project):
             f'<define-parameter name="p{n}">{each}</define-parameter>' for n, each in enumerate(expressions)
         ]
         model = project("<opsa-mef><model-data>" + "\n".join(lines) + "</model-data></opsa-mef>").model
-        return Evaluator(model, **options), model.definitions(Kind.PARAMETER)
+        return Evaluator(model, Settings(**options)), model.definitions(Kind.PARAMETER)
 
     return make
 
@@ -98,7 +99,7 @@ KNOWN = [
     (op("lognormal-deviate", -5, 2), math.exp(-3)),
     (op("gamma-deviate", 2, 0.25), 0.5),
     (op("beta-deviate", 1, 3), 0.25),
-    (op("histogram", 0, op("bin", 2, 1), op("bin", 4, 3)), 2.5),
+    (op("histogram", 0, op("bin", 2, 1), op("bin", 8, 3)), (2 * 1 + 6 * 3) / 8),
     ('<sub><int value="1"/><float value="0.999999999999999999"/></sub>', 1e-18),
 ]
 
@@ -127,7 +128,6 @@ BAD = [
     (op("uniform-deviate", 2, 1), "distribution", "1"),
     (op("lognormal-deviate", 0.1, 3, 95), "distribution", "95"),
     (op("histogram", 3, op("bin", 2, 1)), "distribution", "2"),
-    (op("histogram", 0, op("bin", 2, -1)), "distribution", "-1"),
     (op("exp", 1000), "overflow", None),
     (op("mul", 1e200, 1e200), "overflow", None),
     (op("periodic-test", 1e300, 1, 1e-300, 0, 1e300), "overflow", None),
@@ -174,7 +174,9 @@ def test_the_caller_gives_time_overrides_and_answers(parameters):
         op("neg", -1), op("ite", test, op("mul", ref("p0"), TIME), 0), op("neg", -5), op("mul", 2, ref("p0"))
     )
     chain = [values.expression_of(each.node) for each in (five, doubled, doubled)]
-    value = Evaluator(plain.model, 10, {base: chain}, lambda node: node.get("state") == "down").of(derived)
+    value = Evaluator(
+        plain.model, Settings(mission_time=10), {base: chain}, lambda node: node.get("state") == "down"
+    ).of(derived)
     assert (value.number, value.uses) == (200, values.MISSION_TIME | values.EVENT_TEST)
 
 
@@ -236,7 +238,7 @@ def test_built_ins_equal_scram(project, scram):
     fixture = project(f'<opsa-mef><define-fault-tree name="T">{definitions}</define-fault-tree></opsa-mef>')
     report = subprocess.run([scram, "--probability", "true", fixture.key()], capture_output=True, text=True)
     theirs = dict(re.findall(r'<sum-of-products name="g(\d+)"[^>]* probability="([^"]+)"', report.stdout))
-    evaluator = Evaluator(fixture.model)
+    evaluator = Evaluator(fixture.model, Settings(profile="scram"))
     for index, event in enumerate(fixture.model.definitions(Kind.BASIC_EVENT)):
         expected = float(theirs[str(index)])
         assert evaluator.of(event).number == pytest.approx(expected, rel=1e-5, abs=0), expressions[index]

@@ -282,7 +282,7 @@ def test_kept_walks_equal_fresh_ones(project, seed):
         for edit in [(start, end, replacement), (start, start + len(replacement), before[start:end])]:
             fixture.edit(*edit, name)
             for each in fixture.models(root):
-                assert everything(walks_of(each)) == everything(Walks(each))
+                assert everything(walks_of(each)) == everything(Walks(each, 8760, "standard"))
 
 
 ALL = 2**40

@@ -85,7 +85,7 @@ def test_refusals_name_the_cause_and_write_nothing(draw, tmp_path, path, options
     }
 
 
-def test_a_hard_tree_is_not_waited_for(draw, corpus):
-    done = draw("--name", "r1", "--output", "-", path=corpus / "aralia" / "cea9601.xml")
+def test_a_time_limit_holds_for_a_hard_tree(draw, corpus):
+    done = draw("--name", "r1", "--timeout", "0.4", "--output", "-", path=corpus / "aralia" / "cea9601.xml")
     assert "were not ready" in done.stderr
     Picture(done.stdout).assert_tidy()

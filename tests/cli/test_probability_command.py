@@ -65,8 +65,8 @@ def test_options_and_text(project):
     fixture = project(MODEL)
     options = "--name", "TOP", "--mission-time", "0", "--no-ccf"
     assert run_cli("probability", "main.xml", *options, cwd=fixture.folder).stdout.splitlines() == [
-        "main.xml (mission time 0 h)",
-        "  gate FT.TOP  0.01 [1]",
+        "main.xml (mission time 0 h, from --mission-time)",
+        "  gate FT.TOP  1.00e-02 [1]",
         "  [1] The members of CCF groups are taken as independent.",
     ]
     assert [row["name"] for row in rows(fixture, "--name", "Both")] == ["Both"]
@@ -92,7 +92,10 @@ def test_an_error_fails_the_command_and_spoils_only_what_rests_on_it(project):
         "</define-fault-tree>", '<define-gate name="X"><gate name="Y"/></define-gate></define-fault-tree>'
     )
     found = {row["name"]: row["reason"] for row in rows(project(broken), status=1)}
-    assert (found["FT.TOP"], found["X"]) == (None, "the reference to 'Y' in gate 'X' does not resolve")
+    assert (found["FT.TOP"], found["X"]) == (
+        None,
+        "it rests on an error (main.xml:29: gate 'Y' is not defined)",
+    )
 
 
 def test_the_timeout_holds_for_each_result(project):

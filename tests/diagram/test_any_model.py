@@ -9,7 +9,6 @@ from html import escape
 import pytest
 from lxml import etree
 
-from mef_lsp.analysis.probability.budget import Outcome
 from mef_lsp.diagram.lettering import FONT_FAMILY, Font, width_of, wrap
 from mef_lsp.diagram.sheets import PAGE_WIDTH
 from mef_lsp.diagram.subjects import DRAWABLE, Subject, tree_of
@@ -17,6 +16,7 @@ from mef_lsp.model.kinds import Kind
 from tests.support.fixture import example_files
 from tests.support.model_mutations import mutate
 from tests.support.pictures import Picture, picture_of
+from tests.support.probability import given
 from tests.support.random_models import random_model
 
 TREES = Kind.EVENT_TREE, Kind.FAULT_TREE
@@ -30,14 +30,14 @@ TEXTS = [
 ]
 
 
-def some_outcome(target):
+def some_result(target):
     name = target.subject.name
-    return random.Random(name).choice([Outcome(0.99999), Outcome(1e-7, notes=(name,)), Outcome(None, name)])
+    return random.Random(name).choice([given(0.99999), given(1e-7, caveats=(name,)), given(None, name)])
 
 
 def draw_all(model, kinds=DRAWABLE, most=None):
     drawable = [each for kind in kinds for each in model.definitions(kind)[:most] if tree_of(model, each)]
-    return [picture_of(model, Subject(each), outcomes=some_outcome) for each in drawable]
+    return [picture_of(model, Subject(each), results=some_result) for each in drawable]
 
 
 @pytest.mark.parametrize("family", ["fault_trees", "event_trees"])

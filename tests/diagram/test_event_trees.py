@@ -3,10 +3,10 @@ from itertools import pairwise
 
 import pytest
 
-from mef_lsp.analysis.probability.budget import Outcome
 from mef_lsp.diagram.subjects import at_cursor, element_at
 from tests.support.fixture import example_files
 from tests.support.pictures import Picture, draw, picture_of
+from tests.support.probability import given
 
 
 def fork(event, **paths):
@@ -34,7 +34,7 @@ def model_of(project, *parts):
 
 
 def half(_):
-    return Outcome(0.5)
+    return given(0.5)
 
 
 def traced_rows(picture):
@@ -107,7 +107,7 @@ def test_a_bypass_runs_straight_through(project):
 def test_the_example_has_labelled_columns_and_each_total_once(project):
     totals = {"Safe": 0.9, "NoCooling": 0.02, "Blackout": 0.003, "NoTrip": 0.0004}
     model = project(example_files()).models("plant.xml")[0]
-    picture = picture_of(model, "Response", outcomes=lambda target: Outcome(totals[target.subject.name]))
+    picture = picture_of(model, "Response", results=lambda target: given(totals[target.subject.name]))
     names = [picture.find(name)[0] for name in ("GridLost", "Trip", "Diesels", "Recovery", "Feedwater")]
     assert all(left.right < right.left for left, right in pairwise(names))
     assert " ".join(picture.words_of("Diesels")) == "Emergency power Diesels"
@@ -125,7 +125,7 @@ def test_the_example_has_labelled_columns_and_each_total_once(project):
 def test_a_missing_number_says_why(project):
     model = model_of(project, tree(fork("A", a=to("X"), b=to("Y"))))
     assert [row[2] for row in picture_of(model, "T").rows()] == ["computing…"] * 2
-    picture = picture_of(model, "T", outcomes=lambda _: Outcome(None, "no value"))
+    picture = picture_of(model, "T", results=lambda _: given(None, "no value"))
     assert [row[2] for row in picture.rows()] == ["unknown (a)"] * 2
     assert "(a) No value." in picture.words()
 
@@ -139,14 +139,14 @@ def test_each_initiating_event_has_its_own_column(project):
         tree(to("X")),
     )
 
-    def outcomes(target):
-        return Outcome({"I": 0.1, "J": 0.2}[target.initiating_event.name])
+    def results(target):
+        return given({"I": 0.1, "J": 0.2}[target.initiating_event.name])
 
-    picture = picture_of(model, "T", outcomes=outcomes)
+    picture = picture_of(model, "T", results=results)
     assert (
         picture.find("1.00e-01")[0].x < picture.find("for J")[0].left - 30 < picture.find("2.00e-01")[0].right
     )
-    assert picture_of(model, "J", outcomes=outcomes).rows() == [["1", "X", "2.00e-01"]]
+    assert picture_of(model, "J", results=results).rows() == [["1", "X", "2.00e-01"]]
 
 
 def test_links_are_marked_and_numbers_say_what_they_cover(project):
@@ -161,14 +161,14 @@ def test_links_are_marked_and_numbers_say_what_they_cover(project):
         tree(fork("A", a=to("On"), b=to("Maybe"), c=to("X"), d=to("Y")), more=sequences),
         tree(fork("A", a=to("X"), b=to("W")), sequences="W", name="U"),
     )
-    picture = picture_of(model, "T", outcomes=half)
+    picture = picture_of(model, "T", results=half)
     assert picture.rows() == [
         ["1", "On", "5.00e-01", "U"],
         ["2", "Maybe", "5.00e-01", "U (if…)"],
         ["3", "X", "5.00e-01", "all paths, drawn or not"],
         ["4", "Y", "5.00e-01"],
     ]
-    linked = picture_of(model, picture.targets[0], outcomes=half)
+    linked = picture_of(model, picture.targets[0], results=half)
     assert {"Event tree U", "for I, starting in T"} <= set(linked.words())
 
 
@@ -179,7 +179,7 @@ def test_two_to_the_forty_paths_draw_each_branch_once(project):
         branch(f"B{i}", fork(event, a=ends[i + 1], b=ends[i + 1])) for i, event in enumerate(events)
     )
     model = model_of(project, tree(ends[0], events, more=more))
-    picture = picture_of(model, "T", outcomes=half)
+    picture = picture_of(model, "T", results=half)
     rows = picture.rows()
     assert [row[1] for row in rows] == ["X", "X", *(f"B{index}" for index in range(39, 0, -1))]
     assert rows[0][2:] == ["5.00e-01", "all paths, drawn or not"]

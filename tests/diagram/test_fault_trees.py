@@ -2,12 +2,12 @@ import random
 
 import pytest
 
-from mef_lsp.analysis.probability.budget import Outcome
 from mef_lsp.base.numbers import format_probability
 from mef_lsp.diagram.sheets import PAGE_WIDTH
 from mef_lsp.diagram.subjects import at_cursor, element_at
 from tests.support.fixture import example_files
 from tests.support.pictures import Picture, draw, picture_of
+from tests.support.probability import given
 
 
 def formula(connective, *names):
@@ -66,7 +66,7 @@ def test_the_lines_join_each_gate_to_its_inputs_once(project, seed):
 )
 def test_each_connective_has_its_symbol(project, connective, word):
     picture = picture_of(
-        model_of(project, G=formula(connective, "a", "b")), "G", outcomes=lambda _: Outcome(0.25)
+        model_of(project, G=formula(connective, "a", "b")), "G", results=lambda _: given(0.25)
     )
     assert picture.symbols_of("G") == [connective.split()[0]]
     assert picture.words_of("G") == ["G", "2.50e-01", word]

@@ -17,8 +17,10 @@ from mef_lsp.features.rename.subject import rename
 from mef_lsp.model.kinds import Kind
 from mef_lsp.syntax.encoding import decode
 from mef_lsp.syntax.tree import Span
+from mef_lsp.workspace.settings import Settings
 from tests.support.editing import changed_files, errors, extractions, fixes, meanings, restyled
 from tests.support.enumeration import RandomModel
+from tests.support.probability import unchecked
 from tests.support.random_models import random_model
 from tests.support.rounds import ROUNDS
 
@@ -47,14 +49,14 @@ def calculator():
 
 def targets(model, new=None):
     gates = [Target(gate) for gate in model.definitions(Kind.GATE) if gate.name != new]
-    arrivals = walks_of(model, 8760).arrivals()
+    arrivals = walks_of(model).arrivals()
     ends = [Target(each.sequence, each.start.initiator, each.start.tree) for each in arrivals]
     return gates + sorted(ends, key=lambda each: [part.order() for part in each[:3] if part])
 
 
 def probabilities(calculator, model, hours, new=None):
-    problems = Problems(model, hours)
-    return [calculator.outcome(problems, each).probability for each in targets(model, new)]
+    problems = Problems(model, Settings(mission_time=hours), unchecked(model))
+    return [calculator.result(problems, each).value for each in targets(model, new)]
 
 
 def enumerated(source, model):

@@ -3,11 +3,11 @@ import re
 
 import pytest
 
-from mef_lsp.analysis.probability.budget import Outcome
 from mef_lsp.features import markup
 from mef_lsp.features.hover.dispatch import hover
 from tests.support.fixture import example_files
 from tests.support.keystrokes import random_edit
+from tests.support.probability import given
 from tests.support.shorthand import model
 from tests.support.walking import SYSTEMS, WORKED_EXAMPLE, collect, fork, hover_at, ladder
 
@@ -151,12 +151,12 @@ def test_an_end_state_shows_only_the_paths_that_end_there(project):
 
 def test_probabilities(project):
     fixture = project(PLANT)
-    for outcome, words in [
+    for result, words in [
         (None, "Probability: being computed"),
-        (Outcome(0.25, None, ("Not applied.",)), "Probability: **0.25**\n\nNot applied."),
-        (Outcome(None, "'*x*' has no value"), "Probability: unknown, because `'*x*' has no value`"),
+        (given(0.25, caveats=("Not applied.",)), "Probability: **2.50e-01**\n\nNot applied."),
+        (given(None, "'*x*' has no value"), "Probability: unknown, because `'*x*' has no value`"),
     ]:
-        has(hover_at(fixture, '"T|op"', numbers=lambda *_, outcome=outcome: outcome), words)
+        has(hover_at(fixture, '"T|op"', numbers=lambda *_, result=result: result), words)
 
 
 def test_two_to_the_forty_paths_fit_on_a_screen(project):
@@ -232,7 +232,10 @@ def test_broken_text_never_raises(project, seed):
         name = rng.choice(list(fixture.files))
         fixture.edit(*random_edit(rng, fixture.document(name).text), name)
         document = fixture.document(name)
-        models = [(each, fixture.workspace.settings_of(each)) for each in fixture.models(name)]
+        models = [
+            (each, fixture.workspace.settings_of(each), fixture.reporter.reported(each))
+            for each in fixture.models(name)
+        ]
         offsets = [found.end() for found in re.finditer('="|<[a-z]', document.text)]
         for offset in rng.sample(offsets, min(30, len(offsets))):
             if found := hover(models, document, offset, lambda *_: None, markdown=True):

@@ -30,13 +30,13 @@ async def test_formulae_and_numbers_follow_edits(editor):
 
     # Both are A ∧ B.
     gate, sequence = 'define-gate name="|G"', 'name="S|6"'
-    assert "Probability: **0.02**" in await settled(ed, gate)
-    assert "Probability given `I`: **0.02**" in await settled(ed, sequence)
+    assert "Probability: **2.00e-02**" in await settled(ed, gate)
+    assert "Probability given `I`: **2.00e-02**" in await settled(ed, sequence)
 
     ed.replace(FILE, '"0.2"', '"0.5"')
     for marked in (gate, sequence):
-        assert "0.02" not in (await shown(ed, marked)).contents.value
-        assert "**0.05**" in await settled(ed, marked)
+        assert "2.00e-02" not in (await shown(ed, marked)).contents.value
+        assert "**5.00e-02**" in await settled(ed, marked)
 
     ed.replace(FILE, '<gate name="G">', '<gate name="G')
     assert "syntax error" in await settled(ed, 'name="S|1"')

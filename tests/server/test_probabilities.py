@@ -63,14 +63,14 @@ async def test_numbers_follow_edits_and_only_a_relevant_edit_cancels(editor):
     arrivals = []
     ed.client.protocol.fm.features["mef/probabilitiesChanged"] = arrivals.append
     ed.open("main.xml")
-    assert "0.625" in await settled_hover(ed, "easy")
+    assert "6.25e-01" in await settled_hover(ed, "easy")
     await ed.until(lambda: arrivals)
 
     assert "being computed" in await hover(ed, "tangle")
     slow = await long_running_worker(ed)
     ed.replace("main.xml", "0.25", "0.75")
-    assert "0.625" not in await hover(ed, "easy")
-    assert "0.875" in await settled_hover(ed, "easy")
+    assert "6.25e-01" not in await hover(ed, "easy")
+    assert "8.75e-01" in await settled_hover(ed, "easy")
     assert is_alive(slow)
 
     ed.replace("main.xml", 'name="t7"><float value="0.1"/>', 'name="t7">')
@@ -132,7 +132,7 @@ async def test_a_diagram_gives_way_to_hovers_and_its_work_lapses(editor):
     assert await unfinished() > 40
     await ed.until(lambda: reminders and workers(ed))
     assert await unfinished() > 40
-    assert "0.625" in await settled_hover(ed, "easy")
+    assert "6.25e-01" in await settled_hover(ed, "easy")
     assert await unfinished() > 40
     # Left alone, the first tries would take a minute, and the full ones forty.
     await ed.until(lambda: not workers(ed))

@@ -8,6 +8,7 @@ formula is a bit set over all the states of the world.
 import itertools
 import math
 import random
+from collections import namedtuple
 
 SCRAM_CONNECTIVES = ("and", "or", "and", "or", "not", "xor", "nand", "nor")
 ALL_CONNECTIVES = (*SCRAM_CONNECTIVES, "atleast", "iff", "imply", "cardinality")
@@ -16,19 +17,24 @@ CCF_MODELS = ("beta-factor", "MGL", "alpha-factor", "phi-factor")
 COLUMNS = 4
 MAX_WORLDS = 200_000
 
+Path = namedtuple("Path", "states formula factor last_factor")
+
 
 class RandomModel:
     """`style` is one of:
 
     flavours  overlapping paths, every instruction, every direction
     factors   factors and formulae together, on paths that exclude each other
+    mixed     factors on overlapping paths, with every instruction
     scram     formulae, and only what SCRAM takes
     split     only factors, as SCRAM takes them
     """
 
-    def __init__(self, seed, style):
+    def __init__(self, seed, style, *, has_equal_values=False):
         self.rng = rng = random.Random(f"{style}{seed}")
         self.style = style
+        self.has_equal_values = has_equal_values
+        self.inlines = False  # whether `xml` writes branches and rules out where they are used
         self.for_scram = style in ("scram", "split")
         self.mission_time = rng.choice((24, 8760))
         self.sets_houses = not self.for_scram or rng.random() < 0.6
@@ -66,8 +72,11 @@ class RandomModel:
         self.sequences = {"T2": {"S3": [], "S4": []}, "T1": {"S0": [], "S1": [], "S2": []}}
         link = ("link", "T2")
         self.sequences["T1"]["S2"] = [rng.choice((link, ("if", ("initiating", "I1"), link, ("block", []))))]
-        if style == "factors":
+        if style in ("factors", "mixed"):
             self.sequences["T1"]["S1"] = [("factor", self.fraction())]
+        if style == "mixed":
+            self.sequences["T1"]["S2"][:0] = [("factor", self.fraction())] * rng.randint(0, 1)
+            self.rules["R"] += [("factor", self.fraction())] * rng.randint(0, 1)
         for tree, first in (("T2", 2), ("T1", 0)):
             self.branches[tree] = {}
             for column in (3, 2)[: 2 - first // 2]:
@@ -77,7 +86,8 @@ class RandomModel:
     # Making it
 
     def fraction(self):
-        return round(self.rng.uniform(0.05, 0.9), 2)
+        drawn = round(self.rng.uniform(0.05, 0.9), 2)
+        return 0.5 if self.has_equal_values else drawn
 
     def expression(self):
         named = ("parameter", self.rng.choice(("p0", "p1")))
@@ -105,7 +115,9 @@ class RandomModel:
 
     def setting(self):
         rng = self.rng
-        direction = rng.choice(("forward", "backward", "both")) if self.style == "flavours" else "forward"
+        direction = (
+            rng.choice(("forward", "backward", "both")) if self.style in ("flavours", "mixed") else "forward"
+        )
         kind = (
             "house-event"
             if self.for_scram
@@ -156,6 +168,11 @@ class RandomModel:
         elif rng.random() < 0.4:
             # SCRAM leaves out a path that collects nothing at all.
             openings["up"] = [self.collect()] if self.for_scram or rng.random() < 0.5 else []
+        if self.style == "mixed" and rng.random() < 0.4:
+            for state, opening in openings.items():
+                openings[state] = opening[: rng.randint(0, 2)] + [("factor", self.expression())] * (
+                    rng.random() < 0.7
+                )
         paths = {}
         for state, opening in openings.items():
             instructions, end = self.branch(tree, column + 1)
@@ -212,17 +229,21 @@ class RandomModel:
                 return f"<if>{self.expression_xml(condition)}{self.list_xml([then, otherwise])}</if>"
             case ("block", instructions):
                 return f"<block>{self.list_xml(instructions)}</block>"
+            case ("rule", name) if self.inlines:
+                return self.instruction_xml(("block", self.rules[name]))
         return f'<{"rule" if instruction[0] == "rule" else "event-tree"} name="{instruction[1]}"/>'
 
     def list_xml(self, instructions):
         return "".join(map(self.instruction_xml, instructions))
 
-    def branch_xml(self, branch):
+    def branch_xml(self, branch, tree):
         instructions, end = branch
+        if end[0] == "branch" and self.inlines:
+            return self.list_xml(instructions) + self.branch_xml(self.branches[tree][end[1]][1], tree)
         if end[0] != "fork":
             return f'{self.list_xml(instructions)}<{end[0]} name="{end[1]}"/>'
         paths = "".join(
-            f'\n<path state="{state}">{self.branch_xml(each)}</path>' for state, each in end[2].items()
+            f'\n<path state="{state}">{self.branch_xml(each, tree)}</path>' for state, each in end[2].items()
         )
         return f'{self.list_xml(instructions)}<fork functional-event="{end[1]}">{paths}</fork>'
 
@@ -250,8 +271,8 @@ class RandomModel:
             for name, body in self.sequences[tree].items():
                 lines.append(f'<define-sequence name="{name}">{self.list_xml(body)}</define-sequence>')
             for name, (_, branch) in self.branches[tree].items():
-                lines.append(f'<define-branch name="{name}">{self.branch_xml(branch)}</define-branch>')
-            lines.append(f"<initial-state>{self.branch_xml(start)}</initial-state></define-event-tree>")
+                lines.append(f'<define-branch name="{name}">{self.branch_xml(branch, tree)}</define-branch>')
+            lines.append(f"<initial-state>{self.branch_xml(start, tree)}</initial-state></define-event-tree>")
         lines += [
             f'<define-fault-tree name="{n}">{self.scope_xml(n)}</define-fault-tree>' for n in ("FT1", "FT2")
         ]
@@ -281,16 +302,17 @@ class RandomModel:
         done = self.run(instructions, initiating, states)
         if end[0] == "fork":
             rests = [
-                rest
+                ([("path", state), *rest], sequence)
                 for state, each in end[2].items()
-                for rest in self.paths(initiating, tree, each, {**states, end[1]: state})
+                for rest, sequence in self.paths(initiating, tree, each, {**states, end[1]: state})
             ]
         elif end[0] == "branch":
             rests = self.paths(initiating, tree, self.branches[tree][end[1]][1], states)
         else:
             last = self.run(self.sequences[tree][end[1]], initiating, states)
             is_linked = last and last[-1][0] == "link"
-            rests = self.paths(initiating, "T2", self.starts["T2"], {}) if is_linked else [(last, end[1])]
+            rests = self.paths(initiating, "T2", self.starts["T2"], {}) if is_linked else []
+            rests = [(last + rest, sequence) for rest, sequence in rests] or [([("end",), *last], end[1])]
         return [(done + rest, sequence) for rest, sequence in rests]
 
     def run(self, instructions, initiating, states):
@@ -350,8 +372,8 @@ class RandomModel:
         return ("or", (), [("event", group, total * self.ccf_share(len(group))) for group in groups])
 
     def collected(self, done):
-        """A path's formula and factor."""
-        formulae, factor = [], 1.0
+        """A path's states, formula and factor, and how many forks lie before its last factor that counts at one."""
+        states, formulae, factor, last_factor = [], [], 1.0, -1
         for position, instruction in enumerate(done):
             sets = [
                 (other[2], other[4])
@@ -362,7 +384,10 @@ class RandomModel:
                 formulae.append(self.expand(instruction[1], sets))
             elif instruction[0] == "factor":
                 factor *= self.number(instruction[1], sets)
-        return ("and", (), formulae), factor
+                last_factor = last_factor if ("end",) in done[:position] else len(states)
+            elif instruction[0] == "path":
+                states.append(instruction[1])
+        return Path(states, ("and", (), formulae), factor, last_factor)
 
     def expected(self):
         """By (name, initiating event), for every gate and every sequence that is reached. NaN if too large."""
@@ -374,13 +399,23 @@ class RandomModel:
             for done, sequence in self.paths(initiating, "T1", self.starts["T1"], {}):
                 ends.setdefault(sequence, []).append(self.collected(done))
             for sequence, paths in ends.items():
-                if self.style in ("factors", "split"):
-                    found[sequence, initiating] = sum(
-                        factor * probability(formula) for formula, factor in paths
-                    )
-                else:
-                    found[sequence, initiating] = probability(("or", (), [formula for formula, _ in paths]))
+                found[sequence, initiating] = added_up(paths)
         return found
+
+
+def added_up(paths, depth=0):
+    """The paths share their first `depth` states."""
+    if len(paths) > 1 and any(path.last_factor > depth for path in paths):
+        states = {path.states[depth] for path in paths}
+        return sum(
+            added_up([path for path in paths if path.states[depth] == each], depth + 1) for each in states
+        )
+    # Backward flavours can give ORed paths different values of an earlier factor. Then the largest counts.
+    factors = sorted({0, *(path.factor for path in paths)})
+    return sum(
+        (upper - lower) * probability(("or", (), [path.formula for path in paths if path.factor >= upper]))
+        for lower, upper in itertools.pairwise(factors)
+    )
 
 
 def latest(sets, target, within):

@@ -11,6 +11,8 @@ from mef_lsp.base.steps import finished
 from mef_lsp.diagram.lettering import Font, width_of
 from mef_lsp.diagram.sheets import sheet_for
 from mef_lsp.diagram.subjects import Subject, from_target, named
+from mef_lsp.workspace.settings import Settings
+from tests.support.probability import unchecked
 
 _SLACK = 0.11  # coordinates are rounded
 _CELL = 100
@@ -52,16 +54,16 @@ class Thing(NamedTuple):
         )
 
 
-def draw(model, what, depth=None, outcomes=None):
-    """`what` is a name, a target or a Subject. `outcomes` gives the Outcome of a Target."""
+def draw(model, what, depth=None, results=None):
+    """`what` is a name, a target or a Subject. `results` gives the Result of a Target."""
     if isinstance(what, str):
         what = from_target(model, what) or Subject(named(model, what)[0])
-    sheet = finished(sheet_for(model, what, 8760, depth))
-    return finished(sheet.draw({each: outcomes(each) for each in sheet.targets} if outcomes else {}))
+    sheet = finished(sheet_for(model, what, Settings(), unchecked(model), depth))
+    return finished(sheet.draw({each: results(each) for each in sheet.targets} if results else {}))
 
 
-def picture_of(model, what, depth=None, outcomes=None):
-    picture = Picture(draw(model, what, depth, outcomes).svg)
+def picture_of(model, what, depth=None, results=None):
+    picture = Picture(draw(model, what, depth, results).svg)
     picture.assert_tidy()
     return picture
 

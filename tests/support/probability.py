@@ -5,13 +5,17 @@ import subprocess
 
 from lxml import etree
 
-from mef_lsp.analysis.probability.budget import Budget
+from mef_lsp.analysis.probability.budget import Budget, Outcome
+from mef_lsp.analysis.probability.calculator import posed
 from mef_lsp.analysis.probability.circuit import Circuit
 from mef_lsp.analysis.probability.engine import solve
-from mef_lsp.analysis.probability.problems import Problems, Statement
-from mef_lsp.analysis.probability.targets import Target, default_targets
+from mef_lsp.analysis.probability.problems import Options, Problems
+from mef_lsp.analysis.probability.targets import Target, default_targets, named_targets
+from mef_lsp.analysis.reported import Reported
+from mef_lsp.analysis.result import MissionTime, Result
 from mef_lsp.base.steps import finished
 from mef_lsp.model.kinds import Kind
+from mef_lsp.workspace.settings import Settings
 
 EVENTS = 300
 
@@ -41,17 +45,54 @@ def tangled_fault_tree():
     return f'<define-fault-tree name="Tangle">{gate}{events}</define-fault-tree>'
 
 
-def outcomes(model, targets=None, *, mission_time=8760, expands_ccf=True):
-    """By (name, initiating event), solved in this process. By default for every gate and every last sequence."""
+def unchecked(model):
+    """As if the checks had reported nothing."""
+
+    def gather():
+        return []
+        yield
+
+    return Reported(model, gather)
+
+
+def given(value, reason=None, **fields):
+    return Result(value, reason, MissionTime.of(Settings()), **fields)
+
+
+def solved(problems, target):
+    """In this process."""
+    stated = finished(problems.state(target))
+    if isinstance(stated, Result):
+        return stated
+    found = {root: finished(posed(problems.circuit, root)) for root in stated.roots}
+    budget = Budget(120, 1024)
+    return stated.result(
+        {root: each if isinstance(each, Outcome) else solve(each[0], budget) for root, each in found.items()}
+    )
+
+
+def results(model, targets=None, *, settings=None, reported=None, **options):
+    """By (name, initiating event). By default for every gate and every last sequence, and without the checks."""
+    settings = settings or Settings()
     if targets is None:
-        targets = [*map(Target, model.definitions(Kind.GATE)), *default_targets(model, mission_time)]
-    problems = Problems(model, mission_time, expands_ccf)
-    found = {}
-    for target in dict.fromkeys(targets):
-        stated = finished(problems.state(target))
-        if isinstance(stated, Statement):
-            stated = stated.answered(solve(stated.problem, Budget(120, 1024)))
-        found[target.subject.public_name, target.initiating_event and target.initiating_event.name] = stated
+        targets = [*map(Target, model.definitions(Kind.GATE)), *default_targets(model, settings)]
+    problems = Problems(model, settings, reported or unchecked(model), Options(**options))
+    return {
+        (each.subject.public_name, each.initiating_event and each.initiating_event.name): solved(
+            problems, each
+        )
+        for each in dict.fromkeys(targets)
+    }
+
+
+def result_of(fixture, name, **options):
+    """As a user gets it: with the fixture's settings and diagnostics."""
+    model = fixture.model
+    settings = fixture.workspace.settings_of(model)
+    targets = named_targets(model, settings, name)
+    (found,) = results(
+        model, targets, settings=settings, reported=fixture.reporter.reported(model), **options
+    ).values()
     return found
 
 

@@ -83,6 +83,9 @@ def hover_at(fixture, marked, *, name=None, numbers=lambda model, target: None, 
     """The hover's text at the `|` of a piece of a file."""
     document = fixture.document(name)
     offset = document.text.index(marked.replace("|", "")) + marked.index("|")
-    models = [(model, fixture.workspace.settings_of(model)) for model in fixture.models(name)]
+    models = [
+        (model, fixture.workspace.settings_of(model), fixture.reporter.reported(model))
+        for model in fixture.models(name)
+    ]
     found = hover(models, document, offset, numbers, markdown=markdown)
     return found and found.text

@@ -19,11 +19,10 @@ class Budget(NamedTuple):
 
 
 class Outcome(NamedTuple):
-    """A probability, or the reason why there is none. Reasons and notes are plain text that may quote the model."""
+    """A probability, or the reason why there is none. A reason is plain text that may quote the model."""
 
     probability: float | None
     reason: str | None = None
-    notes: tuple[str, ...] = ()
 
 
 class NoNumber(Exception):

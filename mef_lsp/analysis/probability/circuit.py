@@ -37,11 +37,17 @@ class Circuit:
     def __init__(self) -> None:
         self.gates: list[Gate] = [(AND, 0, ())]
         self.chances: dict[int, Chance] = {}
+        self.keys: dict[int, str] = {}  # by node: the event that a variable stands for
         self._shared: dict[Gate, int] = {}
 
-    def variable(self, chance: Chance) -> int:
-        """A new variable, independent of all others."""
-        if not chance[0] or not chance[1]:
+    def variable(self, chance: Chance, key: str | None = None) -> int:
+        """A new variable. Those with one key are one event: when one of them occurs, so do the likelier ones.
+
+        One without a key is independent of all others, and becomes a constant at the chance 0 or 1.
+        """
+        if key is not None:
+            self.keys[len(self.gates)] = key
+        elif not chance[0] or not chance[1]:
             return TRUE if chance[0] else FALSE
         self.chances[len(self.gates)] = chance
         self.gates.append(LEAF)

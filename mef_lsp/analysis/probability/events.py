@@ -1,94 +1,124 @@
-"""Basic events as variables of a circuit, with their common-cause groups expanded."""
+"""Basic events as variables of a circuit, with their common-cause groups expanded.
+
+An event stays a variable even at the probability 0 or 1, so the circuit's shape depends on no value.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Hashable
 from itertools import combinations
 from math import comb
+from typing import NamedTuple
 
 from mef_lsp.analysis.damage import damage_of
 from mef_lsp.analysis.probability.budget import NoNumber
-from mef_lsp.analysis.probability.circuit import Chance, Circuit, Problem, extraction
+from mef_lsp.analysis.probability.caveats import Caveats
+from mef_lsp.analysis.probability.circuit import Chance, Circuit
 from mef_lsp.analysis.probability.common_cause import level_shares
-from mef_lsp.analysis.values import HISTOGRAM, Evaluator, Value, content_of
+from mef_lsp.analysis.values import MISSION_TIME, Evaluator, Value, content_of
 from mef_lsp.base.numbers import format_number
-from mef_lsp.base.steps import BATCH, Steps
+from mef_lsp.base.steps import Steps
 from mef_lsp.model.symbols import Definition
 
 MAX_EVENTS_PER_MEMBER = 20_000
-HISTOGRAM_NOTE = "The bins of histograms are read as weights, as SCRAM reads them."
+
+
+class Variable(NamedTuple):
+    """The event that a variable stands for. Flavours and phases can give one event several variables."""
+
+    events: tuple[Definition, ...]  # one, or the members that a common cause fails
+    is_common_cause: bool = False
+
+    @property
+    def key(self) -> str:
+        """The same in every revision and process, and different for every other event."""
+        return self._written([each.path for each in self.events])
+
+    @property
+    def name(self) -> str:
+        return self._written([each.public_name for each in self.events])
+
+    def _written(self, names: list[str]) -> str:
+        return f"[{' '.join(names)}]" if self.is_common_cause else names[0]
+
+
+class Valuation(NamedTuple):
+    """How an event gets its value."""
+
+    evaluator: Evaluator
+    flavours: Hashable  # those that the event can notice
+    is_flavourable: bool  # whether any flavour or test in the model can change it
 
 
 class Events:
-    def __init__(self, circuit: Circuit) -> None:
+    def __init__(self, circuit: Circuit, caveats: Caveats, *, expands_ccf: bool) -> None:
         self._circuit = circuit
-        self._literals: dict[tuple[Hashable, Chance], int] = {}
-        self._origins: dict[int, tuple[Hashable, str]] = {}  # by node: the event, and how to name it
-        self._notes: dict[int, str] = {}
+        self._caveats = caveats
+        self._expands_ccf = expands_ccf
+        self._literals: dict[Hashable, int] = {}
+        self.variables: dict[int, Variable] = {}  # by node; the selectors of a folded sum have none
 
-    def independent(self, event: Definition, value: Value, leaves_group: bool) -> int:
+    def basic_event(self, event: Definition, valuation: Valuation) -> Steps[int]:
+        evaluator = valuation.evaluator
+        bodies = evaluator.overrides.get(event)
+        if event.is_ccf_member and self._expands_ccf and not bodies:
+            return (yield from self._member(event, valuation))
         name = f"basic event '{event.public_name}'"
-        literal = self._variable(event, name, _chance(name, value))
-        if leaves_group:
-            self._note(literal, f"A flavour sets the {name}, which takes it out of its CCF group.")
-        elif value.uses & HISTOGRAM:
-            self._note(literal, HISTOGRAM_NOTE)
-        return literal
+        value = evaluator.value(bodies[-1], evaluator.model.scope) if bodies else evaluator.of(event)
+        caveats = []
+        if event.is_ccf_member and self._expands_ccf:
+            caveats.append(f"A flavour sets the {name}, which takes it out of its CCF group.")
+        elif event.is_ccf_member:
+            caveats.append("The members of CCF groups are taken as independent.")
+        return self._variable(Variable((event,)), name, valuation, _chance(name, value), value.uses, caveats)
 
-    def member(self, member: Definition, evaluator: Evaluator) -> Steps[int]:
+    def house_event(self, event: Definition, truth: bool) -> int:
+        """As a variable instead of a constant, for a caller that explains why a result is 0."""
+        if (event, truth) not in self._literals:
+            self._literals[event, truth] = self._new(Variable((event,)), (float(truth), float(not truth)))
+        return self._literals[event, truth]
+
+    def _member(self, member: Definition, valuation: Valuation) -> Steps[int]:
         """A member of a CCF group fails by itself, or with any set of the others."""
-        unit = member.unit
-        name = f"CCF group '{unit.node.get('name')}'"
-        value = evaluator.of(member)
+        name = f"CCF group '{member.unit.node.get('name')}'"
+        value = valuation.evaluator.of(member)
         total, _ = _chance(name, value)
-        members = [each for each in unit.definitions if each.is_ccf_member]
-        shares = _shares(member, name, len(members), evaluator)
+        members = [each for each in member.unit.definitions if each.is_ccf_member]
+        shares, uses = _shares(member, name, len(members), valuation.evaluator)
         if sum(comb(len(members) - 1, level - 1) for level in shares) > MAX_EVENTS_PER_MEMBER:
             raise NoNumber(f"{name} expands to more than {MAX_EVENTS_PER_MEMBER:,} events for each member")
         own = members.index(member)
         others = [index for index in range(len(members)) if index != own]
         causes = []
         for level, share in shares.items():
+            chance = total * share, max(0.0, 1 - total * share)
             for companions in combinations(others, level - 1):
-                event = unit, frozenset((own, *companions))
-                causes.append(self._variable(event, name, (total * share, max(0.0, 1 - total * share))))
+                cause = Variable(tuple(members[index] for index in sorted((own, *companions))), True)
+                causes.append(self._variable(cause, name, valuation, chance, uses | value.uses, []))
                 yield
-        if value.uses & HISTOGRAM and causes:
-            self._note(causes[0], HISTOGRAM_NOTE)
         return self._circuit.any_of(causes)
 
-    def problem(self, root: int, scale: float) -> Steps[tuple[Problem, list[str]]]:
-        """The problem under a literal, with the notes on the events in it."""
-        problem, moved = yield from extraction(self._circuit.gates, self._circuit.chances, root)
-        variants: dict[tuple[Hashable, str], list[int]] = {}
-        notes = []
-        for count, (node, literal) in enumerate(moved.items(), 1):
-            if not count % BATCH:
-                yield
-            if node in self._notes:
-                notes.append(self._notes[node])
-            if node in self._origins:
-                variants.setdefault(self._origins[node], []).append(literal >> 1)
-        coupled = {origin: tuple(nodes) for origin, nodes in variants.items() if len(nodes) > 1}
-        if names := list(dict.fromkeys(name for _, name in coupled)):
-            subject = f"the {names[0]}" + (f" and {len(names) - 1} more" if len(names) > 1 else "")
-            notes.append(
-                f"Flavours give {subject} several probabilities. An event stays one event: "
-                "when it occurs at a lower probability, it occurs at a higher one too."
-            )
-        return problem._replace(scale=scale, coupled=tuple(coupled.values())), notes
+    def _variable(
+        self,
+        variable: Variable,
+        name: str,
+        valuation: Valuation,
+        chance: Chance,
+        uses: int,
+        caveats: list[str],
+    ) -> int:
+        # Phases share the variables whose values do not depend on the mission time.
+        key = variable, valuation.flavours, valuation.evaluator.mission_time if uses & MISSION_TIME else None
+        if key not in self._literals:
+            literal = self._literals[key] = self._new(variable, chance)
+            marks = self._caveats.of_uses(uses) | self._caveats.marks(caveats)
+            self._caveats.mark(literal, marks, name if valuation.is_flavourable else None)
+        return self._literals[key]
 
-    def _variable(self, event: Hashable, name: str, chance: Chance) -> int:
-        literal = self._literals.get((event, chance))
-        if literal is None:
-            literal = self._literals[event, chance] = self._circuit.variable(chance)
-            if literal >> 1:
-                self._origins[literal >> 1] = event, name
+    def _new(self, variable: Variable, chance: Chance) -> int:
+        literal = self._circuit.variable(chance, variable.key)
+        self.variables[literal >> 1] = variable
         return literal
-
-    def _note(self, literal: int, note: str) -> None:
-        if literal >> 1:
-            self._notes[literal >> 1] = note
 
 
 def _chance(name: str, value: Value) -> Chance:
@@ -101,13 +131,14 @@ def _chance(name: str, value: Value) -> Chance:
     return value.number, 1 - value.number if value.complement is None else value.complement
 
 
-def _shares(member: Definition, name: str, size: int, evaluator: Evaluator) -> dict[int, float]:
+def _shares(member: Definition, name: str, size: int, evaluator: Evaluator) -> tuple[dict[int, float], int]:
+    """The share of each level, and what the factors use (as in Value)."""
     group = member.unit.node
     if damage := next(filter(None, map(damage_of, group.walk())), None):
         raise NoNumber(f"{name} {damage}")
     if sum(len(part.children) for part in group.children if part.tag == "members") != size:
         raise NoNumber(f"{name} has a repeated or malformed member")
-    factors = []
+    factors, uses = [], 0
     for part in content_of(group):
         if part.tag in ("members", "distribution"):
             continue
@@ -120,9 +151,10 @@ def _shares(member: Definition, name: str, size: int, evaluator: Evaluator) -> d
             value = evaluator.value(factor, member.unit.scope)
             if value.number is None:
                 raise NoNumber(f"a factor of {name} has no value: {value.reason}")
+            uses |= value.uses
             factors.append((None if level is None else int(level.lstrip("+")), value.number))
     try:
         shares = level_shares(group.get("model"), size, factors)
     except NoNumber as fault:
         raise NoNumber(f"{name} {fault}") from None
-    return {level: share for level, share in shares.items() if share}
+    return {level: share for level, share in shares.items() if share}, uses

@@ -2,19 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable, Iterator
 from typing import NamedTuple
 
+from mef_lsp.analysis.damage import damage_of
+from mef_lsp.analysis.walk.actions import Flavour
+from mef_lsp.base.graphs import components
 from mef_lsp.base.steps import Steps
-from mef_lsp.model.kinds import Kind
+from mef_lsp.model.kinds import EVENTS, Kind
 from mef_lsp.model.model import Model
-from mef_lsp.model.symbols import Definition, Scope
-from mef_lsp.model.units import Unit
+from mef_lsp.model.symbols import Definition
 from mef_lsp.syntax.tree import Node
 
 TESTS = 1  # the bit of a mask that stands for the test-event expressions
 EVERYTHING = -1
 _TESTED = (Kind.INITIATING_EVENT, Kind.FUNCTIONAL_EVENT)
+_INSTRUCTION_HOLDERS = frozenset({"define-rule", "define-sequence", "define-alignment", "block", "if"})
 
 
 class Replacement(NamedTuple):
@@ -38,68 +41,99 @@ def followed_by(earlier: Flavours, later: Flavours) -> Flavours:
 
 
 class Sensitivity:
-    """Which of some targets a formula or expression depends on, as a mask with one bit for each.
+    """Which of the model's flavours a formula or expression can notice, as a mask with a bit for each target.
 
-    Paths that differ only in flavours that nothing notices can then share their work.
+    Paths and trees that differ only in flavours that nothing notices can then share their work.
     """
 
-    def __init__(self, model: Model, targets: Iterable[Definition]) -> None:
+    def __init__(self, model: Model, bodies: dict[Definition, list[Node]]) -> None:
         self._model = model
-        self.bits = {target: 2 << index for index, target in enumerate(dict.fromkeys(targets))}
-        self._units: dict[Unit, int] = {}
-        self._through_replacements = 0
+        self._bodies = bodies  # all that each target is set to, anywhere
+        self._bits = {target: 2 << index for index, target in enumerate(bodies)}
+        self._masks: dict[Definition, int] = {}
+        self._flavours: dict[Hashable, Flavours] = {}
+        self._restricted: dict[tuple[Flavours, int], Flavours] = {}
 
     @classmethod
     def of_model(cls, model: Model) -> Steps[Sensitivity]:
-        """For all that the model sets anywhere."""
-        setters: dict[Node, Definition] = {}
-        for unit in [unit for unit in model.units() if unit.names and unit.node.tag != "define-gate"]:
-            for node in unit.nodes():
-                if node.tag.startswith("set-") and (target := model.target(node, model.scope)):
-                    setters[node] = target
-            yield
-        sensitivity = cls(model, setters.values())
-        # To be on the safe side, what a replacement depends on counts for whatever notices any flavour.
-        for body in (body for setter in setters for body in setter.children):
-            mask = yield from sensitivity.of_node(body, model.scope)
-            sensitivity._through_replacements |= mask
-        return sensitivity
+        bodies: dict[Definition, list[Node]] = {}
+        for unit in model.general_units():
+            if unit.node.tag in _INSTRUCTION_HOLDERS or unit.node.tag.startswith("set-"):
+                for node in unit.nodes() if unit.names else ():
+                    if node.tag.startswith("set-") and (target := model.target(node, model.scope)):
+                        bodies.setdefault(target, []).extend(node.children)
+                yield
+        return cls(model, bodies)
 
-    def of_node(self, root: Node, scope: Scope) -> Steps[int]:
-        mask = 0
-        for node in root.walk():
-            if node.tag.startswith("test-"):
-                mask |= TESTS
-            elif (target := self._model.target(node, scope)) is not None:
-                yield from self._survey(target.unit)
-                mask |= self.of_definition(target)
-        return mask | self._through_replacements if mask & ~TESTS else mask
+    def flavours_of(self, action: Flavour) -> Flavours:
+        """Instructions that read alike give equal flavours."""
+        if action.body not in self._flavours:
+            nodes = action.body.walk()
+            text = tuple(
+                (node.tag, *node.attrs.items(), len(node.children), damage_of(node)) for node in nodes
+            )
+            flavours = frozenset({(action.target, (Replacement(action.body, action.builds_on_previous),))})
+            self._flavours[action.body] = self._flavours.setdefault((action.target, text), flavours)
+        return self._flavours[action.body]
+
+    def of_node(self, root: Node) -> Steps[int]:
+        """For a formula or expression at model level."""
+        named = list(self._named_in(root))
+        yield from self.survey(each for each in named if each)
+        return self._joined(named)
 
     def of_definition(self, definition: Definition) -> int:
-        return self.bits.get(definition, 0) | self._units.get(definition.unit, EVERYTHING)
+        """It must have been surveyed, as the whole or a part of something."""
+        return self._masks[definition]
 
     def mask(self, flavours: Flavours) -> int:
-        return sum(self.bits[target] for target, _ in flavours)
+        return sum(self._bits[target] for target, _ in flavours)
 
     def restrict(self, flavours: Flavours, mask: int) -> Flavours:
-        return (
-            frozenset([entry for entry in flavours if self.bits[entry[0]] & mask]) if flavours else flavours
-        )
+        if not flavours:
+            return flavours
+        kept = self._restricted.get((flavours, mask))
+        if kept is None:
+            kept = frozenset([entry for entry in flavours if self._bits[entry[0]] & mask])
+            self._restricted[flavours, mask] = kept
+        return kept
 
-    def _survey(self, start: Unit) -> Steps[None]:
-        masks = self._units
-        stack = [(start, False)]
-        while stack:
-            unit, is_ready = stack.pop()
-            if is_ready:
-                mask = 0
-                for target in unit.targets:
-                    mask |= TESTS if target is None or target.kind in _TESTED else self.of_definition(target)
-                masks[unit] = mask
-                yield
-            elif unit not in masks:
-                masks[unit] = EVERYTHING  # what a ring sees
-                stack.append((unit, True))
-                stack += [
-                    (target.unit, False) for target in unit.targets if target and target.kind not in _TESTED
-                ]
+    def survey(self, starts: Iterable[Definition]) -> Steps[None]:
+        """Finds the masks of some definitions, and of all that they or their replacements use."""
+        masks = self._masks
+        inputs: dict[Definition, list[Definition | None]] = {}
+
+        def unknown_inputs(definition: Definition) -> list[Definition]:
+            inputs[definition] = self._inputs(definition)
+            return [each for each in inputs[definition] if each and each not in masks]
+
+        for ring in components([each for each in starts if each not in masks], unknown_inputs):
+            mask = 0
+            for definition in ring:
+                mask |= self._bits.get(definition, 0) | self._joined(inputs[definition])
+            masks.update(dict.fromkeys(ring, mask))
+            yield
+
+    def _joined(self, inputs: Iterable[Definition | None]) -> int:
+        mask = 0
+        for each in inputs:
+            mask |= self._masks.get(each, 0) if each else TESTS
+        return mask
+
+    def _inputs(self, definition: Definition) -> list[Definition | None]:
+        """None stands for a test. A CCF member's unit is its group, from which it takes only parameters."""
+        kinds = EVENTS if definition.kind is Kind.GATE else (Kind.PARAMETER,)
+        targets = definition.unit.targets
+        own = [
+            each if each and each.kind in kinds else None
+            for each in targets
+            if not each or each.kind in kinds or each.kind in _TESTED
+        ]
+        return own + [each for body in self._bodies.get(definition, ()) for each in self._named_in(body)]
+
+    def _named_in(self, root: Node) -> Iterator[Definition | None]:
+        for node in root.walk():
+            if node.tag.startswith("test-"):
+                yield None
+            elif "name" in node.attrs and (target := self._model.target(node, self._model.scope)):
+                yield target

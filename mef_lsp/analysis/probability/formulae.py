@@ -2,45 +2,52 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable
+from collections.abc import Hashable, Sequence
+from functools import partial
 from typing import NamedTuple
 
-from mef_lsp.analysis.damage import damage_of
 from mef_lsp.analysis.probability.budget import NoNumber
 from mef_lsp.analysis.probability.circuit import FALSE, TRUE, Circuit
-from mef_lsp.analysis.probability.events import Events
-from mef_lsp.analysis.probability.flavours import PLAIN, TESTS, Flavours, Sensitivity
-from mef_lsp.analysis.values import Evaluator, content_of
+from mef_lsp.analysis.probability.connectives import Formula, FormulaReader, Malformed
+from mef_lsp.analysis.probability.events import Events, Valuation
+from mef_lsp.analysis.probability.flavours import TESTS, Flavours, Sensitivity
+from mef_lsp.analysis.values import Evaluator
+from mef_lsp.analysis.walk.actions import States
+from mef_lsp.analysis.walk.interpreter import answer
 from mef_lsp.base.steps import Steps
 from mef_lsp.model.kinds import Kind
-from mef_lsp.model.literals import truth_of
 from mef_lsp.model.model import Model
-from mef_lsp.model.resolver import Outcome
-from mef_lsp.model.symbols import Definition, Scope
-from mef_lsp.syntax.tree import BROKEN_CONTENT, Node
-
-REFERENCES = frozenset({"gate", "basic-event", "house-event", "event"})
-ARGUMENT_COUNTS = {"not": 1, "imply": 2}
-CONNECTIVES = frozenset({"and", "or", "not", "xor", "iff", "nand", "nor", "atleast", "cardinality", "imply"})
+from mef_lsp.model.symbols import Definition
+from mef_lsp.syntax.tree import Node
+from mef_lsp.workspace.settings import Settings
 
 # A definition, and how many of its replacements apply.
 Layer = tuple[Definition, int]
 
 
 class Tests(NamedTuple):
-    """The answers to test-event expressions. Equal keys mean equal answers."""
+    """What the test-event expressions are answered from."""
 
-    key: Hashable
-    answer: Callable[[Node], bool | None]
+    initiator: Definition | None
+    states: frozenset[tuple[str, str]]
+
+    @classmethod
+    def of(cls, initiator: Definition | None, states: States) -> Tests:
+        return cls(initiator, frozenset(states.items()))
 
 
-class Setting:
+class Variant:
     """The model under some flavours, with what has been translated in it."""
 
-    def __init__(self, model: Model, mission_time: float, flavours: Flavours, tests: Tests | None) -> None:
+    def __init__(
+        self, model: Model, settings: Settings, flavours: Flavours, tests: Tests | None, mask: int
+    ) -> None:
+        self.flavours, self.tests, self.mask = flavours, tests, mask
         self.bodies = {target: [each.body for each in chain] for target, chain in flavours}
-        self.evaluator = Evaluator(model, mission_time, self.bodies, tests.answer if tests else None)
-        self.literals: dict[Layer, int] = {}
+        test = partial(answer, initiator=tests.initiator, states=dict(tests.states)) if tests else None
+        self.evaluator = Evaluator(model, settings, self.bodies, test)
+        self.literals: dict[Hashable, int] = {}  # by Layer, or by the Node of a collected formula
+        self.narrower: dict[int, Variant] = {mask: self}
 
     def layer(self, definition: Definition, within: Layer | None = None) -> Layer:
         if within is not None and within[0] is definition and within[1]:
@@ -49,115 +56,108 @@ class Setting:
 
 
 class Formulae:
-    """Good for one revision of a model."""
+    """Good for one revision of a model, and one mission time.
 
-    def __init__(self, model: Model, mission_time: float, expands_ccf: bool) -> None:
-        self.model = model
-        self.circuit = Circuit()
-        self.events = Events(self.circuit)
-        self._mission_time = mission_time
-        self._expands_ccf = expands_ccf
-        self._settings: dict[tuple[Flavours, Hashable], Setting] = {}
-        self._plain = self.setting(PLAIN, None)
+    A gate is translated once for each combination of the flavours that it can notice, so trees share their systems.
+    """
 
-    def setting(self, flavours: Flavours, tests: Tests | None) -> Setting:
-        key = flavours, tests and tests.key
-        if key not in self._settings:
-            self._settings[key] = Setting(self.model, self._mission_time, flavours, tests)
-        return self._settings[key]
+    def __init__(
+        self,
+        reader: FormulaReader,
+        settings: Settings,
+        sensitivity: Sensitivity,
+        circuit: Circuit,
+        events: Events,
+        *,
+        keeps_house_events: bool,
+    ) -> None:
+        self._reader = reader
+        self._settings = settings
+        self._sensitivity = sensitivity
+        self._circuit = circuit
+        self._events = events
+        self._keeps_house_events = keeps_house_events
+        self._variants: dict[tuple[Flavours, Tests | None], Variant] = {}
 
-    def gate(self, definition: Definition) -> Steps[int]:
-        yield from self._translate([(definition, 0)], self._plain, lambda _: True)
-        return self._plain.literals[definition, 0]
+    def variant(self, flavours: Flavours, tests: Tests | None = None) -> Variant:
+        variant = self._variants.get((flavours, tests))
+        if variant is None:
+            mask = self._sensitivity.mask(flavours) | (TESTS if tests else 0)
+            variant = Variant(self._reader.model, self._settings, flavours, tests, mask)
+            self._variants[flavours, tests] = variant
+        return variant
 
-    def collected(
-        self, formula: Node, flavours: Flavours, tests: Tests | None, sensitivity: Sensitivity
-    ) -> Steps[int]:
-        """A formula at model level. Whatever does not notice the flavours is taken from the plain model."""
-        setting = self.setting(flavours, tests)
-        changed = sensitivity.mask(flavours) | (TESTS if tests else 0)
-        nodes, layers = self._read(formula, self.model.scope, setting, None)
+    def gate(self, gate: Definition, variant: Variant) -> Steps[int]:
+        if variant.mask:
+            yield from self._sensitivity.survey([gate])
+        (literal,) = yield from self._translate(self._inputs([gate], variant, None))
+        return literal
 
-        def notices(definition: Definition) -> bool:
-            mask = sensitivity.of_definition(definition)
-            return bool(mask & changed)
+    def collected(self, node: Node, variant: Variant) -> Steps[int]:
+        """A formula at model level."""
+        if node not in variant.literals:
+            formula = self._read(node, None)
+            literals = yield from self._translate(self._inputs(formula.events, variant, None))
+            variant.literals[node] = formula.build(self._circuit, literals)
+        return variant.literals[node]
 
-        yield from self._translate(list(layers.values()), setting, notices)
-        return self._combine(nodes, layers, setting, "a collected formula")
+    def _inputs(
+        self, events: Sequence[Definition], variant: Variant, within: Layer | None
+    ) -> list[tuple[Layer, Variant]]:
+        """Each event with just the flavours that it can notice."""
+        if not variant.mask:
+            return [((event, 0), variant) for event in events]
+        inputs = []
+        for event in events:
+            mask = self._sensitivity.of_definition(event) & variant.mask
+            if mask not in variant.narrower:
+                flavours = self._sensitivity.restrict(variant.flavours, mask)
+                variant.narrower[mask] = self.variant(flavours, variant.tests if mask & TESTS else None)
+            inputs.append((variant.layer(event, within), variant.narrower[mask]))
+        return inputs
 
-    def _translate(
-        self, wanted: list[Layer], setting: Setting, notices: Callable[[Definition], bool]
-    ) -> Steps[None]:
-        literals = setting.literals
-        entered: dict[Layer, tuple[list[Node], dict[Node, Layer]]] = {}
-        stack = [(layer, False) for layer in reversed(wanted)]
+    def _translate(self, wanted: list[tuple[Layer, Variant]]) -> Steps[list[int]]:
+        entered: dict[tuple[Layer, Variant], tuple[Formula, list[tuple[Layer, Variant]]]] = {}
+        stack = [(each, False) for each in reversed(wanted)]
         while stack:
-            layer, is_ready = stack.pop()
+            task, is_ready = stack.pop()
+            layer, variant = task
             definition, depth = layer
             if is_ready:
-                literals[layer] = self._combine(*entered.pop(layer), setting, _describe(layer))
-            elif layer in literals:
+                formula, inputs = entered.pop(task)
+                literal = formula.build(self._circuit, [known.literals[each] for each, known in inputs])
+                if (
+                    self._keeps_house_events
+                    and definition.kind is Kind.HOUSE_EVENT
+                    and literal in (TRUE, FALSE)
+                ):
+                    literal = self._events.house_event(definition, literal == TRUE)
+                variant.literals[layer] = literal
+                yield
+            elif layer in variant.literals:
                 continue
-            elif setting is not self._plain and not notices(definition):
-                literals[layer] = yield from self.gate(definition)
             elif definition.kind is Kind.BASIC_EVENT:
-                literals[layer] = yield from self._basic_event(definition, setting)
-            elif layer in entered:
+                variant.literals[layer] = yield from self._basic_event(definition, variant)
+            elif task in entered:
                 raise NoNumber(f"gate '{definition.public_name}' depends on itself")
-            elif (body := setting.bodies[definition][depth - 1] if depth else _body(definition)) is None:
-                literals[layer] = FALSE
             else:
-                scope = self.model.scope if depth else definition.unit.scope
-                _, layers = entered[layer] = self._read(body, scope, setting, layer)
-                stack.append((layer, True))
-                stack += [(each, False) for each in reversed(layers.values()) if each not in literals]
-            yield
+                formula = self._read(variant.bodies[definition][depth - 1] if depth else definition, layer)
+                _, inputs = entered[task] = formula, self._inputs(formula.events, variant, layer)
+                stack.append((task, True))
+                stack += [(each, False) for each in reversed(inputs) if each[0] not in each[1].literals]
+        return [variant.literals[layer] for layer, variant in wanted]
 
-    def _basic_event(self, event: Definition, setting: Setting) -> Steps[int]:
-        evaluator, bodies = setting.evaluator, setting.bodies.get(event)
-        in_group = event.is_ccf_member and self._expands_ccf
-        if in_group and not bodies:
-            return (yield from self.events.member(event, evaluator))
-        value = evaluator.value(bodies[-1], self.model.scope) if bodies else evaluator.of(event)
-        return self.events.independent(event, value, leaves_group=in_group)
+    def _basic_event(self, event: Definition, variant: Variant) -> Steps[int]:
+        yield from self._sensitivity.survey([event])
+        is_flavourable = bool(self._sensitivity.of_definition(event))
+        valuation = Valuation(variant.evaluator, (variant.flavours, variant.tests), is_flavourable)
+        return (yield from self._events.basic_event(event, valuation))
 
-    def _read(
-        self, formula: Node, scope: Scope, setting: Setting, within: Layer | None
-    ) -> tuple[list[Node], dict[Node, Layer]]:
-        """The formula's elements, and what its references mean."""
-        nodes = list(formula.walk())
-        layers = {}
-        for node in nodes:
-            if damage := damage_of(node):
-                raise NoNumber(f"{_describe(within)} {damage}")
-            if node.tag in REFERENCES:
-                outcome, target = self.model.resolve_node(node, scope)[:2]
-                if target is None:
-                    name = node.get("name") or ""
-                    if outcome is Outcome.UNDECLARED:
-                        raise NoNumber(f"basic event '{name}' is not defined, so it has no value")
-                    fault = "is ambiguous" if outcome is Outcome.AMBIGUOUS else "does not resolve"
-                    raise NoNumber(f"the reference to '{name}' in {_describe(within)} {fault}")
-                layers[node] = setting.layer(target, within)
-        return nodes, layers
-
-    def _combine(self, nodes: list[Node], layers: dict[Node, Layer], setting: Setting, owner: str) -> int:
-        literals: dict[Node, int] = {}
-        for node in reversed(nodes):
-            literal: int | None
-            if node.tag in CONNECTIVES:
-                literal = _connect(self.circuit, node, [literals[child] for child in node.children])
-            elif node.children:
-                literal = None
-            elif node in layers:
-                literal = setting.literals[layers[node]]
-            else:
-                truth = truth_of(node)
-                literal = None if truth is None else TRUE if truth else FALSE
-            if literal is None:
-                raise NoNumber(f"<{node.tag}> in {owner} is not a valid formula")
-            literals[node] = literal
-        return literals[nodes[0]]
+    def _read(self, source: Node | Definition, layer: Layer | None) -> Formula:
+        try:
+            return self._reader.read(source)
+        except Malformed as fault:
+            raise NoNumber(fault.reason(_describe(layer))) from None
 
 
 def _describe(layer: Layer | None) -> str:
@@ -165,39 +165,3 @@ def _describe(layer: Layer | None) -> str:
         return "a collected formula"
     definition, depth = layer
     return f"{'a flavour of ' if depth else ''}{definition.kind.noun} '{definition.public_name}'"
-
-
-def _body(definition: Definition) -> Node | None:
-    """The formula of a gate or house event. None for a house event without a value."""
-    content = content_of(definition.node)
-    if damage := damage_of(definition.node, BROKEN_CONTENT):
-        raise NoNumber(f"{_describe((definition, 0))} {damage}")
-    if len(content) > 1 or (not content and definition.kind is Kind.GATE):
-        raise NoNumber(f"{_describe((definition, 0))} has {'more than one' if content else 'no'} formula")
-    return content[0] if content else None
-
-
-def _bound(node: Node, attribute: str) -> int | None:
-    text = (node.get(attribute) or "").removeprefix("+")
-    return int(text) if text.isascii() and text.isdigit() and len(text) < 100 else None
-
-
-def _connect(circuit: Circuit, node: Node, arguments: list[int]) -> int | None:
-    tag = node.tag
-    if not arguments or len(arguments) != ARGUMENT_COUNTS.get(tag, len(arguments)):
-        return None
-    if tag in ("and", "nand", "not"):
-        return circuit.all_of(arguments) ^ (tag != "and")
-    if tag in ("or", "nor"):
-        return circuit.any_of(arguments) ^ (tag != "or")
-    if tag == "imply":
-        return circuit.any_of([arguments[0] ^ 1, arguments[1]])
-    if tag == "xor":
-        return circuit.parity(arguments)
-    if tag == "iff":
-        # The standard makes it associative, so it holds when an even number of the arguments are false.
-        return circuit.parity(argument ^ 1 for argument in arguments) ^ 1
-    least, most = _bound(node, "min"), _bound(node, "max") if tag == "cardinality" else len(arguments)
-    if least is None or most is None:
-        return None
-    return circuit.all_of([circuit.at_least(least, arguments), circuit.at_least(most + 1, arguments) ^ 1])

@@ -2,24 +2,41 @@
 
 from __future__ import annotations
 
+from itertools import islice
 from typing import NamedTuple
 
+from mef_lsp.analysis.walk.starts import Start
 from mef_lsp.analysis.walk.walks import walks_of
 from mef_lsp.model.kinds import ONLY, Kind
 from mef_lsp.model.model import Model
 from mef_lsp.model.symbols import Definition, Scope
+from mef_lsp.syntax.tree import Node
+from mef_lsp.workspace.settings import Settings
 
 
 class Target(NamedTuple):
-    """A gate, a consequence or a consequence group; or a sequence, with the walk that reaches it."""
+    """A gate, a consequence or a consequence group; or a sequence, with the walk that reaches it.
+
+    An initiating event or an event tree stands for all the sequences of its walk, as if they were a group.
+    """
 
     subject: Definition
     initiating_event: Definition | None = None
     tree: Definition | None = None  # where the walk starts, which after a link is not the sequence's own tree
-    only_ending: bool = False  # leaves out the paths that link on from the sequence
+    path: tuple[Node, ...] = ()  # only the paths through these <path> elements, in this order
+
+    @property
+    def start(self) -> Start:
+        """Of a sequence."""
+        tree = self.tree or self.subject.scope.definition
+        assert tree is not None
+        return Start(self.initiating_event, tree)
 
     def is_in(self, model: Model) -> bool:
-        return all(model.is_defined(part) for part in self[:3] if part is not None)
+        has_path = all(
+            any(unit.node is node for unit, _ in model.placements(node.source)) for node in self.path
+        )
+        return has_path and all(model.is_defined(part) for part in self[:3] if part is not None)
 
 
 def top_gates(model: Model) -> list[Definition]:
@@ -29,34 +46,46 @@ def top_gates(model: Model) -> list[Definition]:
     return [gate for gate in gates if gate not in used]
 
 
-def default_targets(model: Model, mission_time: float) -> list[Target]:
+def default_targets(model: Model, settings: Settings) -> list[Target]:
     """The top gates, and the sequences in which the walks end."""
-    results = walks_of(model, mission_time).arrivals()
+    results = walks_of(model, settings).arrivals()
     return [
         *map(Target, top_gates(model)),
-        *(Target(sequence, *start, True) for start, sequence, _ in results),
+        *(Target(sequence, *start) for start, sequence, _ in results),
     ]
 
 
-def named_targets(model: Model, mission_time: float, name: str) -> list[Target]:
+def named_targets(model: Model, settings: Settings, name: str) -> list[Target]:
     """The gates, sequences and consequences of a name. Failing those, the results of a tree or initiating event.
 
     A private gate may be named by the end of its path, which then means every gate whose path ends so.
     """
-    walks = walks_of(model, mission_time)
+    walks = walks_of(model, settings)
     gates = model.find(name, Kind.GATE)
     found = [Target(gates.target)] if gates.target else [*map(Target, _gates_ending_in(model, name))]
     for sequence in model.definitions(Kind.SEQUENCE):
         if name in (sequence.name, sequence.path):
             starts = walks.starts_of(sequence)
             reaching = [start for start in starts if walks.routing(start).at(sequence.node)]
-            found += [
-                Target(sequence, *start, sequence in walks.routing(start).ends)
-                for start in reaching or starts
-            ]
+            found += [Target(sequence, *start) for start in reaching or starts]
     for kind in (Kind.CONSEQUENCE, Kind.CONSEQUENCE_GROUP):
         found += [Target(each) for each in model.definitions(kind) if each.name == name]
-    return found or [target for target in default_targets(model, mission_time) if name in _owners(target)]
+    return found or [target for target in default_targets(model, settings) if name in _owners(target)]
+
+
+def path_targets(model: Model, settings: Settings, sequence: Target, most: int) -> list[Target]:
+    """The first paths that count for a sequence, each as a target of its own."""
+    routing = walks_of(model, settings).routing(sequence.start)
+    routes = routing.routes(routing.ends_for(sequence.subject))
+    places = ([each.place for each in route if each.place] for route in islice(routes, most))
+    paths = (tuple(place.node for place in each if place.definition is None) for each in places)
+    return [sequence._replace(path=path) for path in dict.fromkeys(paths)]
+
+
+def member_targets(model: Model, settings: Settings, consequence: Definition) -> list[Target]:
+    """The sequences of a consequence or a group of them."""
+    members, _ = walks_of(model, settings).members(consequence)
+    return [Target(sequence, *start) for start, sequence in members]
 
 
 def _gates_ending_in(model: Model, path: str) -> list[Definition]:

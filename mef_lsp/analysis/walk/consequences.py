@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from itertools import islice
 from typing import NamedTuple
 
@@ -24,18 +25,22 @@ class Expansion(NamedTuple):
 
 def expand(walks: Walks, consequence: Definition, most: int) -> Expansion:
     """The first paths of a consequence or group, whose formula is the OR of all."""
-    arrivals, gaps = walks.arrivals_of(consequence)
+    members, own_gaps = walks.members(consequence)
     paths: list[Path] = []
-    for start, sequence, _ in arrivals:
+    total, gaps = 0, list(own_gaps)
+    for start, sequence in members:
         routing = walks.routing(start)
         gaps += routing.cuts
-        paths += islice(walks.paths(start, routing.routes(routing.at(sequence.node))), most - len(paths))
+        ends = routing.ends_for(sequence)
+        total += routing.paths_into(ends)
+        if len(paths) < most:
+            paths += islice(walks.paths(start, routing.routes(ends)), most - len(paths))
     reasons = [gap.reason for gap in gaps]
-    if _rests_on_itself(walks, consequence):
+    if consequence in reachable(starting_from(walks, consequence), partial(starting_from, walks)):
         reasons.append(
             f"cycle: {consequence.kind.noun} '{consequence.name}' leads to its own initiating event"
         )
-    return Expansion(paths, sum(each.count for each in arrivals), list(dict.fromkeys(reasons)))
+    return Expansion(paths, total, list(dict.fromkeys(reasons)))
 
 
 def collected_by(walks: Walks, initiator: Definition | None) -> list[Definition]:
@@ -46,9 +51,7 @@ def collected_by(walks: Walks, initiator: Definition | None) -> list[Definition]
     return [target for target in targets if target and target.kind in CONSEQUENCES]
 
 
-def _rests_on_itself(walks: Walks, consequence: Definition) -> bool:
-    def earlier(later: Definition) -> list[Definition]:
-        starts = (arrival.start for arrival in walks.arrivals_of(later)[0])
-        return [each for start in starts for each in collected_by(walks, start.initiator)]
-
-    return consequence in reachable(earlier(consequence), earlier)
+def starting_from(walks: Walks, consequence: Definition) -> list[Definition]:
+    """The consequences and groups that the initiating events of its members stand for."""
+    initiators = dict.fromkeys(start.initiator for start, _ in walks.members(consequence)[0])
+    return [each for initiator in initiators for each in collected_by(walks, initiator)]

@@ -22,12 +22,13 @@ TOO_MANY_CASES = "the conditions tell more cases apart than the walk can follow"
 class Vertex:
     """A place in the tree, shared by the paths that reach it and behave the same from there on."""
 
-    __slots__ = ("actions", "choice", "place", "successors")
+    __slots__ = ("actions", "choice", "place", "successors", "uses")
 
-    def __init__(self, place: Place | None, choice: int, actions: tuple[Action, ...]) -> None:
+    def __init__(self, place: Place | None, choice: int, actions: tuple[Action, ...], uses: int = 0) -> None:
         self.place = place  # None for the root, and where a path breaks off
         self.choice = choice  # which of the place's exits it takes
         self.actions = actions
+        self.uses = uses  # as in Value, for the conditions that chose its actions
         self.successors: list[Vertex] = []
 
     @property
@@ -89,16 +90,24 @@ class Graph:
         """The vertices of a <path>, <initial-state>, <define-branch> or <define-sequence>."""
         return self._by_node.get(node, [])
 
+    def ends_for(self, sequence: Definition) -> list[Vertex]:
+        """Where the paths that count for a sequence stop: those that end in it, or all if it always links on."""
+        return self.ends.get(sequence) or self.at(sequence.node)
+
     def count(self, node: Node) -> int:
         return self.paths_into(self.at(node))
 
     def paths_into(self, vertices: Collection[Vertex]) -> int:
         return sum(self.ways[each] for each in vertices)
 
+    def leading_to(self, targets: Collection[Vertex]) -> set[Vertex]:
+        """The targets, and every vertex on a path to one."""
+        return set(reachable(targets, self._predecessors.__getitem__))
+
     def routes(self, targets: Collection[Vertex]) -> Iterator[list[Vertex]]:
         """The paths from the root to any of the targets, in the order of the text."""
         wanted = set(targets)
-        leading = set(reachable(wanted, self._predecessors.__getitem__))
+        leading = self.leading_to(wanted)
         route: list[Vertex] = []
         stack = [(self.root, 0)] if wanted else []
         while stack:
@@ -146,7 +155,7 @@ def build(interpreter: Interpreter, tree: Definition, *, only_steering: bool) ->
     visited: set[Place] = set()
     entered: set[Place] = set()
     repeated = 0
-    stack: list[_Leave | tuple[Place | Gap, Memory, Vertex]] = [(entrance, Memory(), root)]
+    stack: list[_Leave | tuple[Place | Gap, Memory, Vertex]] = [(entrance, interpreter.opening, root)]
     while stack:
         task = stack.pop()
         if isinstance(task, _Leave):
@@ -173,7 +182,7 @@ def build(interpreter: Interpreter, tree: Definition, *, only_steering: bool) ->
         vertices = shared.get((place, key))
         if vertices is None:
             exits = interpreter.run(place, memory, only_steering=only_steering)
-            vertices = [Vertex(place, choice, each.actions) for choice, each in enumerate(exits)]
+            vertices = [Vertex(place, choice, each.actions, each.uses) for choice, each in enumerate(exits)]
             if place in visited:
                 repeated += lookahead.work - work + 4 + interpreter.places.read(place).size
             visited.add(place)

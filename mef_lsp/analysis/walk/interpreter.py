@@ -10,8 +10,10 @@ from mef_lsp.analysis.values import Evaluator
 from mef_lsp.analysis.walk.actions import Action, Collect, Factor, Flavour, Gap, Link, States, Undecided
 from mef_lsp.analysis.walk.instructions import Instruction
 from mef_lsp.analysis.walk.places import Place, Places
+from mef_lsp.model.kinds import Kind
 from mef_lsp.model.symbols import Definition
 from mef_lsp.syntax.tree import Node
+from mef_lsp.workspace.settings import Settings
 
 MAX_ASSUMPTIONS = 64
 
@@ -33,6 +35,7 @@ class Exit(NamedTuple):
     actions: tuple[Action, ...]
     memory: Memory
     next: list[Place | Gap]  # empty where the path ends
+    uses: int = 0  # as in Value, for the conditions on the way
 
 
 def answer(test: Node, initiator: Definition | None, states: States) -> bool | None:
@@ -45,16 +48,24 @@ def answer(test: Node, initiator: Definition | None, states: States) -> bool | N
 
 
 class Interpreter:
-    def __init__(self, places: Places, mission_time: float, initiator: Definition | None) -> None:
+    def __init__(
+        self, places: Places, settings: Settings, initiator: Definition | None, phase: Place | None
+    ) -> None:
         self.places = places
         self.initiator = initiator
-        self._mission_time = mission_time
+        self._settings = settings
+        self.phase = self.run(phase, Memory())[0] if phase else Exit((), Memory(), [])
+        overrides: Overrides = {}
+        for action in self.phase.actions:
+            if isinstance(action, Flavour) and action.target.kind is Kind.PARAMETER:
+                overrides = _overridden(overrides, action)
+        self.opening = Memory({}, overrides)  # what every path starts with
 
     def evaluator(self, memory: Memory) -> Evaluator:
         def test(node: Node) -> bool | None:
             return answer(node, self.initiator, memory.states)
 
-        return Evaluator(self.places.model, self._mission_time, memory.overrides, test)
+        return Evaluator(self.places.model, self._settings, memory.overrides, test)
 
     def run(self, place: Place, memory: Memory, *, only_steering: bool = False) -> list[Exit]:
         """`only_steering` leaves out the instructions that cannot change where a path goes."""
@@ -76,10 +87,11 @@ class _Run:
         self._may_link = place.sequence is not None
         self._exits: list[Exit] = []
         self._assumptions = 0
+        self._uses = 0
 
     def exits(self, instructions: Instruction, overrides: Overrides) -> list[Exit]:
         self._finish((instructions, None, None), [], overrides, has_linked=False)
-        return self._exits
+        return [each._replace(uses=self._uses) for each in self._exits] if self._uses else self._exits
 
     def _finish(
         self, agenda: _Agenda, actions: list[Action], overrides: Overrides, *, has_linked: bool
@@ -146,8 +158,9 @@ class _Run:
     def _decide(self, condition: Node, overrides: Overrides) -> bool | Undecided:
         evaluator = self._interpreter.evaluator(Memory(self._states, overrides))
         value = evaluator.value(condition, evaluator.model.scope)
+        self._uses |= value.uses
         if value.number is not None:
-            return value.number != 0
+            return value.is_true
         if value.node is not None and value.node.tag == "if":
             return Undecided(condition, "it reads a parameter that is set under an undecided condition")
         return Undecided(condition, value.reason or "")

@@ -16,12 +16,10 @@ from mef_lsp.analysis.walk.instructions import Instruction
 from mef_lsp.analysis.walk.interpreter import Interpreter, Memory, answer
 from mef_lsp.analysis.walk.places import Place, Places
 from mef_lsp.base.steps import Steps
-from mef_lsp.model.kinds import Kind
 from mef_lsp.model.symbols import Definition, Scope
 from mef_lsp.syntax.tree import Node
 
 _TEST = "test-functional-event"
-_VALUE_HOLDERS = frozenset({"define-parameter", "define-basic-event", "define-CCF-group"})
 _EVERYTHING = -1
 
 
@@ -93,6 +91,8 @@ class Lookahead:
         for each in instructions:
             if isinstance(each.action, Flavour):
                 self._replacements.setdefault(each.action.target, []).append(each.action.body)
+        for parameter, chain in interpreter.opening.overrides.items():
+            self._replacements.setdefault(parameter, []).extend(chain)
         readers = self._steering(instructions) if only_steering else self._all_readers(instructions)
         if readers:
             self._propagate(readers)
@@ -149,10 +149,10 @@ class Lookahead:
 
     def _all_readers(self, instructions: list[Instruction]) -> dict[Instruction, list[Node]]:
         """Every condition, and every test on which the value of something collected may depend."""
-        model = self._model
-        units = {unit for event in model.all_of(Kind.FUNCTIONAL_EVENT) for unit in model.users(event)}
-        holders = [unit.node for unit in units if unit.node.tag in _VALUE_HOLDERS]
-        holders += [body for bodies in self._replacements.values() for body in bodies]
+        holders = [
+            *self._interpreter.places.testing_values,
+            *(body for bodies in self._replacements.values() for body in bodies),
+        ]
         distant = [node for holder in holders for node in holder.walk() if node.tag == _TEST]
         readers: dict[Instruction, list[Node]] = {}
         for each in instructions:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from mef_lsp.analysis.walk.actions import Action, Collect, Factor, Flavour, Undecided
 from mef_lsp.analysis.walk.graph import Vertex
-from mef_lsp.analysis.walk.interpreter import Interpreter, Memory
+from mef_lsp.analysis.walk.interpreter import Interpreter
 from mef_lsp.analysis.walk.places import Place
 from mef_lsp.analysis.walk.starts import opening_actions
 from mef_lsp.model.kinds import Kind
@@ -45,7 +45,7 @@ def replay(interpreter: Interpreter, routes: Iterator[list[Vertex]]) -> Iterator
     """Runs each route's instructions, taking over what it shares with the route before it."""
     earlier: list[Vertex] = []
     steps = [Step(None, opening_actions(interpreter.initiator))]
-    memories = [Memory()]
+    memories = [interpreter.opening]
     for route in routes:
         same = 1
         while same < min(len(route), len(earlier)) and route[same] is earlier[same]:
@@ -54,7 +54,7 @@ def replay(interpreter: Interpreter, routes: Iterator[list[Vertex]]) -> Iterator
         for vertex in route[same:]:
             actions, memory = vertex.actions, memories[-1]
             if vertex.place is not None:
-                actions, memory, _ = interpreter.run(vertex.place, memory)[vertex.choice]
+                actions, memory = interpreter.run(vertex.place, memory)[vertex.choice][:2]
             steps.append(Step(vertex.place, actions))
             memories.append(memory)
         earlier = route

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from functools import cached_property
+
 from mef_lsp.analysis.values import content_of
 from mef_lsp.analysis.walk.actions import Gap
 from mef_lsp.analysis.walk.instructions import Instruction, InstructionReader, damage_gaps, follow
@@ -11,6 +13,7 @@ from mef_lsp.model.symbols import Definition, Scope
 from mef_lsp.syntax.tree import Node
 
 _ENDINGS = frozenset({"fork", "sequence", "branch"})
+_VALUE_HOLDERS = frozenset({"define-parameter", "define-basic-event", "define-CCF-group"})
 
 
 class Place:
@@ -49,11 +52,27 @@ class Places:
         self._reader = InstructionReader(model)
         self._named: dict[Definition, Place | Gap] = {}
 
+    @cached_property
+    def testing_values(self) -> list[Node]:
+        """The definitions whose values test a functional event."""
+        units = (unit for unit in self.model.general_units() if unit.node.tag in _VALUE_HOLDERS)
+        return [
+            unit.node
+            for unit in units
+            if any(each and each.kind is Kind.FUNCTIONAL_EVENT for each in unit.targets)
+        ]
+
     def of(self, definition: Definition) -> Place | Gap:
         """Where an event tree, branch or sequence begins."""
         if definition not in self._named:
             self._named[definition] = _entrance(definition)
         return self._named[definition]
+
+    def of_phase(self, alignment: Definition, phase: Node) -> Place:
+        """The instructions that run before every walk in a phase."""
+        place = Place(phase, self.model.scope, alignment)
+        place.instructions = self._reader.block(phase, content_of(phase))
+        return place
 
     def read(self, place: Place) -> Instruction:
         if place.instructions is None:

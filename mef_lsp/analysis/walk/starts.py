@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from functools import cached_property
 from typing import NamedTuple
 
@@ -53,6 +54,11 @@ def members_of(model: Model, group: Definition) -> tuple[list[Definition], list[
     return members, gaps
 
 
+def groups_in(group: Definition) -> Iterator[Definition]:
+    """A group with the groups and members in it, however deep."""
+    return reachable([group], lambda each: filter(None, each.unit.targets) if each.kind in _GROUPS else ())
+
+
 def opening_actions(initiator: Definition | None) -> tuple[Action, ...]:
     """What an initiating event collects."""
     if initiator is None:
@@ -83,7 +89,7 @@ class Starts:
 
     def trees_of(self, initiator: Definition) -> list[Definition]:
         """One, in a sound model."""
-        return [tree for tree, initiators in self._initiators.items() if initiator in initiators]
+        return self._trees.get(initiator, [])
 
     def among(self, trees: list[Definition]) -> list[Start]:
         """A tree without an initiating event is walked for none, unless walks come to it through links.
@@ -123,6 +129,14 @@ class Starts:
             if tree := model.target(starter.node, model.scope):
                 found.setdefault(tree, {}).update(dict.fromkeys(members_of(model, starter)[0]))
         return {tree: initiators for tree, initiators in found.items() if initiators}
+
+    @cached_property
+    def _trees(self) -> dict[Definition, list[Definition]]:
+        found: dict[Definition, list[Definition]] = {}
+        for tree, initiators in self._initiators.items():
+            for initiator in initiators:
+                found.setdefault(initiator, []).append(tree)
+        return found
 
     def _linking(self, definition: Definition) -> list[Definition]:
         """The other trees that use a tree or a sequence, through their sequences and rules."""

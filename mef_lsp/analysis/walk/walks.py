@@ -11,7 +11,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from mef_lsp.analysis.damage import damage_of
-from mef_lsp.analysis.values import content_of
+from mef_lsp.analysis.values import DEFAULT_SETTINGS, content_of
 from mef_lsp.analysis.walk.actions import Gap
 from mef_lsp.analysis.walk.dependence import Dependence
 from mef_lsp.analysis.walk.graph import Graph, Vertex, build
@@ -20,13 +20,13 @@ from mef_lsp.analysis.walk.interpreter import Interpreter
 from mef_lsp.analysis.walk.paths import Path, replay
 from mef_lsp.analysis.walk.places import Places
 from mef_lsp.analysis.walk.starts import Start, Starts, members_of, opening_actions
-from mef_lsp.base.steps import finished
+from mef_lsp.base.steps import Steps, finished
 from mef_lsp.model.kinds import ANNOTATION_TAGS, Kind
 from mef_lsp.model.model import Model
 from mef_lsp.model.symbols import Definition
 from mef_lsp.model.units import DEFINITION_HOLDERS, Changes, Unit
-from mef_lsp.syntax.tree import DOCUMENT_TAG
-from mef_lsp.workspace.settings import DEFAULT_MISSION_TIME
+from mef_lsp.syntax.tree import DOCUMENT_TAG, Node
+from mef_lsp.workspace.settings import Settings
 
 _UNREAD_TAGS = DEFINITION_HOLDERS | ANNOTATION_TAGS | {DOCUMENT_TAG, "define-gate", "define-house-event"}
 
@@ -39,11 +39,25 @@ class Arrival(NamedTuple):
     count: int  # type: ignore[assignment]
 
 
+class Member(NamedTuple):
+    """What a consequence names."""
+
+    start: Start
+    sequence: Definition
+
+
 class Walks:
-    def __init__(self, model: Model, mission_time: float = DEFAULT_MISSION_TIME) -> None:
+    def __init__(
+        self, model: Model, mission_time: float, profile: str, phase: tuple[Definition, Node] | None = None
+    ) -> None:
+        """A `phase` is an alignment with one of its <define-phase> elements."""
         self.model = model
-        self.mission_time = mission_time
+        self.settings = Settings(profile=profile, mission_time=mission_time)
         self._places = Places(model)
+        self._phase = self._places.of_phase(*phase) if phase else None
+        self._interpreters: dict[Definition | None, Interpreter] = {}
+        self._opened: dict[Start, Graph] = {}  # the full graphs, with what their initiating events collect
+        self._members: dict[Definition, tuple[list[Member], list[Gap]]] = {}
         self._starts = Starts(model)
         self._graphs: dict[tuple[Start, bool], Graph] = {}
         self._common: dict[Start, Start] = {}
@@ -86,26 +100,32 @@ class Walks:
         return finished(self.graph_steps(start))
 
     def graph_steps(self, start: Start) -> Generator[None, None, Graph]:
-        graph = yield from self._built(start, only_steering=False)
-        root = Vertex(None, 0, opening_actions(start.initiator))
-        root.successors = graph.root.successors
-        return Graph([*graph.vertices[:-1], root]) if root.actions else graph
+        if start not in self._opened:
+            graph = yield from self._built(start, only_steering=False)
+            root = Vertex(None, 0, opening_actions(start.initiator))
+            root.successors = graph.root.successors
+            self._opened.setdefault(start, Graph([*graph.vertices[:-1], root]) if root.actions else graph)
+        return self._opened[start]
 
     def _built(self, start: Start, *, only_steering: bool) -> Generator[None, None, Graph]:
         key = self.common(start), only_steering
         if key not in self._graphs:
-            graph = yield from build(self._interpreter(key[0]), start.tree, only_steering=only_steering)
+            graph = yield from build(
+                self.interpreter(key[0].initiator), start.tree, only_steering=only_steering
+            )
             self._graphs.setdefault(key, graph)
         return self._graphs[key]
 
-    def _interpreter(self, start: Start) -> Interpreter:
-        return Interpreter(self._places, self.mission_time, start.initiator)
+    def interpreter(self, initiator: Definition | None) -> Interpreter:
+        if initiator not in self._interpreters:
+            self._interpreters[initiator] = Interpreter(self._places, self.settings, initiator, self._phase)
+        return self._interpreters[initiator]
 
     # Paths and arrivals
 
     def paths(self, start: Start, routes: Iterator[list[Vertex]]) -> Iterator[Path]:
         """What is collected along some routes of the start's routing."""
-        return replay(self._interpreter(start), routes)
+        return replay(self.interpreter(start.initiator), routes)
 
     def path_count(self, sequence: Definition) -> int:
         """A tree's paths count once, however many initiating events share it."""
@@ -123,36 +143,42 @@ class Walks:
         ends = sorted(routing.ends, key=Definition.order)
         return [Arrival(start, each, routing.paths_into(routing.ends[each])) for each in ends]
 
-    def arrivals_of(self, consequence: Definition) -> tuple[list[Arrival], list[Gap]]:
-        """The members of a consequence or group. A sequence that is never reached has a count of 0."""
-        members, gaps = members_of(self.model, consequence)
-        arrivals: list[Arrival] = []
-        for member in members:
-            parts = content_of(member.node)
-            if damage_of(member.node) or sorted(node.tag for node in parts) != [
-                "initiating-event",
-                "sequence",
-            ]:
-                reason = f"consequence '{member.name}' needs one initiating event and one sequence"
-                gaps.append(Gap(reason, member.node))
-                continue
-            parts.sort(key=lambda node: node.tag)
-            initiator, sequence = (follow(self.model, node, self.model.scope) for node in parts)
-            if isinstance(initiator, Gap) or isinstance(sequence, Gap):
-                gaps += [each for each in (initiator, sequence) if isinstance(each, Gap)]
-                continue
-            starts = [Start(initiator, tree) for tree in self.trees_of(initiator)]
-            if not starts:
-                gaps.append(Gap(f"initiating event '{initiator.name}' starts no event tree", member.node))
-            arrivals += [
-                Arrival(start, sequence, self.routing(start).count(sequence.node)) for start in starts
+    def members(self, consequence: Definition) -> tuple[list[Member], list[Gap]]:
+        return finished(self.member_steps(consequence))
+
+    def member_steps(self, consequence: Definition) -> Steps[tuple[list[Member], list[Gap]]]:
+        """The sequences of a consequence or a group of them, whether or not a path reaches them."""
+        if consequence not in self._members:
+            consequences, gaps = members_of(self.model, consequence)
+            members: dict[Member, None] = {}
+            for each in consequences:
+                for found in self._ends_of(each):
+                    if isinstance(found, Gap):
+                        gaps.append(found)
+                    else:
+                        members[found] = None
+                yield
+            self._members[consequence] = list(members), gaps
+        return self._members[consequence]
+
+    def _ends_of(self, consequence: Definition) -> list[Member | Gap]:
+        node = consequence.node
+        parts = sorted(content_of(node), key=lambda each: each.tag)
+        if damage_of(node) or [each.tag for each in parts] != ["initiating-event", "sequence"]:
+            return [
+                Gap(f"consequence '{consequence.name}' needs one initiating event and one sequence", node)
             ]
-        return list(dict.fromkeys(arrivals)), gaps
+        initiator, sequence = (follow(self.model, each, self.model.scope) for each in parts)
+        if isinstance(initiator, Gap) or isinstance(sequence, Gap):
+            return [each for each in (initiator, sequence) if isinstance(each, Gap)]
+        if not (trees := self.trees_of(initiator)):
+            return [Gap(f"initiating event '{initiator.name}' starts no event tree", node)]
+        return [Member(Start(initiator, tree), sequence) for tree in trees]
 
 
-def walks_of(model: Model, mission_time: float = DEFAULT_MISSION_TIME) -> Walks:
+def walks_of(model: Model, settings: Settings = DEFAULT_SETTINGS) -> Walks:
     """Shared until an edit touches something that a walk may read."""
-    return model.derived(Walks, mission_time, catch_up=_outlasts)
+    return model.derived(Walks, settings.mission_time, settings.profile, catch_up=_outlasts)
 
 
 def _outlasts(walks: Walks, changes: Changes) -> bool:

@@ -4,12 +4,16 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable
+from itertools import chain
 from typing import NamedTuple
 
+from mef_lsp.analysis.reported import Report, Reported
+from mef_lsp.base.steps import Steps
+from mef_lsp.base.words import listed
 from mef_lsp.checks import outside
+from mef_lsp.checks.engine.bearings import report_of
 from mef_lsp.checks.engine.diagnostic import Diagnostic, Diagnostics, Finding, Severity
 from mef_lsp.checks.engine.runner import Checker
-from mef_lsp.checks.engine.wording import listed
 from mef_lsp.checks.rules.files import internal_error, invalid_config, missing_include, xml_syntax
 from mef_lsp.model.model import Model
 from mef_lsp.syntax.tree import Node, Span
@@ -42,6 +46,7 @@ class _ModelReport:
         self.state: object = None
         self.outside: dict[outside.Wanted, str] = {}
         self.files: dict[str, _FileReport] = {}
+        self.reported: tuple[object, Reported] | None = None  # with the state that it is good for
 
 
 class Reporter:
@@ -81,6 +86,29 @@ class Reporter:
     def step(self, plan: ModelPlan) -> bool:
         """Do a little of the work that `findings` would do at once. False if none is left."""
         return self._report_of(self._workspace.model(plan)).checker.step()
+
+    def reported(self, model: Model) -> Reported:
+        """What bears on the model's numbers. The same object until the model, its settings or its project change."""
+        report, workspace = self._report_of(model), self._workspace
+        of_projects = [
+            each for key in workspace.projects_of(model) for each in _project_faults(workspace, key)
+        ]
+        state = model.revision, [(each.anchor.span, each.problem) for each in of_projects]
+
+        def gather() -> Steps[list[Report]]:
+            settings = report.checker.settings
+            while report.checker.step():
+                yield
+            reports = []
+            for each in chain(of_projects, *report.checker.by_file().values()):
+                if found := report_of(each, severity_of(each, settings), settings.profile):
+                    reports.append(found)
+                    yield
+            return reports
+
+        if report.reported is None or report.reported[0] != state:
+            report.reported = state, Reported(model, gather)
+        return report.reported[1]
 
     def _report_of(self, model: Model) -> _ModelReport:
         settings = self._workspace.settings_of(model)
@@ -126,7 +154,7 @@ class Reporter:
 def _project_faults(workspace: Workspace, key: str) -> Diagnostics:
     if project := workspace.catalogue.project(key):
         yield from () if paths.is_project_file(key) else xml_syntax.check(project.document)
-        yield from invalid_config.check(project)
+        yield from invalid_config.check(project, workspace.settings_at(key).profile)
         yield from missing_include.check_listed(workspace.catalogue, project)
 
 

@@ -4,18 +4,23 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
 
-from mef_lsp.analysis.probability.budget import Outcome
+from mef_lsp.analysis.labels import Labels
 from mef_lsp.analysis.probability.targets import Target
+from mef_lsp.analysis.reported import Reported
+from mef_lsp.analysis.result import Result
+from mef_lsp.analysis.values import Evaluator
 from mef_lsp.analysis.walk import walks_of
-from mef_lsp.base.numbers import format_number
-from mef_lsp.features.markup import Page, clipped, columns
+from mef_lsp.base.steps import finished
+from mef_lsp.base.words import clipped
+from mef_lsp.features.markup import Page, columns
 from mef_lsp.model.kinds import SCOPED, TREE_MEMBERS, Kind
 from mef_lsp.model.model import Model
 from mef_lsp.model.symbols import Definition, Scope
 from mef_lsp.syntax.tree import Node
+from mef_lsp.workspace.settings import Settings
 
-# A probability, or None while it is being computed.
-Numbers = Callable[[Model, Target], Outcome | None]
+# A result, or None while it is being computed.
+Numbers = Callable[[Model, Target], Result | None]
 
 MOST_ELEMENTS = 60  # of one formula or expression
 LONGEST_LINE = 1200
@@ -36,19 +41,29 @@ def shortened(formula: str) -> str:
 
 
 class Card(Page):
-    def __init__(self, model: Model, mission_time: float, numbers: Numbers, *, markdown: bool) -> None:
+    def __init__(
+        self, model: Model, settings: Settings, reported: Reported, numbers: Numbers, *, markdown: bool
+    ) -> None:
         super().__init__(markdown=markdown)
         self.model = model
-        self.mission_time = mission_time
-        self.walks = walks_of(model, mission_time)
+        self.settings = settings
+        self._reported = reported
+        self.walks = walks_of(model, settings)
+        self.evaluator = Evaluator(model, settings)
+        self.labels = model.derived(Labels)
         self._numbers = numbers
+
+    @property
+    def reported(self) -> Reported:
+        finished(self._reported.prepare())
+        return self._reported
 
     def places_of(self, definition: Definition) -> list[Definition]:
         """A CCF member may have a define-basic-event too, which describes it."""
         return self.model.resolver.aliases(definition) if definition.is_ccf_member else [definition]
 
     def label(self, definition: Definition) -> str:
-        return next((each.label for each in reversed(self.places_of(definition)) if each.label), "")
+        return self.labels.of(definition)
 
     def named(self, definition: Definition) -> str:
         """Its name, and its label in brackets."""
@@ -69,7 +84,7 @@ class Card(Page):
         if container is not None and (kind in TREE_MEMBERS or container.label):
             title += f", in {container.kind.noun} {self.named(container)}"
         self.paragraph(title)
-        self.paragraph(self.text(self.label(definition)))
+        self.paragraph(self.text(self.labels.own(definition)))
 
     def attributes(self, definition: Definition) -> None:
         """Its own, then those of its containers that nothing nearer overrides."""
@@ -109,7 +124,7 @@ class Card(Page):
         return found
 
     def legend(self, roots: Iterable[Node], scope: Scope, most: int = _MOST_LABELS) -> None:
-        labels = ((name, self.label(each)) for name, each in self.referenced(roots, scope).items())
+        labels = ((name, self.labels.own(each)) for name, each in self.referenced(roots, scope).items())
         self.table([(name, label) for name, label in labels if label], most, "labels")
 
     def table(self, rows: Sequence[Sequence[str]], most: int, noun: str) -> None:
@@ -127,17 +142,18 @@ class Card(Page):
             rest = f"; and {len(listed) - 3:,} more" if len(listed) > 3 else ""
             self.paragraph(f"{self.strong(title + ':')} {'; '.join(listed[:3])}{rest}")
 
-    def probabilities(self, titled: Iterable[tuple[str, Target]]) -> None:
-        """Each title goes on from the word 'Probability'."""
-        notes: dict[str, None] = {}
+    def results(self, titled: Iterable[tuple[str, Target]]) -> None:
+        """Each title goes on from the word 'Probability' or 'Frequency'."""
         for title, target in titled:
-            outcome = self._numbers(self.model, target)
-            if outcome is None:
-                result = "being computed…"
-            elif outcome.probability is None:
-                result = f"unknown, because {self.text(outcome.reason or '')}"
-            else:
-                result = self.strong(format_number(outcome.probability))
-            self.paragraph(f"Probability{title}: {result}")
-            notes.update(dict.fromkeys(outcome.notes if outcome else ()))
-        self.paragraph(" ".join(map(self.text, notes)))
+            result = self._numbers(self.model, target)
+            if result is None:
+                self.paragraph(f"Probability{title}: being computed…")
+                continue
+            figure = (
+                f"unknown, because {self.text(result.reason or '', 600)}"
+                if result.value is None
+                else self.strong(result.figure)
+            )
+            self.paragraph(f"{result.noun}{title}: {figure}")
+            self.paragraph(" ".join(self.text(each, 600) for each in result.remarks))
+            self.listing(columns(list(result.phase_rows())))

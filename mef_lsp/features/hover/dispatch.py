@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from mef_lsp.analysis.operators import OPERATORS
+from mef_lsp.analysis.reported import Reported
 from mef_lsp.analysis.values import HOLDERS
 from mef_lsp.base.words import counted
 from mef_lsp.features.element_help import element_help
@@ -54,7 +55,7 @@ class Hover(NamedTuple):
 
 
 def hover(
-    models: Sequence[tuple[Model, Settings]],
+    models: Sequence[tuple[Model, Settings, Reported]],
     document: Document,
     offset: int,
     numbers: Numbers,
@@ -64,9 +65,9 @@ def hover(
     """Text that stands in several models or containers is described for each in which it means something else."""
     span: Span | None = None
     meanings: dict[str, dict[str, None]] = {}
-    subjects = [(*pair, subject) for pair in models for subject in _subjects(pair[0], document, offset)]
-    for model, settings, subject in subjects[: 2 * _MOST_MEANINGS]:
-        card = Card(model, settings.mission_time, numbers, markdown=markdown)
+    subjects = [(*each, subject) for each in models for subject in _subjects(each[0], document, offset)]
+    for model, settings, reported, subject in subjects[: 2 * _MOST_MEANINGS]:
+        card = Card(model, settings, reported, numbers, markdown=markdown)
         _write(card, subject)
         if card.blocks:
             span = subject.span
@@ -121,7 +122,7 @@ def _write(card: Card, subject: Site | _TagSite) -> None:
         for event in subject.events[:_MOST_MEANINGS]:
             _describe(card, event)
     elif _is_operation(placed.node):
-        fault_trees.expression(card, placed.node, placed.scope)
+        fault_trees.expression(card, placed.node, placed.unit)
     else:
         for definition in placed.unit.definitions[:1]:
             if definition.node is placed.node and definition.kind in _BODIES:

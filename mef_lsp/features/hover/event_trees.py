@@ -13,10 +13,9 @@ from mef_lsp.analysis.walk.consequences import collected_by, expand
 from mef_lsp.analysis.walk.paths import node_of
 from mef_lsp.analysis.walk.starts import members_of, opening_actions
 from mef_lsp.analysis.walk.wording import doubts
-from mef_lsp.base.words import counted
+from mef_lsp.base.words import clipped, counted
 from mef_lsp.features.hover import walked
 from mef_lsp.features.hover.card import Card
-from mef_lsp.features.markup import clipped
 from mef_lsp.model.kinds import ONLY, Kind
 from mef_lsp.model.sites import paths_of
 from mef_lsp.model.symbols import Definition
@@ -54,7 +53,9 @@ def rule(card: Card, definition: Definition) -> None:
 
 def alignment(card: Card, definition: Definition) -> None:
     instructions(card, content_of(definition.node))
-    card.paragraph("Probabilities are computed without alignments.")
+    card.paragraph(
+        "Each result is also given for every phase, with the mission time multiplied by its fraction."
+    )
 
 
 def instructions(card: Card, nodes: Sequence[Node], most: int = _MOST_LINES) -> None:
@@ -175,7 +176,7 @@ def consequence(card: Card, definition: Definition) -> None:
         card.paragraph(f"Any of {counted(len(members), 'consequence')}:")
         card.table([(each.name, each.label) for each in members], 8, "consequences")
     else:
-        for (initiator, _), end, _ in card.walks.arrivals_of(definition)[0][:1]:
+        for (initiator, _), end in card.walks.members(definition)[0][:1]:
             card.paragraph(
                 f"Sequence {card.named(end)}" + (f" after {card.named(initiator)}" if initiator else "")
             )
@@ -188,7 +189,7 @@ def _expansion(card: Card, definition: Definition, *, with_probability: bool = F
     if total or not gaps:
         walked.write_formula(card, paths, total)
     if with_probability:
-        card.probabilities([("", Target(definition))])
+        card.results([("", Target(definition))])
     walked.write_notes(card, paths, is_final=True)
     card.warnings(
         "Incomplete", [*gaps, *(each for path in paths for each in doubts(card.model, path.actions))]

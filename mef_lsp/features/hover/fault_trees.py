@@ -6,12 +6,13 @@ from collections import Counter
 
 from mef_lsp.analysis.damage import damage_of
 from mef_lsp.analysis.infix import formula_text
+from mef_lsp.analysis.probability.phases import Substitution
 from mef_lsp.analysis.probability.targets import Target
+from mef_lsp.analysis.result import MissionTime
 from mef_lsp.analysis.values import (
     DEVIATE,
     HISTOGRAM,
     MISSION_TIME,
-    Evaluator,
     Value,
     content_of,
     format_value,
@@ -21,7 +22,8 @@ from mef_lsp.base.numbers import format_number
 from mef_lsp.base.words import counted
 from mef_lsp.features.hover.card import MOST_ELEMENTS, Card, shortened
 from mef_lsp.model.kinds import Kind
-from mef_lsp.model.symbols import Definition, Scope
+from mef_lsp.model.symbols import Definition
+from mef_lsp.model.units import Unit
 from mef_lsp.syntax.tree import Node
 
 _LITERALS = ("float", "int", "bool", "constant")
@@ -35,7 +37,7 @@ def _written(node: Node) -> str:
 def gate(card: Card, definition: Definition) -> None:
     content, scope = content_of(definition.node), definition.unit.scope
     card.listing(map(_written, content[:3]))
-    card.probabilities([("", Target(definition))])
+    card.results([("", Target(definition))])
     card.warnings("Incomplete", faults_in(card.model, definition.node, scope))
     card.legend(content, scope)
 
@@ -44,6 +46,8 @@ def house_event(card: Card, definition: Definition) -> None:
     content = content_of(definition.node)
     if damage := next(filter(None, map(damage_of, [definition.node, *content])), None):
         card.paragraph(f"Value: unknown, because the definition {card.text(damage)}")
+    elif reason := card.reported.error_in([definition.unit]):
+        card.paragraph(f"Value: unknown, because {card.text(reason, 600)}")
     elif content:
         card.paragraph(f"Value: {card.code(_written(content[0]))}")
     else:
@@ -58,41 +62,52 @@ def basic_event(card: Card, definition: Definition) -> None:
         if group.kind is Kind.CCF_GROUP:
             card.paragraph(f"Member of the CCF group {card.named(group)}, {_ccf_model(card, group)}")
         holder, title = definition.unit.node.child("distribution") or holder, "Total probability"
-    value = Evaluator(card.model, card.mission_time).of(definition)
-    _valued(card, title, content_of(holder)[:1], definition.unit.scope, value)
-    if value.number is not None and not 0 <= value.number <= 1:
+    value = card.evaluator.of(definition)
+    _valued(card, title, content_of(holder)[:1], definition.unit, value)
+    if (
+        value.number is not None
+        and not 0 <= value.number <= 1
+        and not card.reported.error_in([definition.unit])
+    ):
         card.paragraph("That lies outside the range of a probability, 0 to 1.")
 
 
 def parameter(card: Card, definition: Definition) -> None:
-    value = Evaluator(card.model, card.mission_time).of(definition)
+    value = card.evaluator.of(definition)
     unit = definition.node.get("unit") or ""
-    _valued(card, "Value", content_of(definition.node)[:1], definition.unit.scope, value, unit)
+    _valued(card, "Value", content_of(definition.node)[:1], definition.unit, value, unit)
 
 
-def expression(card: Card, node: Node, scope: Scope) -> None:
-    _valued(card, "Value", [node], scope, Evaluator(card.model, card.mission_time).value(node, scope))
+def expression(card: Card, node: Node, owner: Unit) -> None:
+    _valued(card, "Value", [node], owner, card.evaluator.value(node, owner.scope))
 
 
-def _valued(card: Card, title: str, content: list[Node], scope: Scope, value: Value, unit: str = "") -> None:
+def _valued(card: Card, title: str, content: list[Node], owner: Unit, value: Value, unit: str = "") -> None:
+    if value.number is not None and (reason := card.reported.error_in([owner])):
+        value = Value(None, reason)
     is_plain = all(node.tag in _LITERALS and _shows(node, value) for node in content)
     card.listing([] if is_plain else map(_written, content))
     if value.number is None:
         card.paragraph(f"{title}: unknown, because {card.text(value.reason or '')}")
     else:
         remarks = {
-            MISSION_TIME: f"at a mission time of {format_number(card.mission_time)} h",
+            MISSION_TIME: f"at a mission time of {MissionTime.of(card.settings)}",
             DEVIATE: "with each distribution at its mean",
-            HISTOGRAM: "with histogram bins read as weights",
+            HISTOGRAM: "with histogram bins read as "
+            + (
+                "weights, as SCRAM does"
+                if card.settings.profile == "scram"
+                else "values, as the standard does"
+            ),
         }
         number = f"{card.strong(format_value(value))} {card.text(unit, 40)}".rstrip()
         card.paragraph(
             ", ".join([f"{title}: {number}", *(words for bit, words in remarks.items() if value.uses & bit)])
         )
-    evaluator = Evaluator(card.model, card.mission_time)
-    named = card.referenced(content, scope).items()
+        card.paragraph(" ".join(card.text(each, 600) for each in card.reported.clashes_in([owner])))
+    named = card.referenced(content, owner.scope).items()
     rows = [
-        (name, f"{format_value(evaluator.of(each))} {each.node.get('unit') or ''}".rstrip(), each.label)
+        (name, f"{format_value(card.evaluator.of(each))} {each.node.get('unit') or ''}".rstrip(), each.label)
         for name, each in named
         if each.kind is Kind.PARAMETER
     ]
@@ -115,10 +130,11 @@ def ccf_group(card: Card, definition: Definition) -> None:
     members = [each for each in definition.unit.definitions if each.is_ccf_member]
     card.paragraph(f"{counted(len(members), 'member')}, {_ccf_model(card, definition)}")
     card.table([(each.name, card.label(each)) for each in members], _MOST_ROWS, "members")
-    evaluator = Evaluator(card.model, card.mission_time)
     if distribution := node.child("distribution"):
-        value = evaluator.value(distribution, scope)
-        _valued(card, "Total probability of each member", content_of(distribution)[:1], scope, value)
+        value = card.evaluator.value(distribution, scope)
+        _valued(
+            card, "Total probability of each member", content_of(distribution)[:1], definition.unit, value
+        )
     factors = [each for each in (node.child("factors") or node).children if each.tag == "factor"]
     lines = []
     for factor in factors:
@@ -126,7 +142,7 @@ def ccf_group(card: Card, definition: Definition) -> None:
         sources = [
             f"{card.code(_written(each))} = " for each in content_of(factor)[:1] if each.tag not in _LITERALS
         ]
-        lines.append(f"factor{level}: {''.join(sources)}{format_value(evaluator.value(factor, scope))}")
+        lines.append(f"factor{level}: {''.join(sources)}{format_value(card.evaluator.value(factor, scope))}")
     card.bullets(lines, _MOST_ROWS, "factors")
 
 
@@ -152,7 +168,11 @@ def substitution(card: Card, definition: Definition) -> None:
     rows = [("type", definition.node.get("type") or "")] if "type" in definition.node.attrs else []
     rows += [(part.tag, ", ".join(map(_written, content_of(part)))) for part in content_of(definition.node)]
     card.listing(shortened(f"{title}: {content}") for title, content in rows[:_MOST_ROWS])
-    card.paragraph("Probabilities are computed without substitutions.")
+    card.paragraph(
+        "It is a constraint: every result is ANDed with hypothesis ⇒ target."
+        if Substitution(definition.unit).is_constraint
+        else "With a source it has no Boolean meaning, so it is not applied to any result."
+    )
 
 
 def extern(card: Card, definition: Definition) -> None:

@@ -9,8 +9,8 @@ from typing import NamedTuple
 from mef_lsp.analysis.walk import Collect, Factor
 from mef_lsp.analysis.walk.paths import Path
 from mef_lsp.analysis.walk.wording import product
-from mef_lsp.base.words import counted
-from mef_lsp.features.markup import clipped, columns
+from mef_lsp.base.words import clipped, counted
+from mef_lsp.features.markup import columns
 from mef_lsp.model.kinds import Kind
 from mef_lsp.model.symbols import Definition, Scope
 

@@ -167,7 +167,7 @@ def _write_probabilities(card: Card, account: Account, sequence: Definition, *, 
                 f", counting in what {names} collects" if opening_actions(initiator) else f" given {names}"
             )
         titled.append((title, Target(sequence, initiator, tree)))
-    card.probabilities(titled)
+    card.results(titled)
 
 
 def write_legend(card: Card, paths: Sequence[Path]) -> None:

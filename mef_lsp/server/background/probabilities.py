@@ -17,13 +17,20 @@ from contextlib import suppress
 from functools import cache
 
 from mef_lsp.analysis.probability.budget import Budget, Outcome
+from mef_lsp.analysis.probability.calculator import posed
 from mef_lsp.analysis.probability.circuit import Problem
-from mef_lsp.analysis.probability.problems import Problems, Statement
+from mef_lsp.analysis.probability.problems import Problems
+from mef_lsp.analysis.probability.statement import Statement
 from mef_lsp.analysis.probability.targets import Target
+from mef_lsp.analysis.reported import Reported
+from mef_lsp.analysis.result import Result
+from mef_lsp.base.steps import Steps
 from mef_lsp.model.model import Model
 from mef_lsp.server.background.worker_queue import WorkerQueue
 from mef_lsp.server.lsp.custom import PROBABILITIES_CHANGED
 from mef_lsp.server.server import MefServer
+from mef_lsp.server.snapshot import Snapshot
+from mef_lsp.workspace.settings import Settings
 
 logger = logging.getLogger(__name__)
 
@@ -38,14 +45,40 @@ _REMINDER_SECONDS = 2.0
 Question = tuple[Model, Target]
 
 
+class _Solving:
+    """A statement whose roots are being solved."""
+
+    def __init__(self, statement: Statement) -> None:
+        self.statement = statement
+        self.outcomes: dict[int, Outcome] = {}
+        self.open: dict[bytes, tuple[Problem, list[int]]] = {}  # by digest, each problem with its roots
+
+    def answer(self, digest: bytes, outcome: Outcome) -> None:
+        self.outcomes.update(dict.fromkeys(self.open.pop(digest)[1], outcome))
+
+
 class _Revision:
     """What is known of a model as it stands."""
 
-    def __init__(self, model: Model, mission_time: float) -> None:
-        self.stamp = model.revision, mission_time
-        self.problems = Problems(model, mission_time)
-        self.outcomes: dict[Target, Outcome] = {}
-        self.solving: dict[Target, Statement] = {}
+    def __init__(self, model: Model, settings: Settings, reported: Reported, seen: Snapshot) -> None:
+        self.reported = reported  # a new one comes with each change to the model or its settings
+        self.seen = seen
+        self.problems = Problems(model, settings, reported)
+        self.results: dict[Target, Result] = {}
+        self.solving: dict[Target, _Solving] = {}
+
+    def state(self, target: Target) -> Steps[_Solving | Result]:
+        statement = yield from self.problems.state(target)
+        if isinstance(statement, Result):
+            return statement
+        solving = _Solving(statement)
+        for root in statement.roots:
+            found = yield from posed(self.problems.circuit, root)
+            if isinstance(found, Outcome):
+                solving.outcomes[root] = found
+            else:
+                solving.open.setdefault(found[1], (found[0], []))[1].append(root)
+        return solving
 
 
 @cache
@@ -71,19 +104,20 @@ class Probabilities:
         server.on_change.append(self._changed)
         server.on_exit += [self._quick.stop, self._slow.stop]
 
-    def ask(self, model: Model, target: Target, lease: float | None = None) -> Outcome | None:
-        """The outcome if it is known. If not, the client is told when it is.
+    def ask(self, model: Model, target: Target, lease: float | None = None) -> Result | None:
+        """The result if it is known. If not, the client is told when it is.
 
         With a `lease` the question has low priority, and lapses unless it is asked again within so many seconds.
         """
         revision, question = self._revision(model), (model, target)
-        if target in revision.outcomes:
-            return revision.outcomes[target]
+        if target in revision.results:
+            return revision.results[target]
         statement = revision.solving.get(target)
         if lease is None:
             if self._leases.pop(question, None) and statement:
-                self._quick.promote(statement.digest)
-                self._slow.promote(statement.digest)
+                for digest in statement.open:
+                    self._quick.promote(digest)
+                    self._slow.promote(digest)
         elif question in self._leases or not (statement or question in self._to_state):
             self._leases[question] = max(self._leases.get(question, 0), time.monotonic() + lease)
             self._remind_later()
@@ -110,7 +144,7 @@ class Probabilities:
         revision, snapshot = self._revision(model), self._server.snapshot()
         with suppress(TimeoutError):
             async with asyncio.timeout(seconds):
-                while snapshot.is_current and any(each not in revision.outcomes for _, each in missing):
+                while snapshot.is_current and any(each not in revision.results for _, each in missing):
                     await self._arrival.wait()
 
     def _remind_later(self) -> None:
@@ -132,11 +166,16 @@ class Probabilities:
             self._remind_later()
 
     def _revision(self, model: Model) -> _Revision:
-        mission_time = self._server.workspace.settings_of(model).mission_time
         revision = self._revisions.get(model)
-        if revision is None or revision.stamp != (model.revision, mission_time):
+        if revision is not None and revision.seen.is_current:
+            return revision
+        reported, seen = self._server.reporter.reported(model), self._server.snapshot()
+        if revision is None or revision.reported is not reported:
             self._to_state |= {(model, target): None for target in (revision.solving if revision else ())}
-            revision = self._revisions[model] = _Revision(model, mission_time)
+            revision = self._revisions[model] = _Revision(
+                model, self._server.workspace.settings_of(model), reported, seen
+            )
+        revision.seen = seen
         return revision
 
     def _changed(self) -> None:
@@ -160,7 +199,12 @@ class Probabilities:
                 seen = self._server.snapshot()
             elif await self._state(question := next(iter(self._to_state))):
                 self._to_state.pop(question, None)
-        wanted = {each.digest for revision in self._revisions.values() for each in revision.solving.values()}
+        wanted = {
+            digest
+            for revision in self._revisions.values()
+            for each in revision.solving.values()
+            for digest in each.open
+        }
         self._quick.keep_only(wanted)
         self._slow.keep_only(wanted)
 
@@ -183,14 +227,14 @@ class Probabilities:
         model, target = question
         snapshot = self._server.snapshot()
         revision = self._revisions.get(model)
-        if revision is None or target in revision.outcomes:
+        if revision is None or target in revision.results:
             return True
         if target in revision.solving:
             self._submit(question, revision, revision.solving[target])
             return True
         is_low_priority = question in self._leases
-        steps, spent = revision.problems.state(target), 0.0
-        stated: Statement | Outcome = Outcome(None, FULL_TRY.out_of_time)
+        steps, spent = revision.state(target), 0.0
+        stated: _Solving | Result = revision.problems.without_number(FULL_TRY.out_of_time)
         try:
             while spent < FULL_TRY.seconds:
                 await self._server.scheduler.breathe()
@@ -205,28 +249,32 @@ class Probabilities:
             stated = done.value
         except Exception as error:
             logger.exception("stating a probability failed")
-            stated = Outcome(None, f"an internal error ({type(error).__name__}) stopped the calculation")
-        if isinstance(stated, Outcome):
+            stated = revision.problems.without_number(
+                f"an internal error ({type(error).__name__}) stopped the calculation"
+            )
+        if isinstance(stated, Result):
             self._record(question, revision, stated)
         else:
             self._submit(question, revision, stated)
         return True
 
-    def _submit(self, question: Question, revision: _Revision, statement: Statement) -> None:
-        digest = statement.digest
-        if digest in self._solved:
-            self._solved[digest] = self._solved.pop(digest)
-            self._record(question, revision, statement.answered(self._solved[digest]))
-            return
-        revision.solving[question[1]] = statement
-        if digest not in self._quick and digest not in self._slow:
-            self._quick.add(digest, statement.problem, is_low_priority=question in self._leases)
-        elif question not in self._leases:
-            self._quick.promote(digest)
-            self._slow.promote(digest)
-        if question in self._urgent:
-            self._quick.hurry(digest)
-            self._slow.hurry(digest)
+    def _submit(self, question: Question, revision: _Revision, solving: _Solving) -> None:
+        revision.solving[question[1]] = solving
+        for digest, (problem, _) in list(solving.open.items()):
+            if digest in self._solved:
+                self._solved[digest] = self._solved.pop(digest)
+                solving.answer(digest, self._solved[digest])
+                continue
+            if digest not in self._quick and digest not in self._slow:
+                self._quick.add(digest, problem, is_low_priority=question in self._leases)
+            elif question not in self._leases:
+                self._quick.promote(digest)
+                self._slow.promote(digest)
+            if question in self._urgent:
+                self._quick.hurry(digest)
+                self._slow.hurry(digest)
+        if not solving.open:
+            self._record(question, revision, solving.statement.result(solving.outcomes))
 
     def _tried(self, digest: bytes, problem: Problem, outcome: Outcome, is_final: bool) -> None:
         if outcome.probability is None:
@@ -243,22 +291,26 @@ class Probabilities:
             self._solved[digest] = outcome
             if len(self._solved) > _REMEMBERED:
                 del self._solved[next(iter(self._solved))]
-        for question, statement in self._solving(digest):
-            self._record(question, self._revisions[question[0]], statement.answered(outcome))
+        for question, solving in self._solving(digest):
+            solving.answer(digest, outcome)
+            if not solving.open:
+                self._record(
+                    question, self._revisions[question[0]], solving.statement.result(solving.outcomes)
+                )
 
-    def _solving(self, digest: bytes) -> list[tuple[Question, Statement]]:
+    def _solving(self, digest: bytes) -> list[tuple[Question, _Solving]]:
         return [
             ((model, target), statement)
             for model, revision in self._revisions.items()
             for target, statement in revision.solving.items()
-            if statement.digest == digest
+            if digest in statement.open
         ]
 
-    def _record(self, question: Question, revision: _Revision, outcome: Outcome) -> None:
+    def _record(self, question: Question, revision: _Revision, result: Result) -> None:
         _, target = question
         self._leases.pop(question, None)
         revision.solving.pop(target, None)
-        revision.outcomes[target] = outcome
+        revision.results[target] = result
         self._signal()
         if self._announcement is None:
             self._announcement = asyncio.get_running_loop().call_later(_ANNOUNCE_SECONDS, self._announce)

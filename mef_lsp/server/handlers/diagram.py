@@ -12,10 +12,10 @@ from typing import Any, NamedTuple
 
 from lsprotocol import types
 
-from mef_lsp.analysis.probability.budget import Outcome
+from mef_lsp.analysis.result import MissionTime, Result
 from mef_lsp.base.steps import Steps
 from mef_lsp.diagram.canvas import Drawing
-from mef_lsp.diagram.captions import Outcomes
+from mef_lsp.diagram.captions import Results
 from mef_lsp.diagram.sheets import Sheet, in_order_of_work, sheet_for
 from mef_lsp.diagram.subjects import Subject, at_cursor, element_at, first_in, from_target
 from mef_lsp.model.model import Model
@@ -35,13 +35,13 @@ _FILE_SECONDS = 2.0
 # How long the numbers are worked on after a request. A visible panel keeps asking; a file cannot.
 _PANEL_LEASE = 4.0
 _FILE_LEASE = 60.0
-_NOT_READY = Outcome(None, "still being computed when this was drawn; open the diagram again")
+_NOT_READY = "still being computed when this was drawn; open the diagram again"
 _REMEMBERED = 4
 
 
 class _Drawn(NamedTuple):
     sheet: Sheet
-    outcomes: Outcomes
+    results: Results
     drawing: Drawing
     sources: Json
 
@@ -93,10 +93,10 @@ class _Diagrams:
 
     async def _draw(self, request: DiagramRequest, model: Model, subject: Subject) -> _Drawn:
         snapshot, numbers = self._server.snapshot(), probabilities(self._server)
-        mission_time = self._server.workspace.settings_of(model).mission_time
-        key = snapshot.state, mission_time, model, subject, request.depth
+        settings, reported = self._server.workspace.settings_of(model), self._server.reporter.reported(model)
+        key = snapshot.state, reported, model, subject, request.depth
         drawn = self._drawn.pop(key, None)
-        steps = sheet_for(model, subject, mission_time, request.depth)
+        steps = sheet_for(model, subject, settings, reported, request.depth)
         sheet = drawn.sheet if drawn else await snapshot.run(steps)
         seconds = _FILE_SECONDS if request.is_for_file else _PANEL_SECONDS
         lease = _FILE_LEASE if request.is_for_file else _PANEL_LEASE
@@ -105,13 +105,13 @@ class _Diagrams:
             await numbers.wait(model, in_order_of_work(sheet.targets), seconds, lease)
             await self._server.scheduler.lull()
             snapshot.require_current()
-        missing = _NOT_READY if request.is_for_file else None
-        outcomes = {
-            each: outcome for each in sheet.targets if (outcome := numbers.ask(model, each, lease) or missing)
+        missing = Result(None, _NOT_READY, MissionTime.of(settings)) if request.is_for_file else None
+        results = {
+            each: result for each in sheet.targets if (result := numbers.ask(model, each, lease) or missing)
         }
-        if drawn is None or drawn.outcomes != outcomes:
-            drawing = await snapshot.run(sheet.draw(outcomes))
-            drawn = _Drawn(sheet, outcomes, drawing, await snapshot.run(self._locations(drawing)))
+        if drawn is None or drawn.results != results:
+            drawing = await snapshot.run(sheet.draw(results))
+            drawn = _Drawn(sheet, results, drawing, await snapshot.run(self._locations(drawing)))
         self._drawn[key] = drawn
         if len(self._drawn) > _REMEMBERED:
             del self._drawn[next(iter(self._drawn))]

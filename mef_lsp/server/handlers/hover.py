@@ -7,8 +7,8 @@ from collections.abc import Generator
 
 from lsprotocol import types
 
-from mef_lsp.analysis.probability.budget import Outcome
 from mef_lsp.analysis.probability.targets import Target
+from mef_lsp.analysis.result import Result
 from mef_lsp.features.hover.dispatch import hover
 from mef_lsp.model.model import Model
 from mef_lsp.server.background.probabilities import WAIT_SECONDS, probabilities
@@ -23,16 +23,19 @@ _TYPING_SECONDS = 1.0
 
 def register(server: MefServer) -> None:
     def answer(params: types.HoverParams, missing: dict[Model, list[Target]]) -> Json | None:
-        def number(model: Model, target: Target) -> Outcome | None:
-            outcome = probabilities(server).ask(model, target)
-            if outcome is None:
+        def number(model: Model, target: Target) -> Result | None:
+            result = probabilities(server).ask(model, target)
+            if result is None:
                 missing.setdefault(model, []).append(target)
-            return outcome
+            return result
 
         view = server.view(params.text_document.uri)
         if view is None:
             return None
-        models = [(model, server.workspace.settings_of(model)) for model in view.models]
+        models = [
+            (model, server.workspace.settings_of(model), server.reporter.reported(model))
+            for model in view.models
+        ]
         offset = server.convert.offset(view.document, params.position)
         found = hover(
             models, view.document, offset, number, markdown=reading.hovers_take_markdown(server.convert)

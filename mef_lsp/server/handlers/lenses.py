@@ -138,7 +138,7 @@ class _Lenses:
             return lens_command("Open diagram", self._diagram_command() or "", uri, position)
         if topic is Topic.SEQUENCE:
             ask = probabilities(server).ask if with_numbers else None
-            return lens_caption(lenses.sequence_title((yield from self._paths(subjects)), ask))
+            return lens_caption(*lenses.sequence_caption((yield from self._paths(subjects)), ask))
         if not server.has_client_command(SHOW_REFERENCES):
             return lens_caption(lenses.uses_title((yield from lenses.use_count(subjects, by_tally=by_tally))))
         locations: list[str] = []
@@ -155,7 +155,7 @@ class _Lenses:
     def _paths(self, subjects: Subjects) -> Steps[list[Paths]]:
         found = []
         for model, sequence in subjects:
-            walks = walks_of(model, self._server.workspace.settings_of(model).mission_time)
+            walks = walks_of(model, self._server.workspace.settings_of(model))
             found.append((yield from lenses.paths_to(model, walks, sequence)))
         return found
 

@@ -40,9 +40,7 @@ def register(server: MefServer) -> None:
     def inlay_hints(view: View, params: types.InlayHintParams) -> Serialised:
         span = convert.span(view.document, params.range)
         if server.option("inlayHints.values", True):
-            evaluators = {
-                each: Evaluator(each, server.workspace.settings_of(each).mission_time) for each in view.models
-            }
+            evaluators = {each: Evaluator(each, server.workspace.settings_of(each)) for each in view.models}
             yield from reading.inlay_hints(convert, view.document, value_hints(evaluators, *span))
         if server.option("inlayHints.labels", True):
             yield from reading.inlay_hints(convert, view.document, label_hints(view.models, *span))

@@ -76,6 +76,9 @@ def snippet(text: str | None) -> Json | None:
     return {"snippet": text} if text else None
 
 
-def status(models: list[Model], profile: str) -> Json:
-    listed = [{"name": model.name, "files": len(model.documents)} for model in models]
+def status(models: list[Model], errors: list[int], profile: str) -> Json:
+    listed = [
+        {"name": model.name, "files": len(model.documents), "errors": count}
+        for model, count in zip(models, errors, strict=True)
+    ]
     return {"isMef": bool(models), "profile": profile, "models": listed}

@@ -102,8 +102,11 @@ def document_links(convert: Converter, targets: dict[Span, str]) -> list[Json]:
     return [{"range": convert.range(span), "target": convert.uris.uri(targets[span])} for span in ordered]
 
 
-def lens_caption(title: str) -> str:
-    return f'{{"title":{quoted(title)},"command":""}}'
+def lens_caption(title: str, tooltip: str = "") -> str:
+    """The tooltip is an argument too, since some client libraries drop the field."""
+    words = f'"tooltip":{quoted(tooltip)}'
+    rest = f',{words},"arguments":[{{{words}}}]' if tooltip else ""
+    return f'{{"title":{quoted(title)},"command":""{rest}}}'
 
 
 def lens_command(

@@ -12,9 +12,10 @@ The test is always false. The message lists the states that do occur.
 from collections.abc import Collection, Mapping
 from functools import cache
 
+from mef_lsp.base.words import listed
 from mef_lsp.checks.engine.diagnostic import WARNING, Diagnostic, Diagnostics, Rule, at_value, see
 from mef_lsp.checks.engine.fix import change_to
-from mef_lsp.checks.engine.wording import listed, quoted
+from mef_lsp.checks.engine.wording import quoted
 from mef_lsp.checks.rules.common import EXPRESSION_HOSTS, resolved_references
 from mef_lsp.checks.rules.event_trees._outline import TreeOutline
 from mef_lsp.model.kinds import Kind

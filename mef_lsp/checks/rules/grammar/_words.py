@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Sequence
 
 from mef_lsp import grammar
+from mef_lsp.base.words import listed
 from mef_lsp.checks.engine.diagnostic import Anchor, at_span, at_tag
-from mef_lsp.checks.engine.wording import listed
 from mef_lsp.checks.spelling import near
 from mef_lsp.grammar.content import Slot, State
 from mef_lsp.grammar.tables import ElementType

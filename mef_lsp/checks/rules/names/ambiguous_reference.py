@@ -14,9 +14,10 @@ expect another.
     </define-fault-tree>
 """
 
+from mef_lsp.base.words import listed
 from mef_lsp.checks.engine.diagnostic import ERROR, WARNING, Anchor, Diagnostic, Lookup, Rule, see
 from mef_lsp.checks.engine.fix import Actions, Fixing
-from mef_lsp.checks.engine.wording import describe, listed, quoted
+from mef_lsp.checks.engine.wording import describe, quoted
 from mef_lsp.model.kinds import Kind
 from mef_lsp.model.resolver import Outcome
 

@@ -6,9 +6,10 @@ a warning, since such a test is valid and simply always false.
     <define-gate name="Top"><gate name="Pumps"/></define-gate>
 """
 
+from mef_lsp.base.words import listed
 from mef_lsp.checks.engine.diagnostic import ERROR, Anchor, Diagnostic, Lookup, Rule
 from mef_lsp.checks.engine.fix import Actions, Fixing
-from mef_lsp.checks.engine.wording import describe, listed, quoted
+from mef_lsp.checks.engine.wording import describe, quoted
 from mef_lsp.checks.spelling import Speller
 from mef_lsp.model.kinds import PATH_CONTAINERS, SCOPED, TREE_MEMBERS, Kind, Kinds, noun_of
 from mef_lsp.model.model import Model

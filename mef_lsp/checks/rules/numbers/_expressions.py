@@ -47,7 +47,7 @@ class ExpressionCheck(UnitCheck):
     _sampler: Sampler | None = None
 
     def update(self, changes: Changes | None) -> None:
-        self._evaluator = Evaluator(self.model, self.settings.mission_time)
+        self._evaluator = Evaluator(self.model, self.settings)
         if self.is_scram:
             from mef_lsp.checks.rules.scram._sampler import Sampler
 

@@ -9,9 +9,8 @@ A gap below the highest level given is an error. Missing highest levels are a wa
     </define-CCF-group>
 """
 
-from mef_lsp.base.words import counted
+from mef_lsp.base.words import counted, listed
 from mef_lsp.checks.engine.diagnostic import ERROR, WARNING, Diagnostics, Rule, at_tag
-from mef_lsp.checks.engine.wording import listed
 from mef_lsp.syntax.tree import Node
 
 RULE = Rule(__name__, ERROR)
