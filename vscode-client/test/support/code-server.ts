@@ -6,7 +6,7 @@ import * as fs from "node:fs";
 import * as os from "node:os";
 import * as path from "node:path";
 import { type Browser, chromium, expect, type Page } from "@playwright/test";
-import { locate, ROOT, SERVER } from "./prepare";
+import { IS_QUICK, locate, ROOT, SERVER } from "./prepare";
 
 const SETTINGS = {
   "workbench.startupEditor": "none",
@@ -23,6 +23,7 @@ const SETTINGS = {
   "git.enabled": false,
   "chat.commandCenter.enabled": false,
   "editor.minimap.enabled": false,
+  "editor.cursorBlinking": "solid", // Painting without a graphics card is dear.
   "editor.stickyScroll.enabled": false,
   "files.autoSave": "off",
   "files.hotExit": "off",
@@ -115,6 +116,13 @@ export class CodeServer {
     return running.map(Number);
   }
 
+  private copyExtension(): void {
+    for (const name of ["package.json", "dist", "media"]) {
+      const copy = path.join(this.home, "extensions", "mef-lsp.mef-lsp", name);
+      fs.cpSync(path.join(ROOT, name), copy, { recursive: true });
+    }
+  }
+
   private async serve(): Promise<string> {
     const command = [
       path.join(process.env.CODE_SERVER!, "out", "node", "entry.js"),
@@ -130,9 +138,9 @@ export class CodeServer {
       XDG_DATA_HOME: path.join(this.home, "share"),
       VSCODE_CLI: "1", // Or it would take PATH from a login shell.
     };
-    execFileSync(process.execPath, [...command, "--install-extension", path.join(ROOT, "mef-lsp.vsix")], {
-      env,
-    });
+    const install = [...command, "--install-extension", path.join(ROOT, "mef-lsp.vsix")];
+    if (IS_QUICK) this.copyExtension();
+    else execFileSync(process.execPath, install, { env });
     command.push("--bind-addr", "127.0.0.1:0", "--auth", "none", "--disable-proxy");
     if (this.options.trusted) command.push("--disable-workspace-trust");
     this.process = spawn(process.execPath, command, {

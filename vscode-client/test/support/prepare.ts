@@ -5,7 +5,9 @@ import * as fs from "node:fs";
 import * as path from "node:path";
 
 export const ROOT = path.resolve(__dirname, "../..");
-const ENVIRONMENT = path.join(ROOT, "build", "server env");
+/** A quick run packages and installs nothing: it takes `dist/` as it is, and the server of the checkout's `.venv`. */
+export const IS_QUICK = !!process.env.MEF_E2E_QUICK;
+const ENVIRONMENT = IS_QUICK ? path.join(ROOT, "..", ".venv") : path.join(ROOT, "build", "server env");
 export const SERVER = path.join(ENVIRONMENT, "bin", "mef-lsp");
 
 export function output(program: string, ...args: string[]): string {
@@ -23,6 +25,11 @@ export function python(): string {
 
 export default function prepare(): void {
   process.env.CODE_SERVER = output(path.join(ROOT, "scripts", "install-code-server.sh"));
+  if (!IS_QUICK) installServer();
+  else if (!fs.existsSync(SERVER)) throw new Error(`There is no ${SERVER}. Run tests/run once to set it up.`);
+}
+
+function installServer(): void {
   const wheels = path.join(ROOT, "build", "extension", "wheels");
   const wheel = path.join(
     wheels,

@@ -19,7 +19,7 @@ export function useWorkbench(options: Options, arrange?: (code: CodeServer) => v
   });
   test.afterEach(async () => {
     const info = test.info();
-    await workbench.page.screenshot({ path: info.outputPath("end.png") });
+    await workbench.screenshot("end");
     if (info.status !== info.expectedStatus) console.log(`The extension's log:\n${workbench.code.log()}`);
   });
   test.afterAll(() => workbench.code.stop());
@@ -72,6 +72,11 @@ export class Workbench {
 
   saved(file: string): string {
     return fs.readFileSync(path.join(this.code.workspace, file), "utf8");
+  }
+
+  /** Saves the window in the running test's folder under `build/test-results/`. */
+  async screenshot(name: string): Promise<void> {
+    await this.page.screenshot({ path: test.info().outputPath(`${name}.png`) });
   }
 
   async open(file: string): Promise<void> {
