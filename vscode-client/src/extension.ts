@@ -3,9 +3,10 @@ import { registerCommands } from "./commands";
 import { registerDiagram } from "./diagram/commands";
 import { MefDocuments } from "./editor/documents";
 import { confineFormatting } from "./editor/formatting";
+import { saveRewrittenLinks } from "./editor/renaming";
 import { showStatus } from "./editor/status";
-import { assistTyping } from "./editor/typing";
 import { Session } from "./server/session";
+import { assistTyping } from "./typing";
 
 let session: Session | undefined;
 
@@ -20,6 +21,7 @@ export function activate(context: vscode.ExtensionContext): void {
     showStatus(session, documents),
     assistTyping(session, documents),
     confineFormatting(session, documents),
+    saveRewrittenLinks(session),
   );
 }
 

@@ -5,7 +5,7 @@ import { debounce } from "../debounce";
 import { type FileStatus, statusRequest } from "../protocol";
 import { DOCUMENTS } from "../server/client";
 import type { Session } from "../server/session";
-import { isProjectFile, looksLikeMef } from "./recognize";
+import { isProjectFile, looksLikeMef, looksLikeOtherXml } from "./recognize";
 
 const HEAD = new vscode.Range(0, 0, 5_000, 0);
 
@@ -40,6 +40,15 @@ export class MefDocuments {
     return this.statuses.has(document);
   }
 
+  /** Like `has`, but right from the key that makes a file MEF. */
+  isMef(document: vscode.TextDocument): boolean {
+    return this.has(document) || (isXml(document) && looksLikeMef(document.uri.path, document.getText(HEAD)));
+  }
+
+  isOtherXml(document: vscode.TextDocument): boolean {
+    return !this.has(document) && looksLikeOtherXml(document.uri.path, document.getText(HEAD));
+  }
+
   status(document: vscode.TextDocument): FileStatus | undefined {
     return this.statuses.get(document);
   }
@@ -64,6 +73,10 @@ export class MefDocuments {
     await vscode.commands.executeCommand("setContext", "mef.documents", paths);
     this.changed.fire();
   }
+}
+
+function isXml(document: vscode.TextDocument): boolean {
+  return document.languageId === "xml" && isServed(document);
 }
 
 function isServed(document: vscode.TextDocument): boolean {

@@ -1,7 +1,11 @@
 /** Offers the formatter for MEF files alone. Otherwise VS Code would ask which formatter to use for all XML. */
 
 import * as vscode from "vscode";
-import { DocumentFormattingRequest, DocumentRangeFormattingRequest } from "vscode-languageclient/node";
+import {
+  DocumentFormattingRequest,
+  DocumentOnTypeFormattingRequest,
+  DocumentRangeFormattingRequest,
+} from "vscode-languageclient/node";
 import type { MefClient } from "../server/client";
 import type { Session } from "../server/session";
 import type { MefDocuments } from "./documents";
@@ -27,6 +31,12 @@ export function confineFormatting(session: Session, documents: MefDocuments): vs
       feature.clear();
       if (offered) feature.register({ id: "mef-documents", registerOptions: { documentSelector } });
     }
+    // VS Code asks only one extension to format as the user types.
+    const onType = client.getFeature(DocumentOnTypeFormattingRequest.method);
+    const triggers = capabilities?.documentOnTypeFormattingProvider;
+    onType.clear();
+    if (triggers)
+      onType.register({ id: "mef-documents", registerOptions: { documentSelector, ...triggers } });
   }
 
   return vscode.Disposable.from(session.onDidChangeState(confine), documents.onDidChange(confine));

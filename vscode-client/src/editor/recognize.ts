@@ -9,7 +9,17 @@ const MEF_ROOT = new RegExp(
 );
 
 export function looksLikeMef(path: string, text: string): boolean {
-  return /\.(mef|opsa)$/i.test(path) || MEF_ROOT.test(rootName(text) ?? "");
+  return hasMefSuffix(path) || MEF_ROOT.test(rootName(text) ?? "");
+}
+
+/** A file whose root is missing or half typed may still become MEF. */
+export function looksLikeOtherXml(path: string, text: string): boolean {
+  const root = rootName(text);
+  return root !== undefined && !text.trimEnd().endsWith(`<${root}`) && !looksLikeMef(path, text);
+}
+
+export function hasMefSuffix(path: string): boolean {
+  return /\.(mef|opsa)$/i.test(path);
 }
 
 export function isProjectFile(path: string): boolean {

@@ -1,7 +1,13 @@
 /** One connection to one server process. */
 
 import * as vscode from "vscode";
-import { CloseAction, ErrorAction, LanguageClient, RevealOutputChannelOn } from "vscode-languageclient/node";
+import {
+  CloseAction,
+  ErrorAction,
+  LanguageClient,
+  type Middleware,
+  RevealOutputChannelOn,
+} from "vscode-languageclient/node";
 import type { Command } from "../install/host";
 
 /** Any XML file can be included by a model. The server tells which are, and is silent about the rest. */
@@ -14,13 +20,20 @@ export const DOCUMENTS = [
 const CLIENT_COMMANDS = ["mef.showReferences", "mef.openDiagram", "editor.action.triggerSuggest"];
 
 export class MefClient extends LanguageClient {
-  constructor({ program, args }: Command, cwd: string, log: vscode.OutputChannel, onExit: () => void) {
+  constructor(
+    { program, args }: Command,
+    cwd: string,
+    log: vscode.OutputChannel,
+    middleware: Middleware,
+    onExit: () => void,
+  ) {
     super(
       "mef",
       "MEF",
       { command: program, args: [...args, "--stdio"], options: { cwd } },
       {
         documentSelector: DOCUMENTS,
+        middleware,
         outputChannel: log,
         revealOutputChannelOn: RevealOutputChannelOn.Never,
         initializationOptions: {

@@ -1,7 +1,7 @@
 /** The server's life: found or installed, started, restarted after a crash, and stopped. */
 
 import * as vscode from "vscode";
-import type { RequestType } from "vscode-languageclient/node";
+import type { Middleware, RequestType } from "vscode-languageclient/node";
 import { Problem } from "../install/problems";
 import type { Server } from "../install/search";
 import { probabilitiesChanged } from "../protocol";
@@ -19,6 +19,8 @@ export class Session {
   server?: Server;
   /** Set while the state is "running". */
   client?: MefClient;
+  /** Features add their hooks here, and every client gets them. */
+  readonly middleware: Middleware = {};
 
   private readonly stateChanged = new vscode.EventEmitter<void>();
   readonly onDidChangeState = this.stateChanged.event;
@@ -109,7 +111,9 @@ export class Session {
     }
     this.log.appendLine(`Starting mef-lsp ${server.version} (${server.origin}): ${server.program}`);
     const exit = new vscode.EventEmitter<void>();
-    const client = new MefClient(server, this.context.extensionPath, this.log, () => exit.fire());
+    const client = new MefClient(server, this.context.extensionPath, this.log, this.middleware, () =>
+      exit.fire(),
+    );
     client.onNotification(probabilitiesChanged, () => this.resultsChanged.fire());
     await new Promise<void>((resolve, reject) => {
       exit.event(() => reject(new Error("it exited at once")));

@@ -46,6 +46,10 @@ export class Workbench {
     return this.page.locator(".monaco-hover:not(.workbench-hover):visible");
   }
 
+  get suggestions(): Locator {
+    return this.page.locator(".suggest-widget.visible .monaco-list-row");
+  }
+
   get status(): Locator {
     return this.page.locator('[id="mef-lsp.mef-lsp.status"]');
   }
@@ -68,6 +72,18 @@ export class Workbench {
 
   message(text: string | RegExp): Locator {
     return this.page.locator(".notification-toast", { hasText: text });
+  }
+
+  /** The lines that the editor shows. */
+  shownText(): Promise<string> {
+    return this.editor
+      .locator(".view-line")
+      .evaluateAll((lines: { offsetTop: number; textContent: string }[]) =>
+        lines
+          .sort((one, other) => one.offsetTop - other.offsetTop)
+          .map((line) => line.textContent.replaceAll("\u00a0", " "))
+          .join("\n"),
+      );
   }
 
   saved(file: string): string {
@@ -97,6 +113,15 @@ export class Workbench {
     await this.press("F1");
     await this.page.locator(".quick-input-box input").fill(`>${title}`);
     await this.choose(title);
+  }
+
+  /** Moves down the suggestion list to an item, and takes it with Enter. */
+  async accept(label: string): Promise<void> {
+    const isLabel = { has: this.page.locator(".label-name").getByText(label, { exact: true }) };
+    const index = await this.suggestions.filter(isLabel).getAttribute("data-index");
+    await this.press(...Array<string>(Number(index)).fill("ArrowDown"));
+    await expect(this.suggestions.filter(isLabel)).toHaveClass(/focused/);
+    await this.press("Enter");
   }
 
   choose(title: string): Promise<void> {

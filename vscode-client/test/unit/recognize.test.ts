@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { isProjectFile, looksLikeMef } from "../../src/editor/recognize";
+import { isProjectFile, looksLikeMef, looksLikeOtherXml } from "../../src/editor/recognize";
 
 for (const [name, text, expected] of [
   ["a model", '\uFEFF<?xml version="1.0"?>\r\n<opsa-mef name="x">', true],
@@ -24,4 +24,12 @@ test(".mef and .opsa files are MEF even when empty", () => {
 
 test("only mef.toml is a project file", () => {
   assert.deepEqual(["/a/mef.toml", "/a/not-mef.toml"].map(isProjectFile), [true, false]);
+});
+
+test("a file is other XML only once a foreign root is written out", () => {
+  const texts = ["", '<?xml version="1.0"?>', "<ops\n", "<opsa-mef>", "<project>", "<project name="];
+  assert.deepEqual(
+    texts.filter((text) => looksLikeOtherXml("/a.xml", text)),
+    ["<project>", "<project name="],
+  );
 });

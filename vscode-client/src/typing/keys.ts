@@ -1,0 +1,28 @@
+/** Tells typing from other changes of the text. */
+
+import * as vscode from "vscode";
+import type { MefDocuments } from "../editor/documents";
+
+const LOOK_BACK = 500;
+
+/** Calls back with the position after each character that is typed in a MEF file, with one cursor. */
+export function onDidType(
+  documents: MefDocuments,
+  listener: (editor: vscode.TextEditor, position: vscode.Position) => void,
+): vscode.Disposable {
+  return vscode.workspace.onDidChangeTextDocument(({ document, contentChanges, reason }) => {
+    const editor = vscode.window.activeTextEditor;
+    const [change, ...others] = contentChanges;
+    const isUndoOrRedo = reason !== undefined;
+    if (editor?.document !== document || !change || others.length > 0 || isUndoOrRedo) return;
+    // When the slash of an end tag outdents its line, the change holds the line's start too.
+    if (/^(\S|[ \t]*<\/)$/.test(change.text) && documents.isMef(document))
+      listener(editor, change.range.start.translate(0, change.text.length));
+  });
+}
+
+/** The end of the line so far: a whole model may stand on one line. */
+export function textBefore(document: vscode.TextDocument, position: vscode.Position): string {
+  const start = position.with({ character: Math.max(0, position.character - LOOK_BACK) });
+  return document.getText(new vscode.Range(start, position));
+}
