@@ -9,7 +9,7 @@ folder=$cache/code-server-$version
 
 install_system_packages() {
     local missing=() sudo=()
-    command -v "${MEF_E2E_CHROMIUM:-chromium}" >/dev/null || missing+=(chromium fonts-dejavu-core)
+    command -v "${MEF_E2E_CHROMIUM:-chromium}" >/dev/null || missing+=(chromium fonts-dejavu-core fonts-liberation)
     command -v rg >/dev/null || missing+=(ripgrep)
     command -v g++ >/dev/null || missing+=(g++)
     command -v make >/dev/null || missing+=(make)

@@ -1,8 +1,9 @@
 import * as vscode from "vscode";
 import { registerCommands } from "./commands";
-import { registerDiagram } from "./diagram/commands";
+import { Diagrams } from "./diagram";
 import { MefDocuments } from "./editor/documents";
 import { confineFormatting } from "./editor/formatting";
+import { restoreLensTooltips } from "./editor/lenses";
 import { saveRewrittenLinks } from "./editor/renaming";
 import { showStatus } from "./editor/status";
 import { Session } from "./server/session";
@@ -14,10 +15,12 @@ export function activate(context: vscode.ExtensionContext): void {
   const log = vscode.window.createOutputChannel("MEF");
   session = new Session(context, log);
   const documents = new MefDocuments(context, session);
+  const diagrams = new Diagrams(context.extensionUri, session, documents);
+  restoreLensTooltips(session);
   context.subscriptions.push(
     log,
     registerCommands(session),
-    registerDiagram(context.extensionUri, session, documents),
+    diagrams,
     showStatus(session, documents),
     assistTyping(session, documents),
     confineFormatting(session, documents),

@@ -12,7 +12,25 @@ import {
 export interface FileStatus {
   isMef: boolean;
   profile: string;
-  models: { name: string; files: number }[];
+  models: { name: string; files: number; errors?: number }[];
+}
+
+/** Asks for a definition to stand out in a diagram. Kinds and names are those of the commands' JSON. */
+export interface Mark {
+  kind: string;
+  name: string;
+  style: "failed" | "added" | "changed" | "removed";
+  /** Added to the tooltip. */
+  note?: string;
+}
+
+/** The `data-result` of a gate's box or of a sequence's value. */
+export interface ResultName {
+  kind: "gate" | "sequence";
+  name: string;
+  initiatingEvent: string | null;
+  /** The name and the value, with its caveats. */
+  text: string;
 }
 
 export interface DiagramParams {
@@ -20,6 +38,7 @@ export interface DiagramParams {
   position?: Position;
   target?: string;
   depth?: number;
+  marks?: Mark[];
 }
 
 export interface Diagram {

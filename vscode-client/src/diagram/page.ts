@@ -26,6 +26,7 @@ export function pageHtml(webview: vscode.Webview, assets: vscode.Uri): string {
   </header>
   <main>
     <svg id="canvas" tabindex="0" aria-label="Diagram"><g id="stage"></g></svg>
+    <div id="actions" hidden></div>
     <p id="notice" role="status">Drawing…</p>
   </main>
   <script nonce="${nonce}" src="${asset("diagram.js")}"></script>

@@ -4,7 +4,7 @@ import * as vscode from "vscode";
 import type { Position } from "vscode-languageclient/node";
 import { debounce } from "../debounce";
 import type { MefDocuments } from "../editor/documents";
-import { type Diagram, diagramRequest } from "../protocol";
+import { type Diagram, diagramRequest, type Mark, type ResultName } from "../protocol";
 import type { Session } from "../server/session";
 import { chooseDiagram } from "./follow";
 import type { FromPage, ToPage } from "./messages";
@@ -16,45 +16,41 @@ export interface Place {
 }
 
 /** What is drawn: a target, in the model that the place belongs to. */
-interface Subject {
+export interface Subject {
   place: Place;
   target?: string;
 }
 
+/** Gets the result that was pointed at, and a file of its model. */
+export type ResultAction = (result: ResultName, file: vscode.Uri) => unknown;
+
+interface Surroundings {
+  extension: vscode.Uri;
+  session: Session;
+  documents: MefDocuments;
+  actions: Map<string, ResultAction>;
+  marks(): Mark[];
+}
+
 export class DiagramPanel {
-  private readonly panel: vscode.WebviewPanel;
-  private readonly redraw = debounce(120, () => this.draw());
-  private subject: Subject;
+  readonly redraw = debounce(120, () => this.draw());
   private shown?: Diagram;
   private lastTarget?: string;
   private viewKey = "";
   private history: Subject[] = [];
-  private following = true;
   /** What has happened since the last drawing began. */
-  private pending = { moved: true, edited: false };
+  private pending = { moved: false, edited: false };
   private textColumn = vscode.window.activeTextEditor?.viewColumn;
   private unrecognized?: vscode.TextEditor;
   private closed = false;
 
   constructor(
-    assets: vscode.Uri,
-    private readonly session: Session,
-    private readonly documents: MefDocuments,
-    place: Place,
-    onClose: () => void,
+    private readonly panel: vscode.WebviewPanel,
+    private readonly around: Surroundings,
+    private subject: Subject,
+    private following: boolean,
   ) {
-    this.subject = { place };
-    this.panel = vscode.window.createWebviewPanel(
-      "mef.diagram",
-      "Diagram",
-      { viewColumn: vscode.ViewColumn.Beside, preserveFocus: true },
-      {
-        enableScripts: true,
-        enableForms: false,
-        retainContextWhenHidden: true,
-        localResourceRoots: [assets],
-      },
-    );
+    const { extension, session, documents } = around;
     const listeners = vscode.Disposable.from(
       this.panel.webview.onDidReceiveMessage((message: FromPage) => this.receive(message)),
       this.panel.onDidChangeViewState(this.redraw),
@@ -76,21 +72,18 @@ export class DiagramPanel {
     this.panel.onDidDispose(() => {
       this.closed = true;
       listeners.dispose();
-      onClose();
     });
-    this.panel.iconPath = vscode.Uri.joinPath(assets, "..", "media", "icon.png");
+    const assets = vscode.Uri.joinPath(extension, "dist");
+    this.panel.iconPath = vscode.Uri.joinPath(extension, "media", "icon.png");
+    this.panel.webview.options = { enableScripts: true, enableForms: false, localResourceRoots: [assets] };
     this.panel.webview.html = pageHtml(this.panel.webview, assets);
   }
 
-  /** Draws what is at the place, even if it is part of the current drawing. */
-  show(place: Place): void {
+  /** Draws the subject, even if it is part of the current drawing. */
+  show(subject: Subject): void {
     this.history = [];
-    this.change({ place }, true);
+    this.change(subject, false);
     this.panel.reveal(undefined, true);
-  }
-
-  dispose(): void {
-    this.panel.dispose();
   }
 
   async export(): Promise<void> {
@@ -119,7 +112,7 @@ export class DiagramPanel {
 
   private cursorMoved(editor: vscode.TextEditor): void {
     const { document, selection, viewColumn } = editor;
-    this.unrecognized = this.documents.has(document) ? undefined : editor;
+    this.unrecognized = this.around.documents.has(document) ? undefined : editor;
     if (this.unrecognized) return;
     this.textColumn = viewColumn ?? this.textColumn;
     // Another file may belong to another model, whose tree of the same name must not replace a pinned one.
@@ -145,6 +138,8 @@ export class DiagramPanel {
       case "open":
         this.history.push(this.subject);
         return this.change({ ...this.subject, target: message.target }, false);
+      case "act":
+        return void this.around.actions.get(message.title)?.(message.result, this.subject.place.uri);
       case "back":
         return this.change(this.history.pop() ?? this.subject, false);
       case "follow":
@@ -157,7 +152,7 @@ export class DiagramPanel {
 
   private async revealSource(id: string): Promise<void> {
     const source = this.shown?.sources[id];
-    const location = source && this.session.client?.protocol2CodeConverter.asLocation(source);
+    const location = source && this.around.session.client?.protocol2CodeConverter.asLocation(source);
     if (!location) return;
     const viewColumn = this.textColumn === this.panel.viewColumn ? vscode.ViewColumn.Beside : this.textColumn;
     await vscode.window.showTextDocument(location.uri, { viewColumn, selection: location.range });
@@ -191,21 +186,24 @@ export class DiagramPanel {
       highlight,
       viewKey: this.viewKey,
       canGoBack: this.history.length > 0,
+      actions: [...this.around.actions.keys()],
+      panel: { uri: uri.toString(), position, target: diagram.target, following: this.following },
     });
   }
 
   private whyNothing(): string {
-    if (this.session.state !== "running") return "The diagram appears once the MEF server is running.";
+    if (this.around.session.state !== "running") return "The diagram appears once the MEF server is running.";
     return "Put the cursor in an event tree, a fault tree or a gate to draw it.";
   }
 
   private request(uri: vscode.Uri, position?: Position, target?: string) {
     const depth = vscode.workspace.getConfiguration("mef").get<number | null>("diagram.depth") ?? undefined;
-    return this.session.request(diagramRequest, {
+    return this.around.session.request(diagramRequest, {
       textDocument: { uri: uri.toString() },
       position,
       target,
       depth,
+      marks: this.around.marks(),
     });
   }
 

@@ -23,15 +23,15 @@ export function showStatus(session: Session, documents: MefDocuments): vscode.Di
     if (!document || !documents.has(document)) return item.hide();
     const { state, server } = session;
     const status = documents.status(document);
-    item.text =
-      state === "running" ? `$(check) MEF${status ? `: ${summary(status)}` : ""}` : NOT_RUNNING[state];
+    const errors = Math.max(0, ...(status?.models ?? []).map((model) => model.errors ?? 0));
+    const running = `$(${errors ? "error" : "check"}) MEF${status ? `: ${summary(status)}` : ""}`;
+    const caveat = errors ? ` · ${counted(errors, "error")}, numbers provisional` : "";
+    item.text = state === "running" ? running + caveat : NOT_RUNNING[state];
     item.backgroundColor = isDown(state)
       ? new vscode.ThemeColor("statusBarItem.warningBackground")
       : undefined;
     item.tooltip = [
-      ...(status?.models ?? []).map(
-        ({ name, files }) => `Model: ${name} (${files} ${files === 1 ? "file" : "files"})`,
-      ),
+      ...(status?.models ?? []).map(({ name, files }) => `Model: ${name} (${counted(files, "file")})`),
       ...(status ? [`Profile: ${status.profile}`] : []),
       state === "running" && server
         ? `Server: mef-lsp ${server.version} (${server.origin})`
@@ -47,6 +47,10 @@ export function showStatus(session: Session, documents: MefDocuments): vscode.Di
     session.onDidChangeState(update),
     documents.onDidChange(update),
   );
+}
+
+function counted(count: number, noun: string): string {
+  return `${count} ${noun}${count === 1 ? "" : "s"}`;
 }
 
 function isDown(state: ServerState): boolean {
