@@ -21,6 +21,7 @@ AT_POSITION = (
         "references",
         "documentHighlight",
         "prepareRename",
+        "onTypeFormatting",
     ),
     *("rename", "linkedEditingRange", "prepareCallHierarchy", "mef/closeTag", "mef/diagram", "mef/status"),
 )
@@ -66,6 +67,7 @@ def parameters(rng, uri, text, near):
         "range": span(here, rng.choice([here, there])),
         "newName": rng.choice(["Renamed", "Top", "", "a b<"]),
         "query": rng.choice(["", "top", "(["]),
+        "ch": rng.choice("\n>"),
         "options": {"tabSize": 2, "insertSpaces": True},
     }
 

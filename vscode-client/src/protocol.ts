@@ -15,6 +15,12 @@ export interface FileStatus {
   models: { name: string; files: number; errors?: number }[];
 }
 
+export interface Closing {
+  snippet: string;
+  /** Given if the `</` begins a line that needs this indentation. */
+  indent?: string;
+}
+
 /** Asks for a definition to stand out in a diagram. Kinds and names are those of the commands' JSON. */
 export interface Mark {
   kind: string;
@@ -55,7 +61,7 @@ export interface Diagram {
 export const statusRequest = new RequestType<{ textDocument: TextDocumentIdentifier }, FileStatus, void>(
   "mef/status",
 );
-export const closeTagRequest = new RequestType<TextDocumentPositionParams, { snippet: string } | null, void>(
+export const closeTagRequest = new RequestType<TextDocumentPositionParams, Closing | null, void>(
   "mef/closeTag",
 );
 export const diagramRequest = new RequestType<DiagramParams, Diagram | null, void>("mef/diagram");

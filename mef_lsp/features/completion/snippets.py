@@ -37,7 +37,9 @@ class Style:
         self._margin = line[: len(line) - len(line.lstrip(" \t"))]
         self._newline = document.newline
         first_indented = _INDENTED_TAG.search(text, 0, _SAMPLE)
-        self._step = first_indented[1] if first_indented else "  "
+        # Where the file does not say yet, an editor turns a snippet's tabs into its own indentation.
+        self._step = first_indented[1] if first_indented else "\t"
+        self._plain_step = first_indented[1] if first_indented else "  "
         nearby = text[max(0, offset - _SAMPLE) : offset + _SAMPLE].rpartition("?>")[2]
         self._quote = "'" if nearby.count("='") > nearby.count('="') else '"'
 
@@ -46,4 +48,5 @@ class Style:
         return snippet.replace("\t", self._step).replace('"', self._quote)
 
     def plain(self, snippet: str) -> str:
-        return without_stops(self.snippet(snippet)).replace("\n", self._newline + self._margin)
+        indented = self.snippet(snippet.replace("\t", self._plain_step))
+        return without_stops(indented).replace("\n", self._newline + self._margin)

@@ -1,4 +1,4 @@
-"""Formatting of a document or a range."""
+"""Formatting of a document, a range, or the line that is being typed."""
 
 from __future__ import annotations
 
@@ -8,9 +8,10 @@ from collections.abc import Iterable, Iterator
 from lsprotocol import types
 
 from mef_lsp.features.formatting import Formatter, Replacement, apply, obstacle
+from mef_lsp.features.indenting import indent_line
 from mef_lsp.server.background import bulk
-from mef_lsp.server.lsp.convert import Serialised
-from mef_lsp.server.lsp.edits import text_edits
+from mef_lsp.server.lsp.convert import Json, Serialised
+from mef_lsp.server.lsp.edits import ON_TYPE, line_edits, text_edits
 from mef_lsp.server.server import MefServer, View
 
 # Editors are slow to apply many edits, so beyond this many, neighbours are joined.
@@ -38,6 +39,10 @@ def _joined(text: str, replacements: Iterable[Replacement | None]) -> Iterator[R
         yield flush()
 
 
+def _step(options: types.FormattingOptions) -> str:
+    return " " * min(options.tab_size, _WIDEST_INDENT) if options.insert_spaces else "\t"
+
+
 def register(server: MefServer) -> None:
     @bulk.feature(server, types.TEXT_DOCUMENT_FORMATTING)
     @bulk.feature(server, types.TEXT_DOCUMENT_RANGE_FORMATTING)
@@ -48,9 +53,17 @@ def register(server: MefServer) -> None:
             message = f"{os.path.basename(document.key)} is not formatted. Line {line}: {fault.message}."
             server.client.show_message(message)
             return
-        indent = " " * min(options.tab_size, _WIDEST_INDENT) if options.insert_spaces else "\t"
-        formatter = Formatter(document, indent, final_newline=options.insert_final_newline is not False)
+        formatter = Formatter(
+            document, _step(options), final_newline=options.insert_final_newline is not False
+        )
         stretch = server.convert.span(document, place)[1:] if place else ()
         yield from text_edits(
             server.convert, document, _joined(document.text, formatter.replacements(*stretch))
         )
+
+    @server.at_cursor(types.TEXT_DOCUMENT_ON_TYPE_FORMATTING, ON_TYPE)
+    def on_type(view: View, offset: int, params: types.DocumentOnTypeFormattingParams) -> list[Json] | None:
+        if not view.models:
+            return None
+        replacements = indent_line(view.document, offset, params.ch, _step(params.options))
+        return line_edits(server.convert, view.document, replacements)

@@ -9,6 +9,7 @@ from lsprotocol import types
 
 from mef_lsp.edits.change import Change, Edit, by_file
 from mef_lsp.features.formatting import Replacement
+from mef_lsp.features.indenting import TRIGGERS
 from mef_lsp.server.lsp.convert import Converter, Json, Serialised, json_range, quoted
 from mef_lsp.syntax.document import Document
 from mef_lsp.syntax.tree import Span
@@ -17,6 +18,7 @@ from mef_lsp.syntax.tree import Span
 ANY_PATH = types.FileOperationRegistrationOptions(
     [types.FileOperationFilter(types.FileOperationPattern("**"), "file")]
 )
+ON_TYPE = types.DocumentOnTypeFormattingOptions(TRIGGERS[0], list(TRIGGERS[1:]))
 _START = {"line": 0, "character": 0}
 _ENCODING_NOTE = "encoding"
 
@@ -77,6 +79,13 @@ def text_edits(
     at = convert.locator(document)
     for each in replacements:
         yield each and f'{{"range":{json_range(at(each.start), at(each.end))},"newText":{quoted(each.text)}}}'
+
+
+def line_edits(convert: Converter, document: Document, replacements: list[Replacement]) -> list[Json]:
+    return [
+        {"range": convert.range(Span(document, start, end)), "newText": text}
+        for start, end, text in replacements
+    ]
 
 
 def rename_range(convert: Converter, span: Span, name: str) -> Json:

@@ -2,7 +2,7 @@
 
 import * as vscode from "vscode";
 import type { MefDocuments } from "../editor/documents";
-import { closeTagRequest } from "../protocol";
+import { type Closing, closeTagRequest } from "../protocol";
 import type { Session } from "../server/session";
 import { onDidType, textBefore } from "./keys";
 import { closingSnippet } from "./tags";
@@ -31,37 +31,40 @@ async function closeTag(session: Session, editor: vscode.TextEditor, position: v
   const lengthAfter = (place: vscode.Position) =>
     document.offsetAt(new vscode.Position(document.lineCount, 0)) - document.offsetAt(place);
   const rest = lengthAfter(position);
-  const snippet = await snippetAt(session, document, position);
+  const closing = await closingAt(session, document, position);
   // VS Code refuses the insertion if a key came meanwhile, and then it is tried behind that key.
-  for (let attempt = 0; snippet && attempt < MOST_ATTEMPTS; attempt++) {
+  for (let attempt = 0; closing && attempt < MOST_ATTEMPTS; attempt++) {
     const cursor = editor.selection.active;
     const hasOnlyTypedOn = lengthAfter(cursor) === rest && textBefore(document, position) === tag;
     if (vscode.window.activeTextEditor !== editor || !hasOnlyTypedOn) return;
-    if (await insert(editor, snippet, new vscode.Range(position, cursor))) return;
+    if (await insert(editor, closing, new vscode.Range(position, cursor))) return;
   }
 }
 
-async function snippetAt(session: Session, document: vscode.TextDocument, position: vscode.Position) {
-  const early = session.client ? undefined : closingSnippet(document.getText(), document.offsetAt(position));
+async function closingAt(session: Session, document: vscode.TextDocument, position: vscode.Position) {
+  const snippet = !session.client && closingSnippet(document.getText(), document.offsetAt(position));
   // Let the language client see this change too, so that the request follows it, and let the cursor arrive.
   await new Promise((resolve) => setTimeout(resolve));
+  if (snippet) return { snippet };
   const textDocument = { uri: document.uri.toString() };
   const { line, character } = position;
-  return (
-    early ??
-    (await session.request(closeTagRequest, { textDocument, position: { line, character } }))?.snippet
-  );
+  return session.request(closeTagRequest, { textDocument, position: { line, character } });
 }
 
 /** Leaves the text as if the end tag had come before the keys in `typed`. Gives whether that is settled. */
-async function insert(editor: vscode.TextEditor, snippet: string, typed: vscode.Range): Promise<boolean> {
+async function insert(editor: vscode.TextEditor, { snippet, indent }: Closing, typed: vscode.Range) {
+  const put = (text: string, place: vscode.Range | vscode.Position) =>
+    editor.insertSnippet(new vscode.SnippetString(text), place);
   const text = editor.document.getText(typed);
-  const isAfterStartTag = snippet.startsWith(CURSOR);
-  if (!text || (isAfterStartTag && !/[<\r\n]/.test(text)))
-    return editor.insertSnippet(new vscode.SnippetString(snippet), typed.end);
-  const nextLine = /^\r?\n[ \t]*([^>/\r\n]*)$/.exec(text)?.[1];
-  if (nextLine === undefined) return true;
-  const split = new vscode.SnippetString(isAfterStartTag ? "\n\t" : `${snippet}\n`).appendText(nextLine);
-  if (isAfterStartTag) split.value += snippet.replace(CURSOR, () => `${CURSOR}\n`);
-  return editor.insertSnippet(split, typed);
+  const onNextLine = /^\r?\n[ \t]*([^>/\r\n]*)$/.exec(text)?.[1]?.replace(/[\\$}]/g, "\\$&");
+  if (snippet.startsWith(CURSOR)) {
+    if (!/[<\r\n]/.test(text)) return put(snippet, typed.end);
+    const endTag = snippet.slice(CURSOR.length);
+    return onNextLine === undefined || put(`\n\t${onNextLine}${CURSOR}\n${endTag}`, typed);
+  }
+  if (text && onNextLine === undefined) return true;
+  // VS Code outdents the line by itself only if it has caught up with colouring the lines above.
+  if (indent === undefined) return put(text ? `${snippet}\n${onNextLine}` : snippet, typed);
+  const wholeLine = typed.with(typed.start.with({ character: 0 }));
+  return put(`${indent}</${snippet}${text && `\n${indent}${onNextLine}`}`, wholeLine);
 }

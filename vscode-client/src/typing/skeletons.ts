@@ -21,8 +21,8 @@ export function offerSkeletons(session: Session): vscode.Disposable {
 
   function showHints(): void {
     for (const editor of vscode.window.visibleTextEditors.filter(({ document }) => isOurs(document))) {
-      const { lineCount, lineAt } = editor.document;
-      editor.setDecorations(hint, lineCount === 1 && !lineAt(0).text ? [lineAt(0).range] : []);
+      const { range, text } = editor.document.lineAt(0);
+      editor.setDecorations(hint, editor.document.lineCount === 1 && !text ? [range] : []);
     }
   }
 

@@ -35,7 +35,12 @@ async function pick(opener: string, words: string): Promise<void> {
   await user.press(opener);
   await expect(user.page.locator(".quick-input-box input")).toBeFocused();
   await user.type(words);
-  await expect(user.page.locator(".quick-input-list .monaco-list-row.focused")).toContainText(words);
+  const rows = user.page.locator(".quick-input-list .monaco-list-row");
+  const wanted = rows.filter({ has: user.page.locator(".label-name").getByText(words, { exact: true }) });
+  await expect(async () => {
+    if (!(await wanted.getAttribute("class"))?.includes("focused")) await user.press("ArrowDown");
+    await expect(wanted).toHaveClass(/focused/, { timeout: 200 });
+  }).toPass({ intervals: [0] });
   await user.press("Enter");
 }
 
@@ -66,9 +71,10 @@ test("with no server, the first tag of an .xml file closes, and Enter opens it",
 });
 
 test("a model of two files is written by keys alone", async () => {
+  await openByKeys("plant.mef");
+  await expect(user.status).toContainText("server not installed");
   user.code.addToPath("mef-lsp", SERVER);
   await pick("F1", "MEF: Restart Server");
-  await openByKeys("plant.mef");
   await open("opsa-mef");
   await expect(user.status).toContainText("·");
   await user.press("Enter");
@@ -88,12 +94,9 @@ test("a model of two files is written by keys alone", async () => {
   await user.type('<house-event name="Spare"/>');
   await user.press("Control+s");
 
-  await pick("F1", "File: New Untitled Text File");
-  await expect(user.tab).toContainText("Untitled");
-  await user.press("Control+s");
-  await expect(user.page.locator(".quick-input-box input")).toHaveValue(/Untitled/);
-  await user.press("End", "Shift+Home");
-  await user.type(path.join(user.code.workspace, "data.xml"));
+  await pick("F1", "File: New File...");
+  await expect(user.page.locator(".explorer-item input")).toBeFocused();
+  await user.type("data.xml");
   await user.press("Enter");
   await expect(user.tab).toContainText("data.xml");
   await expect(user.editor).toHaveClass(/focused/);
