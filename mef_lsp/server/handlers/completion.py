@@ -12,6 +12,7 @@ from lsprotocol import types
 from mef_lsp.features.completion import complete
 from mef_lsp.features.completion.closing import closing_snippet
 from mef_lsp.features.completion.search import index_of
+from mef_lsp.features.indenting import end_tag_indent
 from mef_lsp.features.signature import call_at
 from mef_lsp.model.kinds import Kind
 from mef_lsp.model.links import Address
@@ -78,4 +79,6 @@ def register(server: MefServer) -> None:
         view = server.view(params.textDocument.uri)
         if view is None or not view.models:
             return None
-        return custom.snippet(closing_snippet(view.document, convert.offset(view.document, params.position)))
+        offset = convert.offset(view.document, params.position)
+        snippet = closing_snippet(view.document, offset)
+        return custom.closing(snippet, end_tag_indent(view.document, offset)) if snippet else None

@@ -72,8 +72,8 @@ def written_file(uri: str) -> Json:
     return {"uri": uri}
 
 
-def snippet(text: str | None) -> Json | None:
-    return {"snippet": text} if text else None
+def closing(snippet: str, indent: str | None) -> Json:
+    return {"snippet": snippet} if indent is None else {"snippet": snippet, "indent": indent}
 
 
 def status(models: list[Model], errors: list[int], profile: str) -> Json:
