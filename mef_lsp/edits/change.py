@@ -21,6 +21,7 @@ class Edit(NamedTuple):
 class Change(NamedTuple):
     edits: Sequence[Edit]
     new_files: Mapping[str, str] = {}  # the text of each, by key
+    warning: str = ""  # the analyst must agree to this before the change is made
 
 
 class Action(NamedTuple):

@@ -79,6 +79,10 @@ class FileStore:
         """The buffer's text or the file's, without keeping a document."""
         return self._documents[key].text if key in self._documents else saved_text(key)
 
+    def is_stale(self, key: str) -> bool:
+        """Whether a closed file no longer has the text that was read. Its stamp could miss a quick change."""
+        return key not in self.open_keys and saved_text(key) != self.text_of(key)
+
     def why_unreadable(self, key: str) -> str | None:
         return None if self.document(key) else self._unreadable[key]
 

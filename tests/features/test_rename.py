@@ -3,7 +3,7 @@
 import pytest
 
 from mef_lsp.edits.change import RefusalError
-from mef_lsp.features.rename.subject import subject_at
+from mef_lsp.features.rename.subject import rename, subject_at
 from tests.support.editing import renamed
 from tests.support.fixture import split_files
 
@@ -263,3 +263,34 @@ def test_two_trees_may_share_a_sequence_name_except_in_scram(project):
     assert renamed(project(text), "New")["main.xml"] == text.replace("$0X", "New").replace('"X"', '"New"')
     with pytest.raises(RefusalError, match="would clash with sequence"):
         renamed(project(text, profile="scram"), "New")
+
+
+DATA = model(data("$0X"))
+USER = model(tree("T", gate("Top", "X", "Y")))
+SYSTEM = model(tree("$0S", private("G", "a", "b")))
+
+
+@pytest.mark.parametrize(
+    ("files", "warned"),
+    [
+        ({"data.xml": DATA, "one.xml": USER}, "one.xml uses 'X'"),
+        ({"data.xml": DATA, "one.xml": USER, "b/two.xml": USER}, "b/two.xml and one.xml use 'X'"),
+        ({"data.xml": DATA, "all.xml": model(include("one.xml")), "one.xml": USER}, "one.xml uses 'X'"),
+        ({"data.xml": DATA, "own.xml": model(include("data.xml")), "one.xml": USER}, "one.xml uses 'X'"),
+        ({"one.xml": USER.replace("X", "$0X"), "data.xml": model(data("X"))}, "data.xml defines 'X'"),
+        ({"s.xml": SYSTEM, "one.xml": USER.replace("X", "S.G")}, "one.xml uses 'S'"),
+        (
+            {"s.xml": model(tree("S", private("$0G", "a"))), "one.xml": USER.replace("X", "S.G")},
+            "one.xml uses 'G'",
+        ),
+        ({"data.xml": DATA, "one.xml": model(include("data.xml"), tree("T", gate("Top", "X")))}, ""),
+        ({"data.xml": DATA, "one.xml": model(data("X"), tree("T", gate("Top", "X")))}, ""),
+        ({"data.xml": DATA, "one.xml": model(tree("T", gate("Top", '<gate name="X"/>')))}, ""),
+        ({"data.xml": DATA, "one.xml": model(f"<!-- {USER} -->")}, ""),
+        ({"s.xml": model(tree("S", private("$0X", "a"))), "one.xml": USER}, ""),
+    ],
+)
+def test_a_rename_warns_of_the_unlinked_files_that_share_the_name(project, files, warned):
+    fixture = project(files)
+    change = rename(fixture.workspace, fixture.document(), fixture.offset, "New")
+    assert change.warning.partition(" too")[0] == warned

@@ -5,10 +5,11 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterator
 from typing import NamedTuple
 
-from mef_lsp.edits.change import Edit
+from mef_lsp.edits.change import Change, Edit
 from mef_lsp.edits.sharing import Sharing
 from mef_lsp.edits.uses import Use, uses_of
 from mef_lsp.edits.values import escaped, part_of_value
+from mef_lsp.features.rename.dependants import warning_of
 from mef_lsp.features.rename.trial import require_no_clash, require_same_meaning
 from mef_lsp.model.kinds import Kind
 from mef_lsp.model.model import Model
@@ -109,13 +110,17 @@ class _Closure:
         return text
 
 
-def rename_element(sharing: Sharing, start: NamePart, new: str) -> list[Edit]:
+def rename_element(sharing: Sharing, start: NamePart, new: str) -> Change:
     closure = _Closure(sharing, start)
     edits = [Edit(each.span, escaped(each.node.document, new)) for each in closure.mentions.values()]
+    by_model = {model: closure.definitions(model) for model in closure.uses}
     for model, uses in closure.uses.items():
-        renamed = closure.definitions(model)
+        renamed = by_model[model]
         is_scram = sharing.workspace.settings_at(model.roots[0]).profile == "scram"
         require_no_clash(model, renamed, new, is_scram=is_scram)
         involved = [(use, closure.respelt(use, new)) for use in (*uses, *uses_of(model, new))]
         require_same_meaning(model, renamed, new, involved)
-    return edits
+    is_undeclared = not closure.elements.isdisjoint(by_model)
+    return Change(
+        edits, warning=warning_of(sharing.workspace, start.name, by_model, is_undeclared=is_undeclared)
+    )

@@ -27,7 +27,7 @@ from mef_lsp.workspace.workspace import Workspace
 class Subject(NamedTuple):
     span: Span
     name: str
-    edits: Callable[[Sharing, str], list[Edit]]
+    change: Callable[[Sharing, str], Change]
 
 
 def subject_at(workspace: Workspace, document: Document, offset: int) -> Subject | None:
@@ -55,11 +55,11 @@ def rename(workspace: Workspace, document: Document, offset: int, new: str) -> C
     if fault := identifier_fault(new):
         raise RefusalError(f"'{excerpt(new)}' is not a valid name: it {fault}")
     sharing = WideSharing(workspace)
-    edits = subject.edits(sharing, new)
-    for key in {edit.span.document.key for edit in edits}:
-        for model in sharing.models(key):
-            _require_readable(model)
-    return Change(keep_pointers(sharing, edits, (subject.name, new)))
+    change = subject.change(sharing, new)
+    keys = {edit.span.document.key for edit in change.edits}
+    for model in {model for key in keys for model in sharing.models(key)}:
+        _require_readable(model)
+    return change._replace(edits=keep_pointers(sharing, change.edits, (subject.name, new)))
 
 
 def _require_readable(model: Model) -> None:
@@ -79,7 +79,9 @@ def _subject(model: Model, site: Site, offset: int) -> Subject:
         if not site.events:
             raise RefusalError("the functional event of this state is not defined; mend that first")
         span = part_of_value(node, "state", 0, len(site.state))
-        return Subject(span, site.state, lambda sharing, new: rename_state(sharing, node, site.state, new))
+        return Subject(
+            span, site.state, lambda sharing, new: Change(rename_state(sharing, node, site.state, new))
+        )
     if isinstance(site, DefinitionSite):
         mention = NamePart(node, "name", 0, site.definition.name)
     else:
@@ -123,7 +125,7 @@ def _unreferenced(document: Document, offset: int) -> Subject | None:
     if not is_on_name or node.tag not in (*MODEL_TAGS, "define-phase") or not (name := node.get("name")):
         return None
     span = part_of_value(node, "name", 0, len(name))
-    return Subject(span, name, lambda sharing, new: [_rename_among_siblings(sharing, node, new)])
+    return Subject(span, name, lambda sharing, new: Change([_rename_among_siblings(sharing, node, new)]))
 
 
 def _rename_among_siblings(sharing: Sharing, node: Node, new: str) -> Edit:
