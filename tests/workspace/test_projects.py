@@ -2,6 +2,8 @@
 
 import json
 import math
+import shutil
+import subprocess
 from pathlib import Path
 
 import pytest
@@ -99,3 +101,27 @@ def test_the_settings_of_a_deleted_mef_toml_do_not_come_back(project):
     assert mission_time(fixture)[0] == 8760
     fixture.write("mef.toml", "mission-time =")
     assert mission_time(fixture)[0] == 8760
+
+
+@pytest.mark.parametrize(
+    ("text", "marked"),
+    [
+        (case("project-model-tag")["project.xml"], "model"),
+        ("<scram/>", "scram"),
+        ("<scram><input-files/></scram>", "input-files"),
+        (f"<scram>{FILES}{FILES}</scram>", "input-files"),
+        (f"<scram>{FILES}<options/><output-path>a</output-path></scram>", "output-path"),
+        (f"<scram>{FILES}{limits('<mission_time>1</mission_time>')}</scram>", "mission_time"),
+        (f"<scram>{FILES}<options><limits/><analysis/></options></scram>", "analysis"),
+        (f"<scram>{FILES}{limits('<seed>1</seed><mission-time>1</mission-time>')}</scram>", None),
+        (f"<scram>{FILES}<output-path>a</output-path><options><analysis/><limits/></options></scram>", None),
+    ],
+)
+def test_the_scram_profile_refuses_the_project_files_that_scram_does(project, text, marked):
+    files = {"fan.xml": FAN, "project.xml": text}
+    assert project(files).faults() == []
+    fixture = project(files, profile="scram")
+    assert fixture.faults() == [("invalid-config", marked)] * bool(marked)
+    if scram := shutil.which("scram"):
+        command = [scram, "--validate", "--config-file", fixture.key("project.xml")]
+        assert bool(subprocess.run(command, capture_output=True, timeout=60).returncode) == bool(marked)
