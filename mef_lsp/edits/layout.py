@@ -6,7 +6,7 @@ import re
 from collections.abc import Mapping, Sequence
 from itertools import pairwise
 
-from mef_lsp.edits.change import Edit, RefusalError, where
+from mef_lsp.edits.change import Edit, RefusalError, applied, where
 from mef_lsp.edits.values import escaped, require_written, set_value
 from mef_lsp.syntax.tags import XML_SPACE
 from mef_lsp.syntax.tree import BROKEN_TAG, UNCLOSED, Node, Span
@@ -148,13 +148,14 @@ def _indented(block: str, indent: str) -> str:
     return re.sub(r"\n(?=[^\n])", lambda _: "\n" + indent, block) if indent else block
 
 
-def as_block(span: Span) -> str:
-    """Text that is to move, without the indentation of its first line."""
+def as_block(span: Span, edits: Sequence[Edit] = ()) -> str:
+    """Text that is to move, without the indentation of its first line. `edits` lie inside it, in order."""
     document, start, _ = span
     first = document.lines.line_start(document.lines.line_of(start))
     line = document.text[first : min(start, first + _NEARBY)]
     indent = line[: len(line) - len(line.lstrip(" \t"))]
-    head, *rest = _LINE_END.split(span.text)
+    inner = [Edit(Span(document, each.start - start, each.end - start), text) for each, text in edits]
+    head, *rest = _LINE_END.split(applied(span.text, inner))
     return "\n".join([head, *(each.removeprefix(indent) for each in rest)])
 
 
@@ -204,10 +205,16 @@ def put_attribute(node: Node, name: str, value: str) -> Edit:
     return Edit(Span(node.document, end, end), Layout(node).attribute(name, value))
 
 
-def unwrapping(node: Node) -> Edit:
-    """Puts an element's content in its place."""
+def unwrapping(node: Node, edits: Sequence[Edit] = ()) -> Edit:
+    """Puts an element's content in its place, with some `edits` made in it."""
     document, start, end = node.span
     content = document.text[start + node.head : end - node.tail]
     first = start + node.head + len(content) - len(content.lstrip(XML_SPACE))
-    block = as_block(Span(document, first, first + len(content.strip(XML_SPACE))))
+    block = as_block(Span(document, first, first + len(content.strip(XML_SPACE))), edits)
     return Edit(node.span, Layout(node).in_its_place(block))
+
+
+def wrapping(node: Node, tag: str, *following: str) -> Edit:
+    """Puts an element into a new one, with more children after it."""
+    layout = Layout(node)
+    return Edit(node.span, layout.in_its_place(layout.element(tag, {}, as_block(node.span), *following)))

@@ -48,11 +48,11 @@ def _touching(findings: Sequence[Finding], span: Span) -> list[Finding]:
     ]
 
 
-def quick_fixes(sharing: Sharing, findings: Sequence[Finding]) -> Iterator[Offer]:
+def quick_fixes(sharing: Sharing, findings: Sequence[Finding], takes_blanks: bool = False) -> Iterator[Offer]:
     """Once each, though several findings may ask for the same file or for all missing events."""
     seen = set()
     for finding in findings:
-        for action in fixes_for(sharing, finding):
+        for action in fixes_for(sharing, finding, takes_blanks):
             key = action.title, None if action.serves_others else finding.span.start
             if key not in seen:
                 seen.add(key)

@@ -1,9 +1,11 @@
 import pytest
 from lsprotocol import types
 from pygls.exceptions import JsonRpcException
+from pytest_lsp import client_capabilities
 
 from tests.support.editing import actions_at, apply_in_editor, choose
 from tests.support.fixture import example_files
+from tests.support.lsp import offset_in
 from tests.support.wire import Wire, did_open, point, span
 
 COOLING, POWER = "systems/cooling.xml", "systems/power.xml"
@@ -170,3 +172,28 @@ def test_an_edit_to_a_closed_file_in_a_code_page_must_be_confirmed(tmp_path, cod
     assert [each and (each["label"], each["needsConfirmation"]) for each in marks] == 2 * [
         ("Not in UTF-8: data.xml", True) if is_at_risk else None
     ]
+
+
+@pytest.mark.parametrize("way", ["snippet edits", "client command"])
+async def test_declaring_leads_the_cursor_to_each_value(editor, way):
+    capabilities = client_capabilities("visual-studio-code")
+    capabilities.workspace.workspace_edit.snippet_edit_support = way == "snippet edits"
+    settings = {"clientCommands": ["mef.fillBlanks"] * (way == "client command")}
+    text = FAULTY.replace('"b"', '"😀$b"')
+    ed = await editor({"main.xml": text}, capabilities=capabilities, settings=settings)
+    ed.open("main.xml")
+    actions = {each.title: each for each in await actions_at(ed, "main.xml", 'name="|a"')}
+    action = await ed.client.code_action_resolve_async(actions["Declare all 2 missing events"])
+    if way == "snippet edits":
+        assert action.command is None
+        assert action.edit.document_changes[0].edits[0].snippet.value == (
+            '<define-basic-event name="a"><float value="$1"/></define-basic-event>'
+            '<define-basic-event name="😀\\$b"><float value="$2"/></define-basic-event>'
+        )
+    else:
+        apply_in_editor(ed, action.edit)
+        uri, positions = action.command.arguments
+        assert (action.command.command, uri, len(positions)) == ("mef.fillBlanks", ed.uri("main.xml"), 2)
+        for position in positions:
+            offset = offset_in(ed.texts["main.xml"], types.Position(**position))
+            assert ed.texts["main.xml"][offset - 7 : offset + 3] == 'value=""/>'

@@ -21,8 +21,9 @@ Fix = Callable[["Fixing"], Iterable[Action]]
 class Fixing:
     """A finding for which fixes are wanted."""
 
-    def __init__(self, sharing: Sharing, model: Model, finding: Finding) -> None:
+    def __init__(self, sharing: Sharing, model: Model, finding: Finding, takes_blanks: bool) -> None:
         self.sharing, self.model, self.finding = sharing, model, finding
+        self.takes_blanks = takes_blanks  # whether the editor can lead the analyst to an `edits.blanks.BLANK`
         self.node = anchored_element(finding.diagnostic.anchor.node, finding.span.start)
 
     @property
@@ -50,11 +51,11 @@ class Fixing:
             yield Action(title, lambda: self.change(removal(node)))
 
 
-def fixes_for(sharing: Sharing, finding: Finding) -> list[Action]:
+def fixes_for(sharing: Sharing, finding: Finding, takes_blanks: bool) -> list[Action]:
     fix, model = finding.diagnostic.fix, finding.model
     if fix is None or model is None or finding.diagnostic.anchor.node.flags & FROM_ENTITY:
         return []
-    return list(Fixing(sharing, model, finding).offers(fix))
+    return list(Fixing(sharing, model, finding, takes_blanks).offers(fix))
 
 
 def change_to(*texts: str, is_sure: bool = False) -> Fix:

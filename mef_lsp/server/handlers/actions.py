@@ -11,7 +11,7 @@ from mef_lsp.checks import outside
 from mef_lsp.diagram.subjects import element_at, has_diagram
 from mef_lsp.edits.sharing import Sharing
 from mef_lsp.features.actions import Offer, findings_at, quick_fixes, refactorings
-from mef_lsp.server.lsp import actions, custom
+from mef_lsp.server.lsp import actions, blanks, custom
 from mef_lsp.server.lsp.convert import Json
 from mef_lsp.server.lsp.diagnostics import SOURCE
 from mef_lsp.server.rpc.protocol import RequestError
@@ -36,7 +36,12 @@ def _offers(server: MefServer, kind: str, span: Span, marked: list[Span]) -> Ite
     sharing = Sharing(server.workspace)
     if kind == actions.EXTRACT:
         return refactorings(sharing, span)
-    return quick_fixes(sharing, findings_at(server.reporter.findings(span.document.key), span, marked))
+    findings = findings_at(server.reporter.findings(span.document.key), span, marked)
+    # A bare command can carry neither a snippet nor a second command.
+    takes_blanks = bool(server.supports("text_document.code_action.code_action_literal_support", None)) and (
+        blanks.takes_snippet_edits(server.convert) or server.has_client_command(blanks.FILL_BLANKS)
+    )
+    return quick_fixes(sharing, findings, takes_blanks)
 
 
 def _is_asked_for(kind: str, only: Sequence[str] | None) -> bool:
@@ -61,14 +66,14 @@ def _actions(server: MefServer, view: View, params: types.CodeActionParams) -> I
         yield writer.command("Open diagram", actions.DIAGRAM, name, params.range.start)
 
 
-def _edit_for(server: MefServer, ticket: actions.Ticket) -> Json:
+def _fields_for(server: MefServer, ticket: actions.Ticket) -> Json:
     server.catch_up_with_disk()
     uri, revision, kind, start, end, title = ticket
     view = server.view(uri)
     if view and view.document.revision == revision and 0 <= start <= end <= len(view.document.text):
         for action, _ in _offers(server, kind, Span(view.document, start, end), []):
             if action.title == title:
-                return server.workspace_edit(action.build())
+                return blanks.action_fields(server.convert, action.build(), server.workspace_edit)
     raise RequestError("the model has changed since this action was offered; ask for it again")
 
 
@@ -92,12 +97,14 @@ def register(server: MefServer) -> None:
     def resolve(action: types.CodeAction) -> types.CodeAction | Json:
         if action.data is None or action.edit is not None:
             return action
-        return actions.with_edit(server.protocol, action, _edit_for(server, actions.read_ticket(action.data)))
+        return actions.with_edit(
+            server.protocol, action, _fields_for(server, actions.read_ticket(action.data))
+        )
 
     @server.command(custom.APPLY_ACTION)
     async def apply_action(*arguments: Any) -> Json | None:
         ticket = actions.read_ticket(arguments[0] if arguments else None)
-        edit = _edit_for(server, ticket)
+        edit: Json = _fields_for(server, ticket)["edit"]
         if not server.supports("workspace.apply_edit"):
             return edit
         await server.client.apply_edit(edit, ticket.title)

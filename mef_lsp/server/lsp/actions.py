@@ -10,6 +10,7 @@ from lsprotocol import types
 from mef_lsp.checks.engine.diagnostic import Finding
 from mef_lsp.edits.change import Change, RefusalError
 from mef_lsp.features.actions import Offer
+from mef_lsp.server.lsp.blanks import action_fields
 from mef_lsp.server.lsp.convert import Converter, Json
 from mef_lsp.server.lsp.custom import APPLY_ACTION
 from mef_lsp.server.lsp.diagnostics import DiagnosticWriter
@@ -38,8 +39,8 @@ def read_ticket(data: Any) -> Ticket:
     return Ticket(*data)
 
 
-def with_edit(protocol: Protocol, action: types.CodeAction, edit: Json) -> Json:
-    return {**protocol.unstructure(action), "edit": edit}
+def with_edit(protocol: Protocol, action: types.CodeAction, fields: Json) -> Json:
+    return {**protocol.unstructure(action), **fields}
 
 
 class ActionWriter:
@@ -78,7 +79,7 @@ class ActionWriter:
             if change and not self._takes_edits:
                 command |= {"kind": kind, "edit": self._write_edit(change)}
             return command
-        item.update({"edit": self._write_edit(change)} if change else {"data": ticket})
+        item.update(action_fields(self._convert, change, self._write_edit) if change else {"data": ticket})
         if finding:
             item["diagnostics"] = self._diagnostics_of(finding)
         if action.is_preferred and self._client.is_preferred_support:

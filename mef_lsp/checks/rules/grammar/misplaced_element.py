@@ -9,6 +9,7 @@ place of the link.
 from mef_lsp import grammar
 from mef_lsp.checks.engine.diagnostic import ERROR, Diagnostic, Rule, at_tag
 from mef_lsp.checks.engine.fix import change_tag
+from mef_lsp.checks.rules.grammar._frequency import PARAMETER_ADVICE, make_parameter, takes_a_frequency
 from mef_lsp.checks.rules.grammar._words import tags_listed, what_it_holds
 from mef_lsp.grammar.tables import ElementType
 from mef_lsp.syntax.tree import Node
@@ -20,6 +21,8 @@ _MOST_PARENTS_NAMED = 4
 def report(node: Node, parent: ElementType, right: str | None) -> Diagnostic:
     advice = f"did you mean <{right}>?" if right else _where_it_belongs(node.tag, parent)
     problem = f"<{node.tag}> cannot stand in <{parent.tag}>"
+    if not right and takes_a_frequency(parent) and grammar.may_contain("define-parameter", node.tag):
+        return RULE.report(at_tag(node), problem, PARAMETER_ADVICE, fix=make_parameter)
     return RULE.report(at_tag(node), problem, advice, fix=change_tag(right))
 
 
