@@ -1,6 +1,7 @@
 import * as vscode from "vscode";
 import { registerCommands } from "./commands";
 import { Diagrams } from "./diagram";
+import { fillBlanks } from "./editor/blanks";
 import { MefDocuments } from "./editor/documents";
 import { confineFormatting } from "./editor/formatting";
 import { restoreLensTooltips } from "./editor/lenses";
@@ -20,6 +21,7 @@ export function activate(context: vscode.ExtensionContext): void {
   context.subscriptions.push(
     log,
     registerCommands(session),
+    fillBlanks(),
     diagrams,
     showStatus(session, documents),
     assistTyping(session, documents),

@@ -17,7 +17,12 @@ export const DOCUMENTS = [
   { scheme: "file", pattern: "**/mef.toml" },
 ];
 
-const CLIENT_COMMANDS = ["mef.showReferences", "mef.openDiagram", "editor.action.triggerSuggest"];
+const CLIENT_COMMANDS = [
+  "mef.showReferences",
+  "mef.openDiagram",
+  "mef.fillBlanks",
+  "editor.action.triggerSuggest",
+];
 
 export class MefClient extends LanguageClient {
   constructor(
