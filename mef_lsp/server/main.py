@@ -32,9 +32,8 @@ async def _serve(stdio: Stdio) -> int:
         from_thread(lambda: finish(0 if server.protocol.is_shut_down else 1))
 
     def drain() -> None:
-        inbox = server.scheduler.inbox
         try:
-            server.protocol.receive([inbox.popleft() for _ in range(len(inbox))])
+            server.protocol.receive_all()
         except SystemExit as request:
             finish(int(request.code or 0))
 
@@ -46,7 +45,7 @@ async def _serve(stdio: Stdio) -> int:
     lifecycle.register(server, lost)
     for module in pkgutil.iter_modules(handlers.__path__):
         import_module(f"{handlers.__name__}.{module.name}").register(server)
-    server.protocol.set_writer(stdio)
+    server.protocol.attach(stdio, server.scheduler.inbox)
     stdio.listen(deliver, lost)
     try:
         return await status

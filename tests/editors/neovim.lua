@@ -18,7 +18,7 @@ local function errors()
 end
 
 local function diagnostics()
-  wait_for("the server", function() return next(vim.lsp.buf_get_clients(0)) end)
+  wait_for("the server", function() return next(vim.lsp.get_clients and vim.lsp.get_clients({ bufnr = 0 }) or vim.lsp.buf_get_clients(0)) end)
   keys('gg/<lt>sequence name="Safe/e<CR>aty<Esc>')
   local found = wait_for("an error", function() return errors()[1] end)
   keys("u")
@@ -54,8 +54,33 @@ local function completion()
   return words
 end
 
+-- Each case is a new line, with | at the cursor. Gives the line after the first suggestion is accepted.
+local function accepted(cases)
+  local lines = {}
+  vim.cmd("edit!")
+  local original = vim.api.nvim_buf_get_lines(0, 0, -1, false)
+  vim.keymap.set("i", "<F5>", function()
+    vim.wait(20000, function() return vim.fn.complete_info().items[1] ~= nil end, 20)
+  end)
+  vim.o.completeopt = "menuone,noinsert"
+  for _, case in ipairs(cases) do
+    local before, after = case:match("(.*)|(.*)")
+    vim.api.nvim_buf_set_lines(0, 0, -1, false, original)
+    vim.fn.append(2, after)
+    keys("3G0i" .. before:gsub("<", "<lt>") .. "<C-x><C-o><F5><C-y><Esc>")
+    lines[case] = vim.trim(vim.fn.getline(3))
+  end
+  return lines
+end
+
 local ok, report = pcall(function()
-  return { diagnostic = diagnostics(), definition = definition(), hover = hover(), completions = completion() }
+  return {
+    diagnostic = diagnostics(),
+    definition = definition(),
+    hover = hover(),
+    completions = completion(),
+    accepted = accepted(vim.fn.json_decode(vim.env.MEF_TYPED)),
+  }
 end)
 vim.fn.writefile({ vim.fn.json_encode(ok and report or { failure = report }) }, vim.env.MEF_REPORT)
 vim.cmd("qall!")

@@ -13,6 +13,22 @@ import pytest
 HERE = Path(__file__).parent
 ROOT = HERE.parents[1]
 MODEL = ROOT / "vscode-client" / "test" / "e2e" / "model"
+SCRIPTS = sysconfig.get_path("scripts")
+
+FORK = '<define-event-tree name="T"><initial-state><fork functional-event="F">'
+GATE = '<define-fault-tree name="T"><define-gate name="G">'
+# A line with | at the cursor, and how it starts once the first suggestion is accepted.
+ACCEPTED = {
+    '<define-fault-tree name="T"><define-gate name="G" role="pri|"/>': f'{GATE[:-1]} role="private"/>',
+    f'{FORK}<path state="byp|"/>': f'{FORK}<path state="bypass"/>',
+    f'{GATE}<gate name="Cooling.Pumps.Bo|"/>': f'{GATE}<gate name="Cooling.Pumps.BothFail"/>',
+    f'{GATE}<gate name="Sea-w|"/></define-gate><define-gate name="Sea-water"/>': f'{GATE}<gate name="Sea-water"/>',
+    '<include file="sys|"/>': '<include file="systems.xml"/>',
+    '<define-initiating-event name="I" eve|/>': '<define-initiating-event name="I" event-tree',
+    "<define-ali|": "<define-alignment",
+    f"{GATE}<atl|": f"{GATE}<atleast",
+    f"{GATE}<atleast min='2'></atl|": f"{GATE}<atleast min='2'></atleast>",
+}
 
 
 def write_snippet(language, file):
@@ -22,13 +38,27 @@ def write_snippet(language, file):
     return file
 
 
-def neovim(home, file):
-    probe = ["nvim", "--headless", "--clean", "+if !has('nvim-0.7') | cquit | endif", "+quit"]
-    if not succeeds(probe):
-        pytest.skip("Neovim 0.7 or later is not installed (Debian: neovim)")
+def neovim(program, home, file):
     init = write_snippet("lua", home / "init.lua")
     script = shutil.copy(HERE / "neovim.lua", home)
-    return ["nvim", "--headless", "-n", "-i", "NONE", "-u", init, file, "-S", script]
+    return [program, "--headless", "-n", "-i", "NONE", "-u", init, file, "-S", script]
+
+
+def system_neovim(home, file):
+    elsewhere = os.pathsep.join(each for each in os.get_exec_path() if each != SCRIPTS)
+    program = shutil.which("nvim", path=elsewhere)
+    if not program or not succeeds(
+        [program, "--headless", "--clean", "+if !has('nvim-0.7') | cquit | endif", "+q"]
+    ):
+        pytest.skip("Neovim 0.7 or later is not installed (Debian: neovim)")
+    return neovim(program, home, file)
+
+
+def neovim_0_11(home, file):
+    program = shutil.which("nvim", path=SCRIPTS)
+    if not program:
+        pytest.skip("Neovim 0.11 is not installed (the dev extra brings it on x86-64 Linux)")
+    return neovim(program, home, file)
 
 
 def emacs(home, file):
@@ -42,7 +72,7 @@ def succeeds(command):
     return shutil.which(command[0]) and subprocess.run(command, capture_output=True).returncode == 0
 
 
-@pytest.fixture(scope="module", params=[neovim, emacs])
+@pytest.fixture(scope="module", params=[system_neovim, neovim_0_11, emacs])
 def shown(request, tmp_path_factory):
     """What the editor showed in one session."""
     home = tmp_path_factory.mktemp("editor")
@@ -51,8 +81,9 @@ def shown(request, tmp_path_factory):
     file = (folder / "main.xml").rename(folder / "main.mef")
     report = home / "report.json"
     environment = os.environ | {
-        "PATH": sysconfig.get_path("scripts") + os.pathsep + os.environ["PATH"],
+        "PATH": SCRIPTS + os.pathsep + os.environ["PATH"],
         "MEF_FILE": str(file),
+        "MEF_TYPED": json.dumps(list(ACCEPTED)),
         "MEF_REPORT": str(report),
         **{f"XDG_{kind}_HOME": str(home) for kind in ("CONFIG", "DATA", "CACHE", "STATE")},
     }
@@ -88,3 +119,9 @@ def test_the_states_that_the_fork_lacks_are_completed(shown):
 def test_a_sequence_shows_its_formula_and_states(shown):
     for expected in ("BothFail", "Water is injected", "fails"):
         assert expected in shown["hover"]
+
+
+def test_what_is_typed_chooses_the_suggestion(shown):
+    if "accepted" not in shown:
+        pytest.skip("only Neovim is driven by keys")
+    assert {typed: line[: len(ACCEPTED[typed])] for typed, line in shown["accepted"].items()} == ACCEPTED

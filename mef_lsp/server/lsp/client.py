@@ -5,6 +5,7 @@ from __future__ import annotations
 import itertools
 import time
 from collections.abc import Iterable
+from concurrent.futures import Future
 from typing import Any
 
 from lsprotocol import types
@@ -14,6 +15,8 @@ from mef_lsp.server.rpc.protocol import Connection
 
 _QUIET_SECONDS = 0.3
 _REPORT_SECONDS = 0.1
+# How long the start of such work may be put off for a token. Clients answer in a few milliseconds.
+_GRANT_SECONDS = 0.25
 _tokens = itertools.count(1)
 
 
@@ -56,31 +59,44 @@ class Client:
 
 
 class Progress:
-    """A progress bar that appears only when the work is known to be long, or has proved so."""
+    """A progress bar that appears only when the work is known to be long, or has proved so.
+
+    Nothing is sent with a token until the client has granted it.
+    """
 
     def __init__(self, connection: Connection, title: str) -> None:
         self._connection = connection
         self._title = title
         self._due = time.monotonic() + _QUIET_SECONDS
         self._token: str | None = None
+        self._is_shown = False
 
     def report(self, message: str, *, is_long: bool = False) -> None:
+        """`is_long` says that the caller is about to hold the thread for long."""
         is_due = is_long or time.monotonic() >= self._due
         if not is_due or not self._connection.supports("window.work_done_progress"):
             return
         self._due = time.monotonic() + _REPORT_SECONDS
-        if self._token is None:
-            self._token = f"mef/{next(_tokens)}"
-            # The answer is not awaited: indexing may be about to hold the thread, and clients read in order.
-            self._connection.window_work_done_progress_create(types.WorkDoneProgressCreateParams(self._token))
-            self._send({"kind": "begin", "title": self._title, "message": message})
-        else:
+        if self._is_shown:
             self._send({"kind": "report", "message": message})
+        elif self._token is None:
+            self._begin(message, _GRANT_SECONDS if is_long else 0)
 
     def end(self) -> None:
-        self._send({"kind": "end"})
-        self._token = None
+        if self._is_shown:
+            self._send({"kind": "end"})
+        self._token, self._is_shown = None, False
 
-    def _send(self, value: dict[str, object]) -> None:
-        if self._token is not None:
-            self._connection.protocol.notify(types.PROGRESS, {"token": self._token, "value": value})
+    def _begin(self, message: str, seconds: float) -> None:
+        token = self._token = f"mef/{next(_tokens)}"
+
+        def answered(answer: Future[Any]) -> None:
+            if self._token == token and not answer.cancelled() and answer.exception() is None:
+                self._is_shown = True
+                self._send({"kind": "begin", "title": self._title, "message": message})
+
+        method, params = types.WINDOW_WORK_DONE_PROGRESS_CREATE, types.WorkDoneProgressCreateParams(token)
+        self._connection.protocol.ask_ahead(method, params, seconds).add_done_callback(answered)
+
+    def _send(self, value: Json) -> None:
+        self._connection.protocol.notify(types.PROGRESS, {"token": self._token, "value": value})

@@ -57,6 +57,8 @@ class CompletionWriter:
         self._text_modes = supports("completion_item.insert_text_mode_support.value_set", ())
         self._icons = supports("completion_item_kind.value_set", _FIRST_ICONS)
         self._can_suggest_again = can_suggest_again
+        # Neovim 0.11 filters only the items that have a `filterText`, and 0.7 ignores the range of those.
+        self._takes_filter_text = not re.match(r"Neovim 0\.\d\.", convert.client_name)
 
     def write(self, found: Completion) -> Json:
         items = [self._item(*each) for each in enumerate(found.items)]
@@ -71,8 +73,8 @@ class CompletionWriter:
         }
         self._describe(item, found)
         self._insert(item, found)
-        if item.filter_text:
-            found["filterText"] = item.filter_text
+        if self._takes_filter_text:
+            found["filterText"] = item.filter_text or item.label
         if item.end_tag:
             found["additionalTextEdits"] = [
                 {"range": self._convert.range(item.end_tag), "newText": item.text}

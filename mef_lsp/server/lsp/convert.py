@@ -58,6 +58,12 @@ class Converter:
         encoding = self._protocol.workspace.position_encoding or "utf-16"
         self.encoding = cast(PositionEncoding, getattr(encoding, "value", encoding))
 
+    @property
+    def client_name(self) -> str:
+        """With its version, for the few faults of clients that no capability shows."""
+        info = self._protocol.client_info
+        return f"{info.name} {info.version}" if info else ""
+
     def offset(self, document: Document, position: types.Position) -> int:
         return document.lines.offset(position.line, position.character, self.encoding)
 

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import json
 
+from lsprotocol import types
+
 from mef_lsp.checks.engine.diagnostic import Finding, Related, Severity
 from mef_lsp.server.lsp.convert import Converter, Json, quoted
 
@@ -22,6 +24,9 @@ class DiagnosticWriter:
 
     def __init__(self, convert: Converter) -> None:
         self._convert = convert
+        self._has_related = convert.supports("text_document.publish_diagnostics.related_information")
+        tags = convert.supports("text_document.publish_diagnostics.tag_support.value_set", ())
+        self._unnecessary = _UNNECESSARY if types.DiagnosticTag.Unnecessary in tags else ""
         self._bodies: dict[tuple[Severity, str, str, int], str] = {}
 
     def one(self, finding: Finding) -> Json:
@@ -43,7 +48,7 @@ class DiagnosticWriter:
         ranges = self._convert.ranges(findings[0].span.document, [each.span[1:] for each in findings])
         texts, budget = [], _MOST_RELATED_PER_FILE
         for finding, (line, column, end_line, end_column) in zip(findings, ranges, strict=True):
-            related = finding.diagnostic.related
+            related = finding.diagnostic.related if self._has_related else ()
             budget -= len(related)
             key = (finding.severity, finding.code, finding.message, id(related) * (1 if budget >= 0 else -1))
             body = self._bodies.get(key)
@@ -67,4 +72,4 @@ class DiagnosticWriter:
                 {"location": self._convert.location(each.span), "message": each.message} for each in related
             ]
             body += f',"relatedInformation":{json.dumps(places)}'
-        return body + _UNNECESSARY if finding.diagnostic.rule.is_unnecessary else body
+        return body + self._unnecessary if finding.diagnostic.rule.is_unnecessary else body

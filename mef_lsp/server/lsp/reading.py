@@ -19,8 +19,8 @@ _TAG_NAME = r"""[^\s<>/="'&]+"""
 
 
 def hovers_take_markdown(convert: Converter) -> bool:
-    formats = convert.supports("text_document.hover.content_format", None)
-    return bool(formats) and formats[0] == types.MarkupKind.Markdown
+    formats = convert.supports("text_document.hover.content_format", ())
+    return next((each for each in formats if isinstance(each, types.MarkupKind)), None) == "markdown"
 
 
 def hover(convert: Converter, text: str, span: Span) -> Json:

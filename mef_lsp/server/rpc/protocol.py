@@ -4,8 +4,12 @@ from __future__ import annotations
 
 import json
 import logging
+import time
+import uuid
+from collections import deque
 from collections.abc import Callable
 from concurrent.futures import Future
+from enum import Enum
 from functools import partial
 from typing import Any, NamedTuple, cast
 
@@ -13,7 +17,7 @@ from lsprotocol import types
 from pygls.exceptions import JsonRpcException
 from pygls.lsp._capabilities import get_capability
 from pygls.lsp.server import LanguageServer
-from pygls.protocol import LanguageServerProtocol
+from pygls.protocol import LanguageServerProtocol, default_converter
 
 from mef_lsp import __version__
 from mef_lsp.server.rpc.transport import Stdio
@@ -44,10 +48,30 @@ class RawJson(NamedTuple):
     pieces: list[str]  # never joined, which spares copying them
 
 
+def _tolerant_converter() -> Any:
+    """LSP's enumerations grow, so an unknown value must fail no request. It is kept as it came."""
+
+    def structure(value: object, shape: type[Enum]) -> object:
+        return next((member for member in shape if member.value == value), value)
+
+    converter = default_converter()  # type: ignore[no-untyped-call]
+    for shape in vars(types).values():
+        if isinstance(shape, type) and issubclass(shape, Enum):
+            converter.register_structure_hook(shape, structure)
+            converter.register_unstructure_hook(shape, lambda value: getattr(value, "value", value))
+    return converter
+
+
 class Protocol(LanguageServerProtocol):
     """Results and parameters may be lsprotocol objects, or plain JSON data, which is far faster in bulk."""
 
     refusals: tuple[type[Exception], ...] = ()  # answered like a RequestError
+    client_info: types.ClientInfo | None = None
+    _is_initialized = False
+
+    def attach(self, stdio: Stdio, inbox: deque[bytes]) -> None:
+        self.set_writer(stdio)
+        self._inbox = inbox
 
     @property
     def is_shut_down(self) -> bool:
@@ -64,7 +88,25 @@ class Protocol(LanguageServerProtocol):
         for method in _OWN_NOTIFICATIONS:
             del self.fm.builtin_features[method]
 
-    def receive(self, bodies: list[bytes]) -> None:
+    def ask_ahead(self, method: str, params: object, seconds: float) -> Future[Any]:
+        """Sends a request, and blocks up to `seconds` for its answer, which is taken out of turn.
+
+        For a caller that is about to hold the thread, and so cannot await.
+        """
+        request_id = str(uuid.uuid4())
+        answer = self.send_request(method, params, msg_id=request_id)
+        deadline = time.perf_counter() + seconds
+        while not answer.done() and time.perf_counter() < deadline:
+            time.sleep(0.001)
+            for body in [each for each in list(self._inbox) if request_id.encode() in each]:
+                self._inbox.remove(body)
+                self._receive([body])
+        return answer
+
+    def receive_all(self) -> None:
+        self._receive([self._inbox.popleft() for _ in range(len(self._inbox))])
+
+    def _receive(self, bodies: list[bytes]) -> None:
         messages = [message for body in bodies if (message := self._decode(body)) is not None]
         cancelled = [
             each["params"].get("id")
@@ -90,15 +132,28 @@ class Protocol(LanguageServerProtocol):
             return None
         return message
 
+    def _out_of_order(self, method: str) -> tuple[int, str] | None:
+        has_started = self._workspace is not None
+        if method == types.EXIT:
+            return None
+        if not has_started and method != types.INITIALIZE:
+            return _CODES.ServerNotInitialized, "the server is not running"
+        if self._shutdown:
+            return _CODES.InvalidRequest, "the server is not running"
+        if (has_started and method == types.INITIALIZE) or (
+            self._is_initialized and method == types.INITIALIZED
+        ):
+            return _CODES.InvalidRequest, "the server is initialized already"
+        return None
+
     def _dispatch(self, message: dict[str, Any]) -> None:
         method, request_id = message.get("method"), message.get("id")
         is_request = method is not None and request_id is not None
-        is_early = self._workspace is None and method not in (types.INITIALIZE, types.EXIT)
-        if method is not None and (is_early or (self._shutdown and method != types.EXIT)):
+        if method is not None and (refusal := self._out_of_order(method)):
             if is_request:
-                code = _CODES.ServerNotInitialized if is_early else _CODES.InvalidRequest
-                self._refuse(request_id, code, "the server is not running")
+                self._refuse(request_id, *refusal)
             return
+        self._is_initialized |= method == types.INITIALIZED
         try:
             structured = self.structure_message({**message, "jsonrpc": self.VERSION})
         except Exception as error:
@@ -107,6 +162,8 @@ class Protocol(LanguageServerProtocol):
                     request_id, _CODES.InvalidParams, f"bad parameters for {method}: {error.__cause__}"
                 )
             return
+        if method == types.INITIALIZE:
+            self.client_info = structured.params.client_info
         # pygls tells the kinds apart with runtime protocols, which takes longer than most requests.
         try:
             if is_request:
@@ -176,7 +233,7 @@ class Connection(LanguageServer):
     workspace: Any = None  # frees the name: pygls's workspace holds only the folders
 
     def __init__(self) -> None:
-        super().__init__("mef-lsp", __version__, protocol_cls=Protocol)
+        super().__init__("mef-lsp", __version__, protocol_cls=Protocol, converter_factory=_tolerant_converter)
 
     def supports(self, capability: str, default: Any = False) -> Any:
         """A client capability by its snake_case path, such as 'text_document.hover.content_format'."""
