@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import argparse
+import errno
 import gc
 import io
 import os
 import sys
 from collections.abc import Sequence
+from contextlib import suppress
 from importlib import import_module
 from typing import NoReturn
 
@@ -23,6 +25,10 @@ COMMANDS = {
     "draw": "draw an event tree, fault tree or gate as SVG",
     "format": "reformat files in place",
 }
+_POWERSHELL_NOTE = (
+    "Output is UTF-8. Before you pipe or redirect it in PowerShell, run "
+    "[Console]::OutputEncoding=[Text.UTF8Encoding]::new()"
+)
 
 
 class _Help(argparse.HelpFormatter):
@@ -38,6 +44,7 @@ def _parser(command: str | None) -> argparse.ArgumentParser:
         formatter_class=_Help,
         description="A language server and checker for Open-PSA MEF models. "
         "Without a command, serves LSP on standard input and output.",
+        epilog=_POWERSHELL_NOTE if sys.platform == "win32" else None,
     )
     parser.add_argument("--version", action="version", version=f"mef-lsp {__version__}")
     parser.add_argument("--stdio", action="store_true", help="run the language server (the default)")
@@ -53,6 +60,21 @@ def _parser(command: str | None) -> argparse.ArgumentParser:
     return parser
 
 
+def _expanded(path: str) -> list[str]:
+    """The shells of Windows leave `*` and `?` to the program. Brackets are no wildcards there."""
+    if not ("*" in path or "?" in path) or os.path.lexists(path):
+        return [path]
+    import glob
+
+    return sorted(glob.glob(path.replace("[", "[[]"), recursive=True)) or [path]
+
+
+def _is_closed_pipe(error: Exception) -> bool:
+    """Windows reports one as an invalid argument, without a file's name."""
+    is_invalid = isinstance(error, OSError) and error.errno == errno.EINVAL and error.filename is None
+    return isinstance(error, BrokenPipeError) or (is_invalid and sys.platform == "win32")
+
+
 def main(argv: Sequence[str]) -> int:
     parser = _parser(next((word for word in argv if word in COMMANDS), None))
     arguments, extra = parser.parse_known_args(argv)
@@ -66,7 +88,7 @@ def main(argv: Sequence[str]) -> int:
         from mef_lsp.server.main import serve
 
         return serve()
-    arguments.paths += extra
+    arguments.paths = [path for typed in (*arguments.paths, *extra) for path in _expanded(typed)]
     sys.stdout = SafeOutput(sys.stdout, getattr(arguments, "format", "text"))
     sys.stderr = SafeOutput(sys.stderr)
     try:
@@ -85,24 +107,30 @@ def run() -> NoReturn:
     # Indexing makes many objects that all stay alive, so the collector's passes over them are wasted.
     gc.set_threshold(2_000_000)
     try:
-        status = main(sys.argv[1:])
+        try:
+            status = main(sys.argv[1:])
+        except SystemExit as request:  # argparse has printed the help, or what was wrong
+            status = int(request.code or 0)
+        sys.stdout.flush()
     except KeyboardInterrupt:
         status = 130
-    except BrokenPipeError:
-        status = FAILED
-    except MemoryError:
-        print("mef-lsp: out of memory", file=sys.stderr)
-        status = FAILED
     except Exception as error:
-        if os.environ.get("MEF_LSP_DEBUG"):
-            raise
-        cause = (
-            str(error)
-            if isinstance(error, OSError)
-            else f"internal error: {error!r} (MEF_LSP_DEBUG=1 shows where)"
-        )
-        print(f"mef-lsp: {cause}", file=sys.stderr)
         status = FAILED
+        if not _is_closed_pipe(error):
+            _report(error)
+    with suppress(OSError):
+        sys.stderr.flush()
     # Freeing a large model object by object takes as long as checking it.
-    sys.stderr.flush()
     os._exit(status)
+
+
+def _report(error: Exception) -> None:
+    if isinstance(error, MemoryError):
+        cause = "out of memory"
+    elif os.environ.get("MEF_LSP_DEBUG"):
+        raise error
+    elif isinstance(error, OSError):
+        cause = str(error)
+    else:
+        cause = f"internal error: {error!r} (MEF_LSP_DEBUG=1 shows where)"
+    print(f"mef-lsp: {cause}", file=sys.stderr)

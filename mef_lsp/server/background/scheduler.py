@@ -24,7 +24,7 @@ class Scheduler:
         self.inbox: deque[bytes] = deque()  # filled by the reading thread
         self.is_publishing = False
         self.last_change = 0.0
-        self._slice_start = 0.0
+        self._slice_start = 0.0  # by `perf_counter`: on Windows, `monotonic` ticks only every 15.6 ms
         self.tasks: dict[Work, asyncio.Task[None]] = {}
 
     def start(self, work: Work) -> asyncio.Task[None]:
@@ -61,11 +61,11 @@ class Scheduler:
             if remaining <= 0 and not self.is_publishing and not self.inbox:
                 break
             await asyncio.sleep(max(remaining, _PAUSE_SECONDS * 5))
-        self._slice_start = time.monotonic()
+        self._slice_start = time.perf_counter()
 
     async def breathe(self) -> None:
         """Call often in long work. Once the slice is used up, anything more urgent goes first."""
-        if time.monotonic() - self._slice_start > _SLICE_SECONDS:
+        if time.perf_counter() - self._slice_start > _SLICE_SECONDS:
             await self.lull()
 
     async def gather(self, items: Iterable[T], after_pause: Callable[[], None] = lambda: None) -> list[T]:
@@ -73,7 +73,7 @@ class Scheduler:
         results = []
         for item in items:
             results.append(item)
-            if time.monotonic() - self._slice_start > _SLICE_SECONDS:
+            if time.perf_counter() - self._slice_start > _SLICE_SECONDS:
                 await self.lull()
                 after_pause()
         return results

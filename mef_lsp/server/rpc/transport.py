@@ -102,21 +102,41 @@ def _end(lost: Callable[[], None]) -> None:
 
 def watch_process(process_id: int, lost: Callable[[], None]) -> None:
     """End when the client does, even if another process holds our input open."""
+    # A client in another container has an id that means nothing here, and is not watched.
+    wait = _waiter_for(process_id) if 0 < process_id < 2**31 else None
 
-    def is_alive() -> bool:
-        try:
-            os.kill(process_id, 0)
-        except PermissionError:
-            return True
-        except (OSError, OverflowError):
-            return False
-        return True
-
-    def watch() -> None:
-        while is_alive():
-            time.sleep(_PARENT_POLL_SECONDS)
+    def watch(wait: Callable[[], object]) -> None:
+        wait()
         _end(lost)
 
-    # On Windows, signal 0 is Ctrl-C. A client in another container has an id that means nothing here.
-    if sys.platform != "win32" and process_id > 0 and is_alive():
-        threading.Thread(target=watch, name="client", daemon=True).start()
+    if wait is not None:
+        threading.Thread(target=watch, args=(wait,), name="client", daemon=True).start()
+
+
+if sys.platform == "win32":
+
+    def _waiter_for(process_id: int) -> Callable[[], object] | None:
+        # Not `os.kill`: signal 0 is Ctrl-C here. This is the module by which `subprocess` waits.
+        import _winapi
+
+        try:
+            handle = _winapi.OpenProcess(_winapi.SYNCHRONIZE, False, process_id)
+        except OSError:
+            return None
+        return lambda: _winapi.WaitForSingleObject(handle, _winapi.INFINITE)
+
+else:
+
+    def _waiter_for(process_id: int) -> Callable[[], object] | None:
+        def is_alive() -> bool:
+            try:
+                os.kill(process_id, 0)
+            except OSError as error:
+                return isinstance(error, PermissionError)
+            return True
+
+        def wait() -> None:
+            while is_alive():
+                time.sleep(_PARENT_POLL_SECONDS)
+
+        return wait if is_alive() else None
