@@ -109,15 +109,15 @@ def test_an_editor_gets_diagnostics_jumps_edits_and_a_probability_that_follows_t
     with Wire(folder, rootUri=root) as wire:
         wire.send(did_open(uri, text))
         assert [each for each in wire.diagnostics(uri, 1) if each["severity"] == 1] == []
-        wait_for_hover("0.0123")
+        wait_for_hover("1.23e-02")
 
         at_event = {**document, "position": point((2, column))}
         assert [each["uri"] for each in wire.ask("textDocument/definition", at_event)["result"]] == [linked]
         renamed = wire.ask("textDocument/rename", {**at_event, "newName": "Vanne"})["result"]
         assert renamed["changes"].keys() == {uri, linked}
 
-        write_files(folder, {"données/débit.xml": data(("A", 0.4567), ("B", 0.1))})
-        wait_for_hover("0.04567")
+        write_files(folder, {"données/débit.xml": data(("A", 0.456), ("B", 0.1))})
+        wait_for_hover("4.56e-02")
 
         wire.send(did_change(uri, 2, ((2, column), (2, column), "</")))
         assert 1 in [each["severity"] for each in wire.diagnostics(uri, 2)]
