@@ -25,3 +25,12 @@ def format_probability(number: float, digits: int = 3) -> str:
     if float(text) != 1 or number > 1:
         return text
     return f"1 − {1 - number:.{digits - 1}e}" if 1 - number > 1e-12 else "≈ 1"
+
+
+def format_share(share: float) -> str:
+    """A percentage. It is 100% only for what is the whole but for rounding errors."""
+    if share > 0.999:
+        return ">99.9%" if share < 1 - 1e-12 else f"{share:.0%}"
+    if share >= 0.00995:
+        return f"{share:.1%}"
+    return "<0.001%" if 0 < share < 1e-5 else f"{100 * share:.2g}%"

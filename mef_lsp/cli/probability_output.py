@@ -18,7 +18,7 @@ _MOST_PARTS = 10
 
 
 def json_row(inputs: Inputs, model: Model, target: Target, result: Result) -> dict[str, Any]:
-    subject, initiating_event, tree, _ = target
+    subject, initiating_event, tree = target[:3]
     return {
         "kind": str(subject.kind),
         "name": subject.public_name,
@@ -32,7 +32,7 @@ def json_row(inputs: Inputs, model: Model, target: Target, result: Result) -> di
 
 
 def describe(target: Target) -> str:
-    subject, initiating_event, tree, _ = target
+    subject, initiating_event, tree = target[:3]
     text = f"{subject.kind.noun} {subject.public_name}"
     if tree is not None and (initiating_event is None or subject.scope is not tree.inner):
         text += f" of {subject.scope.name}"

@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import nullcontext
 from string import ascii_lowercase
 
 from mef_lsp.analysis.probability.targets import Target
 from mef_lsp.analysis.result import Result
 from mef_lsp.diagram.canvas import MARGIN, Canvas
-from mef_lsp.diagram.lettering import BODY, SMALL, TITLE, width_of, wrap
+from mef_lsp.diagram.lettering import BODY, SMALL, TITLE, clean, widest, width_of, wrap
+from mef_lsp.diagram.marks import LOOKS, Mark, Style
 from mef_lsp.diagram.symbols import SIZE, SYMBOLS, draw_symbol
 from mef_lsp.model.resolver import Outcome as Lookup
 from mef_lsp.model.symbols import Definition
@@ -18,7 +19,8 @@ from mef_lsp.model.symbols import Definition
 Results = Mapping[Target, Result]
 
 LEAST_WIDTH = 440
-_LONGEST_LINE = 900
+_LONGEST_LINE = 720
+_MOST_MARKS_TOLD = 8
 _LOOKUP_FAULTS = {
     Lookup.AMBIGUOUS: "ambiguous name",
     Lookup.PRIVATE: "private elsewhere",
@@ -60,6 +62,21 @@ class Notes:
         self._has_more |= "*" in letters
         return f"({','.join(letters)})" if letters else ""
 
+    def tell_of(self, shown: list[tuple[Mark, Definition | None]]) -> None:
+        """On paper there is no tooltip, so the notes of the first marks stand here too."""
+        for style in Style:
+            if any(mark.style is style for mark, _ in shown):
+                self.add(LOOKS[style].legend)
+        told = dict.fromkeys(
+            f"{mark.style.capitalize()}{f' ({definition.public_name})' if definition else ''}: {mark.note}"
+            for mark, definition in shown
+            if mark.note
+        )
+        for note in list(told)[:_MOST_MARKS_TOLD]:
+            self.add(note)
+        if len(told) > _MOST_MARKS_TOLD:
+            self.add(f"And {len(told) - _MOST_MARKS_TOLD:,} more: point at a mark.")
+
     def draw(self, canvas: Canvas, top: float, width: float) -> float:
         lettered = [f"({letter}) {sentence}" for sentence, letter in self._lettered.items()]
         lettered += ["(*) There is more to say: point at the number."] * self._has_more
@@ -83,8 +100,24 @@ def tip_of(definition: Definition, *results: Result | None) -> str:
     tip = f"{definition.kind.noun} {definition.public_name}" + (
         f": {definition.label}" if definition.label else ""
     )
-    said = ["; ".join(line.rstrip(".") for line in each.in_full()) for each in results if each]
-    return f"{tip} ({'; '.join(said)})" if said else tip
+    said = in_full(results)
+    return f"{tip} ({said})" if said else tip
+
+
+def in_full(results: Iterable[Result | None]) -> str:
+    return "; ".join(line.rstrip(".") for each in results if each for line in each.in_full())
+
+
+def result_data(target: Target, result: Result | None) -> dict[str, str | None]:
+    """Names a result as the commands' JSON does, so that a client can offer actions on it."""
+    name, initiator = target.subject.public_name, target.initiating_event
+    after = f" after {initiator.name}" if initiator else ""
+    return {
+        "kind": target.subject.kind,
+        "name": name,
+        "initiatingEvent": initiator.name if initiator else None,
+        "text": clean(f"{name}{after}. {in_full([result])}"),
+    }
 
 
 def title_of(definition: Definition, is_part: bool) -> str:
@@ -95,9 +128,11 @@ def title_of(definition: Definition, is_part: bool) -> str:
 def draw_heading(canvas: Canvas, title: str, definition: Definition | None, width: float) -> float:
     """Without a definition it is not clickable, and has no label: a gate's own box has both."""
     width = min(width, _LONGEST_LINE)
-    with canvas.group("heading", definition.node) if definition else nullcontext():
-        top = canvas.text(wrap(title, TITLE, width, 2), MARGIN, MARGIN - 4, TITLE)
-        label = wrap(definition.label if definition else "", BODY, width, 4)
+    lines, label = wrap(title, TITLE, width, 2), wrap(definition.label if definition else "", BODY, width, 4)
+    with canvas.group("heading", definition) if definition else nullcontext():
+        top = canvas.text(lines, MARGIN, MARGIN - 4, TITLE)
+        if definition:
+            canvas.outline_box(MARGIN - 8, MARGIN - 7, widest(lines, TITLE) + 16, top - MARGIN + 7)
         return canvas.text(label, MARGIN, top + 1, BODY, ink="muted") + 14
 
 

@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
-from mef_lsp.analysis.probability.targets import Target
 from mef_lsp.analysis.values import content_of
 from mef_lsp.analysis.walk.starts import Start
 from mef_lsp.diagram.captions import Notes, Results, are_exact
 from mef_lsp.diagram.event_tree import Branching
 from mef_lsp.diagram.event_tree_rows import Rows
+from mef_lsp.diagram.event_tree_values import Values
+from mef_lsp.diagram.marks import Mark
 from mef_lsp.diagram.subjects import Subject
 from mef_lsp.model.kinds import Kind
 from mef_lsp.model.symbols import Definition
 
-_MOST_STARTS = 4
+MOST_STARTS = 4
 
 
 class Content:
@@ -23,18 +24,27 @@ class Content:
         branching: Branching,
         rows: Rows,
         starts: list[Start],
+        values: list[Values],
         basis: str,
-        computes: bool,
+        marks: list[Mark],
     ) -> None:
         self.subject = subject
         self.tree = tree
         self.branching = branching
         self.rows = rows
         self.all_starts = starts
-        self.starts = starts[:_MOST_STARTS] if computes else []
+        self.values = values
+        self.marks = marks
         self.basis = basis
         self.is_part = subject.is_part or subject.definition.kind is Kind.BRANCH
-        self.targets = [Target(each, *start) for start in self.starts for each in rows.numbers]
+        # In the order of work: the paths matter least.
+        self.targets = list(
+            dict.fromkeys(
+                [target for each in values for target in each.sequences.values()]
+                + [each.total for each in values if each.total]
+                + [target for each in values for target in each.path_targets]
+            )
+        )
 
 
 def first_header(sheet: Content) -> tuple[str, str, Definition | None]:
@@ -45,8 +55,8 @@ def first_header(sheet: Content) -> tuple[str, str, Definition | None]:
     if len(events) == 1:
         return events[0].label or "Initiating event", events[0].name, events[0]
     if events:
-        more = f" and {len(events) - _MOST_STARTS} more" if len(events) > _MOST_STARTS else ""
-        return "Initiating events", ", ".join(each.name for each in events[:_MOST_STARTS]) + more, events[0]
+        more = f" and {len(events) - MOST_STARTS} more" if len(events) > MOST_STARTS else ""
+        return "Initiating events", ", ".join(each.name for each in events[:MOST_STARTS]) + more, events[0]
     is_linked = any(start.tree is not sheet.tree for start in sheet.all_starts)
     return "", "From a linked tree" if is_linked else "Initial state", None
 
@@ -61,20 +71,23 @@ def notes_for(sheet: Content, results: Results) -> Notes:
     notes.add(sheet.basis)
     if sheet.targets:
         notes.add(f"A sequence's number {'is exact, and ' * are_exact(results)}covers all its paths.")
+        if sheet.is_part and any(each.has_paths for each in sheet.values):
+            notes.add("A path's number covers all the ways into this part of the tree.")
         if any(sheet.rows.links.values()):
             notes.add(
-                "For a sequence that always links on, it is the total before the linked tree divides it."
+                "For a sequence that always links on, it is the value before the linked tree divides it. "
+                "The total is that of the sequences in which the paths end."
             )
-    for event in filter(None, (start.initiator for start in sheet.starts if sheet.targets)):
+    for event in filter(None, (each.start.initiator for each in sheet.values)):
         collects = bool(content_of(event.node))
         notes.add(
             f"The numbers for {event.name} include what that event collects."
             if collects
             else f"The numbers for {event.name} are conditional on that event."
         )
-    if sheet.targets and len(sheet.all_starts) > _MOST_STARTS:
+    if sheet.targets and len(sheet.all_starts) > MOST_STARTS:
         notes.add(
-            f"Numbers are given for the first {_MOST_STARTS} of {len(sheet.all_starts)} initiating events."
+            f"Numbers are given for the first {MOST_STARTS} of {len(sheet.all_starts)} initiating events."
         )
     if any(stretch.branches for stretch in sheet.branching.stretches):
         notes.add("A name in italics marks where a named branch begins.")

@@ -7,35 +7,31 @@ from contextlib import nullcontext
 from typing import NamedTuple
 
 from mef_lsp.analysis.damage import damage_of
-from mef_lsp.analysis.probability.targets import Target
 from mef_lsp.base.steps import Steps
 from mef_lsp.diagram import captions
 from mef_lsp.diagram.canvas import MARGIN, Canvas, Drawing
 from mef_lsp.diagram.captions import Results
-from mef_lsp.diagram.event_tree import Column, End, Ending, Stretch
-from mef_lsp.diagram.event_tree_content import Content, condition_of, first_header, notes_for
-from mef_lsp.diagram.event_tree_rows import TreeLink
-from mef_lsp.diagram.lettering import BODY, SMALL, STRONG, TINY, Font, wrap
-from mef_lsp.diagram.subjects import Subject
-from mef_lsp.diagram.symbols import draw_arrow
+from mef_lsp.diagram.event_tree import Column, Stretch
+from mef_lsp.diagram.event_tree_content import Content, first_header, notes_for
+from mef_lsp.diagram.event_tree_table import ResultTable
+from mef_lsp.diagram.lettering import BODY, SMALL, Font, wrap
 from mef_lsp.diagram.table import PAD, Cell, Phrase, width_for
 from mef_lsp.model.kinds import Kind
 from mef_lsp.model.symbols import Definition
 
 _NAME = Font(10, True)
 _BRANCH = Font(9, is_italic=True)
-_ROW = 30  # room for a state above a line, and a branch's name below the line before
-_NARROWEST, _ROOMY = 52, 84
+_ROW = 22  # room for a state above a line
+_ROW_WITH_BRANCH = 30  # and for a branch's name below the line before
+_NARROWEST, _ROOMY = 52, 72
 _FEW_COLUMNS = 10
-_ARROW = 18
-_MOST_LINKS = 4
 _DOT = "M0-2a2 2 0 0 0 0 4a2 2 0 0 0 0-4z"
 
 
 class _Header(NamedTuple):
     label: Cell
     name: Cell
-    shows: Definition | Column | None = None
+    shows: Definition | Column | None
 
 
 class EventTreeSheet(Content):
@@ -46,42 +42,40 @@ class EventTreeSheet(Content):
 class _Painter:
     def __init__(self, sheet: Content, results: Results) -> None:
         self._sheet = sheet
-        self._results = results
         self._canvas = Canvas()
         self._notes = notes_for(sheet, results)
         self._headers: list[_Header] = []
         self._edges = [float(MARGIN)]  # between the columns
         self._index: dict[Column | None, int] = {None: 0}
-        self._table: list[list[Cell]] = []  # by column, then by row
-        self._links_column: int | None = None
+        self._table = ResultTable(sheet, results, self._notes)
 
     def draw(self) -> Steps[Drawing]:
-        sheet, canvas = self._sheet, self._canvas
+        sheet, canvas, table = self._sheet, self._canvas, self._table
         yield from self._measure_tree()
-        yield from self._measure_table()
-        width = max(self._edges[-1] - MARGIN, captions.LEAST_WIDTH)
+        yield from table.measure()
+        width = max(self._edges[-1] + table.width - MARGIN, captions.LEAST_WIDTH)
         shown = sheet.subject.definition if sheet.subject.definition.kind is Kind.BRANCH else sheet.tree
         title = captions.title_of(shown, sheet.subject.is_part)
         title += f" of event tree {sheet.tree.name}" if shown is not sheet.tree else ""
-        top = yield from self._draw_header(captions.draw_heading(canvas, title, shown, width))
-        edges = [top]
-        for row, end in enumerate(sheet.rows.ends):
-            heights = [column[row].height for column in self._table]
-            heights.append(len(sheet.rows.links_at(end)[: _MOST_LINKS + 1]) * 18)
-            edges.append(edges[-1] + max(_ROW, max(heights) + 8) + 4 * (row == 0))
+        with canvas.pinned("left"):
+            top = captions.draw_heading(canvas, title, shown, width)
+        edges = [(yield from self._draw_header(top))]
+        least = _ROW_WITH_BRANCH if any(each.branches for each in sheet.branching.stretches) else _ROW
+        for row in range(1, len(sheet.rows.ends) + 1):
+            edges.append(edges[-1] + max(least, table.height_of(row) + 8) + 8 * (row == 1 and least == _ROW))
         self._draw_grid(edges)
         yield from self._draw_paths(edges)
-        return canvas.drawing(
-            title, width + 2 * MARGIN, self._notes.draw(canvas, edges[-1] + 10, width) + MARGIN - 6
-        )
+        self._notes.tell_of((yield from canvas.mark(sheet.marks)))
+        with canvas.pinned("left"):
+            bottom = self._notes.draw(canvas, edges[-1] + 10, width)
+        return canvas.drawing(title, width + 2 * MARGIN, bottom + MARGIN - 6)
 
     def _add_header(
-        self, label: list[Phrase], name: list[Phrase], least: float, shows: Definition | Column | None = None
-    ) -> float:
+        self, label: list[Phrase], name: list[Phrase], least: float, shows: Definition | Column | None
+    ) -> None:
         width = max(least, width_for(label, 150, 3), width_for(name, 150))
         self._headers.append(_Header(Cell(label, width), Cell(name, width), shows))
         self._edges.append(self._edges[-1] + width)
-        return width
 
     def _measure_tree(self) -> Steps[None]:
         sheet = self._sheet
@@ -105,77 +99,54 @@ class _Painter:
                 self._add_header([Phrase(label, BODY, most_lines=10)], names, least, column)
             yield
 
-    def _measure_table(self) -> Steps[None]:
-        sheet, rows = self._sheet, self._sheet.rows
-        numbers = range(1, len(rows.ends) + 1)
-        yield from self._add_column("No.", "", [[Phrase(str(row), SMALL, "muted")] for row in numbers], 40)
-        yield from self._add_column("Sequence", "", [rows.name(end) for end in rows.ends], 220)
-        descriptions = [rows.description(end) for end in rows.ends]
-        if any(phrase.text for phrases in descriptions for phrase in phrases):
-            yield from self._add_column("Description", "", descriptions, 280)
-        if links := [Phrase(_link_text(link), BODY) for each in rows.links.values() for link in each]:
-            self._links_column = len(self._headers)
-            self._add_header([Phrase("Continues in", STRONG)], [], width_for(links, 220) + _ARROW)
-            self._table.append([Cell([], 0)] * len(rows.ends))
-        for start in sheet.starts if sheet.targets else ():
-            totals = [rows.total(row, start, self._results, self._notes) for row in numbers]
-            nouns = {
-                result.noun
-                for target, result in self._results.items()
-                if target.start == start and result.value is not None
-            }
-            title = f"{' or '.join(sorted(nouns)).capitalize() or 'Probability'} of the sequence"
-            yield from self._add_column(title, condition_of(start, sheet.tree), totals, 180)
-
-    def _add_column(self, title: str, remark: str, contents: list[list[Phrase]], most: float) -> Steps[None]:
-        least = 0.0
-        for phrases in contents:
-            least = max(least, width_for(phrases, most))
-            yield
-        least = max(least, width_for([Phrase(title, STRONG)], 100), width_for([Phrase(remark, SMALL)], 130))
-        width = self._add_header([Phrase(title, STRONG), Phrase(remark, SMALL, most_lines=6)], [], least)
-        self._table.append([])
-        for phrases in contents:
-            self._table[-1].append(Cell(phrases, width))
-            yield
-
     def _draw_header(self, top: float) -> Steps[float]:
-        canvas, count = self._canvas, len(self._index)
-        label_height = max(header.label.height for header in self._headers[:count])
+        canvas, titles = self._canvas, self._table.titles
+        label_height = max(header.label.height for header in self._headers)
         name_height = max(header.name.height for header in self._headers) + 8
         height = max(
-            name_height + (label_height and label_height + 10),
-            *(each.label.height + 10 for each in self._headers),
+            name_height + (label_height and label_height + 10), *(each.height + 10 for each in titles)
         )
-        for index, (label, name, shows) in enumerate(self._headers):
-            left = self._edges[index]
-            has_label = index < count and label.height > 0
-            split = top + height - name_height if has_label else top
-            event = shows.event if isinstance(shows, Column) else shows
-            stroke = "fault" if isinstance(shows, Column) and shows.fault else "line"
-            tip = captions.tip_of(event) if event else ""
-            with canvas.group("header", shows.node, tip=tip) if shows else nullcontext():
-                if has_label:
-                    canvas.rectangle(left, top, label.width, split - top, "paper", stroke)
-                    label.draw(canvas, left, (top + split) / 2, "middle")
-                canvas.rectangle(left, split, label.width, top + height - split, "shade", stroke)
-                (name if index < count else label).draw(canvas, left, (split + top + height) / 2, "middle")
+        for left, header in zip(self._edges, self._headers, strict=False):
+            with canvas.pinned("top"):
+                self._draw_column_header(header, left, top, top + height - name_height, top + height)
             yield
+        left = self._edges[-1]
+        with canvas.pinned("top right"):
+            for title in titles:
+                canvas.rectangle(left, top, title.width, height, "shade")
+                title.draw(canvas, left, top + height / 2, "middle")
+                left += title.width
         return top + height
 
+    def _draw_column_header(
+        self, header: _Header, left: float, top: float, split: float, bottom: float
+    ) -> None:
+        canvas, (label, name, shows) = self._canvas, header
+        event = shows.event if isinstance(shows, Column) else shows
+        stroke = "fault" if isinstance(shows, Column) and shows.fault else "line"
+        tip = captions.tip_of(event) if event else ""
+        with canvas.group("header", shows.node, tip=tip) if shows else nullcontext():
+            if shows:
+                canvas.outline_box(left + 2, top + 2, label.width - 4, bottom - top - 4)
+            if label.height:
+                canvas.rectangle(left, top, label.width, split - top, "paper", stroke)
+                label.draw(canvas, left, (top + split) / 2, "middle")
+                top = split
+            canvas.rectangle(left, top, label.width, bottom - top, "shade", stroke)
+            name.draw(canvas, left, (top + bottom) / 2, "middle")
+
     def _draw_grid(self, edges: list[float]) -> None:
-        for x in self._edges:
+        for x in self._edges[:-1]:
             self._canvas.line([(x, edges[0] + 1), (x, edges[-1])], "grid")
-        for y in edges[1:-1]:
-            self._canvas.line([(self._edges[len(self._index)], y), (self._edges[-1], y)], "grid")
         self._canvas.line([(MARGIN, edges[-1]), (self._edges[-1], edges[-1])], "grid")
+        with self._canvas.pinned("right"):
+            self._table.draw_grid(self._canvas, self._edges[-1], edges)
 
     def _draw_paths(self, edges: list[float]) -> Steps[None]:
         stretches = self._sheet.branching.stretches
         row_of = {stretch: row for row, stretch in enumerate(each for each in stretches if each.end)}
-        heights = {
-            stretch: round((edges[row] + edges[row + 1]) / 2) + 2.0 * (row == 0)
-            for stretch, row in row_of.items()
+        heights: dict[Stretch, float] = {
+            stretch: round((edges[row] + edges[row + 1]) / 2) for stretch, row in row_of.items()
         }
         for stretch in reversed(stretches):
             if stretch.paths:
@@ -189,7 +160,11 @@ class _Painter:
                 self._canvas.shape("dot", _DOT, x, heights[stretch])
                 self._notes.add("A dot marks a fork with one path. A line with no state bypasses the event.")
             if stretch.end:
-                self._draw_end(stretch.end, row_of[stretch], heights[stretch], groups[stretch])
+                row = row_of[stretch]
+                with self._canvas.pinned("right"):
+                    self._table.draw_row(
+                        self._canvas, row + 1, self._edges[-1], edges[row], edges[row + 1], groups[stretch]
+                    )
             yield
 
     def _draw_stretch(self, stretch: Stretch, heights: Mapping[Stretch, float], after: str | None) -> str:
@@ -204,7 +179,9 @@ class _Painter:
         with canvas.group("path", stretch.node, shows, tip, after) as group:
             corner = [(left, heights[parent])] if parent and heights[parent] != y else []
             is_broken = bool(damage_of(stretch.node) or (stretch.fork and damage_of(stretch.fork)))
-            canvas.line([*corner, (left, y), (right, y)], "fault" if is_broken else "line", wide=True)
+            points = [*corner, (left, y), (right, y)]
+            canvas.line(points, "fault" if is_broken else "line", wide=True)
+            canvas.outline_line(points)
             if is_broken:
                 self._notes.add(
                     "A red line has a syntax error or a broken include, so what follows it may be incomplete."
@@ -214,43 +191,6 @@ class _Painter:
                 canvas.text(wrap(branch.name, _BRANCH, room, 1), left + PAD, y + 2, _BRANCH, ink="muted")
         return group
 
-    def _draw_end(self, end: End, row: int, y: float, after: str) -> None:
-        canvas, sheet = self._canvas, self._sheet
-        lefts = self._edges[len(self._index) :]
-        tip = end.name
-        if end.definition:
-            results = [self._results.get(Target(end.definition, *start)) for start in sheet.starts]
-            tip = captions.tip_of(end.definition, *results)
-        links = sheet.rows.links_at(end)
-        source = end.definition.node if end.definition else end.node
-        with canvas.group("end", source, [end.node], tip, after):
-            for column, left in zip(self._table, lefts, strict=False):
-                column[row].draw(canvas, left, y)
-            if end.kind in (Ending.TRANSFER, Ending.CYCLE):
-                with canvas.transfer(end.opens.target, f"Open {end.name}") if end.opens else nullcontext():
-                    draw_arrow(canvas, lefts[0] - 12, y, "line" if end.opens else "fault")
-            if self._links_column is not None and links:
-                self._draw_links(links, self._links_column, y)
-
-    def _draw_links(self, links: list[TreeLink], column: int, middle: float) -> None:
-        canvas, left = self._canvas, self._edges[column] + PAD
-        room = self._edges[column + 1] - PAD - left - _ARROW
-        y = middle - 9 * (len(links[: _MOST_LINKS + 1]) - 1)
-        for link in links[:_MOST_LINKS]:
-            with (
-                canvas.transfer(Subject(link.tree).target, captions.tip_of(link.tree))
-                if link.tree
-                else nullcontext()
-            ):
-                draw_arrow(canvas, left, y, "line" if link.tree else "fault")
-                lines = wrap(_link_text(link), BODY, room, 1)
-                canvas.text(
-                    lines, left + _ARROW, y - BODY.leading / 2, BODY, ink="ink" if link.tree else "fault"
-                )
-            y += 18
-        if len(links) > _MOST_LINKS:
-            canvas.text([f"+{len(links) - _MOST_LINKS}"], left + _ARROW, y - TINY.leading / 2, TINY)
-
 
 def _height_of_fork(paths: list[Stretch], heights: Mapping[Stretch, float]) -> float:
     """A bypass runs straight through, as does the middle one of an odd number of paths."""
@@ -258,7 +198,3 @@ def _height_of_fork(paths: list[Stretch], heights: Mapping[Stretch, float]) -> f
     if straight or len(paths) % 2:
         return heights[straight[0] if straight else paths[len(paths) // 2]]
     return round((heights[paths[len(paths) // 2 - 1]] + heights[paths[len(paths) // 2]]) / 2)
-
-
-def _link_text(link: TreeLink) -> str:
-    return link.name + (" (not defined)" if link.tree is None else " (if…)" if link.is_conditional else "")

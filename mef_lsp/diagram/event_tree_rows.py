@@ -4,18 +4,13 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from mef_lsp.analysis.probability.targets import Target
-from mef_lsp.analysis.walk.starts import Start
 from mef_lsp.base.steps import Steps
-from mef_lsp.diagram.captions import Notes, Results
 from mef_lsp.diagram.event_tree import End, Ending, Stretch
-from mef_lsp.diagram.lettering import BODY, SMALL, STRONG
+from mef_lsp.diagram.lettering import SMALL, STRONG
 from mef_lsp.diagram.table import Phrase
 from mef_lsp.model.model import Model
 from mef_lsp.model.symbols import Definition
 from mef_lsp.syntax.tree import Node
-
-_MOST_ROWS_NAMED = 4
 
 
 class TreeLink(NamedTuple):
@@ -47,10 +42,9 @@ def links_of(model: Model, sequence: Definition) -> Steps[list[TreeLink]]:
 
 
 class Rows:
-    """A sequence's number is the total of all its paths, so it stands once, and says so if there are several."""
-
     def __init__(self, stretches: list[Stretch]) -> None:
         self.ends: list[End] = []
+        self._last: list[Stretch] = []  # of each row
         self.links: dict[Definition, list[TreeLink]] = {}
         self.numbers: dict[Definition, list[int]] = {}  # the rows of each sequence, from 1
         self.partly_drawn: set[Definition] = set()  # sequences that paths outside the diagram may reach
@@ -63,6 +57,7 @@ class Rows:
                 self._spans.setdefault(branch, (len(self.ends) + 1, len(self.ends) + sizes[stretch]))
             if end := stretch.end:
                 self.ends.append(end)
+                self._last.append(stretch)
                 if end.kind is Ending.SEQUENCE and end.definition:
                     self.numbers.setdefault(end.definition, []).append(len(self.ends))
 
@@ -73,7 +68,7 @@ class Rows:
         return [Phrase(end.name, STRONG, "fault" if end.kind in (Ending.BROKEN, Ending.CYCLE) else "ink")]
 
     def description(self, end: End) -> list[Phrase]:
-        label = Phrase(end.definition.label if end.definition else "", BODY, most_lines=8)
+        label = Phrase(end.definition.label if end.definition else "", SMALL, most_lines=8)
         if end.kind is not Ending.TRANSFER:
             return [Phrase(end.remark, SMALL, "fault")] if end.remark else [label]
         remark = "Continues in a diagram of its own"
@@ -82,20 +77,16 @@ class Rows:
             remark = f"Branch as in rows {first} to {last}" if last > first else f"Branch as in row {first}"
         return [label, Phrase(remark, SMALL, "muted")]
 
-    def total(self, row: int, start: Start, results: Results, notes: Notes) -> list[Phrase]:
-        end = self.ends[row - 1]
-        if end.kind is not Ending.SEQUENCE or end.definition is None:
-            return []
-        rows = self.numbers[end.definition]
-        if row != rows[0]:
-            return [Phrase(f"counted in row {rows[0]}", SMALL, "muted")]
-        result = results.get(Target(end.definition, *start))
-        is_known = result is not None and result.value is not None
-        figure = Phrase(notes.figure(result), BODY, "ink" if is_known else "muted")
-        if end.definition in self.partly_drawn:
-            scope = "all paths, drawn or not"
-        elif len(rows) > _MOST_ROWS_NAMED:
-            scope = f"total of {len(rows)} rows"
-        else:
-            scope = f"total of rows {', '.join(map(str, rows))}" if len(rows) > 1 else ""
-        return [figure, Phrase(scope if is_known else "", SMALL, "muted")]
+    def always_links(self, sequence: Definition) -> bool:
+        return any(not link.is_conditional for link in self.links[sequence])
+
+    def is_one_path(self, sequence: Definition) -> bool:
+        return len(self.numbers[sequence]) == 1 and sequence not in self.partly_drawn
+
+    def route(self, row: int) -> tuple[Node, ...]:
+        """The <path> elements that lead to a row."""
+        stretch, nodes = self._last[row - 1], []
+        while stretch.parent is not None:
+            nodes.append(stretch.node)
+            stretch = stretch.parent
+        return tuple(reversed(nodes))

@@ -27,6 +27,7 @@ class Limits(NamedTuple):
     levels: int
     boxes: int
     arguments: int  # of one gate; the rest go to further pages
+    only: set[Definition] | None = None  # no other gates are opened
 
 
 def limits_for(depth: int | None) -> list[Limits]:
@@ -115,6 +116,7 @@ class _Chooser:
             each.tag == "not" for each in arguments[:100]
         )
         is_cut = level >= self._limits.levels or (self._count > 0 and self._count + size > self._limits.boxes)
+        is_cut |= self._limits.only is not None and owner not in self._limits.only
         if (formula is None and owner in self._drawn) or (is_cut and not is_literal):
             box.symbol, box.opens = "transfer", part_of(owner, formula or owner.node)
             if formula:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import nullcontext
 from math import ceil
 from typing import NamedTuple
 
@@ -12,6 +13,7 @@ from mef_lsp.diagram.canvas import MARGIN, Canvas, Drawing
 from mef_lsp.diagram.captions import Notes, Results
 from mef_lsp.diagram.fault_tree import Box
 from mef_lsp.diagram.lettering import BODY, SMALL, TINY, Font, clean, width_of, wrap
+from mef_lsp.diagram.marks import Mark
 from mef_lsp.diagram.subjects import Subject
 from mef_lsp.diagram.symbols import SIZE, SYMBOLS, draw_symbol, fits
 from mef_lsp.model.kinds import Kind
@@ -78,12 +80,17 @@ def lay_out(roots: list[Box]) -> Steps[Layout]:
 
 
 class FaultTreeSheet:
-    def __init__(self, subject: Subject, layout: Layout, basis: str, computes: bool) -> None:
+    def __init__(
+        self, subject: Subject, layout: Layout, basis: str, computes: bool, marks: list[Mark]
+    ) -> None:
+        self._marks = marks
         self._subject = subject
         self._layout = layout
         self._basis = basis
         self._boxes = layout.boxes
-        self.targets = list(dict.fromkeys(Target(box.gate) for box in self._boxes if box.gate and computes))
+        gates = list(dict.fromkeys(Target(box.gate) for box in self._boxes if box.gate and computes))
+        # In the order of work: the top gate matters most, and after it the lowest gates are the cheapest.
+        self.targets = [*gates[:1], *gates[:0:-1]]
 
     def draw(self, results: Results) -> Steps[Drawing]:
         _, box_width, slots, width = self._layout
@@ -102,6 +109,7 @@ class FaultTreeSheet:
         canvas.line([(MARGIN, top), (MARGIN + width, top)], "grid")
         used = {box.symbol for box in self._boxes}
         top = captions.draw_legend(canvas, [name for name in SYMBOLS if name in used], top + 10, width)
+        painter.notes.tell_of((yield from canvas.mark(self._marks)))
         return canvas.drawing(title, width + 2 * MARGIN, painter.notes.draw(canvas, top, width) + MARGIN - 6)
 
     def _notes(self, results: Results) -> Notes:
@@ -166,12 +174,18 @@ class _Painter:
         result = self._results.get(Target(box.gate)) if box.gate and self._results else None
         is_computed = box.gate is not None and self._results is not None
         tip = captions.tip_of(definition, result) if definition else box.name
-        source = definition.node if definition else box.node
         role = "gate" if box.gate or box.inputs else "event"
-        with canvas.group(role, source, [box.node], f"{tip} ({box.tip})" if box.tip else tip):
+        with canvas.group(role, definition or box.node, [box.node], f"{tip} ({box.tip})" if box.tip else tip):
             if box.name or box.label:
                 value = f"{box.value} {self.notes.marks(box.caveats)}".rstrip()
-                self._frame(box, x, row, value or (self.notes.figure(result) if is_computed else ""))
+                with (
+                    canvas.result(captions.result_data(Target(box.gate), result))
+                    if box.gate
+                    else nullcontext()
+                ):
+                    self._frame(box, x, row, value or (self.notes.figure(result) if is_computed else ""))
+            else:
+                canvas.outline_box(x - SIZE / 2 - 5, row.foot + _STEM - 3, SIZE + 10, SIZE + 6)
             top = row.foot + _STEM
             canvas.line([(x, row.foot if box.name or box.label else row.split), (x, top)])
             if box.inputs:
@@ -203,6 +217,8 @@ class _Painter:
         left, width = x - self._half, 2 * self._half
         stroke = "fault" if box.is_faulty else "line"
         split = row.split if name else row.foot
+        top = row.top if label else split
+        canvas.outline_box(left, top, width, row.foot - top)
         if label:
             canvas.rectangle(left, row.top, width, split - row.top, "paper", stroke)
             canvas.text(label, x, (row.top + split - len(label) * BODY.leading) / 2, BODY, "middle")

@@ -31,7 +31,7 @@ SYMBOLS = {
     "or": Symbol(_OR, "any input", "OR", foot=30),
     "atleast": Symbol(_OR, "at least k of n inputs", "k/n", room=27, foot=30),
     "cardinality": Symbol(_SQUARE, "from l to h of n inputs", "l-h/n", room=33, middle=18),
-    "not": Symbol(_BUBBLE + "M0 6L20 36H-20z", "negation", "NOT", middle=30),
+    "not": Symbol(_BUBBLE + "M-15 6H15V26H-15z", "negation", "NOT", middle=16, foot=26),
     "nand": Symbol(_BUBBLE + "M-18 36V24a18 18 0 0 1 36 0V36z", "not all inputs", "NAND", middle=24),
     "nor": Symbol(
         _BUBBLE + "M0 6C11 9 18 17 18 36Q0 26-18 36C-18 17-11 9 0 6z", "no input", "NOR", 30, 23, 31

@@ -1,12 +1,16 @@
+import json
 import random
+from functools import partial
 from itertools import pairwise
 
 import pytest
 
+from mef_lsp.analysis.probability.problems import Problems
 from mef_lsp.diagram.subjects import at_cursor, element_at
+from mef_lsp.workspace.settings import Settings
 from tests.support.fixture import example_files
 from tests.support.pictures import Picture, draw, picture_of
-from tests.support.probability import given
+from tests.support.probability import given, solved, unchecked
 
 
 def fork(event, **paths):
@@ -104,22 +108,97 @@ def test_a_bypass_runs_straight_through(project):
     assert line.right == picture.of("box", picture.find("C")[0].group)[0].right
 
 
-def test_the_example_has_labelled_columns_and_each_total_once(project):
-    totals = {"Safe": 0.9, "NoCooling": 0.02, "Blackout": 0.003, "NoTrip": 0.0004}
-    model = project(example_files()).models("plant.xml")[0]
-    picture = picture_of(model, "Response", results=lambda target: given(totals[target.subject.name]))
+def test_the_example_has_labelled_columns(project):
+    picture = picture_of(project(example_files()).models("plant.xml")[0], "Response", results=half)
     names = [picture.find(name)[0] for name in ("GridLost", "Trip", "Diesels", "Recovery", "Feedwater")]
     assert all(left.right < right.left for left, right in pairwise(names))
     assert " ".join(picture.words_of("Diesels")) == "Emergency power Diesels"
-    assert [[row[1], *row[3:]] for row in picture.rows()] == [
-        ["Safe", "9.00e-01", "total of rows 1, 3"],
-        ["NoCooling", "2.00e-02", "total of rows 2, 4"],
-        ["Safe", "counted in row 1"],
-        ["NoCooling", "counted in row 2"],
-        ["Blackout", "3.00e-03"],
-        ["NoTrip", "4.00e-04"],
+
+
+def failing(event, works, fails):
+    """A fork on the basic event of the same name in lower case."""
+    item = to(event.lower(), "basic-event")
+    return fork(
+        event,
+        works=f"<collect-formula><not>{item}</not></collect-formula>{works}",
+        fails=f"<collect-formula>{item}</collect-formula>{fails}",
+    )
+
+
+def solved_picture(project, *parts, name="T"):
+    events = "".join(
+        f'<define-basic-event name="{event}"><float value="{value}"/></define-basic-event>'
+        for event, value in {"a": 0.1, "b": 0.2}.items()
+    )
+    model = model_of(project, *parts, f"<model-data>{events}</model-data>")
+    return picture_of(model, name, results=partial(solved, Problems(model, Settings(), unchecked(model))))
+
+
+STARTS_T = '<define-initiating-event name="I" event-tree="T"/>'
+TWO_FORKS = tree(failing("A", failing("B", to("X"), to("Y")), failing("B", to("Y"), to("Z"))))
+
+
+def test_each_path_has_its_own_value_and_each_sequence_its_share(project):
+    shared = tree(
+        failing("A", to("R", "branch"), to("R", "branch")), more=branch("R", failing("B", to("X"), to("Y")))
+    )
+    assert solved_picture(project, shared).rows() == [
+        ["1", "X", "7.20e-01", "8.00e-01", "rows 1, 3", "80.0%"],
+        ["2", "Y", "1.80e-01", "2.00e-01", "rows 2, 4", "20.0%"],
+        ["3", "X", "8.00e-02"],
+        ["4", "Y", "2.00e-02"],
     ]
-    assert "The numbers for GridLost are conditional on that event." in picture.words()
+    picture = solved_picture(project, STARTS_T, TWO_FORKS)
+    assert [row[-1] for row in picture.rows()] == ["72.0%", "26.0%", "8.00e-02", "2.0%"]
+    assert [picture.words(group)[1] for group in picture.role("large")] == ["X", "Y"]
+    assert {"Total: 1", "The numbers for I are conditional on that event."} <= set(picture.words())
+
+
+def test_where_consequences_name_some_sequences_the_total_is_theirs(project):
+    consequences = [
+        f'<define-consequence name="C{each}">{to("I", "initiating-event")}{to(each)}</define-consequence>'
+        for each in "YZ"
+    ]
+    picture = solved_picture(project, STARTS_T, TWO_FORKS, *consequences)
+    # 0.26 and 0.02 of 0.28.
+    assert [row[-1] for row in picture.rows()] == ["7.20e-01", "92.9%", "8.00e-02", "7.1%"]
+    assert "Total of the consequences: 2.80e-01" in " ".join(picture.words())
+    assert [picture.words(group)[1] for group in picture.role("large")] == ["Y"]
+
+
+def test_shares_of_overlapping_sequences_say_so(project):
+    a, b = (f"<collect-formula>{to(each, 'basic-event')}</collect-formula>" for each in "ab")
+    picture = solved_picture(project, tree(fork("A", one=a + to("X"), two=b + to("Y"))))
+    # 0.1 and 0.2 of 0.1 + 0.2 - 0.02.
+    assert picture.rows() == [["1", "X", "1.00e-01", "35.7%"], ["2", "Y", "2.00e-01", "71.4%"]]
+    assert "Sequences overlap, so their shares add up to more than the total." in picture.words()
+
+
+def test_a_linked_tree_has_the_values_of_its_own_paths(project):
+    link = f'<define-sequence name="On">{to("U", "event-tree")}</define-sequence>'
+    first = tree(failing("A", to("X"), to("On")), more=link)
+    second = tree(failing("B", to("X"), to("W")), sequences="W", name="U")
+    assert solved_picture(project, STARTS_T, first, second).rows() == [
+        ["1", "X", "9.00e-01", "9.80e-01", "all paths, drawn or not", "98.0%"],
+        ["2", "On", "U", "1.00e-01", "1.00e-01"],
+    ]
+    rows = solved_picture(project, STARTS_T, first, second, name="U").rows()
+    assert [row[2] for row in rows] == ["8.00e-02", "2.00e-02"]
+
+
+def test_the_header_and_the_results_can_be_pinned_and_name_their_results(project):
+    picture = solved_picture(project, STARTS_T, TWO_FORKS)
+    pins = {
+        role: {picture.groups[each].getparent().get("data-pin") for each in picture.role(role)}
+        for role in ("header", "end", "path")
+    }
+    assert pins == {"header": {"top"}, "end": {"right"}, "path": {None}}
+    assert json.loads(picture.root.xpath("//@data-result")[-1]) == {
+        "kind": "sequence",
+        "name": "Z",
+        "initiatingEvent": "I",
+        "text": "Z after I. Probability: 2.00e-02",
+    }
 
 
 def test_a_missing_number_says_why(project):
@@ -162,11 +241,11 @@ def test_links_are_marked_and_numbers_say_what_they_cover(project):
         tree(fork("A", a=to("X"), b=to("W")), sequences="W", name="U"),
     )
     picture = picture_of(model, "T", results=half)
-    assert picture.rows() == [
-        ["1", "On", "5.00e-01", "U"],
-        ["2", "Maybe", "5.00e-01", "U (if…)"],
-        ["3", "X", "5.00e-01", "all paths, drawn or not"],
-        ["4", "Y", "5.00e-01"],
+    assert [row[1:] for row in picture.rows()] == [
+        ["On", "U", "5.00e-01", "5.00e-01"],
+        ["Maybe", "U (if…)", "5.00e-01", "5.00e-01", "100%"],
+        ["X", "5.00e-01", "5.00e-01", "all paths, drawn or not", "100%"],
+        ["Y", "5.00e-01", "5.00e-01", "100%"],
     ]
     linked = picture_of(model, picture.targets[0], results=half)
     assert {"Event tree U", "for I, starting in T"} <= set(linked.words())
@@ -182,7 +261,7 @@ def test_two_to_the_forty_paths_draw_each_branch_once(project):
     picture = picture_of(model, "T", results=half)
     rows = picture.rows()
     assert [row[1] for row in rows] == ["X", "X", *(f"B{index}" for index in range(39, 0, -1))]
-    assert rows[0][2:] == ["5.00e-01", "all paths, drawn or not"]
+    assert rows[0][3:] == ["5.00e-01", "all paths, drawn or not"]
     assert rows[2][2] == "Branch as in rows 1 to 2"
     opened = picture_of(model, picture.targets[1])
     assert ("Branch B38 of event tree T" in opened.words(), len(opened.rows())) == (True, 4)

@@ -54,16 +54,16 @@ class Thing(NamedTuple):
         )
 
 
-def draw(model, what, depth=None, results=None):
+def draw(model, what, depth=None, results=None, marks=()):
     """`what` is a name, a target or a Subject. `results` gives the Result of a Target."""
     if isinstance(what, str):
         what = from_target(model, what) or Subject(named(model, what)[0])
-    sheet = finished(sheet_for(model, what, Settings(), unchecked(model), depth))
+    sheet = finished(sheet_for(model, what, Settings(), unchecked(model), depth, marks=marks))
     return finished(sheet.draw({each: results(each) for each in sheet.targets} if results else {}))
 
 
-def picture_of(model, what, depth=None, results=None):
-    picture = Picture(draw(model, what, depth, results).svg)
+def picture_of(model, what, depth=None, results=None, marks=()):
+    picture = Picture(draw(model, what, depth, results, marks).svg)
     picture.assert_tidy()
     return picture
 
@@ -100,6 +100,11 @@ class Picture:
         ends = sorted(self.role("end"), key=lambda group: self.of("text", group)[0].top)
         return [self.words(group) for group in ends]
 
+    def marks(self):
+        """The style and the words of each marked group."""
+        marked = {name: group.get("data-mark") for name, group in self.groups.items()}
+        return [(style, self.words(name)) for name, style in marked.items() if style]
+
     def assert_tidy(self):
         assert self.root.get("viewBox") == f"0 0 {self.width:.0f} {self.height:.0f}"
         page = Thing("page", 2, 2, self.width - 2, self.height - 2)
@@ -129,12 +134,14 @@ def _things(element):
     classes = element.get("class", "").split()
     group = next((each.get("id") for each in element.iterancestors() if each.get("id")), None)
     x, y = float(element.get("x", 0)), float(element.get("y", 0))
+    if {"background", "patch", "halo", "badge", "sign"} & set(classes):
+        return
     if tag == "text":
         size = float(element.get("font-size"))
         width = width_of(element.text, Font(size, element.get("font-weight") == "bold"))
-        x -= width / 2 if element.get("text-anchor") == "middle" else 0
+        x -= {"middle": width / 2, "end": width}.get(element.get("text-anchor"), 0)
         yield Thing("text", x, y - 0.8 * size, x + width, y + 0.22 * size, element.text, group)
-    elif tag == "rect" and "background" not in classes:
+    elif tag == "rect":
         yield Thing("box", x, y, x + float(element.get("width")), y + float(element.get("height")), "", group)
     elif tag == "path":
         x, y = map(float, re.findall(r"[-\d.]+", element.get("transform")))

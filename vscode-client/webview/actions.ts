@@ -1,6 +1,7 @@
 /** The buttons that appear on a result under the pointer. */
 
 import type { ResultName } from "../src/protocol";
+import { clamp } from "./pins";
 
 export class ActionBar {
   private result?: ResultName;
@@ -36,12 +37,15 @@ export class ActionBar {
 
   private showOn(holder: Element): void {
     this.result = JSON.parse(holder.getAttribute("data-result")!) as ResultName;
-    const [box, page] = [holder.getBoundingClientRect(), this.bar.parentElement!.getBoundingClientRect()];
-    // Beside a gate's symbol, or at the end of a row: the value itself stays readable.
-    const isGate = holder.matches(".gate");
     this.bar.hidden = false;
-    const left = isGate ? (box.left + box.right) / 2 + box.width / 4 : box.right - this.bar.offsetWidth;
-    this.bar.style.left = `${Math.min(left, page.right - this.bar.offsetWidth) - page.left}px`;
-    this.bar.style.bottom = `${page.bottom - box.bottom}px`;
+    const page = this.bar.parentElement!.getBoundingClientRect();
+    const row = holder.closest(".end");
+    // Before a row, or on top of a gate's box, where it hides no number and the pointer can reach it.
+    const box = (row?.querySelectorAll("[data-result]").length === 1 ? row : holder).getBoundingClientRect();
+    const { offsetWidth: width, offsetHeight: height } = this.bar;
+    const left = row ? box.left - width : box.right - width;
+    const top = row ? (box.top + box.bottom - height) / 2 : box.top - height;
+    this.bar.style.left = `${clamp(left - page.left, 0, page.width - width)}px`;
+    this.bar.style.top = `${Math.max(0, top - page.top)}px`;
   }
 }

@@ -24,6 +24,7 @@ class Target(NamedTuple):
     initiating_event: Definition | None = None
     tree: Definition | None = None  # where the walk starts, which after a link is not the sequence's own tree
     path: tuple[Node, ...] = ()  # only the paths through these <path> elements, in this order
+    among: frozenset[Definition] = frozenset()  # of an initiating event: only these sequences
 
     @property
     def start(self) -> Start:
@@ -36,7 +37,9 @@ class Target(NamedTuple):
         has_path = all(
             any(unit.node is node for unit, _ in model.placements(node.source)) for node in self.path
         )
-        return has_path and all(model.is_defined(part) for part in self[:3] if part is not None)
+        return has_path and all(
+            model.is_defined(part) for part in (*self[:3], *self.among) if part is not None
+        )
 
 
 def top_gates(model: Model) -> list[Definition]:

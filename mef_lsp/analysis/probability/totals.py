@@ -74,7 +74,7 @@ class Totals:
         elif subject.kind is Kind.SEQUENCE:
             total = Total([(target.start, (yield from self._paths(target.start, [subject], target.path))[0])])
         elif subject.kind in (Kind.INITIATING_EVENT, Kind.EVENT_TREE):
-            total = yield from self._whole_walk(subject)
+            total = yield from self._whole_walk(subject, target.among)
         else:
             total = yield from self._group(subject, PLAIN)
         parts = []
@@ -133,14 +133,15 @@ class Totals:
         total = yield from adder.total(later)
         return total._replace(marks=total.marks | marks), adder.collected
 
-    def _whole_walk(self, subject: Definition) -> Steps[Total]:
+    def _whole_walk(self, subject: Definition, among: frozenset[Definition]) -> Steps[Total]:
         starts = [Start(None, subject)]
         if subject.kind is Kind.INITIATING_EVENT:
             starts = [Start(subject, tree) for tree in self._walks.trees_of(subject)]
         if not starts:
             raise NoNumber(f"initiating event '{subject.name}' starts no event tree")
         graph = yield from self._walks.graph_steps(starts[0])
-        return Total([(starts[0], (yield from self._paths(starts[0], graph.ends))[0])])
+        sequences = sorted(among, key=Definition.order) or graph.ends
+        return Total([(starts[0], (yield from self._paths(starts[0], sequences))[0])])
 
     def _group(self, subject: Definition, later: Flavours) -> Steps[Total]:
         """`later` are the backward flavours of a tree that it starts."""

@@ -16,7 +16,8 @@ from mef_lsp.analysis.result import MissionTime, Result
 from mef_lsp.base.steps import Steps
 from mef_lsp.diagram.canvas import Drawing
 from mef_lsp.diagram.captions import Results
-from mef_lsp.diagram.sheets import Sheet, in_order_of_work, sheet_for
+from mef_lsp.diagram.marks import resolved
+from mef_lsp.diagram.sheets import Sheet, sheet_for
 from mef_lsp.diagram.subjects import Subject, at_cursor, element_at, first_in, from_target
 from mef_lsp.model.model import Model
 from mef_lsp.server.background.probabilities import probabilities
@@ -94,15 +95,16 @@ class _Diagrams:
     async def _draw(self, request: DiagramRequest, model: Model, subject: Subject) -> _Drawn:
         snapshot, numbers = self._server.snapshot(), probabilities(self._server)
         settings, reported = self._server.workspace.settings_of(model), self._server.reporter.reported(model)
-        key = snapshot.state, reported, model, subject, request.depth
+        key = snapshot.state, reported, model, subject, request.depth, request.marks
         drawn = self._drawn.pop(key, None)
-        steps = sheet_for(model, subject, settings, reported, request.depth)
+        marks = [] if drawn else resolved(model, request.marks)
+        steps = sheet_for(model, subject, settings, reported, request.depth, marks=marks)
         sheet = drawn.sheet if drawn else await snapshot.run(steps)
         seconds = _FILE_SECONDS if request.is_for_file else _PANEL_SECONDS
         lease = _FILE_LEASE if request.is_for_file else _PANEL_LEASE
         # A number that was too slow once is not waited for at every move of the cursor.
         if drawn is None or request.is_for_file:
-            await numbers.wait(model, in_order_of_work(sheet.targets), seconds, lease)
+            await numbers.wait(model, sheet.targets, seconds, lease)
             await self._server.scheduler.lull()
             snapshot.require_current()
         missing = Result(None, _NOT_READY, MissionTime.of(settings)) if request.is_for_file else None

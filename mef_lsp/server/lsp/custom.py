@@ -7,6 +7,8 @@ from typing import Any, NamedTuple
 from lsprotocol import types
 
 from mef_lsp.diagram.canvas import Drawing
+from mef_lsp.diagram.marks import NamedMark, Style
+from mef_lsp.model.kinds import Kind
 from mef_lsp.model.model import Model
 from mef_lsp.server.lsp.convert import Json
 from mef_lsp.server.rpc.protocol import RequestError
@@ -28,6 +30,7 @@ class DiagramRequest(NamedTuple):
     position: types.Position | None = None
     target: str | None = None
     depth: int | None = None
+    marks: tuple[NamedMark, ...] = ()
     is_for_file: bool = False
 
 
@@ -54,7 +57,19 @@ def read_diagram_request(params: Any) -> DiagramRequest:
     target, depth = _field(params, "target"), _field(params, "depth")
     _require(isinstance(target, str | None), "target must be a string")
     _require(depth is None or (type(depth) is int and depth >= 1), "depth must be a whole number from 1")
-    return DiagramRequest(*cursor, target, depth)
+    marks = _field(params, "marks")
+    _require(isinstance(marks, list | None), "marks must be a list")
+    return DiagramRequest(*cursor, target, depth, tuple(map(_read_mark, marks or ())))
+
+
+def _read_mark(mark: Any) -> NamedMark:
+    kind, name, style, note = (_field(mark, each) for each in NamedMark._fields)
+    _require(
+        kind in list(Kind) and isinstance(name, str), "a mark must have the kind and name of a definition"
+    )
+    _require(style in list(Style), f"a mark's style must be one of {', '.join(Style)}")
+    _require(isinstance(note, str | None), "a mark's note must be a string")
+    return NamedMark(Kind(kind), name, Style(style), note or "")
 
 
 def diagram(drawing: Drawing, target: str, is_at_cursor: bool, highlight: list[str], sources: Json) -> Json:
