@@ -151,3 +151,15 @@ async def test_a_client_that_cannot_show_documents_is_told_the_path(editor):
     assert "Fault tree T" in Path(told.message.removeprefix("The diagram is in ")).read_text("utf-8")
     with pytest.raises(JsonRpcException, match="uri must be"):
         await execute(types.ExecuteCommandParams("mef.showDiagram"))
+
+
+async def test_a_client_marks_definitions_by_name(editor):
+    ed = await editor(SINGLE)
+    ed.open("main.xml")
+    marks = [{"kind": "gate", "name": name, "style": "changed", "note": "input added"} for name in ("G", "Gone")]
+    marked = Picture((await diagram(ed, "main.xml", marks=marks))["svg"])
+    assert [(style, words[0]) for style, words in marked.marks()] == [("changed", "G")]
+    assert Picture((await diagram(ed, "main.xml"))["svg"]).marks() == []
+    for wrong in ("G", [None], [{**marks[0], "style": "pink"}], [{**marks[0], "kind": ["gate"]}]):
+        with pytest.raises(JsonRpcException, match="mark"):
+            await diagram(ed, "main.xml", marks=wrong)
