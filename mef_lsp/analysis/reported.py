@@ -42,7 +42,7 @@ class Reported:
         self._model = model
         self._gather = gather
         self.is_ready = False
-        self.errors_at: dict[Node, str] = {}  # where the errors stand, muted ones aside
+        self.errors: list[Report] = []  # in the order of the text, muted ones aside
         self.error_count = 0  # muted ones included
         self._errors: dict[Unit, Report] = {}
         self._clashes: dict[Unit, Report] = {}
@@ -57,7 +57,7 @@ class Reported:
         errors, muted, clashes = ([each for each in in_order if each.bearing is kind] for kind in Bearing)
         self._errors = yield from self._spread(errors)
         self._clashes = yield from self._spread(clashes)
-        self.errors_at = {each.node: each.message for each in reversed(errors)}
+        self.errors = errors
         self.error_count = len(errors) + len(muted)
         if errors or muted:
             count = counted(len(errors or muted), "error")
