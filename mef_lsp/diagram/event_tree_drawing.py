@@ -62,7 +62,7 @@ class _Painter:
         edges = [(yield from self._draw_header(top))]
         least = _ROW_WITH_BRANCH if any(each.branches for each in sheet.branching.stretches) else _ROW
         for row in range(1, len(sheet.rows.ends) + 1):
-            edges.append(edges[-1] + max(least, table.height_of(row) + 8) + 8 * (row == 1 and least == _ROW))
+            edges.append(edges[-1] + max(least, table.height_of(row) + 8) + 6 * (row == 1 and least == _ROW))
         self._draw_grid(edges)
         yield from self._draw_paths(edges)
         self._notes.tell_of((yield from canvas.mark(sheet.marks)))

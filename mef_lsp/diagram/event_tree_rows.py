@@ -85,8 +85,18 @@ class Rows:
 
     def route(self, row: int) -> tuple[Node, ...]:
         """The <path> elements that lead to a row."""
-        stretch, nodes = self._last[row - 1], []
+        return tuple(each.node for each in self._way_to(row))
+
+    def states(self, row: int) -> str:
+        """In a wide tree, they are far from the row."""
+        way = self._way_to(row)
+        return ", ".join(
+            f"{each.from_column.name} {each.state}" for each in way if each.from_column and each.state
+        )
+
+    def _way_to(self, row: int) -> list[Stretch]:
+        stretch, way = self._last[row - 1], []
         while stretch.parent is not None:
-            nodes.append(stretch.node)
+            way.append(stretch)
             stretch = stretch.parent
-        return tuple(reversed(nodes))
+        return way[::-1]

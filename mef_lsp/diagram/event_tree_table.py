@@ -151,7 +151,8 @@ class ResultTable:
         paths = [each.path_at(row) for each in self._sheet.values]
         tip = captions.tip_of(end.definition, *(self._results.get(each) for each in wholes if each))
         own = captions.in_full(self._results.get(each) for each in paths if each and each.path)
-        return f"{tip}. This path ({own})" if own else tip
+        states = self._sheet.rows.states(row)
+        return ". ".join(filter(None, [tip, own and f"This path ({own})", states and f"States: {states}"]))
 
 
 def _draw_links(canvas: Canvas, links: list[TreeLink], left: float, width: float, middle: float) -> None:

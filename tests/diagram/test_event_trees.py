@@ -151,6 +151,9 @@ def test_each_path_has_its_own_value_and_each_sequence_its_share(project):
     picture = solved_picture(project, STARTS_T, TWO_FORKS)
     assert [row[-1] for row in picture.rows()] == ["72.0%", "26.0%", "8.00e-02", "2.0%"]
     assert [picture.words(group)[1] for group in picture.role("large")] == ["X", "Y"]
+    assert picture.groups[picture.role("end")[2]][0].text == (
+        "sequence Y (Probability: 2.60e-01). This path (Probability: 8.00e-02). States: A fails, B works"
+    )
     assert {"Total: 1", "The numbers for I are conditional on that event."} <= set(picture.words())
 
 

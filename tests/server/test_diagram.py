@@ -156,7 +156,9 @@ async def test_a_client_that_cannot_show_documents_is_told_the_path(editor):
 async def test_a_client_marks_definitions_by_name(editor):
     ed = await editor(SINGLE)
     ed.open("main.xml")
-    marks = [{"kind": "gate", "name": name, "style": "changed", "note": "input added"} for name in ("G", "Gone")]
+    marks = [
+        {"kind": "gate", "name": name, "style": "changed", "note": "input added"} for name in ("G", "Gone")
+    ]
     marked = Picture((await diagram(ed, "main.xml", marks=marks))["svg"])
     assert [(style, words[0]) for style, words in marked.marks()] == [("changed", "G")]
     assert Picture((await diagram(ed, "main.xml"))["svg"]).marks() == []

@@ -25,6 +25,8 @@ export class Viewport {
   private key?: string;
   private svg?: SVGSVGElement;
   private size = { width: 1, height: 1 };
+  /** The view is fitted to this, so that it does not twitch as numbers come and go. */
+  private largest = this.size;
   private pins = new Pins();
   /** Until the user pans or zooms, the view adapts to the size of the panel and of the drawing. */
   private arrange?: () => void;
@@ -70,6 +72,8 @@ export class Viewport {
     if (svg !== this.svg) this.pins = new Pins(svg);
     this.svg = svg;
     this.size = { width: svg.width.baseVal.value, height: svg.height.baseVal.value };
+    const { width, height } = key === this.key ? this.largest : this.size;
+    this.largest = { width: Math.max(width, this.size.width), height: Math.max(height, this.size.height) };
     if (key === this.key) return this.refresh();
     if (this.view) this.remember(this.view);
     else if (this.key !== undefined) this.saved.delete(this.key);
@@ -81,6 +85,7 @@ export class Viewport {
   }
 
   fit(): void {
+    this.largest = this.size;
     this.keepAt(() => Math.min(...this.fittingScales()));
   }
 
@@ -126,8 +131,8 @@ export class Viewport {
   private fittingScales(): [across: number, down: number] {
     const { clientWidth, clientHeight } = this.canvas;
     return [
-      Math.min(1, (clientWidth - 2 * MARGIN) / this.size.width),
-      Math.min(1, (clientHeight - 2 * MARGIN) / this.size.height),
+      Math.min(1, (clientWidth - 2 * MARGIN) / this.largest.width),
+      Math.min(1, (clientHeight - 2 * MARGIN) / this.largest.height),
     ];
   }
 
@@ -137,13 +142,14 @@ export class Viewport {
     if (Math.min(across, down) >= READABLE_SCALE) return Math.min(across, down);
     if (!this.pins.resultsWidth) return READABLE_SCALE;
     const pinnable = (MOST_COVERED.width * this.canvas.clientWidth - 1) / this.pins.resultsWidth;
-    return Math.min(Math.max(READABLE_SCALE, down), pinnable);
+    const besideTree = this.canvas.clientWidth / 2 / this.pins.resultsWidth;
+    return Math.min(Math.max(READABLE_SCALE, Math.min(down, besideTree)), pinnable);
   }
 
   private keepAt(scaleNow: () => number): void {
     this.arrange = () => {
       const scale = Math.max(LEAST_SCALE, scaleNow());
-      const left = Math.max(0, (this.canvas.clientWidth - this.size.width * scale) / 2);
+      const left = Math.max(0, (this.canvas.clientWidth - this.largest.width * scale) / 2);
       this.apply(zoomIdentity.translate(left, MARGIN).scale(scale));
       this.reveal(this.focus());
     };

@@ -1,15 +1,58 @@
 import * as fs from "node:fs";
 import * as path from "node:path";
-import { expect, test } from "@playwright/test";
+import { expect, type Locator, test } from "@playwright/test";
 import { MODEL, useWorkbench } from "../support/workbench";
 
 const settings = { "mef.diagram.depth": 1, "workbench.colorTheme": "Default Light Modern" };
-const user = useWorkbench({ model: MODEL, serverOnPath: true, trusted: true, settings });
+const user = useWorkbench({ model: MODEL, serverOnPath: true, trusted: true, settings }, ({ workspace }) =>
+  fs.writeFileSync(path.join(workspace, "wide.xml"), wideTree(40)),
+);
+
+/** Sequence Sn needs the first n events, each of probability 1/2, to work, and the next to fail. */
+function wideTree(columns: number): string {
+  const each = (text: (n: number) => string) => Array.from({ length: columns }, (_, n) => text(n)).join("\n");
+  const collect = (formula: string) => `<collect-formula>${formula}</collect-formula>`;
+  const fork = (n: number) => `<fork functional-event="F${n}">
+<path state="fails">${collect(`<basic-event name="E${n}"/>`)}<sequence name="S${n}"/></path>
+<path state="works">${collect(`<not><basic-event name="E${n}"/></not>`)}`;
+  return `<opsa-mef><define-event-tree name="Wide">
+${each((n) => `<define-functional-event name="F${n}"/>`)}
+${each((n) => `<define-sequence name="S${n}"/>`)}<define-sequence name="Fine"/>
+<initial-state>${each(fork)}<sequence name="Fine"/>${each(() => "</path></fork>")}</initial-state>
+</define-event-tree><model-data>
+${each((n) => `<define-basic-event name="E${n}"><float value="0.5"/></define-basic-event>`)}
+</model-data></opsa-mef>`;
+}
 
 const part = (selector: string) => user.diagram.locator(selector);
 const text = (words: string) => part("#stage text").filter({ hasText: new RegExp(`^${words}$`) });
 const heading = () => part(".heading text").first();
 const view = () => part("#stage").getAttribute("transform");
+
+/** Whether it is whole in the panel, with nothing but its own row or box over its middle. */
+async function isReadable(words: Locator): Promise<boolean> {
+  const [box, panel] = [(await words.boundingBox())!, (await part("#canvas").boundingBox())!];
+  const isInside =
+    box.x >= panel.x &&
+    box.y >= panel.y &&
+    box.x + box.width <= panel.x + panel.width &&
+    box.y + box.height <= panel.y + panel.height;
+  return (
+    isInside &&
+    words.hover({ trial: true, timeout: 5000 }).then(
+      () => true,
+      () => false,
+    )
+  );
+}
+
+async function drag(right: number, down: number): Promise<void> {
+  const { x, y, height } = (await part("#canvas").boundingBox())!;
+  await user.page.mouse.move(x + 20, y + height / 2);
+  await user.page.mouse.down();
+  await user.page.mouse.move(x + 20 + right, y + height / 2 + down, { steps: 3 });
+  await user.page.mouse.up();
+}
 
 test("the title bar opens the event tree, and its probabilities arrive", async () => {
   await user.open("main.xml");
@@ -99,4 +142,71 @@ test("it takes the theme's colours, and exports in print colours", async () => {
   await expect
     .poll(() => fs.existsSync(file) && fs.readFileSync(file, "utf8"))
     .toMatch(/^<svg [^]*fill="#ffffff"[^]*Damage[^]*<\/svg>/);
+});
+
+test("an error marks its path while it lasts", async () => {
+  await user.goTo("main.xml", '<collect-formula>\n            <gate name="Cooling.Pumps.BothFail|"');
+  await user.type("s");
+  await expect(part('[data-mark="error"] text')).toHaveText(["fails"]);
+  await expect(part('[data-mark="error"] title')).toContainText("BothFails");
+  await user.screenshot("error");
+  await user.revert();
+  await expect(part("[data-mark]")).toHaveCount(0);
+});
+
+test("a wide tree opens with its results whole, and the largest stand out", async () => {
+  await part("#follow").check();
+  await user.editor.click();
+  await user.open("wide.xml");
+  await expect(heading()).toHaveText("Event tree Wide");
+  await expect(part(".end.large")).toHaveText([/S0.*5.00e-01.*50.0%/s, /25.0%/, /12.5%/]);
+  await expect(text("Total: 1")).toBeVisible();
+  for (const words of ["S0", "5.00e-01", "50.0%", "S20", "F0"])
+    expect(await isReadable(text(words)), words).toBe(true);
+  expect(await isReadable(text("F20"))).toBe(false);
+});
+
+test("the header and the results stay while the tree pans under them", async () => {
+  await part("#actual-size").click();
+  const before = (await text("S20").boundingBox())!;
+  await drag(-500, -300);
+  await expect.poll(async () => (await text("S20").boundingBox())!.y).toBeLessThan(before.y - 250);
+  expect((await text("S20").boundingBox())!.x).toBeCloseTo(before.x, 0);
+  for (const words of ["F11", "S20", "4.77e-07", "Total: 1"])
+    expect(await isReadable(text(words)), words).toBe(true);
+  await user.screenshot("panned");
+});
+
+test("the panel comes back after a reload, as it was", async () => {
+  const before = await view();
+  await Promise.all([user.page.waitForEvent("load"), user.command("Developer: Reload Window")]);
+  await expect(text("Total: 1")).toBeVisible({ timeout: 120_000 });
+  await expect(heading()).toHaveText("Event tree Wide");
+  expect(await view()).toBe(before);
+});
+
+test("zooming after Fit keeps the drawing in view", async () => {
+  for (const keys of [["1"], Array<string>(8).fill("+")]) {
+    await part("#fit").click();
+    expect(await isReadable(text("Fine"))).toBe(true);
+    await user.press(...keys);
+    await expect(part("#actual-size")).toHaveText(/^1\d\d%$/);
+    const [drawing, panel] = [
+      (await part(".background").boundingBox())!,
+      (await part("#canvas").boundingBox())!,
+    ];
+    expect(drawing.y).toBeLessThanOrEqual(panel.y + 1);
+    expect(drawing.y + drawing.height).toBeGreaterThanOrEqual(panel.y + panel.height - 1);
+  }
+});
+
+test("a row's button copies its result", async () => {
+  await user.page.context().grantPermissions(["clipboard-read", "clipboard-write"]);
+  await user.goTo("wide.xml", '<define-sequence name="S|1"');
+  await expect(part(".highlight.end")).toContainText("S1");
+  await text("S1").hover();
+  await user.diagram.getByRole("button", { name: "Copy" }).click();
+  await expect
+    .poll(() => user.page.evaluate("navigator.clipboard.readText()"))
+    .toBe("S1. Probability: 2.50e-01");
 });
