@@ -143,13 +143,13 @@ def test_each_path_has_its_own_value_and_each_sequence_its_share(project):
         failing("A", to("R", "branch"), to("R", "branch")), more=branch("R", failing("B", to("X"), to("Y")))
     )
     assert solved_picture(project, shared).rows() == [
-        ["1", "X", "7.20e-01", "8.00e-01", "rows 1, 3", "80.0%"],
-        ["2", "Y", "1.80e-01", "2.00e-01", "rows 2, 4", "20.0%"],
+        ["1", "X", "7.20e-01", "8.00e-01", "rows 1, 3"],
+        ["2", "Y", "1.80e-01", "2.00e-01", "rows 2, 4"],
         ["3", "X", "8.00e-02"],
         ["4", "Y", "2.00e-02"],
     ]
     picture = solved_picture(project, STARTS_T, TWO_FORKS)
-    assert [row[-1] for row in picture.rows()] == ["72.0%", "26.0%", "8.00e-02", "2.0%"]
+    assert picture.shares() == ["72.0%", "26.0%", "", "2.0%"]
     assert [picture.words(group)[1] for group in picture.role("large")] == ["X", "Y"]
     assert picture.groups[picture.role("end")[2]][0].text == (
         "sequence Y (Probability: 2.60e-01). This path (Probability: 8.00e-02). States: A fails, B works"
@@ -164,7 +164,7 @@ def test_where_consequences_name_some_sequences_the_total_is_theirs(project):
     ]
     picture = solved_picture(project, STARTS_T, TWO_FORKS, *consequences)
     # 0.26 and 0.02 of 0.28.
-    assert [row[-1] for row in picture.rows()] == ["7.20e-01", "92.9%", "8.00e-02", "7.1%"]
+    assert picture.shares() == ["", "92.9%", "", "7.1%"]
     assert "Total of the consequences: 2.80e-01" in " ".join(picture.words())
     assert [picture.words(group)[1] for group in picture.role("large")] == ["Y"]
 
@@ -173,7 +173,8 @@ def test_shares_of_overlapping_sequences_say_so(project):
     a, b = (f"<collect-formula>{to(each, 'basic-event')}</collect-formula>" for each in "ab")
     picture = solved_picture(project, tree(fork("A", one=a + to("X"), two=b + to("Y"))))
     # 0.1 and 0.2 of 0.1 + 0.2 - 0.02.
-    assert picture.rows() == [["1", "X", "1.00e-01", "35.7%"], ["2", "Y", "2.00e-01", "71.4%"]]
+    assert picture.rows() == [["1", "X", "1.00e-01"], ["2", "Y", "2.00e-01"]]
+    assert picture.shares() == ["35.7%", "71.4%"]
     assert "Sequences overlap, so their shares add up to more than the total." in picture.words()
 
 
@@ -182,9 +183,10 @@ def test_a_linked_tree_has_the_values_of_its_own_paths(project):
     first = tree(failing("A", to("X"), to("On")), more=link)
     second = tree(failing("B", to("X"), to("W")), sequences="W", name="U")
     assert solved_picture(project, STARTS_T, first, second).rows() == [
-        ["1", "X", "9.00e-01", "9.80e-01", "all paths, drawn or not", "98.0%"],
+        ["1", "X", "9.00e-01", "9.80e-01", "all paths, drawn or not"],
         ["2", "On", "U", "1.00e-01", "1.00e-01"],
     ]
+    assert solved_picture(project, STARTS_T, first, second).shares() == ["98.0%", ""]
     rows = solved_picture(project, STARTS_T, first, second, name="U").rows()
     assert [row[2] for row in rows] == ["8.00e-02", "2.00e-02"]
 
@@ -246,9 +248,9 @@ def test_links_are_marked_and_numbers_say_what_they_cover(project):
     picture = picture_of(model, "T", results=half)
     assert [row[1:] for row in picture.rows()] == [
         ["On", "U", "5.00e-01", "5.00e-01"],
-        ["Maybe", "U (if…)", "5.00e-01", "5.00e-01", "100%"],
-        ["X", "5.00e-01", "5.00e-01", "all paths, drawn or not", "100%"],
-        ["Y", "5.00e-01", "5.00e-01", "100%"],
+        ["Maybe", "U (if…)", "5.00e-01", "5.00e-01"],
+        ["X", "5.00e-01", "5.00e-01", "all paths, drawn or not"],
+        ["Y", "5.00e-01", "5.00e-01"],
     ]
     linked = picture_of(model, picture.targets[0], results=half)
     assert {"Event tree U", "for I, starting in T"} <= set(linked.words())

@@ -96,7 +96,13 @@ class Picture:
         return [" ".join(each.name for each in self.of("symbol", found.group)) for found in self.find(text)]
 
     def rows(self):
-        """The words at the right of an event tree, from the top down."""
+        """The words at the right of an event tree, from the top down, shares aside."""
+        return [[word for word in row if not word.endswith("%")] for row in self._ends()]
+
+    def shares(self):
+        return [" ".join(word for word in row if word.endswith("%")) for row in self._ends()]
+
+    def _ends(self):
         ends = sorted(self.role("end"), key=lambda group: self.of("text", group)[0].top)
         return [self.words(group) for group in ends]
 
