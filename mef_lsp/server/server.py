@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import os
 import time
 from collections.abc import Callable, Iterable
-from typing import Any, NamedTuple
+from contextlib import suppress
+from typing import Any, NamedTuple, TypeVar
 
 from mef_lsp.checks.engine.report import Reporter
 from mef_lsp.edits.change import Change, RefusalError
@@ -16,11 +18,14 @@ from mef_lsp.server.lsp.convert import Converter, Json
 from mef_lsp.server.lsp.edits import workspace_edit
 from mef_lsp.server.lsp.uris import Uris
 from mef_lsp.server.rpc.protocol import Connection
-from mef_lsp.server.snapshot import Snapshot
+from mef_lsp.server.snapshot import OvertakenError, Snapshot
 from mef_lsp.syntax.document import Document
 from mef_lsp.workspace.workspace import Workspace
 
 _LONGEST_DRAFT = 200_000
+
+T = TypeVar("T")
+_MOST_TRIES = 3
 
 
 class View(NamedTuple):
@@ -76,7 +81,20 @@ class MefServer(Connection):
         if changed := [key for found in self.workspace.find_changes() for key in found]:
             self.changed_on_disk(changed)
 
+    def with_current_files(self, make_edits: Callable[[], T]) -> T:
+        """Runs what calls `workspace_edit`, and runs it again if that finds a file changed."""
+        for _ in range(_MOST_TRIES):
+            with suppress(OvertakenError):
+                return make_edits()
+        raise RefusalError("a file keeps changing on disk; try again")
+
     def workspace_edit(self, change: Change) -> Json:
+        """If a file to change is no longer as it was read, reads it again and raises OvertakenError."""
+        store = self.workspace.store
+        stale = [each.key for each in {edit.span.document for edit in change.edits} if store.is_stale(each)]
+        if stale := stale + list(filter(os.path.lexists, change.new_files)):
+            self.changed_on_disk(stale)
+            raise OvertakenError
         versions = {key: each.version for key, each in self.buffers.active.items()}
         return workspace_edit(self.convert, change, versions)
 

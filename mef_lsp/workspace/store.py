@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import stat
 
+from mef_lsp.base.graphs import reachable
 from mef_lsp.model.links import Address, Located
 from mef_lsp.model.plain import MEF_DIALECT
 from mef_lsp.syntax.document import Document, Inherited
@@ -53,6 +54,25 @@ def saved_text(key: str) -> str:
     return decode(data).text if is_whole else ""
 
 
+class Stamps(dict[str, Stamp]):
+    """The state on disk of files when they were read. It finds those in a folder without going through all."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._entries: dict[str, set[str]] = {}
+
+    def take(self, key: str) -> None:
+        self[key] = stamp_of(key) if paths.is_on_disk(key) else None
+        while (folder := os.path.dirname(key)) != key and key not in self._entries.setdefault(folder, set()):
+            self._entries[folder].add(key)
+            key = folder
+
+    def within(self, folder: str) -> list[str]:
+        return [
+            each for each in reachable([folder], lambda path: self._entries.get(path, ())) if each in self
+        ]
+
+
 class FileStore:
     def __init__(self) -> None:
         self.generation = 0
@@ -60,7 +80,7 @@ class FileStore:
         self._edits: dict[str, int] = {}
         self.open_keys: set[str] = set()
         # The state on disk of every file that was asked for, found or not.
-        self.stamps: dict[str, Stamp] = {}
+        self.stamps = Stamps()
         self._documents: dict[str, Document] = {}
         self._unreadable: dict[str, str] = {}
         self.locator = Locator()
@@ -79,9 +99,9 @@ class FileStore:
         """The buffer's text or the file's, without keeping a document."""
         return self._documents[key].text if key in self._documents else saved_text(key)
 
-    def is_stale(self, key: str) -> bool:
-        """Whether a closed file no longer has the text that was read. Its stamp could miss a quick change."""
-        return key not in self.open_keys and saved_text(key) != self.text_of(key)
+    def is_stale(self, document: Document) -> bool:
+        """Whether a closed file no longer has this text. Its stamp could miss a quick change."""
+        return document.key not in self.open_keys and saved_text(document.key) != document.text
 
     def why_unreadable(self, key: str) -> str | None:
         return None if self.document(key) else self._unreadable[key]
@@ -126,7 +146,7 @@ class FileStore:
         return document
 
     def _load(self, key: str) -> None:
-        self.stamps[key] = stamp_of(key) if paths.is_on_disk(key) else None
+        self.stamps.take(key)
         self._unreadable.pop(key, None)
         try:
             if not paths.is_on_disk(key):

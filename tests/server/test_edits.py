@@ -1,5 +1,8 @@
+import os
+
 import pytest
 from lsprotocol import types
+from lxml import etree
 from pygls.exceptions import JsonRpcException
 from pytest_lsp import client_capabilities
 
@@ -197,3 +200,67 @@ async def test_declaring_leads_the_cursor_to_each_value(editor, way):
         for position in positions:
             offset = offset_in(ed.texts["main.xml"], types.Position(**position))
             assert ed.texts["main.xml"][offset - 7 : offset + 3] == 'value=""/>'
+
+
+USER = (
+    '<opsa-mef><define-fault-tree name="T"><define-gate name="G"><event name="a"/></define-gate>'
+    "</define-fault-tree></opsa-mef>"
+)
+EVENTS = """<model-data>
+<define-basic-event name="b"/>
+<define-basic-event name="c"><label>C</label></define-basic-event>
+</model-data>"""
+
+
+@pytest.mark.parametrize("can_resolve", [True, False])
+async def test_a_fix_reads_a_closed_file_again_that_has_just_changed(editor, can_resolve):
+    literals = types.ClientCodeActionLiteralOptions(types.ClientCodeActionKindOptions([]))
+    actions = types.CodeActionClientCapabilities(code_action_literal_support=literals)
+    bare = types.ClientCapabilities(text_document=types.TextDocumentClientCapabilities(code_action=actions))
+    files = {
+        "main.xml": USER.replace("<opsa-mef>", '<opsa-mef><include file="data.xml"/>'),
+        "data.xml": EVENTS,
+    }
+    ed = await editor(files, capabilities=None if can_resolve else bare)
+    ed.open("main.xml")
+    await ed.diagnostics("main.xml")
+
+    async def offered():
+        return next(each for each in await actions_at(ed, "main.xml", '"|a"') if "Declare" in each.title)
+
+    action = await offered() if can_resolve else None
+    # The same size and date, as after a copy that keeps the date.
+    path, ed.texts["data.xml"] = ed.folder / "data.xml", EVENTS.replace("\n", "").replace("C<", "C\n\n\n<")
+    before = path.stat()
+    path.write_bytes(ed.texts["data.xml"].encode())
+    os.utime(path, ns=(before.st_atime_ns, before.st_mtime_ns))
+    action = await (ed.client.code_action_resolve_async(action) if can_resolve else offered())
+    apply_in_editor(ed, action.edit)
+    assert [each.get("name") for each in etree.fromstring(ed.texts["data.xml"])] == ["b", "c", "a"]
+
+
+@pytest.mark.parametrize("way", ["annotation", "Rename anyway", "Cancel", "none"])
+def test_a_rename_that_would_break_an_unlinked_model_asks_first(tmp_path, way):
+    (tmp_path / "user.xml").write_text(USER.replace('"a"', '"b"'))
+    (data := tmp_path / "data.xml").write_text(EVENTS)
+    abilities = {
+        "annotation": {
+            "workspace": {"workspaceEdit": {"documentChanges": True, "changeAnnotationSupport": {}}}
+        },
+        "none": {},
+    }.get(way, {"window": {"showMessage": {}}})
+    params = {"textDocument": {"uri": data.as_uri()}, "position": point((1, 26)), "newName": "z"}
+    with Wire(tmp_path, abilities) as wire:
+        wire.send(did_open(data.as_uri(), EVENTS), request := wire.request("textDocument/rename", params))
+        if "window" in abilities:
+            question = wire.wait(lambda message: message.get("method") == "window/showMessageRequest")
+            assert "user.xml uses 'b'" in question["params"]["message"]
+            wire.send({"jsonrpc": "2.0", "id": question["id"], "result": {"title": way}})
+        answer = wire.answer(request)
+    if way == "annotation":
+        (note,) = answer["result"]["changeAnnotations"].values()
+        assert note["needsConfirmation"] and "user.xml uses 'b'" in note["label"]
+    elif way == "Rename anyway":
+        assert [each["newText"] for each in answer["result"]["changes"][data.as_uri()]] == ["z"]
+    else:
+        assert "user.xml uses 'b'" in answer["error"]["message"]

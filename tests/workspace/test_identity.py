@@ -6,14 +6,12 @@ import shutil
 
 import pytest
 
-from mef_lsp.checks.engine.fix import fixes_for
-from mef_lsp.edits.sharing import Sharing
 from mef_lsp.features.rename.files import follow_moves
 from mef_lsp.features.rename.subject import rename
 from mef_lsp.model.kinds import Kind
 from mef_lsp.workspace.paths import key_of
 from tests.support.caseless import ignore_case
-from tests.support.editing import changed_files
+from tests.support.editing import changed_files, fixes
 from tests.support.fixture import Fixture, run_cli
 from tests.support.probability import scram_probabilities
 from tests.support.wire import Wire, did_open, point
@@ -56,9 +54,8 @@ def poll(fixture):
 
 
 def fixed(fixture, name):
-    (finding,) = fixture.findings(name)
-    (action,) = fixes_for(Sharing(fixture.workspace), finding)
-    return changed_files(fixture, action.build())[name]
+    (change,) = fixes(fixture, fixture.findings(name)).values()
+    return changed_files(fixture, change)[name]
 
 
 # Letter case

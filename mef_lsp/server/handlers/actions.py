@@ -50,7 +50,9 @@ def _is_asked_for(kind: str, only: Sequence[str] | None) -> bool:
 
 def _actions(server: MefServer, view: View, params: types.CodeActionParams) -> Iterator[Json | None]:
     convert, document, context = server.convert, view.document, params.context
-    writer = actions.ActionWriter(convert, params.text_document.uri, server.workspace_edit)
+    writer = actions.ActionWriter(
+        convert, params.text_document.uri, server.workspace_edit, server.buffers.active
+    )
     span = convert.span(document, params.range)
     # Clients pass all, some or none of our diagnostics, so only their ranges are used.
     ours = [each for each in context.diagnostics if each.source in (None, SOURCE)]
@@ -68,6 +70,10 @@ def _actions(server: MefServer, view: View, params: types.CodeActionParams) -> I
 
 def _fields_for(server: MefServer, ticket: actions.Ticket) -> Json:
     server.catch_up_with_disk()
+    return server.with_current_files(lambda: _built_again(server, ticket))
+
+
+def _built_again(server: MefServer, ticket: actions.Ticket) -> Json:
     uri, revision, kind, start, end, title = ticket
     view = server.view(uri)
     if view and view.document.revision == revision and 0 <= start <= end <= len(view.document.text):
@@ -86,12 +92,16 @@ def register(server: MefServer) -> None:
             asked = server.snapshot(params.text_document.uri)
             yield server.scheduler.after_diagnostics, (), None
             asked.require_same_text()
-        view = server.view(params.text_document.uri)
-        if view is None or not view.models:
-            return []
-        if not is_automatic:
-            _read_outsiders(server, view)
-        return [*filter(None, _actions(server, view, params))]
+
+        def offered() -> list[Json]:
+            view = server.view(params.text_document.uri)
+            if view is None or not view.models:
+                return []
+            if not is_automatic:
+                _read_outsiders(server, view)
+            return [*filter(None, _actions(server, view, params))]
+
+        return server.with_current_files(offered)
 
     @server.feature(types.CODE_ACTION_RESOLVE)
     def resolve(action: types.CodeAction) -> types.CodeAction | Json:

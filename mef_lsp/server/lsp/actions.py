@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Container
 from typing import Any, NamedTuple
 
 from lsprotocol import types
@@ -46,7 +46,10 @@ def with_edit(protocol: Protocol, action: types.CodeAction, fields: Json) -> Jso
 class ActionWriter:
     """Writes the actions of one answer."""
 
-    def __init__(self, convert: Converter, uri: str, write_edit: Callable[[Change], Json]) -> None:
+    def __init__(
+        self, convert: Converter, uri: str, write_edit: Callable[[Change], Json], open_keys: Container[str]
+    ) -> None:
+        self._open_keys = open_keys
         self._convert, self._uri, self._write_edit = convert, uri, write_edit
         self._client = convert.supports("text_document.code_action") or types.CodeActionClientCapabilities()
         self._has_literals = self._client.code_action_literal_support is not None
@@ -72,6 +75,13 @@ class ActionWriter:
             return {**item, "disabled": {"reason": str(refusal)}} if is_shown else None
         if change and not any(change):
             return None
+        if (
+            change
+            and self._can_wait
+            and any(each.span.document.key not in self._open_keys for each in change.edits)
+        ):
+            # No version guards a closed file while the menu is open, so the edit is made once it is chosen.
+            change = None
         ticket = Ticket(self._uri, revision, kind, place.start, place.end, action.title)
         if not self._has_literals:
             command: Json = {"title": action.title, "command": APPLY_ACTION, "arguments": [ticket]}

@@ -42,6 +42,15 @@ class Client:
         result = await self._connection.ask(types.WINDOW_SHOW_DOCUMENT, types.ShowDocumentParams(uri, True))
         return result is not None and bool(result.success)
 
+    async def agrees(self, question: str, yes: str) -> bool:
+        """False too if the client cannot ask."""
+        if self._connection.supports("window.show_message", None) is None:
+            return False
+        choices = [types.MessageActionItem(yes), types.MessageActionItem("Cancel")]
+        params = types.ShowMessageRequestParams(types.MessageType.Warning, question, choices)
+        chosen = await self._connection.ask(types.WINDOW_SHOW_MESSAGE_REQUEST, params)
+        return chosen is not None and chosen.title == yes
+
     async def apply_edit(self, edit: Json, label: str) -> None:
         structured = self._connection.protocol.structure(edit, types.WorkspaceEdit)
         await self._connection.workspace_apply_edit_async(types.ApplyWorkspaceEditParams(structured, label))

@@ -20,7 +20,7 @@ ANY_PATH = types.FileOperationRegistrationOptions(
 )
 ON_TYPE = types.DocumentOnTypeFormattingOptions(TRIGGERS[0], list(TRIGGERS[1:]))
 _START = {"line": 0, "character": 0}
-_ENCODING_NOTE = "encoding"
+_NOTE = "confirm"
 
 
 def can_create_files(convert: Converter) -> bool:
@@ -36,26 +36,29 @@ def _may_be_misread(edits: list[Edit]) -> bool:
     return not (document.text.isascii() and all(edit.text.isascii() for edit in edits))
 
 
-def _encoding_note(convert: Converter, files: dict[str, list[Edit]], versions: dict[str, int]) -> Json | None:
+def can_confirm(convert: Converter) -> bool:
+    """Whether the client asks the user before it makes an edit that is marked so."""
     abilities = ("document_changes", "change_annotation_support")
-    if not all(convert.supports(f"workspace.workspace_edit.{each}") for each in abilities):
-        return None
-    closed = [key for key, own in files.items() if key not in versions and _may_be_misread(own)]
-    if not closed:
-        return None
-    return {
-        "label": f"Not in UTF-8: {', '.join(map(os.path.basename, closed))}",
-        "description": "Open each with its own encoding first, or saving it may damage its letters.",
-        "needsConfirmation": True,
-    }
+    return all(convert.supports(f"workspace.workspace_edit.{each}") for each in abilities)
+
+
+def _note(change: Change, files: dict[str, list[Edit]], versions: dict[str, int]) -> Json | None:
+    closed = [
+        os.path.basename(key) for key, own in files.items() if key not in versions and _may_be_misread(own)
+    ]
+    labels = [change.warning, f"Not in UTF-8: {', '.join(closed)}" if closed else ""]
+    note: Json = {"label": ". ".join(filter(None, labels)), "needsConfirmation": True}
+    if closed:
+        note["description"] = "Open each with its own encoding first, or saving it may damage its letters."
+    return note if any(labels) else None
 
 
 def workspace_edit(convert: Converter, change: Change, versions: dict[str, int]) -> Json:
     """`versions` are those of the open files, by key."""
     files = by_file(change.edits)
-    note = _encoding_note(convert, files, versions)
+    note = _note(change, files, versions) if can_confirm(convert) else None
     # On every edit, so that the change is confirmed whole.
-    marked = {"annotationId": _ENCODING_NOTE} if note else {}
+    marked = {"annotationId": _NOTE} if note else {}
     edits = {
         key: [{"range": convert.range(span), "newText": text, **marked} for span, text in own]
         for key, own in files.items()
@@ -70,7 +73,7 @@ def workspace_edit(convert: Converter, change: Change, versions: dict[str, int])
         # With the version, a client refuses an edit to a text that has changed meanwhile.
         document = {"uri": convert.uris.uri(key), "version": versions.get(key)}
         steps.append({"textDocument": document, "edits": own})
-    return {"documentChanges": steps, **({"changeAnnotations": {_ENCODING_NOTE: note}} if note else {})}
+    return {"documentChanges": steps, **({"changeAnnotations": {_NOTE: note}} if note else {})}
 
 
 def text_edits(
