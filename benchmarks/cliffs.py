@@ -162,15 +162,9 @@ def _deletions_under_node_modules(folder: Path, count: int) -> float:
 
 def _checking(trees: Callable[[int], str]) -> Callable[[Path, int], float]:
     def measure(folder: Path, count: int) -> float:
-        files = {"main.xml": _model([*map(trees, range(count)), _DATA])}
-
-        def check() -> None:
-            workspace, key = _workspace(folder, files)
-            for finding in Reporter(workspace).findings(key):
-                for related in finding.diagnostic.related:
-                    assert related.span
-
-        return _least(check)
+        folder.mkdir()
+        (folder / "main.xml").write_text(_model([*map(trees, range(count)), _DATA]))
+        return _check_seconds(folder / "main.xml")
 
     return measure
 
@@ -189,6 +183,14 @@ _SCENARIOS: dict[str, tuple[Callable[[Path, int], float], int]] = {
     "n public namesakes, each used": (
         _checking(
             lambda n: _tree(f"T{n}", _gate("TOP", "A", "B")) + _tree(f"U{n}", _gate(f"G{n}", "TOP", "A"))
+        ),
+        400,
+    ),
+    "n public namesakes, each used as another kind": (
+        _checking(
+            lambda n: _tree(
+                f"T{n}", _gate("TOP", "A", "B"), _gate(f"G{n}", "TOP", "A").replace("<event", "<basic-event")
+            )
         ),
         400,
     ),

@@ -15,7 +15,7 @@ from mef_lsp.syntax.document import Document
 
 def _pointers_into(sharing: Sharing, key: str) -> Iterator[Link]:
     for model in sharing.models(key):
-        for link in filter(picks_a_part, model.links):
+        for link in filter(picks_a_part, sharing.links_to(model, key)):
             if any(node.document.key == key for node in link.nodes):
                 yield link
 

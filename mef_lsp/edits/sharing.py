@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from mef_lsp.model.links import Link
 from mef_lsp.model.model import Model, Placement
@@ -12,6 +12,15 @@ from mef_lsp.workspace.workspace import Workspace
 
 def picks_a_part(link: Link) -> bool:
     return link.document is not None and bool(link.nodes) and not link.is_whole
+
+
+def _links_by_file(model: Model) -> dict[str, list[Link]]:
+    found: dict[str, list[Link]] = {}
+    for link in model.links:
+        picked = link.nodes if picks_a_part(link) else ()
+        for key in {link.document.key, *(node.document.key for node in picked)} if link.document else ():
+            found.setdefault(key, []).append(link)
+    return found
 
 
 class Sharing:
@@ -29,6 +38,10 @@ class Sharing:
     def _find(self, key: str) -> list[Model]:
         return self.workspace.models_of(key)
 
+    def links_to(self, model: Model, key: str) -> Sequence[Link]:
+        """Those that lead to a file, or bring elements of it."""
+        return model.derived(_links_by_file).get(key, ())
+
     def placements(self, node: Node) -> Iterator[tuple[Model, Placement]]:
         node = node.source
         for model in self.models(node.document.key):
@@ -43,9 +56,7 @@ class WideSharing(Sharing):
 
     def _find(self, key: str) -> list[Model]:
         models = super()._find(key)
-        links = [
-            link for model in models for link in model.links if link.document and link.document.key == key
-        ]
+        links = [link for model in models for link in self.links_to(model, key)]
         if not any(map(picks_a_part, links)) or any(key in model.roots for model in models):
             return models
         if any(link.is_whole for link in links):

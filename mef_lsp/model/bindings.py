@@ -34,6 +34,8 @@ class Bindings:
         self.undefined: Counter[tuple[str, Kinds]] = Counter()
         self._users: dict[str, set[Unit]] | None = None
         self._memo: dict[tuple[str, Kinds, Scope], Resolution] = {}
+        # Uses that `bind` has yet to add to candidates. References share these, so each tuple is gone through once.
+        self._uncounted: dict[tuple[int, Definition | None], tuple[tuple[Definition, ...], int]] = {}
         self._starts: dict[Node | None, int] = {}
 
     def index_users(self, units: Iterable[Unit]) -> dict[str, set[Unit]]:
@@ -108,9 +110,12 @@ class Bindings:
                         usage.add(target)
             if unit in self.remarks:
                 for index, resolution in self.remarks[unit]:
-                    self._count_remark(unit.names[index], resolution, 1, usage)
+                    self._count_remark(unit.names[index], resolution, 1)
             if self._users is not None:
                 self._add_user(unit)
+        for (_, target), (candidates, step) in self._uncounted.items():
+            _count_uses([each for each in candidates if each is not target], step, usage)
+        self._uncounted.clear()
         self._memo.clear()
         self._starts.clear()
         return same_structure
@@ -118,7 +123,7 @@ class Bindings:
     def release(self, unit: Unit, usage: set[Definition]) -> None:
         _count_uses(unit.targets if unit.names else (), -1, usage)
         for index, resolution in self.remarks.pop(unit, ()):
-            self._count_remark(unit.names[index], resolution, -1, usage)
+            self._count_remark(unit.names[index], resolution, -1)
         if self._users is not None:
             for name in set(unit.names):
                 self._users[name].discard(unit)
@@ -126,14 +131,15 @@ class Bindings:
                     del self._users[name]
         unit.names = ()
 
-    def _count_remark(self, name: str, resolution: Resolution, step: int, usage: set[Definition]) -> None:
+    def _count_remark(self, name: str, resolution: Resolution, step: int) -> None:
         outcome, target, candidates, wanted = resolution
         if wanted:
             self.undefined[name, wanted] = count = self.undefined[name, wanted] + step
             if not count:
                 del self.undefined[name, wanted]
-        elif target is None or outcome is _FOUND:
-            _count_uses([each for each in candidates if each is not target], step, usage)
+        elif candidates and (target is None or outcome is _FOUND):
+            _, before = self._uncounted.get(key := (id(candidates), target), (candidates, 0))
+            self._uncounted[key] = candidates, before + step
 
     def _rebind_names(self, unit: Unit, only: Container[str], usage: set[Definition]) -> bool:
         """Resolve some arguments of a plain gate again: renaming a much-used event does so in thousands of gates.
@@ -144,7 +150,7 @@ class Bindings:
         remarks, is_leaves_only = [], True
         for remark in self.remarks.pop(unit, ()):
             if names[remark[0]] in only:
-                self._count_remark(names[remark[0]], remark[1], -1, usage)
+                self._count_remark(names[remark[0]], remark[1], -1)
             else:
                 remarks.append(remark)
         for index, name in enumerate(names):
@@ -152,7 +158,7 @@ class Bindings:
                 resolution = self._resolve(name, plain.WANTED_BY_INITIAL[unit.initials[index]], unit.scope)
                 if resolution.outcome is not _FOUND:
                     remarks.append((index, resolution))
-                    self._count_remark(name, resolution, 1, usage)
+                    self._count_remark(name, resolution, 1)
                 if (before := targets[index]) is not None:
                     before.uses -= 1
                     usage.add(before)

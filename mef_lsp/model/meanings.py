@@ -87,8 +87,9 @@ def _of_element(standing: Sequence[tuple[Model, Placement]], node: Node) -> list
         if (reference := reference_of(placed.node)) is None:
             continue
         resolution = model.resolve(reference, placed.scope)
-        for _, (_, start, end), named in segments(reference, resolution, placed.scope):
-            if named and resolution.target:
+        parts = segments(reference, resolution, placed.scope) if resolution.target else ()
+        for _, (_, start, end), named in parts:
+            if named:
                 is_set = node.tag.startswith("set-") and named[0] is resolution.target
                 found[start] = start, end, named[0], ASSIGNS if is_set else 0
     # Models may split a dotted name differently, and tokens must not overlap.

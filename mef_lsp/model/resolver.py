@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from enum import StrEnum, auto
 from itertools import chain
 from typing import NamedTuple
@@ -11,6 +11,8 @@ from mef_lsp.model.kinds import EVENTS, ONLY, PATH_CONTAINERS, SCOPED, TREE_MEMB
 from mef_lsp.model.names import path_endings
 from mef_lsp.model.references import Reference
 from mef_lsp.model.symbols import Definition, Scope, Symbols
+
+Members = Mapping[str, Sequence[Definition]]
 
 _LONGEST_CONTAINER_NAME = 1024
 _MOST_REMEMBERED = 50_000
@@ -51,11 +53,19 @@ class Resolution(NamedTuple):
         """Where to take a reader: the target, or else what the reference may have meant."""
         return (self.target,) if self.target else self.candidates
 
+    def __hash__(self) -> int:
+        """Without the candidates, of which thousands of references may each have thousands."""
+        return hash((self.outcome, self.target, self.wanted))
+
 
 class Resolver:
     def __init__(self, symbols: Symbols) -> None:
         self._symbols = symbols
+        # What is worked out once for all references, where a name has several definitions.
         self._private: dict[tuple[str, Kinds], tuple[Definition, ...]] = {}
+        self._by_ending: dict[str, dict[str, list[Definition]]] = {}
+        self._chosen: dict[tuple[Scope | None, str, Kinds], Resolution | None] = {}
+        self._joint_members: dict[tuple[int, str], Members] = {}
 
     def resolve(self, name: str, kinds: Kinds, scope: Scope) -> Resolution:
         if "." not in name and self._symbols.is_surely_absent(name):
@@ -80,10 +90,8 @@ class Resolver:
         node, _, name, kinds = reference
         if node.tag == "test-functional-event":
             # A rule or parameter serves every tree that has a functional event of this name.
-            events = _of(scope.members.get(name, ()), kinds) or _of(self._symbols.public.get(name, ()), kinds)
-            if events:
-                ranked = self.survivors(events)
-                return Resolution(Outcome.FOUND, ranked[0], tuple(ranked))
+            if events := self._among(scope, name, kinds) or self._among(None, name, kinds):
+                return Resolution(Outcome.FOUND, events.destinations[0], events.destinations)
         elif node.tag == "sequence" and node.parent is not None and node.parent.tag == "define-consequence":
             starter = node.parent.child("initiating-event")
             for tree in self._trees_started_by(starter.get("name") or "") if starter else ():
@@ -95,18 +103,25 @@ class Resolver:
         if kinds <= SCOPED:
             return self._in_containers(name, kinds, self._symbols.root if scope.is_event_tree else scope)
         if not kinds <= TREE_MEMBERS:
-            return self._choose(_of(self._symbols.public.get(name, ()), kinds))
-        found = _of(scope.members.get(name, ()), kinds)
-        if not found and Kind.SEQUENCE in kinds:
-            found = _of(self._symbols.public.get(name, ()), ONLY[Kind.SEQUENCE])
-        return self._choose(found)
+            return self._among(None, name, kinds)
+        found = self._among(scope, name, kinds)
+        return found or (self._among(None, name, ONLY[Kind.SEQUENCE]) if Kind.SEQUENCE in kinds else None)
+
+    def _among(self, scope: Scope | None, path: str, kinds: Kinds) -> Resolution | None:
+        """What a name or a path reaches below a scope or, with None, as a public name or a full path."""
+        if (scope, path, kinds) in self._chosen:
+            return self._chosen[scope, path, kinds]
+        entry = (scope.members if scope else self._symbols.public).get(path, ())
+        found = _of(entry, kinds)
+        if "." in path and kinds <= SCOPED:
+            found += self._in_inner_containers((scope or self._symbols.root).members, path, kinds)
+        chosen = self._choose(found)
+        if len(entry) > 1 or len(found) > 1:
+            self._chosen[scope, path, kinds] = chosen
+        return chosen
 
     def _in_containers(self, name: str, kinds: Kinds, scope: Scope) -> Resolution | None:
-        local = self._choose(self._below(scope, name, kinds))
-        public = _of(self._symbols.public.get(name, ()), kinds)
-        if "." in name:
-            public += [each for each in self._below(self._symbols.root, name, kinds) if each.name != name]
-        general = self._choose(public)
+        local, general = self._among(scope, name, kinds), self._among(None, name, kinds)
         if local is not None:
             if local.target is None or general is None or local.target in general.destinations:
                 return local
@@ -119,7 +134,7 @@ class Resolver:
             )
         outer, enclosing = scope.parent, None
         while outer is not None and outer.parent is not None and enclosing is None:
-            outer, enclosing = outer.parent, self._choose(self._below(outer, name, kinds))
+            outer, enclosing = outer.parent, self._among(outer, name, kinds)
         if general is not None:
             if general.target and enclosing and general.target not in enclosing.destinations:
                 return Resolution(Outcome.TWO_READINGS, general.target, enclosing.destinations)
@@ -128,16 +143,29 @@ class Resolver:
             Resolution(Outcome.ENCLOSING, enclosing.target) if enclosing and enclosing.target else enclosing
         )
 
-    def _below(self, scope: Scope, path: str, kinds: Kinds) -> list[Definition]:
-        """What a name or local path reaches. Names may hold dots themselves, so every split is tried."""
-        found = _of(scope.members.get(path, ()), kinds)
+    def _in_inner_containers(self, members: Members, path: str, kinds: Kinds) -> list[Definition]:
+        """What a path of two steps or more reaches. Names may hold dots themselves, so every split is tried."""
+        found = []
         dot = path.find(".")
         while 0 <= dot <= _LONGEST_CONTAINER_NAME:
-            for container in scope.members.get(path[:dot], ()):
-                if container.inner is not None and container.kind in PATH_CONTAINERS:
-                    found += self._below(container.inner, path[dot + 1 :], kinds)
+            if inner := self.members_of(members, path[:dot]):
+                rest = path[dot + 1 :]
+                found += _of(inner.get(rest, ()), kinds) + self._in_inner_containers(inner, rest, kinds)
             dot = path.find(".", dot + 1)
         return found
+
+    def members_of(self, members: Members, container: str) -> Members:
+        """The members of the fault trees and components that have one name among `members`, all together."""
+        entry = members.get(container, ())
+        if len(entry) < 2:
+            return _members_of(entry[0]) if entry else {}
+        if (id(members), container) not in self._joint_members:
+            joint: dict[str, list[Definition]] = {}
+            for each in entry:
+                for name, namesakes in _members_of(each).items():
+                    joint.setdefault(name, []).extend(namesakes)
+            self._joint_members[id(members), container] = joint
+        return self._joint_members[id(members), container]
 
     def _choose(self, found: list[Definition]) -> Resolution | None:
         if not found:
@@ -190,11 +218,17 @@ class Resolver:
     def ending_in(self, path: str, kinds: Kinds) -> list[Definition]:
         """The elements anywhere that have this name or whose path ends so."""
         return [
-            each
-            for ending in path_endings(path)
-            for each in self._symbols.named(ending)
-            if each.kind in kinds and (ending == path or f".{each.path}".endswith(f".{path}"))
+            each for name in path_endings(path) for each in _of(self._endings_of(name).get(path, ()), kinds)
         ]
+
+    def _endings_of(self, name: str) -> dict[str, list[Definition]]:
+        """The definitions of a name, under each way to write the end of their paths."""
+        if name not in self._by_ending:
+            found = self._by_ending[name] = {}
+            for each in self._symbols.named(name):
+                for ending in path_endings(each.path):
+                    found.setdefault(ending, []).append(each)
+        return self._by_ending[name]
 
     def _private_matches(self, path: str, kinds: Kinds) -> tuple[Definition, ...]:
         if (path, kinds) not in self._private:
@@ -206,7 +240,8 @@ class Resolver:
 
     def forget(self) -> None:
         """The definitions, or their order, may have changed."""
-        self._private.clear()
+        for known in (self._private, self._by_ending, self._chosen, self._joint_members):
+            known.clear()
 
     def _trees_started_by(self, name: str) -> list[Definition]:
         public = self._symbols.public
@@ -225,7 +260,11 @@ class Resolver:
         ]
 
 
-def _of(entry: tuple[Definition, ...], kinds: Kinds) -> list[Definition]:
+def _members_of(container: Definition) -> Members:
+    return container.inner.members if container.inner and container.kind in PATH_CONTAINERS else {}
+
+
+def _of(entry: Sequence[Definition], kinds: Kinds) -> list[Definition]:
     return [each for each in entry if each.kind in kinds]
 
 

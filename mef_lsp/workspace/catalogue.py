@@ -12,7 +12,7 @@ from mef_lsp.workspace import paths, survey
 from mef_lsp.workspace.membership import ListedModel
 from mef_lsp.workspace.projects import Listed, Project, read_mef_toml, read_scram_project
 from mef_lsp.workspace.settings import Choices
-from mef_lsp.workspace.store import FileStore, Stamp, saved_text, stamp_of
+from mef_lsp.workspace.store import FileStore, Stamps, saved_text
 from mef_lsp.workspace.survey import FileFacts, FileType
 
 
@@ -24,7 +24,7 @@ class Catalogue:
         self.candidates: dict[
             str, set[str]
         ] = {}  # files that may be models or list them, with the routes to each
-        self.stamps: dict[str, Stamp] = {}  # of each file when it was surveyed
+        self.stamps = Stamps()  # of each file when it was surveyed
         self._facts: dict[str, tuple[FileFacts, bool]] = {}
         self._projects: dict[str, tuple[int, Project]] = {}
         self._last_good: dict[str, Project] = {}  # of each mef.toml; its spans may be out of date
@@ -33,7 +33,7 @@ class Catalogue:
     def facts(self, key: str, *, is_linked: bool = False) -> FileFacts:
         known = self._facts.get(key)
         if known is None or (is_linked and not known[1] and known[0].type is not FileType.MEF):
-            self.stamps[key] = stamp_of(key)
+            self.stamps.take(key)
             known = self._facts[key] = survey.facts_of(key, self._store, is_linked=is_linked), is_linked
         return known[0]
 
@@ -45,6 +45,9 @@ class Catalogue:
         after = self.facts(key, is_linked=is_linked)
         if after.type is FileType.MISSING:
             self._last_good.pop(key, None)
+        is_beside_models = not is_linked and key not in self._store.stamps
+        if is_beside_models and before and {before.type, after.type} <= {FileType.OTHER, FileType.MISSING}:
+            return False
         return after != before or after.type in (FileType.MEF_TOML, FileType.SCRAM_PROJECT)
 
     def size_of(self, key: str) -> int:

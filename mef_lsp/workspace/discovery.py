@@ -9,6 +9,7 @@ from mef_lsp.model.links import Located
 from mef_lsp.workspace import paths
 from mef_lsp.workspace.catalogue import Catalogue
 from mef_lsp.workspace.store import FileStore, stamp_of
+from mef_lsp.workspace.survey import is_skipped
 
 _STAMPS_PER_STEP = 100
 
@@ -26,8 +27,12 @@ class Discovery:
         self._scanned, self._scan = {}, iter(())
 
     def covers(self, key: str) -> bool:
-        return os.path.dirname(key) in self._scanned or any(
-            paths.is_within(key, folder) for folder, recursive in self._scanned.items() if recursive
+        """Whether a scan looks where this file is."""
+        folder = os.path.dirname(key)
+        return folder in self._scanned or any(
+            paths.is_within(key, top) and not any(map(is_skipped, folder[len(top) :].split(os.sep)))
+            for top, recursive in self._scanned.items()
+            if recursive
         )
 
     def steps(self) -> Iterator[Located | None]:
@@ -75,8 +80,8 @@ class Discovery:
         if any(key in table for table in tables):
             return [key]
         if os.path.isfile(key):
-            return [key] if paths.may_matter(key) else []
-        found = {each for table in tables for each in table if paths.is_within(each, key)}
+            return [key] if paths.may_matter(key) and self.covers(key) else []
+        found = {each for table in tables for each in table.within(key)}
         if os.path.isdir(key) and self.covers(os.path.join(key, "*")):
             found.update(each.route for each in self._files_in(key, True) if each)
         return sorted(found)

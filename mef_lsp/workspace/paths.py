@@ -38,12 +38,18 @@ def as_on_disk(path: str, known: dict[str, str], *, is_guess: bool = False) -> s
     spelt = known.get(path) or (path[0].upper() + path[1:] if path[1:2] == ":" else path)
     for path, name in reversed(steps):
         # On Linux, this one look spares the listing.
-        may_differ = is_guess or not name.isascii() or os.path.lexists(os.path.join(spelt, name.swapcase()))
+        may_differ = is_guess or not name.isascii() or ignores_case(os.path.join(spelt, name))
         listed = namesakes(spelt, name) if may_differ else ()
         if listed and name not in listed and (is_guess or os.path.lexists(os.path.join(spelt, name))):
             name = listed[0]
         spelt = known[path] = os.path.join(spelt, name)
     return spelt
+
+
+def ignores_case(path: str) -> bool:
+    """Whether the disk seems to find an existing file in any letter case."""
+    folder, name = os.path.split(path)
+    return os.path.lexists(os.path.join(folder, name.swapcase()))
 
 
 def folded(name: str) -> str:

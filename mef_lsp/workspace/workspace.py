@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Callable, Iterable, Iterator
 
 from mef_lsp.model.links import Located
@@ -64,10 +65,14 @@ class Workspace:
     def add_file(self, route: str) -> None:
         """Consider a file that no scan may find, with the project that it lies in."""
         self._discovery.given_files.add(route)
+        self._invalidate()
         self._consider(self.store.locator.at(route))
 
     def _consider(self, file: Located) -> None:
-        self.catalogue.candidates.setdefault(file.key, set()).add(file.route)
+        routes = self.catalogue.candidates.setdefault(file.key, set())
+        if file.route in routes:
+            return
+        routes.add(file.route)
         if file.route != file.key:
             self.store.locator.at(file.route)  # so that it is among the detours
         self._invalidate()
@@ -109,22 +114,28 @@ class Workspace:
 
     def changed_on_disk(self, keys: Iterable[str]) -> None:
         """Files or whole folders were created, changed or deleted."""
-        routes = dict.fromkeys(each for key in keys for each in self._discovery.files_at(key))
-        moved = self._discovery.moved_detours()
-        if not routes and not moved:
+        keys = set(keys)
+        routes = {each for key in keys for each in self._discovery.files_at(key)}
+        present = set(filter(os.path.lexists, routes))
+        self._edited |= routes
+        locator = self.store.locator
+        was_read = any(route in self.store.stamps or paths.is_project_file(route) for route in routes)
+        may_be_link = any(map(os.path.isdir, keys)) or any(each.route in keys for each in locator.detours)
+        if not (present or was_read or may_be_link):
             return
-        self.store.reload(*routes)
-        files = list(map(self.store.locator.at, routes))
-        self._edited.update(routes)
+        moved = self._discovery.moved_detours()
+        if routes or moved:
+            self.store.reload(*routes)
         # On Windows, a file that changes only its letter case looks like a new one beside an unchanged old one.
-        spellings = set(map(paths.folded, routes))
-        namesakes = [key for key in self.catalogue.candidates if paths.folded(key) in spellings]
-        if moved or any(self.store.key_at(path) != path for path in (*routes, *namesakes)):
+        spellings = {paths.folded(route) for route in present if paths.ignores_case(route)}
+        namesakes = (
+            [key for key in self.catalogue.candidates if paths.folded(key) in spellings] if spellings else []
+        )
+        if moved or any(self.store.key_at(path) != path for path in (*present, *namesakes)):
             self._follow_detours(moved)
-        for file in files:
-            is_known = file.route in self.catalogue.candidates.get(file.key, ())
-            if not is_known and paths.may_matter(file.route) and self._discovery.covers(file.route):
-                self._consider(file)
+        for route in present:
+            if paths.may_matter(route) and self._discovery.covers(route):
+                self._consider(locator.at(route))
         if any(map(paths.is_project_file, routes)):
             # Its exclusions may have kept folders from being scanned.
             self._invalidate(rescan=True)

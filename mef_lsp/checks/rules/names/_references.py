@@ -31,6 +31,7 @@ from mef_lsp.workspace.settings import Settings
 # With more undefined names than this, a file is missing or they are meant so, and a search for typos only costs.
 _MOST_NAMES_TO_SPELL = 200
 _SILENT = (Outcome.FOUND, Outcome.EXCUSED)
+_SAME_IN_ANY_SCOPE = (Outcome.PRIVATE, Outcome.AMBIGUOUS, Outcome.WRONG_KIND)
 _SET_BASIC_EVENT = "set-basic-event"
 _NOWHERE = cast(Anchor, None)  # of a verdict: each reference gets a copy with its own anchor
 _LOST_TAG = r"""define-[\w-]+\s+name\s*=\s*["']\s*([^"'\s]+)"""
@@ -59,7 +60,7 @@ class ReferenceCheck(Check):
         self._volatile: set[_Group] = set()
         self._used_undeclared: Counter[str] = Counter()
         self._may_spell = (True, True)  # other names, and those of basic events
-        self._shared: dict[tuple[str, Kinds], Diagnostic] = {}
+        self._shared: dict[tuple[str, Kinds, Resolution], Diagnostic] = {}
 
     def update(self, changes: Changes | None) -> None:
         remarks, regrouped = self.model.remarks, set[_Group]()
@@ -138,13 +139,13 @@ class ReferenceCheck(Check):
         else:
             self._volatile.discard(group)
         is_simple = bool(resolution.wanted) and "." not in name and kinds <= SCOPED
-        if resolution.outcome is Outcome.PRIVATE or (
+        if resolution.outcome in _SAME_IN_ANY_SCOPE or (
             is_simple and not (speller and speller.has_near(name, scope))
         ):
             # Nothing in the message depends on the scope, and there may be hundreds.
-            if (name, kinds) not in self._shared:
-                self._shared[name, kinds] = self._verdict(group.lookup, speller)
-            found = self._shared[name, kinds]
+            if (name, kinds, resolution) not in self._shared:
+                self._shared[name, kinds, resolution] = self._verdict(group.lookup, speller)
+            found = self._shared[name, kinds, resolution]
             found = found._replace(lookup=found.lookup and found.lookup._replace(scope=scope))
         else:
             found = self._verdict(group.lookup, speller)

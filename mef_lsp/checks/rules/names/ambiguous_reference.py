@@ -26,7 +26,8 @@ RULE = Rule(__name__, ERROR)
 
 def report(anchor: Anchor, lookup: Lookup) -> Diagnostic:
     outcome, target, candidates, _ = lookup.resolution
-    first, related = candidates[0], [see(each) for each in (target, *candidates) if each]
+    first = candidates[0]
+    related = [see(each) for each in ((target, first) if target else candidates)]
     if outcome is Outcome.TWO_READINGS and target:
         problem = f"means {describe(target)} here, but could be read as {describe(first)}"
         advice = "write a path that can mean only one, or rename one"

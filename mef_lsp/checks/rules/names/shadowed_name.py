@@ -23,4 +23,4 @@ def report(anchor: Anchor, lookup: Lookup) -> Diagnostic:
     assert target is not None
     problem = f"{quoted(lookup.name)} means the private {describe(target)} here"
     problem += f", which hides the public {describe(hidden[0])}"
-    return RULE.report(anchor, problem, "", *map(see, (target, *hidden)), fix=write_path)
+    return RULE.report(anchor, problem, "", *map(see, (target, hidden[0])), fix=write_path)
