@@ -17,7 +17,7 @@ class Labels:
 
     def own(self, definition: Definition) -> str:
         """A CCF member may have a define-basic-event too, which describes it."""
-        places = self._model.resolver.aliases(definition) if definition.is_ccf_member else [definition]
+        places = self._model.resolver.with_twin(definition)
         return next((each.label for each in reversed(places) if each.label), "")
 
     def of(self, definition: Definition) -> str:

@@ -26,6 +26,12 @@ EVENT_TEST = 2
 DEVIATE = 4
 HISTOGRAM = 8
 
+# By profile.
+HISTOGRAM_READINGS = {
+    "standard": "Histograms are read as the standard does: a bin holds a value, weighted by its width.",
+    "scram": "Histograms are read as SCRAM does: a bin holds the weight of its midpoint.",
+}
+
 # Fault.kind, beside those of analysis.operators
 ARGUMENT_COUNT = "argument-count"
 OVERFLOW = "overflow"

@@ -6,8 +6,9 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from mef_lsp.analysis import values
-from mef_lsp.analysis.values import Evaluator, format_value
-from mef_lsp.base.numbers import format_number
+from mef_lsp.analysis.labels import Labels
+from mef_lsp.analysis.result import MissionTime
+from mef_lsp.analysis.values import HISTOGRAM_READINGS, Evaluator, format_value
 from mef_lsp.model.kinds import ANNOTATION_TAGS
 from mef_lsp.model.meanings import referring_tags
 from mef_lsp.model.model import Model
@@ -44,8 +45,7 @@ def _label_hint(offset: int, meant: Sequence[tuple[Model, Definition | None]]) -
 
 
 def _label(model: Model, definition: Definition) -> str:
-    described = model.resolver.with_twin(definition)
-    label = next(filter(None, (each.label for each in reversed(described))), "")
+    label = model.derived(Labels).of(definition)
     return "" if label == definition.name else label
 
 
@@ -78,10 +78,9 @@ def _is_computed(node: Node) -> bool:
 
 def _caveats(value: values.Value, evaluator: Evaluator, node: Node) -> str:
     notes = {
-        f"At a mission time of {format_number(evaluator.mission_time)} hours.": value.uses
-        & values.MISSION_TIME,
+        f"At a mission time of {MissionTime.of(evaluator.settings)}.": value.uses & values.MISSION_TIME,
         "A random deviate counts as its mean.": value.uses & values.DEVIATE,
-        "A histogram's bins are read as weights.": value.uses & values.HISTOGRAM,
+        HISTOGRAM_READINGS[evaluator.settings.profile]: value.uses & values.HISTOGRAM,
         "With each parameter as defined, before any set-parameter.": any(
             each.tag in _INSTRUCTIONS or each.tag == "if" for each in node.ancestors()
         ),

@@ -242,3 +242,51 @@ def test_built_ins_equal_scram(project, scram):
     for index, event in enumerate(fixture.model.definitions(Kind.BASIC_EVENT)):
         expected = float(theirs[str(index)])
         assert evaluator.of(event).number == pytest.approx(expected, rel=1e-5, abs=0), expressions[index]
+
+
+def test_rounding_decides_no_edge(parameters):
+    three = op("div", 0.3, 0.1)
+    cases = [
+        (op("floor", three), 3),
+        (op("ceil", op("mul", 0.07, 100)), 7),
+        (op("floor", op("mul", op("sub", 1, op("add", 0.999998, 0.000001)), 1e6)), 1),
+        (op("floor", op("div", op("log", 1000), op("log", 10))), 3),
+        (op("floor", ref("p0")), 3),
+        (op("mod", three, 3), 0),
+        (op("mod", 7, three), 1),
+        (op("eq", op("add", 0.1, 0.2), 0.3), 1),
+        (op("df", op("mul", op("div", TIME, 26), 26), TIME), 0),
+        (op("lt", three, 3), 0),
+        (op("geq", three, 3), 1),
+        (op("gt", op("add", 0.1, 0.2), 0.3), 0),
+        (op("leq", op("add", 0.1, 0.2), 0.3), 1),
+        (op("floor", op("ite", op("gt", 2, 1), three, 0)), 3),
+        (op("ite", op("sub", 0.3, 0.1, 0.2), 1, 2), 2),
+        # What really differs stays different.
+        (op("floor", 2.9999999999999), 2),
+        (op("floor", op("div", 0.2999999999, 0.1)), 2),
+        (op("lt", 0.9999999999999999, 1), 1),
+        (op("gt", op("mul", 1e-20, 1e-20), 0), 1),
+        (op("ite", op("mul", 1e-20, 1e-20), 1, 2), 1),
+    ]
+    evaluator, (_, *found) = parameters(three, *(expression for expression, _ in cases))
+    assert [evaluator.of(each).number for each in found] == [expected for _, expected in cases]
+
+
+@pytest.mark.parametrize("tests", range(1, 400, 19))
+def test_a_test_that_starts_at_the_mission_time_has_not_acted(parameters, tests):
+    def forms(period, first, time):
+        complete = op("periodic-test", 1e-5, 1e-5, 0.1, period, first, 0.01, 2, 0, 0.9, 0.01, time)
+        return [
+            op("periodic-test", 1e-5, period, first, time),
+            op("periodic-test", 1e-5, 0.1, period, first, time),
+            complete,
+        ]
+
+    period = op("div", TIME, tests)
+    schedules = [(period, period), (period, 0), (100, op("mul", period, tests))]
+    on_edge = [each for schedule in schedules for each in forms(*schedule, TIME)]
+    before = [each for schedule in schedules for each in forms(*schedule, 8759.999999)]
+    evaluator, found = parameters(*on_edge, *before)
+    numbers = [evaluator.of(each).number for each in found]
+    assert numbers[: len(on_edge)] == pytest.approx(numbers[len(on_edge) :], rel=1e-6)

@@ -8,20 +8,16 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterable
 
 from mef_lsp.analysis.probability.circuit import Circuit
-from mef_lsp.analysis.values import HISTOGRAM, MISSION_TIME
+from mef_lsp.analysis.values import HISTOGRAM, HISTOGRAM_READINGS, MISSION_TIME
 from mef_lsp.base.steps import BATCH, Steps
 
 USES_TIME = 1
-_HISTOGRAM_READINGS = {
-    "standard": "Histograms are read as the standard does: a bin holds a value, weighted by its width.",
-    "scram": "Histograms are read as SCRAM does: a bin holds the weight of its midpoint.",
-}
 
 
 class Caveats:
     def __init__(self, circuit: Circuit, profile: str) -> None:
         self._circuit = circuit
-        self._histogram = _HISTOGRAM_READINGS[profile]
+        self._histogram = HISTOGRAM_READINGS[profile]
         self._bits: dict[Hashable, int] = {None: USES_TIME}
         # By bit: a sentence, or the node and name of a variable whose event flavours can give other values.
         self._meanings: list[str | tuple[int, str] | None] = [None]

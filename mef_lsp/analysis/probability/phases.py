@@ -54,15 +54,26 @@ class Substitution(NamedTuple):
         """One with a source rewrites cut sets, and has no Boolean meaning."""
         return self.unit.node.child("source") is None
 
-    def implication(self) -> Node | None:
+    def implication(self, model: Model) -> Node | None:
         """The formula `hypothesis ⇒ target`. None if the text does not give one of each."""
         node = self.unit.node
         parts = content_of(node)
         if [(each.tag, len(content_of(each))) for each in parts] != [("hypothesis", 1), ("target", 1)]:
             return None
+        if any(map(damage_of, node.walk())):
+            return None
         formula = Node(node.document, None, "imply", {}, 0, 0)
-        formula.children.extend(content_of(each)[0] for each in parts)
-        return None if any(map(damage_of, [node, *parts])) else formula
+        formula.children.extend(self._from_model_level(model, content_of(each)[0], formula) for each in parts)
+        return formula
+
+    def _from_model_level(self, model: Model, node: Node, parent: Node) -> Node:
+        """A copy with full paths, since a substitution may stand in a fault tree and name its private events."""
+        event = model.target(node, self.unit.scope)
+        copy = Node(
+            node.document, parent, node.tag, {**node.attrs, "name": event.path} if event else node.attrs, 0, 0
+        )
+        copy.children.extend(self._from_model_level(model, each, copy) for each in node.children)
+        return copy
 
 
 def substitutions_of(model: Model) -> list[Substitution]:

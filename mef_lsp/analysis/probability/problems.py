@@ -132,7 +132,9 @@ class Problems:
             caveats.append(f"Substitutions are ANDed in as constraints: {listed(applied, word='and')}.")
         if others := [each.name for each in substitutions if not each.is_constraint]:
             caveats.append(f"Substitutions with a source are not applied: {listed(others, word='and')}.")
-        self._constraints = [(each.unit, each.implication()) for each in substitutions if each.is_constraint]
+        self._constraints = [
+            (each.unit, each.implication(self.model)) for each in substitutions if each.is_constraint
+        ]
         self._substitution_marks = self._caveats.marks(caveats)
 
     def _mission_time(self, *, is_used: bool) -> MissionTime:

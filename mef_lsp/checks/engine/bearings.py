@@ -21,4 +21,6 @@ def report_of(diagnostic: Diagnostic, shown_as: Severity | None, profile: str) -
         bearing = Bearing.UNIT_CLASH
     else:
         return None
-    return Report(bearing, diagnostic.anchor.node, diagnostic.anchor.span, diagnostic.problem)
+    node, span = diagnostic.anchor.node, diagnostic.anchor.span
+    # A syntax error is anchored to its file, but stands in some definition.
+    return Report(bearing, node if node.parent else node.descendant_at(span.start), span, diagnostic.problem)
