@@ -2,11 +2,21 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from functools import cached_property
 
 from mef_lsp.model.kinds import Kind
 from mef_lsp.model.model import Model
 from mef_lsp.model.symbols import Definition
+from mef_lsp.syntax.tree import Node
+
+
+def fault_tree_of(definition: Definition) -> Definition | None:
+    """The one that holds it, through any components."""
+    scope = definition.scope
+    while scope.parent is not None and scope.parent.parent is not None:
+        scope = scope.parent
+    return scope.definition
 
 
 class Labels:
@@ -21,31 +31,53 @@ class Labels:
         return next((each.label for each in reversed(places) if each.label), "")
 
     def of(self, definition: Definition) -> str:
-        """Its own label. A top gate that has none borrows that of its fault tree, or of the column that collects it."""
-        label = self.own(definition)
-        if label or definition.kind is not Kind.GATE:
+        """Its own label, or else a borrowed one."""
+        if (label := self.own(definition)) or definition.kind not in (Kind.GATE, Kind.FAULT_TREE):
             return label
-        columns = self.columns_of(definition)
         container = definition.scope.definition
-        if container is not None and container.label and (columns or not definition.uses):
-            return container.label
-        labels = {each.label for each in columns if each.label}
-        return labels.pop() if len(labels) == 1 else ""
+        is_top = definition.kind is Kind.GATE and not definition.uses
+        return container.label if is_top and container else self.borrowed.get(definition.node.source, "")
 
-    def columns_of(self, gate: Definition) -> list[Definition]:
-        """The functional events whose paths collect this gate alone, or its negation."""
-        return list(self._columns.get(gate, ()))
+    @cached_property
+    def borrowed(self) -> dict[Node, str]:
+        """For a collected gate, the label of its fault tree or of its column. For a fault tree, that of its column."""
+        of_columns: dict[Definition, set[str]] = {}
+        for gate, columns in self._columns.items():
+            for each in filter(None, [gate, fault_tree_of(gate)]):
+                of_columns.setdefault(each, set()).update(column.label for column in columns if column.label)
+        found = {}
+        for each, labels in of_columns.items():
+            container = each.scope.definition
+            found[each.node.source] = (container.label if container else "") or (
+                labels.pop() if len(labels) == 1 else ""
+            )
+        return found
+
+    def named_in(self, roots: Iterable[Node]) -> dict[str, str]:
+        """The labels of what some formulae or expressions at model level name, by the name as they write it."""
+        model = self._model
+        nodes = (node for root in roots for node in root.walk() if "name" in node.attrs)
+        targets = {node.get("name") or "": model.target(node, model.scope) for node in nodes}
+        return {name: label for name, each in targets.items() if each and (label := self.of(each))}
+
+    def columns_in(self, tree: Definition) -> list[Definition]:
+        """The functional events that collect a gate of a fault tree."""
+        gates = (gate for gate in self._columns if tree.inner and tree.inner.encloses(gate.scope))
+        return list(dict.fromkeys(column for gate in gates for column in self._columns[gate]))
 
     @cached_property
     def _columns(self) -> dict[Definition, dict[Definition, None]]:
         found: dict[Definition, dict[Definition, None]] = {}
         for unit in self._model.general_units():
             if unit.node.tag == "collect-formula" and len(unit.targets) == 1 and unit.parent:
-                fork = unit.parent.parent
-                gate, column = (
-                    unit.targets[0],
-                    fork.targets[0] if fork and fork.node.tag == "fork" and fork.targets else None,
-                )
-                if gate and column:
+                gate, fork = unit.targets[0], unit.parent.parent
+                if (
+                    gate
+                    and gate.kind is Kind.GATE
+                    and fork
+                    and fork.node.tag == "fork"
+                    and fork.targets
+                    and (column := fork.targets[0])
+                ):
                     found.setdefault(gate, {})[column] = None
         return found

@@ -72,13 +72,17 @@ class Result(NamedTuple):
         return figure_of(self.value, self.unit)
 
     @property
+    def mark(self) -> str:
+        """What follows the figure where its caveats have no room."""
+        if self.value is None or not self.caveats:
+            return ""
+        return f" {CAVEAT_MARK} provisional" if self.is_provisional else f" {CAVEAT_MARK}"
+
+    @property
     def brief(self) -> str:
         """For a place with no room for `remarks`, which must then be one step away."""
-        if self.value is None:
-            return self.figure
-        time = f" at {format_number(self.mission_time.hours)} h" if self.mission_time.is_used else ""
-        mark = f" {CAVEAT_MARK}" if self.caveats else ""
-        return f"{self.figure}{time}{mark}{' provisional' if self.is_provisional else ''}"
+        is_timed = self.mission_time.is_used and self.value is not None
+        return self.figure + f" at {format_number(self.mission_time.hours)} h" * is_timed + self.mark
 
     @property
     def remarks(self) -> list[str]:

@@ -8,9 +8,10 @@ from collections.abc import Iterator
 from itertools import islice
 
 from mef_lsp.analysis.infix import formula_text
+from mef_lsp.analysis.labels import Labels
 from mef_lsp.analysis.walk import Link, Start, Vertex, Walks, walks_of
 from mef_lsp.analysis.walk.consequences import collected_by, expand
-from mef_lsp.analysis.walk.paths import Path, node_of
+from mef_lsp.analysis.walk.paths import Path, collected_in, node_of
 from mef_lsp.analysis.walk.wording import alternatives, doubts, path_formula, setting_text
 from mef_lsp.cli import sequences_output
 from mef_lsp.cli.inputs import add_path_arguments, open_inputs
@@ -103,6 +104,7 @@ def _listings(walks: Walks, start: Start, origin: str, most: int | None) -> Iter
                 for name, item in items
             },
             gaps=list(dict.fromkeys(gaps)),
+            labels=walks.model.derived(Labels).named_in(collected_in(paths)),
         )
 
 

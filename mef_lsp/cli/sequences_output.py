@@ -54,6 +54,7 @@ class SequenceListing(NamedTuple):
     paths: list[PathListing]
     consequences: dict[str, str]  # the formula of one that the initiating event collects
     gaps: list[str]
+    labels: dict[str, str]  # of the names in its formula
 
     @property
     def formula(self) -> str:
@@ -80,6 +81,7 @@ def as_json(listings: list[SequenceListing]) -> str:
                 for path in listing.paths
             ],
             "label": listing.label,
+            "labels": listing.labels,
             "startTree": listing.start_tree,
             "consequences": listing.consequences,
             "gaps": listing.gaps,
@@ -136,6 +138,8 @@ def _sequence_lines(listing: SequenceListing) -> Iterator[str]:
         yield f"    {listing.formula}"
     else:
         yield from (f"    {'∨' if index else ' '} {each}" for index, each in enumerate(listing.operands))
+    if listing.labels:
+        yield f"    labels: {'; '.join(f'{name} = {label}' for name, label in listing.labels.items())}"
     for number, path in enumerate(listing.paths, 1):
         pairs = zip(path.states, path.labels, strict=True)
         states = ", ".join(f"{_labelled(event, label)} {state}" for (event, state), label in pairs)

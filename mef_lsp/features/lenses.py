@@ -1,7 +1,8 @@
-"""Code lenses: how often a definition is used, a sequence's paths and probability, and a way to its diagram."""
+"""Code lenses: how often a definition is used, a sequence's paths, the value of a result, and a way to its diagram."""
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Callable, Generator, Iterator, Sequence
 from decimal import Decimal
 from enum import IntEnum
@@ -10,6 +11,7 @@ from typing import NamedTuple
 from mef_lsp.analysis.probability.targets import Target
 from mef_lsp.analysis.result import Result
 from mef_lsp.analysis.walk import Walks
+from mef_lsp.analysis.walk.consequences import CONSEQUENCES
 from mef_lsp.base.words import printable
 from mef_lsp.features.occurrences import Occurrence, distinct, uses
 from mef_lsp.model.kinds import PATH_CONTAINERS, Kind
@@ -25,7 +27,7 @@ _NEVER_USED = PATH_CONTAINERS | {Kind.CCF_GROUP, Kind.SUBSTITUTION, Kind.ALIGNME
 _UNCOUNTED = _NEVER_USED | {Kind.FUNCTIONAL_EVENT, Kind.SEQUENCE}
 # A model starts from these or ends in them, so to have no use is their normal state.
 _SELDOM_USED = frozenset(
-    {Kind.INITIATING_EVENT, Kind.INITIATING_EVENT_GROUP, Kind.CONSEQUENCE, Kind.CONSEQUENCE_GROUP}
+    {Kind.GATE, Kind.INITIATING_EVENT, Kind.INITIATING_EVENT_GROUP, Kind.CONSEQUENCE, Kind.CONSEQUENCE_GROUP}
 )
 _TREES = frozenset({Kind.FAULT_TREE, Kind.EVENT_TREE})
 _MOST_NUMBERS = 3
@@ -38,6 +40,7 @@ class Topic(IntEnum):
     USES = 0
     SEQUENCE = 1
     DIAGRAM = 2
+    VALUE = 3
 
 
 class Lens(NamedTuple):
@@ -69,19 +72,35 @@ def lenses(models: Sequence[Model], document: Document) -> Iterator[Lens | None]
     for node, start, _ in elements(document):
         is_named = node.tag.startswith(("define-", "basic-event")) and node.attrs.get("name")
         subjects = subjects_of(models, node) if is_named and is_written_here(node) else None
-        yield Lens(*name_range(node, start), _topics(subjects), subjects) if subjects else None
+        yield Lens(*name_range(node, start), topics_of(subjects), subjects) if subjects else None
 
 
-def _topics(subjects: Subjects) -> list[Topic]:
+def topics_of(subjects: Subjects) -> list[Topic]:
     kind = subjects[0][1].kind
     is_used = any(definition.uses for _, definition in subjects)
-    topics = [] if kind in _UNCOUNTED or (kind in _SELDOM_USED and not is_used) else [Topic.USES]
+    is_unused_gate = kind is Kind.GATE and not is_used
+    topics = [Topic.VALUE] * any(_has_value(*each) for each in subjects)
+    if not (kind in _UNCOUNTED or (kind in _SELDOM_USED and not is_used)):
+        topics.append(Topic.USES)
     if kind is Kind.SEQUENCE:
         topics.append(Topic.SEQUENCE)
-    # On every gate it would crowd the text, and the editor's title bar has it for any gate.
-    elif kind in _TREES or (kind is Kind.GATE and not is_used):
+    # A gate's diagram opens from its value, and from the editor's title bar.
+    elif kind in _TREES or (is_unused_gate and subjects[0][1].scope.definition is None):
         topics.append(Topic.DIAGRAM)
     return topics
+
+
+def _has_value(model: Model, definition: Definition) -> bool:
+    """A top gate, a consequence or a group of them."""
+    if definition.kind is Kind.GATE:
+        return not definition.uses or definition.uses == model.derived(_uses_outside_gates)[definition]
+    return definition.kind in CONSEQUENCES
+
+
+def _uses_outside_gates(model: Model) -> Counter[Definition | None]:
+    return Counter(
+        each for unit in model.general_units() if unit.node.tag != "define-gate" for each in unit.targets
+    )
 
 
 def all_uses(subjects: Subjects) -> Iterator[Occurrence | None]:
@@ -117,13 +136,15 @@ def _counted(count: int, noun: str) -> str:
     return f"{shown} {noun}{'s' * (count != 1)}"
 
 
-def sequences_in(models: Sequence[Model], document: Document) -> Subjects:
-    return [
-        (model, each)
-        for model in models
-        for each in model.all_of(Kind.SEQUENCE)
-        if each.node.document.key == document.key
-    ]
+def with_numbers(models: Sequence[Model], document: Document) -> Iterator[tuple[Model, Definition]]:
+    """The definitions in a file whose lenses show a number."""
+    for model in models:
+        for kind in (Kind.SEQUENCE, *CONSEQUENCES, Kind.GATE):
+            for each in model.all_of(kind):
+                if (
+                    kind is Kind.SEQUENCE or _has_value(model, each)
+                ) and each.node.document.key == document.key:
+                    yield model, each
 
 
 def paths_to(model: Model, walks: Walks, sequence: Definition) -> Generator[None, None, Paths]:
@@ -143,6 +164,24 @@ def shown_targets(paths: Paths) -> list[Target]:
 
 def sequence_caption(found: Sequence[Paths], result_of: ResultOf | None) -> Caption:
     return _of_models({paths.model.name: _sequence_in_model(paths, result_of) for paths in found})
+
+
+def value_target(model: Model, definition: Definition) -> Target:
+    return Target(model.resolver.aliases(definition)[-1])
+
+
+def value_caption(subjects: Subjects, result_of: ResultOf | None) -> Caption:
+    if result_of is None:
+        return Caption("top gate" if subjects[0][1].kind is Kind.GATE else "hover for its value")
+    is_one_model = len({model for model, _ in subjects}) == 1
+    return _of_models(
+        {
+            each.path if is_one_model else model.name: _result_caption(
+                result_of(model, value_target(model, each))
+            )
+            for model, each in subjects
+        }
+    )
 
 
 def _of_models(captions: dict[str, Caption]) -> Caption:
@@ -175,8 +214,8 @@ def _sequence_in_model(paths: Paths, result_of: ResultOf | None) -> Caption:
 
 def _result_caption(result: Result | None) -> Caption:
     if result is None:
-        return Caption("p = …")
+        return Caption("computing…")
     tooltip = "\n".join(map(printable, result.in_full()))
     if result.value is None:
-        return Caption(f"no probability: {excerpt(result.reason or '')}", tooltip)
+        return Caption(f"no number: {excerpt(result.reason or '')}", tooltip)
     return Caption(f"{'f' if result.unit else 'p'} = {result.brief}", tooltip)

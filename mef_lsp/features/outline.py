@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from mef_lsp.analysis.labels import Labels
 from mef_lsp.model.kinds import DEFINED_BY
 from mef_lsp.model.model import Model
 from mef_lsp.model.references import is_ccf_member
@@ -40,7 +41,7 @@ def outline(models: Sequence[Model], document: Document) -> Iterator[Heading | N
         end = start + node.length
         if tag in DEFINED_BY or tag == "define-phase" or is_ccf_member(node):
             name = _one_line(node.get("name")) or f"(unnamed {tag.removeprefix('define-').replace('-', ' ')})"
-            yield Heading(level, tag, name, label_of(node), start, end, *name_range(node, start))
+            yield Heading(level, tag, name, _label(models, node), start, end, *name_range(node, start))
         elif tag in _SECTIONS:
             yield Heading(level, tag, tag, "", start, end, *node.tag_span[1:])
         elif tag == "path":
@@ -51,6 +52,13 @@ def outline(models: Sequence[Model], document: Document) -> Iterator[Heading | N
             yield None
             continue
         open_depths.append(depth)
+
+
+def _label(models: Sequence[Model], node: Node) -> str:
+    """A fault tree or a top gate without a label has that of the column which collects it."""
+    if (label := label_of(node)) or node.tag not in ("define-gate", "define-fault-tree"):
+        return label
+    return next(filter(None, (model.derived(Labels).borrowed.get(node) for model in models)), "")
 
 
 def _one_line(text: str | None) -> str:

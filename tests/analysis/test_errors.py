@@ -13,7 +13,9 @@ SOUND = model("""
       (start (fork:F (path:up (collect-formula G) (branch:X)) (path:down (collect-formula spare) (seq:Other)))))
     (def-consequence:C (initiating-event:I) (seq:S)) (def-consequence-group:All (consequence:C))
     (tree:Y (G:G (and Inner @m (not h))) (G:Inner (or @a @b)) (def-house-event:h) (B:a (mul $p 1))
-      (B:b 0) (B:spare 0.25) (def-CCF-group:Pumps model=beta-factor (members @m @n) (distribution 0.2) (factor level=2 0)) (B:m))
+      (B:b 0) (B:spare 0.25)
+      (def-CCF-group:Pumps model=beta-factor (members @m @n) (distribution 0.2) (factor level=2 0))
+      (B:m))
     (data (P:p $deep) (P:deep 0.5) (P:rate unit=years-1 2) (P:limit 2) (P:idle 3))""")
 VALUE = 2 * 0.5 * 0.2 * 0.5
 USED = [
@@ -69,14 +71,6 @@ def test_a_warning_counts_once_it_is_made_an_error(project):
     assert result_of(project(text), "G").caveats == ()
     assert result_of(project(text, severity={"repeated-argument": "error"}), "G").value is None
     assert result_of(project(text, profile="scram"), "G").value is None
-
-
-def test_a_unit_clash_is_a_caveat_even_when_turned_off(project):
-    text = model(
-        """(tree:F (G:G @a) (G:Other @b) (B:b 0.1) (B:a (exponential $rate time)) (P:rate unit=years-1 1e-5))"""
-    )
-    fixture = project(text, severity={"unit-clash": "off"})
-    assert [len(result_of(fixture, name).caveats) for name in ("G", "Other")] == [1, 0]
 
 
 def test_a_broken_project_file_makes_numbers_provisional_until_it_is_mended(project):

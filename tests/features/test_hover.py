@@ -3,11 +3,14 @@ import re
 
 import pytest
 
+from mef_lsp.analysis.probability.problems import Problems
 from mef_lsp.features import markup
 from mef_lsp.features.hover.dispatch import hover
-from tests.support.fixture import example_files
+from mef_lsp.features.outline import outline
+from mef_lsp.workspace.settings import Settings
+from tests.support.fixture import example_files, run_cli
 from tests.support.keystrokes import random_edit
-from tests.support.probability import given
+from tests.support.probability import given, solved, unchecked
 from tests.support.shorthand import model
 from tests.support.walking import SYSTEMS, WORKED_EXAMPLE, collect, fork, hover_at, ladder
 
@@ -62,7 +65,12 @@ def has(text, *parts):
     [
         (
             "FT.A.P|ump",
-            ["**gate** `FT.A.Pump`, private", "Pump fails", "\nRun ∧ ¬Typo\n", "Run  Stops running"],
+            [
+                "**gate** `FT.A.Pump`, private",
+                "Pump fails",
+                "\nRun ∧ ¬Typo\n",
+                "Run   6.32e-01   Stops running\nTypo  no number",
+            ],
         ),
         ('"P|ump"', ["- owner: ops\n- train: A (inherited from `FT.A`)\n- room: 33 (inherited from `FT`)"]),
         ("FT.|A.Pump", ["**component** `FT.A`, private", "1 gate"]),
@@ -99,12 +107,12 @@ def test_fault_trees(project, marked, parts):
             "left out",
         ),
         ('<sequence name="S|2"', ["(I ∧ ¬F ∧ H) ∨ (I ∧ F ∧ ¬G ∧ H)"], "whole"),
-        ('<pa|th state="bypass"', ["Collected so far", "\nI ∧ F ∧ G\n", "H  bypass"], "Probability"),
+        ('<pa|th state="bypass"', ["Collected so far", "\nI ∧ F ∧ G\n", "H  bypass"], "Value"),
         ('fork functional-event="|G"', ["\nI ∧ F\n", "success  collect ¬G"], "I ∧ F ∧"),
         ('<branch name="L|ast"', ["\nI ∧ ¬F\n"], "¬G"),
         ('define-branch name="L|ast"', ["\n(I ∧ ¬F) ∨ (I ∧ F ∧ ¬G)\n"], "¬H"),
         ('functional-event name="|H"', ["Column 3 of 3, with 2 forks", "bypass   no instructions"], "∧"),
-        ('consequence name="C|5"', ["Sequence `S5` after `I`", "\nI ∧ F ∧ G\n", "Probability"], "J"),
+        ('consequence name="C|5"', ["Sequence `S5` after `I`", "\nI ∧ F ∧ G\n", "Value"], "J"),
         ('"D|amage"', ["(I ∧ F ∧ G) ∨ (J ∧ F ∧ G ∧ H)"], "Incomplete"),
         (
             '"N|ext"',
@@ -128,7 +136,7 @@ def test_fault_trees(project, marked, parts):
             "the same",
         ),
         ('"Systems.|F"', ["A ∨ h1", "on some paths, collected here with `h1 = true`"], "Incomplete"),
-        ('"N|ever"', ["No path reaches it."], "Probability"),
+        ('"N|ever"', ["No path reaches it."], "Value"),
         ('"n|ew"', ["from the beginning of `Draft`", "\nH\n"], "Fire"),
     ],
 )
@@ -145,7 +153,7 @@ def test_an_end_state_shows_only_the_paths_that_end_there(project):
     has(
         hover_at(project(model(tree)), '<sequence name="|S"'),
         "\n¬G ∧ H\n",
-        "Probability of the whole sequence",
+        "Value of the whole sequence",
     )
 
 
@@ -163,7 +171,9 @@ def test_two_to_the_forty_paths_fit_on_a_screen(project):
     text = hover_at(project(model(ladder(40, lambda rung: f"(set-parameter:lambda1 {rung})"))), '"E|nd"')
     has(text, "1,099,511,627,776 paths", "first 5 are shown, and 1,099,511,627,771 left out")
     has(
-        text, "left out: 22 functional events in the state success", "F39  success  failure  success  failure"
+        text,
+        "left out: 22 functional events in which nothing fails",
+        "F39  success  failure  success  failure",
     )
     assert len(text.splitlines()) < 50
 
@@ -214,7 +224,7 @@ def test_model_text_stays_text(label, shown):
 
 def test_a_label_cannot_close_a_listing(project):
     text = hover_at(project(PLANT.replace("Stops running", "``` [x](y)")), '"P|ump"')
-    has(text, "````text\nRun  ``` [x](y)\n````")
+    has(text, "````text\nRun ∧ ¬Typo", "``` [x](y)\nTypo  no number\n````")
 
 
 def test_plain_text_has_no_markup(project):
@@ -250,6 +260,56 @@ def test_every_sequence_of_the_plant_model_fits_on_a_screen(project, corpus):
     hovers = [hover_at(fixture, f'"|{name}"') for name in re.findall('define-sequence name="(.*?)"', text)]
     assert len(hovers) == 33
     assert all("FT153.TOP" in each and "CD-EQ3-FT" in each and each.count("\n") < 36 for each in hovers)
+
+
+CODES = """<opsa-mef><define-initiating-event name="I" event-tree="T"/>
+<define-event-tree name="T"><define-functional-event name="FE1"><label>Feedwater</label></define-functional-event>
+<define-sequence name="S"/><initial-state><fork functional-event="FE1">
+<path state="a"><collect-formula><gate name="FT1.TOP"/></collect-formula><sequence name="S"/></path>
+<path state="b"><collect-formula><basic-event name="BE2"/></collect-formula><sequence name="S"/></path>
+</fork></initial-state></define-event-tree>
+<define-fault-tree name="FT1"><define-gate name="TOP" role="private"><gate name="G1"/></define-gate>
+<define-gate name="G1"><and><gate name="G2"/><basic-event name="BE1"/><house-event name="H"/></and></define-gate>
+<define-gate name="G2"><or><basic-event name="BE1"/><basic-event name="BE2"/></or></define-gate>
+<define-basic-event name="BE1"><label>Pump</label><float value="0.1"/></define-basic-event>
+<define-basic-event name="BE2"><label>Valve</label><float value="0.2"/></define-basic-event>
+<define-house-event name="H"><constant value="true"/></define-house-event></define-fault-tree></opsa-mef>"""
+
+
+def solving(model, target):
+    return solved(Problems(model, Settings(), unchecked(model)), target)
+
+
+def test_a_gate_gives_its_value_then_each_inputs_and_says_what_its_fault_tree_is(project):
+    assert hover_at(project(CODES), 'name="TO|P"', numbers=solving, markdown=False).split("\n\n") == [
+        "gate FT1.TOP, private, in fault tree FT1 (Feedwater)",
+        "Probability: 1.00e-01",
+        "G1 = G2 ∧ BE1 ∧ H",
+        "G1   1.00e-01\nG2   2.80e-01\nBE1  1.00e-01  Pump\nH    true",
+        "Event trees collect FT1 for the functional event FE1 (Feedwater).",
+    ]
+
+
+def test_codes_get_their_labels_everywhere(project):
+    fixture = project(CODES)
+    has(hover_at(fixture, 'name="|S"'), "FT1.TOP  Feedwater\nBE2      Valve")
+    details = {each.name: each.detail for each in outline(fixture.models(), fixture.document()) if each}
+    assert [details[name] for name in ("FT1", "TOP", "G1")] == ["Feedwater", "Feedwater", ""]
+    has(run_cli("probability", fixture.key()).stdout, "1.00e-01  Feedwater")
+    has(run_cli("sequences", fixture.key()).stdout, "labels: FT1.TOP = Feedwater; BE2 = Valve")
+
+
+def test_an_end_state_has_the_value_of_its_own_path(project):
+    text = hover_at(project(CODES), '"BE2"/></collect-formula><seq|uence', numbers=solving)
+    has(text, "of this path given `I`: **2.00e-01**", "of the whole sequence given `I`: **2.80e-01**")
+
+
+def test_the_value_and_the_failures_come_first(project):
+    events = "".join(f"(FE:F{n})" for n in range(12))
+    forks = "".join(f"(fork:F{n} (path:{'failure' if n == 10 else 'success'} " for n in range(12))
+    text = model(f"(ET:T {events} (def-sequence:S) (start {forks} (seq:S) {'))' * 12}))")
+    lines = hover_at(project(text), 'name="|S"', numbers=solving, markdown=False).splitlines()
+    assert (lines[2], lines[6], lines[7]) == ("Probability: 1", "F10  failure", "F0   success")
 
 
 def test_nesting_near_the_limit(project):

@@ -47,4 +47,18 @@ async def test_a_client_without_markdown_gets_plain_text(editor):
     ed.open(FILE)
     found = await shown(ed, 'name="S|5"')
     assert found.contents.kind == "plaintext"
-    assert "\n\nI ∧ F ∧ G\n\n" in found.contents.value
+    assert "\n\nI ∧ F ∧ G" in found.contents.value
+
+
+async def test_in_a_large_model_a_hover_does_not_wait_and_its_numbers_follow(editor):
+    events = " ".join(f"(B:e{n} 0.5)" for n in range(1001))
+    ed = await editor(model(f"(tree:FT (G:Top (and Inner @e0)) (G:Inner (or @e1 @e2)) {events})"))
+    ed.open(FILE)
+    place = ed.at(FILE, 'name="T|op"')
+    params = {"textDocument": {"uri": ed.uri(FILE)}, "position": place["position"]}
+    late = ed.client.protocol.send_request_async("mef/lateNumbers", params)
+    assert "being computed" in (await shown(ed, 'name="T|op"')).contents.value
+    assert (
+        await late
+    ).contents.value == "Probability: **3.75e-01**\n\n```text\nInner  7.50e-01\ne0     5.00e-01\n```"
+    assert await ed.client.protocol.send_request_async("mef/lateNumbers", params) is None

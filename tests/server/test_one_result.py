@@ -52,7 +52,7 @@ async def in_the_editor(ed, name):
     async def diagram():
         return (
             await ed.client.protocol.send_request_async(
-                "mef/diagram", {"textDocument": {"uri": ed.uri(FILE)}, "position": vars(place["position"])}
+                "mef/diagram", {"textDocument": {"uri": ed.uri(FILE)}, "position": place["position"]}
             )
         ).svg
 

@@ -191,6 +191,13 @@ async def test_reading_aids(editor):
             await asyncio.sleep(0.1)
     two_of_three = 3e-6 - 2e-9
     assert title == f"1 path · p = {1 - (1 - 1e-6) * (1 - two_of_three):.2e}"
+    async with asyncio.timeout(60):
+        while (top := await resolved("Top"))[0].title.endswith("…"):
+            await asyncio.sleep(0.1)
+    assert [(each.title, each.command) for each in top] == [
+        ("p = 4.00e-06", "mef.openDiagram"),
+        ("2 uses", "mef.showReferences"),
+    ]
 
     await asyncio.sleep(0.5)
     refreshed.clear()

@@ -4,6 +4,7 @@ import { Diagrams } from "./diagram";
 import { fillBlanks } from "./editor/blanks";
 import { MefDocuments } from "./editor/documents";
 import { confineFormatting } from "./editor/formatting";
+import { addLateNumbers } from "./editor/hover";
 import { restoreLensTooltips } from "./editor/lenses";
 import { saveRewrittenLinks } from "./editor/renaming";
 import { showStatus } from "./editor/status";
@@ -26,6 +27,7 @@ export function activate(context: vscode.ExtensionContext): void {
     showStatus(session, documents),
     assistTyping(session, documents),
     confineFormatting(session, documents),
+    addLateNumbers(session, documents),
     saveRewrittenLinks(session),
   );
 }

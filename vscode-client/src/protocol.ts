@@ -1,6 +1,7 @@
 /** The requests that the server answers beyond standard LSP. */
 
 import {
+  type Hover,
   type Location,
   NotificationType,
   type Position,
@@ -65,4 +66,7 @@ export const closeTagRequest = new RequestType<TextDocumentPositionParams, Closi
   "mef/closeTag",
 );
 export const diagramRequest = new RequestType<DiagramParams, Diagram | null, void>("mef/diagram");
+export const lateNumbersRequest = new RequestType<TextDocumentPositionParams, Hover | null, void>(
+  "mef/lateNumbers",
+);
 export const probabilitiesChanged = new NotificationType<object>("mef/probabilitiesChanged");

@@ -73,6 +73,12 @@ def flattened(actions: Sequence[Action], *, is_certain: bool = True) -> Iterator
             yield from flattened(action.then + action.otherwise, is_certain=False)
 
 
+def collected_in(paths: Sequence[Path]) -> list[Node]:
+    """The formulae and factors of some paths, once each."""
+    actions = (action for path in paths for action, _ in flattened(path.actions))
+    return list(dict.fromkeys(node_of(action) for action in actions if isinstance(action, Collect | Factor)))
+
+
 def flavoured(actions: Sequence[Action]) -> list[tuple[Collect | Factor, list[Setting]]]:
     """Each collected item with the flavours that reach it."""
     sets: list[Setting] = []

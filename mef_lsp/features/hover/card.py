@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
 
-from mef_lsp.analysis.labels import Labels
+from mef_lsp.analysis.labels import Labels, fault_tree_of
 from mef_lsp.analysis.probability.targets import Target
 from mef_lsp.analysis.reported import Reported
 from mef_lsp.analysis.result import Result
@@ -26,6 +26,7 @@ MOST_ELEMENTS = 60  # of one formula or expression
 LONGEST_LINE = 1200
 LONGEST_NAME = 48
 LONGEST_LABEL = 80
+_LONGEST_SENTENCE = 600
 _MOST_LABELS = 10
 _MOST_ATTRIBUTES = 10
 _MOST_NAMES = 8
@@ -52,6 +53,9 @@ class Card(Page):
         self.evaluator = Evaluator(model, settings)
         self.labels = model.derived(Labels)
         self._numbers = numbers
+        self.numbers = Page(
+            markdown=markdown
+        )  # just the results, for a client that adds them once they are known
 
     @property
     def reported(self) -> Reported:
@@ -60,7 +64,7 @@ class Card(Page):
 
     def places_of(self, definition: Definition) -> list[Definition]:
         """A CCF member may have a define-basic-event too, which describes it."""
-        return self.model.resolver.aliases(definition) if definition.is_ccf_member else [definition]
+        return self.model.resolver.with_twin(definition)
 
     def label(self, definition: Definition) -> str:
         return self.labels.of(definition)
@@ -81,8 +85,10 @@ class Card(Page):
         title = f"{self.strong(kind.noun)} {self.code(definition.name if kind in TREE_MEMBERS else definition.path)}"
         if kind in SCOPED or kind is Kind.COMPONENT or definition.is_private:
             title += ", private" if definition.is_private else ", public"
-        if container is not None and (kind in TREE_MEMBERS or container.label):
+        if container is not None and (kind in TREE_MEMBERS or kind is Kind.GATE or container.label):
             title += f", in {container.kind.noun} {self.named(container)}"
+            if kind is Kind.GATE and (tree := fault_tree_of(definition)) and tree is not container:
+                title += f" of fault tree {self.named(tree)}"
         self.paragraph(title)
         self.paragraph(self.text(self.labels.own(definition)))
 
@@ -124,10 +130,19 @@ class Card(Page):
         return found
 
     def legend(self, roots: Iterable[Node], scope: Scope, most: int = _MOST_LABELS) -> None:
-        labels = ((name, self.labels.own(each)) for name, each in self.referenced(roots, scope).items())
-        self.table([(name, label) for name, label in labels if label], most, "labels")
+        """The labels of what is named, except for those that stand beside their names already."""
+        said = self.render().splitlines()
+        labels = ((name, self.label(each)) for name, each in self.referenced(roots, scope).items())
+        rows = [
+            (name, label)
+            for name, label in labels
+            if label and not any(name in line and line.endswith(label) for line in said)
+        ]
+        self.table(rows, most, "labels")
 
-    def table(self, rows: Sequence[Sequence[str]], most: int, noun: str) -> None:
+    def table(
+        self, rows: Sequence[Sequence[str]], most: int, noun: str, *, has_results: bool = False
+    ) -> None:
         """The last column is for labels."""
         shown = rows if len(rows) <= most + 1 else rows[:most]
         cells = [
@@ -135,25 +150,40 @@ class Card(Page):
             for row in shown
         ]
         rest = [f"… {len(rows) - most:,} more {noun} left out"] if shown is not rows else []
-        self.listing(columns(cells) + rest)
+        for page in (self, self.numbers) if has_results else (self,):
+            page.listing(columns(cells) + rest)
 
     def warnings(self, title: str, reasons: Iterable[str]) -> None:
         if listed := [self.text(reason) for reason in dict.fromkeys(reasons)]:
             rest = f"; and {len(listed) - 3:,} more" if len(listed) > 3 else ""
             self.paragraph(f"{self.strong(title + ':')} {'; '.join(listed[:3])}{rest}")
 
+    def result_of(self, target: Target) -> Result | None:
+        return self._numbers(self.model, target)
+
     def results(self, titled: Iterable[tuple[str, Target]]) -> None:
-        """Each title goes on from the word 'Probability' or 'Frequency'."""
-        for title, target in titled:
-            result = self._numbers(self.model, target)
-            if result is None:
-                self.paragraph(f"Probability{title}: being computed…")
-                continue
-            figure = (
-                f"unknown, because {self.text(result.reason or '', 600)}"
-                if result.value is None
-                else self.strong(result.figure)
-            )
-            self.paragraph(f"{result.noun}{title}: {figure}")
-            self.paragraph(" ".join(self.text(each, 600) for each in result.remarks))
-            self.listing(columns(list(result.phase_rows())))
+        """Each title goes on from the word 'Probability' or 'Frequency'. Remarks that all share are given once."""
+        found = [(title, target, self.result_of(target)) for title, target in titled]
+        remarks = [result.remarks for _, _, result in found if result and result.value is not None]
+        shared = (
+            [each for each in remarks[0] if all(each in others for others in remarks)]
+            if len(remarks) > 1
+            else []
+        )
+        for page in (self, self.numbers):
+            for title, target, result in found:
+                # Only a gate is known to be no frequency before it has its number.
+                noun = "Probability" if target.subject.kind is Kind.GATE else "Value"
+                if result is None:
+                    page.paragraph(f"{noun}{title}: being computed…")
+                    continue
+                if result.value is None:
+                    page.paragraph(f"{noun}{title}: unknown, because {self.sentences([result.reason or ''])}")
+                else:
+                    page.paragraph(f"{result.noun}{title}: {self.strong(result.figure)}")
+                page.paragraph(self.sentences(each for each in result.remarks if each not in shared))
+                page.listing(columns(list(result.phase_rows())))
+            page.paragraph(self.sentences(shared))
+
+    def sentences(self, texts: Iterable[str]) -> str:
+        return " ".join(self.text(each, _LONGEST_SENTENCE) for each in texts)

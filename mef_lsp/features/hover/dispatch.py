@@ -52,6 +52,7 @@ _MOST_CANDIDATES = 10
 class Hover(NamedTuple):
     span: Span
     text: str
+    numbers: str = ""  # just the results
 
 
 def hover(
@@ -65,6 +66,7 @@ def hover(
     """Text that stands in several models or containers is described for each in which it means something else."""
     span: Span | None = None
     meanings: dict[str, dict[str, None]] = {}
+    results: dict[str, str] = {}  # of each meaning
     subjects = [(*each, subject) for each in models for subject in _subjects(each[0], document, offset)]
     for model, settings, reported, subject in subjects[: 2 * _MOST_MEANINGS]:
         card = Card(model, settings, reported, numbers, markdown=markdown)
@@ -72,6 +74,7 @@ def hover(
         if card.blocks:
             span = subject.span
             meanings.setdefault(card.render(), {})[model.name] = None
+            results[card.render()] = card.numbers.render()
     page = Page(markdown=markdown)
     for text, names in list(meanings.items())[:_MOST_MEANINGS]:
         _divide(page)
@@ -84,7 +87,8 @@ def hover(
         _divide(page)
         page.paragraph(found.render(markdown=markdown))
         span = span or found.span
-    return Hover(span, page.render()) if span else None
+    just_numbers = "".join(results.values()) if len(results) == 1 else page.render()
+    return Hover(span, page.render(), just_numbers) if span else None
 
 
 def _divide(page: Page) -> None:
@@ -141,12 +145,16 @@ def _is_operation(node: Node) -> bool:
     return next(holders, "") in HOLDERS
 
 
-def _describe(card: Card, definition: Definition) -> None:
+def _describe(card: Card, definition: Definition, flavours: list[str] | None = None) -> None:
     card.heading(definition)
     in_force = card.model.resolver.aliases(definition)[-1]
     if in_force is not definition and not card.model.resolver.canonical(definition).is_ccf_member:
         card.paragraph("A later definition of the same name replaces this one.")
-    _BODIES[definition.kind](card, definition)
+    if definition.kind is Kind.GATE:
+        fault_trees.gate(card, definition, flavours)
+    else:
+        _BODIES[definition.kind](card, definition)
+        fault_trees.flavours_note(card, flavours)
     card.attributes(definition)
 
 
@@ -163,11 +171,8 @@ def _reference(card: Card, site: ReferenceSite) -> None:
     elif found:
         if resolution.target is None and found[0] in resolution.candidates:
             card.paragraph("This reference does not resolve. It may be meant for:")
-        _describe(card, found[0])
         flavours = places.flavours_here(card, site.placement) if found[0] is resolution.target else None
-        if flavours is not None:
-            card.paragraph("This is the definition itself. A path's flavours may change it.")
-            card.bullets(flavours, 4, "cases")
+        _describe(card, found[0], flavours)
     elif resolution.outcome is Outcome.UNDECLARED:
         card.paragraph(f"{card.strong('basic event')} {card.code(site.reference.name)}")
         card.paragraph("Nothing defines it, so it has no probability.")

@@ -7,15 +7,17 @@ from itertools import islice
 
 from mef_lsp.analysis.infix import formula_text, name_text
 from mef_lsp.analysis.probability.targets import Target
+from mef_lsp.analysis.result import Result, figure_of
 from mef_lsp.analysis.values import content_of
 from mef_lsp.analysis.walk import Collect, Factor, Start
 from mef_lsp.analysis.walk.consequences import collected_by, expand
 from mef_lsp.analysis.walk.paths import node_of
-from mef_lsp.analysis.walk.starts import members_of, opening_actions
+from mef_lsp.analysis.walk.starts import groups_in, members_of, opening_actions
 from mef_lsp.analysis.walk.wording import doubts
 from mef_lsp.base.words import clipped, counted
 from mef_lsp.features.hover import walked
 from mef_lsp.features.hover.card import Card
+from mef_lsp.features.hover.state_table import state_table
 from mef_lsp.model.kinds import ONLY, Kind
 from mef_lsp.model.sites import paths_of
 from mef_lsp.model.symbols import Definition
@@ -24,6 +26,8 @@ from mef_lsp.syntax.tree import Node
 _MOST_ROWS = 12
 _MOST_LINES = 16
 _MOST_WALKS = 24
+_MOST_PARTS = 6
+_MOST_EXPANDED = 100  # consequences; more would take a walk of every tree in a plant
 
 
 def sequence(card: Card, definition: Definition) -> None:
@@ -140,7 +144,7 @@ def initiating_event(card: Card, definition: Definition) -> None:
     for item in items[:2]:
         target = model.target(item, model.scope)
         name = card.named(target) if target else card.code(formula_text(item))
-        card.paragraph(f"Collects {item.tag.replace('-', ' ')} {name}, which counts in every probability.")
+        card.paragraph(f"Collects {item.tag.replace('-', ' ')} {name}, which counts in every result.")
     for consequence in collected_by(walks, definition)[:1]:
         _expansion(card, consequence)
     card.warnings("Incomplete", doubts(model, actions))
@@ -171,25 +175,42 @@ def initiating_event_group(card: Card, definition: Definition) -> None:
 
 
 def consequence(card: Card, definition: Definition) -> None:
+    card.results([("", Target(definition))])
+    _parts(card, card.result_of(Target(definition)))
+    members = [each for each in groups_in(definition) if each.kind is Kind.CONSEQUENCE]
     if definition.kind is Kind.CONSEQUENCE_GROUP:
-        members, _ = members_of(card.model, definition)
-        card.paragraph(f"Any of {counted(len(members), 'consequence')}:")
-        card.table([(each.name, each.label) for each in members], 8, "consequences")
+        direct = list(dict.fromkeys(filter(None, definition.unit.targets)))
+        card.paragraph(
+            f"Any of {counted(len(members), 'consequence')}{', through these' * (set(direct) != set(members))}:"
+        )
+        card.table([(each.name, each.label) for each in direct], 8, "members")
     else:
         for (initiator, _), end in card.walks.members(definition)[0][:1]:
             card.paragraph(
                 f"Sequence {card.named(end)}" + (f" after {card.named(initiator)}" if initiator else "")
             )
-    _expansion(card, definition, with_probability=True)
+    if len(members) <= _MOST_EXPANDED:
+        _expansion(card, definition)
+    else:
+        card.paragraph("Its formula is too long to show. The hover of each member has its own.")
 
 
-def _expansion(card: Card, definition: Definition, *, with_probability: bool = False) -> None:
+def _parts(card: Card, result: Result | None) -> None:
+    rows = []
+    for name, value, unit in result.largest_parts if result else ():
+        share = f"{value / result.value:.1%}" if result and result.value and value is not None else ""
+        initiator = card.model.find(name, Kind.INITIATING_EVENT).target
+        rows.append((name, figure_of(value, unit), share, initiator.label if initiator else ""))
+    card.table(rows, _MOST_PARTS, "initiating events", has_results=True)
+
+
+def _expansion(card: Card, definition: Definition) -> None:
     paths, total, gaps = expand(card.walks, definition, walked.MOST_PATHS)
     paths = walked.fitting(paths)
+    if definition.kind is Kind.CONSEQUENCE and paths:
+        card.listing(state_table(paths, card.labels))
     if total or not gaps:
         walked.write_formula(card, paths, total)
-    if with_probability:
-        card.results([("", Target(definition))])
     walked.write_notes(card, paths, is_final=True)
     card.warnings(
         "Incomplete", [*gaps, *(each for path in paths for each in doubts(card.model, path.actions))]

@@ -5,10 +5,12 @@ from __future__ import annotations
 from collections import Counter
 
 from mef_lsp.analysis.damage import damage_of
-from mef_lsp.analysis.infix import formula_text
+from mef_lsp.analysis.infix import formula_text, name_text
+from mef_lsp.analysis.labels import fault_tree_of
+from mef_lsp.analysis.probability.connectives import REFERENCES
 from mef_lsp.analysis.probability.phases import Substitution
 from mef_lsp.analysis.probability.targets import Target
-from mef_lsp.analysis.result import MissionTime
+from mef_lsp.analysis.result import CAVEAT_MARK, MissionTime, figure_of
 from mef_lsp.analysis.values import (
     DEVIATE,
     HISTOGRAM,
@@ -19,7 +21,7 @@ from mef_lsp.analysis.values import (
 )
 from mef_lsp.analysis.walk.wording import faults_in
 from mef_lsp.base.numbers import format_number
-from mef_lsp.base.words import counted
+from mef_lsp.base.words import counted, listed
 from mef_lsp.features.hover.card import MOST_ELEMENTS, Card, shortened
 from mef_lsp.model.kinds import Kind
 from mef_lsp.model.symbols import Definition
@@ -28,18 +30,68 @@ from mef_lsp.syntax.tree import Node
 
 _LITERALS = ("float", "int", "bool", "constant")
 _MOST_ROWS = 10
+_MOST_INPUTS = 50  # fewer than `Card.referenced` resolves
+_SHORT_FORMULA = 100  # a longer one would push the inputs out of sight
 
 
 def _written(node: Node) -> str:
     return shortened(formula_text(node, MOST_ELEMENTS))
 
 
-def gate(card: Card, definition: Definition) -> None:
+def gate(card: Card, definition: Definition, flavours: list[str] | None = None) -> None:
     content, scope = content_of(definition.node), definition.unit.scope
-    card.listing(map(_written, content[:3]))
     card.results([("", Target(definition))])
+    flavours_note(card, flavours)
+    formulae = list(map(_written, content[:3]))
+    inputs = card.referenced(content, scope)
+    # Converted models often have a top gate that only passes another on, which by itself says nothing.
+    if [node.tag in REFERENCES for node in content] == [True]:
+        for name, only in [pair for pair in inputs.items() if pair[1].kind is Kind.GATE]:
+            formulae = [
+                f"{name_text(name)} = {_written(node)}" for node in content_of(only.node)[:1]
+            ] or formulae
+            inputs = inputs | card.referenced(content_of(only.node), only.unit.scope)
+    is_short = sum(map(len, formulae)) <= _SHORT_FORMULA
+    card.listing(formulae if is_short else [])
+    rows = [(name, _input_value(card, each), card.label(each)) for name, each in inputs.items()]
+    references = (node for root in content for node in root.walk() if node.tag in REFERENCES)
+    names = dict.fromkeys(node.get("name") or "?" for node in references)
+    rows += [(name, figure_of(None), "") for name in names if name not in inputs]
+    card.table(rows, _MOST_INPUTS, "inputs", has_results=True)
+    card.listing([] if is_short else formulae)
     card.warnings("Incomplete", faults_in(card.model, definition.node, scope))
-    card.legend(content, scope)
+    if tree := fault_tree_of(definition):
+        _columns_collecting(card, tree, f"Event trees collect {card.code(tree.name)}")
+
+
+def flavours_note(card: Card, flavours: list[str] | None) -> None:
+    """For a name in something collected. None if no flavour can apply there."""
+    if flavours is not None:
+        card.paragraph("This is the definition itself. A path's flavours may change it.")
+        card.bullets(flavours, 4, "cases")
+
+
+def _input_value(card: Card, event: Definition) -> str:
+    if event.kind is Kind.GATE:
+        result = card.result_of(Target(event))
+        return "…" if result is None else result.figure + result.mark
+    if card.reported.error_in([event.unit]):
+        return figure_of(None)
+    if event.kind is Kind.HOUSE_EVENT:
+        return " ".join(map(_written, content_of(event.node)[:1])) or "false"
+    number = card.evaluator.of(event).number
+    return figure_of(number) + f" {CAVEAT_MARK}" * bool(
+        number is not None and card.reported.clashes_in([event.unit])
+    )
+
+
+def _columns_collecting(card: Card, tree: Definition, opening: str) -> None:
+    columns = sorted({(each.name, each.label): each for each in card.labels.columns_in(tree)}.items())
+    if columns:
+        noun = "functional event" + "s" * (len(columns) > 1)
+        card.paragraph(
+            f"{opening} for the {noun} {listed([card.named(each) for _, each in columns], 3, 'and')}."
+        )
 
 
 def house_event(card: Card, definition: Definition) -> None:
@@ -47,7 +99,7 @@ def house_event(card: Card, definition: Definition) -> None:
     if damage := next(filter(None, map(damage_of, [definition.node, *content])), None):
         card.paragraph(f"Value: unknown, because the definition {card.text(damage)}")
     elif reason := card.reported.error_in([definition.unit]):
-        card.paragraph(f"Value: unknown, because {card.text(reason, 600)}")
+        card.paragraph(f"Value: unknown, because {card.sentences([reason])}")
     elif content:
         card.paragraph(f"Value: {card.code(_written(content[0]))}")
     else:
@@ -104,7 +156,7 @@ def _valued(card: Card, title: str, content: list[Node], owner: Unit, value: Val
         card.paragraph(
             ", ".join([f"{title}: {number}", *(words for bit, words in remarks.items() if value.uses & bit)])
         )
-        card.paragraph(" ".join(card.text(each, 600) for each in card.reported.clashes_in([owner])))
+        card.paragraph(card.sentences(card.reported.clashes_in([owner])))
     named = card.referenced(content, owner.scope).items()
     rows = [
         (name, f"{format_value(card.evaluator.of(each))} {each.node.get('unit') or ''}".rstrip(), each.label)
@@ -161,7 +213,13 @@ def container(card: Card, definition: Definition) -> None:
     used = {target for each in gates for target in each.unit.targets}
     if tops := [each for each in gates if each not in used]:
         card.paragraph("Top gate:" if len(tops) == 1 else "Top gates:")
-        card.table(sorted((each.public_name, each.label) for each in tops), _MOST_ROWS, "gates")
+        tops.sort(key=lambda each: (not each.uses, each.public_name))
+        rows = [
+            (each.public_name, _input_value(card, each) if index <= _MOST_ROWS else "", card.labels.own(each))
+            for index, each in enumerate(tops)
+        ]
+        card.table(rows, _MOST_ROWS, "gates", has_results=True)
+    _columns_collecting(card, definition, "Event trees collect it")
 
 
 def substitution(card: Card, definition: Definition) -> None:

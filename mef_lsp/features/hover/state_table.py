@@ -6,8 +6,9 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from mef_lsp.analysis.labels import Labels
 from mef_lsp.analysis.walk import Collect, Factor
-from mef_lsp.analysis.walk.paths import Path
+from mef_lsp.analysis.walk.paths import Path, node_of
 from mef_lsp.analysis.walk.wording import product
 from mef_lsp.base.words import clipped, counted
 from mef_lsp.features.markup import columns
@@ -15,6 +16,9 @@ from mef_lsp.model.kinds import Kind
 from mef_lsp.model.symbols import Definition, Scope
 
 NO_STATE = "·"
+TABLE_ROWS = 18
+_FIRST_SCREEN = 7  # rows; a longer table has its failures first
+_QUIET_STATES = frozenset({"success", "bypass", NO_STATE})
 _LONGEST_NAME = 28
 _LONGEST_STATE = 20
 _LONGEST_LABEL = 56
@@ -28,13 +32,21 @@ class _Row(NamedTuple):
     definition: Definition | None
 
 
-def state_table(paths: Sequence[Path], most_rows: int) -> list[str]:
+class _Collected(NamedTuple):
+    text: str
+    label: str
+
+
+def state_table(paths: Sequence[Path], labels: Labels, most_rows: int = TABLE_ROWS) -> list[str]:
     cells = _cells(paths)
-    kept, omission = _kept(cells, most_rows)
+    collected = dict(zip(cells, _collected(paths[0], labels), strict=True)) if len(paths) == 1 else {}
+    quiet = {row for row, states in cells.items() if _is_quiet(states, collected.get(row))}
+    kept, omission = _kept(list(cells), quiet, most_rows)
+    if len(kept) > _FIRST_SCREEN and not any(row.links for row in kept):
+        kept.sort(key=quiet.__contains__)
     table: list[list[str]] = []
     if len(paths) > 1 and kept:
         table.append(["", *(f"path {number}" for number in range(1, len(paths) + 1)), ""])
-    collected = dict(zip(cells, _collected(paths[0]), strict=True)) if len(paths) == 1 else {}
     links: tuple[Definition, ...] = ()
     for row in kept:
         if row.links != links:
@@ -42,18 +54,27 @@ def state_table(paths: Sequence[Path], most_rows: int) -> list[str]:
             table.append([f"→ {clipped(links[-1].name, _LONGEST_LABEL)}"])
         event = row.definition
         states = (clipped(state, _LONGEST_STATE) for state in cells[row])
-        label = clipped(event.label, _LONGEST_LABEL) if event else ""
-        item = [collected[row]] if any(collected.values()) else []
+        own = collected.get(row, _Collected("", ""))
+        label = clipped((event.label if event else "") or own.label, _LONGEST_LABEL)
+        item = [own.text] if any(each.text for each in collected.values()) else []
         table.append([clipped(row.event, _LONGEST_NAME), *states, *item, label])
     return columns(table) + omission
 
 
-def _collected(path: Path) -> Iterator[str]:
+def _collected(path: Path, labels: Labels) -> Iterator[_Collected]:
     """What each fork of a single path adds, which ties a functional event to its gate."""
     for place, actions in path.steps:
         if place and place.definition is None:
             items = [each for each in actions if isinstance(each, Collect | Factor)]
-            yield clipped(product(items, most=8).text, _LONGEST_NAME) if items else ""
+            named = list(labels.named_in(map(node_of, items)).values())
+            text = clipped(product(items, most=8).text, _LONGEST_NAME) if items else ""
+            yield _Collected(text, named[0] if len(named) == 1 else "")
+
+
+def _is_quiet(states: list[str], collected: _Collected | None) -> bool:
+    """Whether nothing fails in a row."""
+    is_negation = collected is not None and collected.text.startswith("¬")
+    return is_negation or all(each.casefold() in _QUIET_STATES for each in states)
 
 
 def _cells(paths: Sequence[Path]) -> dict[_Row, list[str]]:
@@ -82,22 +103,12 @@ def _cells(paths: Sequence[Path]) -> dict[_Row, list[str]]:
     return {row: cells[row] for row in sorted(cells, key=rank)}
 
 
-def _kept(cells: dict[_Row, list[str]], most: int) -> tuple[list[_Row], list[str]]:
-    """Rows that have only the commonest state go first, the earliest of them first."""
-    rows = list(cells)
+def _kept(rows: list[_Row], quiet: set[_Row], most: int) -> tuple[list[_Row], list[str]]:
+    """Rows in which nothing fails are left out first, the earliest of them first."""
     excess = len(rows) - most
     if excess <= 1:
         return rows, []
-    usual = Counter(state for row in rows for state in cells[row] if state != NO_STATE).most_common(1)[0][0]
-    dull = set([row for row in rows if set(cells[row]) == {usual}][:excess])
-    others = set([row for row in rows if row not in dull][: excess - len(dull)])
-    parts = []
-    if dull:
-        parts.append(
-            f"{counted(len(dull), 'functional event')} in the state {clipped(usual, _LONGEST_STATE)}"
-        )
-    if others:
-        parts.append(counted(len(others), "other early one" if dull else "early functional event"))
-    return [row for row in rows if row not in dull and row not in others], [
-        f"… left out: {', and '.join(parts)}"
-    ]
+    dropped = set(sorted(rows, key=lambda row: row not in quiet)[:excess])
+    counts = {"in which nothing fails": len(dropped & quiet), "from the start": len(dropped - quiet)}
+    parts = [f"{counted(count, 'functional event')} {words}" for words, count in counts.items() if count]
+    return [row for row in rows if row not in dropped], [f"… left out: {', and '.join(parts)}"]

@@ -11,20 +11,19 @@ from mef_lsp.analysis.infix import formula_text
 from mef_lsp.analysis.probability.targets import Target
 from mef_lsp.analysis.walk import Collect, Factor, Link, Start, Vertex
 from mef_lsp.analysis.walk.consequences import collected_by, expand
-from mef_lsp.analysis.walk.paths import Path, Setting, flattened, in_force, node_of
+from mef_lsp.analysis.walk.paths import Path, Setting, collected_in, in_force, node_of
 from mef_lsp.analysis.walk.starts import opening_actions
 from mef_lsp.analysis.walk.wording import alternatives, doubts, path_formula, setting_text
 from mef_lsp.base.numbers import format_count
 from mef_lsp.base.words import counted
 from mef_lsp.features.hover.card import MOST_ELEMENTS, Card, shortened
-from mef_lsp.features.hover.state_table import state_table
+from mef_lsp.features.hover.state_table import TABLE_ROWS, state_table
 from mef_lsp.model.symbols import Definition
 from mef_lsp.syntax.tree import Node
 
 MOST_PATHS = 6
 # What fits on about a screen. Several accounts in one hover share it.
 _FORMULA_ROOM = 1000
-_TABLE_ROWS = 18
 _MOST_NOTES = 6
 _MOST_LABELS = 8
 _MOST_ACCOUNTS = 3
@@ -98,20 +97,14 @@ def write_accounts(
     """With a sequence, its probability is given too. False if no path comes to the node."""
     accounts, unseen = accounts_of(card, starts, node, extent)
     shown = accounts[:_MOST_ACCOUNTS]
+    if sequence is not None:
+        card.results(each for account in shown for each in _titled_targets(card, account, sequence, node))
     for account in shown:
         paths = fitting(account.paths, _FORMULA_ROOM // len(shown))
         card.paragraph(_introduction(card, account, len(paths), is_final=sequence is not None))
+        card.listing(state_table(paths, card.labels, TABLE_ROWS // len(shown)))
         write_formula(card, paths, account.total)
-        if sequence is not None:
-            _write_probabilities(
-                card,
-                account,
-                sequence,
-                is_part=account.total < card.walks.routing(account.starts[0]).count(sequence.node),
-            )
-        # Flavours change what the formula means, so they come before an editor starts to scroll.
         write_notes(card, paths, _MOST_NOTES // len(shown), is_final=sequence is not None)
-        card.listing(state_table(paths, _TABLE_ROWS // len(shown)))
     if left := unseen + sum(len(each.starts) for each in accounts[_MOST_ACCOUNTS:]):
         card.paragraph(f"Left out: {counted(left, 'more initiating event')}.")
     reasons = [reason for each in shown for path in each.paths for reason in doubts(card.model, path.actions)]
@@ -156,24 +149,34 @@ def write_formula(card: Card, paths: Sequence[Path], total: int) -> None:
     )
 
 
-def _write_probabilities(card: Card, account: Account, sequence: Definition, *, is_part: bool) -> None:
-    titled = []
+def _titled_targets(
+    card: Card, account: Account, sequence: Definition, node: Node
+) -> Iterator[tuple[str, Target]]:
+    """Where other paths reach the sequence too, those through `node` get a value of their own."""
+    is_part = account.total < card.walks.routing(account.starts[0]).count(sequence.node)
     for group in account.kin[:_MOST_PROBABILITIES]:
-        initiator, tree = group[0]
-        title = " of the whole sequence" if is_part else ""
-        if initiator is not None:
+        target, title = Target(sequence, *group[0]), ""
+        if target.initiating_event is not None:
             names = card.names([start.initiator for start in group if start.initiator])
-            title += (
-                f", counting in what {names} collects" if opening_actions(initiator) else f" given {names}"
+            items = opening_actions(target.initiating_event)
+            is_weighted = any(isinstance(each, Factor) for each in items)
+            title = (
+                f" after {names}"
+                if is_weighted
+                else f", counting in what {names} collects"
+                if items
+                else f" given {names}"
             )
-        titled.append((title, Target(sequence, initiator, tree)))
-    card.results(titled)
+        if is_part and node.tag == "path":
+            yield (
+                f" of {'this path' if account.total == 1 else 'these paths'}{title}",
+                target._replace(path=(node,)),
+            )
+        yield " of the whole sequence" * is_part + title, target
 
 
 def write_legend(card: Card, paths: Sequence[Path]) -> None:
-    actions = (action for path in paths for action, _ in flattened(path.actions))
-    nodes = dict.fromkeys(node_of(action) for action in actions if isinstance(action, Collect | Factor))
-    card.legend(nodes, card.model.scope, _MOST_LABELS)
+    card.legend(collected_in(paths), card.model.scope, _MOST_LABELS)
 
 
 def write_notes(card: Card, paths: Sequence[Path], most: int = _MOST_NOTES, *, is_final: bool) -> None:

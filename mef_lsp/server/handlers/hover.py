@@ -4,58 +4,103 @@ from __future__ import annotations
 
 import time
 from collections.abc import Generator
+from typing import Any
 
 from lsprotocol import types
 
 from mef_lsp.analysis.probability.targets import Target
 from mef_lsp.analysis.result import Result
-from mef_lsp.features.hover.dispatch import hover
+from mef_lsp.features.hover.dispatch import Hover, hover
+from mef_lsp.model.kinds import Kind
 from mef_lsp.model.model import Model
 from mef_lsp.server.background.probabilities import WAIT_SECONDS, probabilities
-from mef_lsp.server.lsp import reading
+from mef_lsp.server.lsp import custom, reading
 from mef_lsp.server.lsp.convert import Json
 from mef_lsp.server.server import MefServer
 from mef_lsp.server.snapshot import Snapshot
 
 # For this long after a keystroke, a hover answers at once with the numbers that are known.
 _TYPING_SECONDS = 1.0
+# In a larger model numbers take longer than anyone would hold a pointer still, so a hover hardly waits for them.
+_SMALL_MODEL = 1000  # gates and basic events
+_LARGE_MODEL_SECONDS = 0.005
+_LATE_SECONDS = 120.0
+
+_Missing = dict[Model, list[Target]]
 
 
-def register(server: MefServer) -> None:
-    def answer(params: types.HoverParams, missing: dict[Model, list[Target]]) -> Json | None:
+class _Hovers:
+    def __init__(self, server: MefServer) -> None:
+        self._server = server
+
+    def found(self, uri: str, position: types.Position) -> tuple[Hover | None, _Missing]:
+        """With the results that are known, and asks for the others."""
+        server = self._server
+        missing: _Missing = {}
+
         def number(model: Model, target: Target) -> Result | None:
             result = probabilities(server).ask(model, target)
             if result is None:
                 missing.setdefault(model, []).append(target)
             return result
 
-        view = server.view(params.text_document.uri)
+        view = server.view(uri)
         if view is None:
-            return None
+            return None, missing
         models = [
-            (model, server.workspace.settings_of(model), server.reporter.reported(model))
-            for model in view.models
+            (each, server.workspace.settings_of(each), server.reporter.reported(each)) for each in view.models
         ]
-        offset = server.convert.offset(view.document, params.position)
-        found = hover(
-            models, view.document, offset, number, markdown=reading.hovers_take_markdown(server.convert)
-        )
-        return None if found is None else reading.hover(server.convert, found.text, found.span)
+        offset = server.convert.offset(view.document, position)
+        markdown = reading.hovers_take_markdown(server.convert)
+        return hover(models, view.document, offset, number, markdown=markdown), missing
 
-    async def wait(missing: dict[Model, list[Target]], asked: Snapshot) -> None:
-        deadline = time.monotonic() + WAIT_SECONDS
+    def patience(self, missing: _Missing) -> float:
+        """How long the first answer waits for them."""
+        if not missing or time.monotonic() < self._server.buffers.last_edit + _TYPING_SECONDS:
+            return 0.0
+        size = max(len(each.all_of(Kind.GATE)) + len(each.all_of(Kind.BASIC_EVENT)) for each in missing)
+        return WAIT_SECONDS if size <= _SMALL_MODEL else _LARGE_MODEL_SECONDS
+
+    async def wait(self, missing: _Missing, asked: Snapshot, seconds: float) -> bool:
+        """Whether any result came, or anything changed."""
+        numbers, deadline = probabilities(self._server), time.monotonic() + seconds
         for model, targets in missing.items():
             if asked.is_current:
-                await probabilities(server).wait(model, targets, deadline - time.monotonic())
+                await numbers.wait(model, targets, deadline - time.monotonic())
+        return not asked.is_current or any(
+            numbers.ask(model, each) for model in missing for each in missing[model]
+        )
+
+    async def late_numbers(self, uri: str, position: types.Position) -> Hover | None:
+        """The hover with all its results, unless its first answer had them."""
+        asked = self._server.snapshot(uri)
+        _, missing = self.found(uri, position)
+        await self.wait(missing, asked, self.patience(missing))
+        _, missing = self.found(uri, position)
+        if not missing:
+            return None
+        await self.wait(missing, asked, _LATE_SECONDS)
+        return self.found(uri, position)[0] if asked.is_current else None
+
+
+def register(server: MefServer) -> None:
+    hovers = _Hovers(server)
 
     # A generator starts at once, where a coroutine would start after the edits that came in behind it.
     @server.feature(types.TEXT_DOCUMENT_HOVER)
-    def on_hover(params: types.HoverParams) -> Generator[object, None, Json | None]:
-        missing: dict[Model, list[Target]] = {}
-        result = answer(params, missing)
-        if not missing or time.monotonic() < server.buffers.last_edit + _TYPING_SECONDS:
-            return result
-        asked = server.snapshot(params.text_document.uri)
-        yield wait, (missing, asked), None
-        asked.require_same_text()
-        return answer(params, {})
+    def on_hover(params: types.HoverParams) -> Generator[object, bool, Json | None]:
+        uri = params.text_document.uri
+        found, missing = hovers.found(uri, params.position)
+        if seconds := hovers.patience(missing):
+            asked = server.snapshot(uri)
+            has_news = yield hovers.wait, (missing, asked, seconds), None
+            asked.require_same_text()
+            if has_news:
+                found, _ = hovers.found(uri, params.position)
+        return found and reading.hover(server.convert, found.text, found.span)
+
+    @server.feature(custom.LATE_NUMBERS)
+    async def late_numbers(params: Any) -> Json | None:
+        uri, position = custom.read_cursor(params.textDocument.uri, params.position)
+        found = position and await hovers.late_numbers(uri, position)
+        return reading.hover(server.convert, found.numbers, found.span) if found else None

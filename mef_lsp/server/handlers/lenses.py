@@ -6,11 +6,13 @@ from collections.abc import Iterator
 
 from lsprotocol import types
 
+from mef_lsp.analysis.probability.targets import Target
 from mef_lsp.analysis.walk import walks_of
 from mef_lsp.base.steps import Steps
 from mef_lsp.features import lenses
 from mef_lsp.features.lenses import Paths, Subjects, Topic
 from mef_lsp.model.kinds import Kind
+from mef_lsp.model.model import Model
 from mef_lsp.server.background import bulk
 from mef_lsp.server.background.probabilities import WAIT_SECONDS, probabilities
 from mef_lsp.server.lsp import reading
@@ -20,17 +22,31 @@ from mef_lsp.server.lsp.reading import lens_caption, lens_command
 from mef_lsp.server.rpc.protocol import RawJson
 from mef_lsp.server.server import MefServer, View
 from mef_lsp.server.snapshot import refuse_as_stale
+from mef_lsp.syntax.tree import Node
 
-_SETTINGS = {Topic.USES: "references", Topic.SEQUENCE: "sequences", Topic.DIAGRAM: "diagrams"}
+_SETTINGS = {
+    Topic.USES: "references",
+    Topic.SEQUENCE: "sequences",
+    Topic.VALUE: "sequences",
+    Topic.DIAGRAM: "diagrams",
+}
+_WITH_NUMBERS = {Topic.SEQUENCE, Topic.VALUE}
 # Long enough for a known number to be found again after an edit, so that it does not flicker.
 _RECALL_SECONDS = 0.15
-# How many sequences get a probability without the client asking for each. A plant's would take minutes.
+# How many lenses get a number without the client asking for each. A plant's would take minutes.
 _MOST_UNSEEN_NUMBERS = 20
 
 
-def _has_many_sequences(view: View) -> bool:
-    sequences = lenses.sequences_in(view.models, view.document)
-    return len({definition.node.source for _, definition in sequences}) > _MOST_UNSEEN_NUMBERS
+_Question = tuple[Model, Target]
+
+
+def _has_many_numbers(view: View) -> bool:
+    nodes: set[Node] = set()
+    for _, definition in lenses.with_numbers(view.models, view.document):
+        nodes.add(definition.node.source)
+        if len(nodes) > _MOST_UNSEEN_NUMBERS:
+            return True
+    return False
 
 
 class _Lenses:
@@ -48,14 +64,14 @@ class _Lenses:
         wanted = {topic for topic, name in _SETTINGS.items() if self._server.option(f"codeLens.{name}", True)}
         return wanted if self._diagram_command() else wanted - {Topic.DIAGRAM}
 
-    def _deferred(self, *, has_many_sequences: bool) -> set[Topic]:
+    def _deferred(self, *, has_many_numbers: bool) -> set[Topic]:
         """What is left to `codeLens/resolve`. Cheap titles are not: some clients resolve every lens of a file."""
         has_command = self._server.has_client_command(SHOW_REFERENCES)
         resolvable = self._server.supports("text_document.code_lens.resolve_support.properties", None)
         # Clients resolved lenses long before they could say so.
-        if not (has_command or has_many_sequences if resolvable is None else "command" in resolvable):
+        if not (has_command or has_many_numbers if resolvable is None else "command" in resolvable):
             return set()
-        return {Topic.SEQUENCE, Topic.USES} if has_command else {Topic.SEQUENCE}
+        return _WITH_NUMBERS | {Topic.USES} if has_command else _WITH_NUMBERS
 
     async def all(self, uri: str) -> RawJson | None:
         server, wanted = self._server, self._wanted()
@@ -67,8 +83,8 @@ class _Lenses:
 
         def work(view: View) -> Serialised:
             at, by_tally = server.convert.locator(view.document), lenses.has_text_once(view.models)
-            has_many = _has_many_sequences(view)
-            deferred = self._deferred(has_many_sequences=has_many)
+            has_many = _has_many_numbers(view)
+            deferred = self._deferred(has_many_numbers=has_many)
             for lens in lenses.lenses(view.models, view.document):
                 if lens is None:
                     yield None
@@ -86,13 +102,13 @@ class _Lenses:
                         )
                         yield reading.lens(place, command)
 
-        def sequences(view: View) -> Iterator[Paths | None]:
-            if not _has_many_sequences(view):
-                yield from (yield from self._paths(lenses.sequences_in(view.models, view.document)))
+        def questions(view: View) -> Iterator[_Question | None]:
+            if not _has_many_numbers(view):
+                yield from self._questions(list(lenses.with_numbers(view.models, view.document)))
 
         await bulk.settle(server, uri)
-        if Topic.SEQUENCE in wanted - self._deferred(has_many_sequences=False):
-            await self._await_numbers(await bulk.sliced(server, uri, sequences))
+        if Topic.SEQUENCE in wanted - self._deferred(has_many_numbers=False):
+            await self._await_numbers(await bulk.sliced(server, uri, questions))
         return await bulk.answer(server, uri, work)
 
     async def resolve(self, lens: types.CodeLens) -> RawJson | types.CodeLens:
@@ -107,17 +123,16 @@ class _Lenses:
         def subjects(view: View) -> Subjects:
             node = view.document.root.descendant_at(server.convert.offset(view.document, lens.range.start))
             found = lenses.subjects_of(view.models, node)
-            return [each for each in found if topic is not Topic.SEQUENCE or each[1].kind is Kind.SEQUENCE]
-
-        def sequences(view: View) -> Iterator[Paths | None]:
-            yield from (yield from self._paths(subjects(view)))
+            return found if found and topic in lenses.topics_of(found) else []
 
         def work(view: View) -> Serialised:
             if found := subjects(view):
                 yield (yield from self._command(topic, found, uri, start))
 
-        if topic is Topic.SEQUENCE:
-            await self._await_numbers(await bulk.sliced(server, uri, sequences))
+        if topic in _WITH_NUMBERS:
+            await self._await_numbers(
+                await bulk.sliced(server, uri, lambda view: self._questions(subjects(view)))
+            )
         command = next(filter(None, await bulk.sliced(server, uri, work) or ()), None)
         if command is None:
             refuse_as_stale("the lens's definition has gone")
@@ -136,8 +151,14 @@ class _Lenses:
         server = self._server
         if topic is Topic.DIAGRAM:
             return lens_command("Open diagram", self._diagram_command() or "", uri, position)
+        ask = probabilities(server).ask if with_numbers else None
+        if topic is Topic.VALUE:
+            title, tooltip = lenses.value_caption(subjects, ask)
+            if subjects[0][1].kind is Kind.GATE and Topic.DIAGRAM in self._wanted():
+                tooltip = f"{tooltip}\nClick to open its diagram.".lstrip()
+                return lens_command(title, self._diagram_command() or "", uri, position, tooltip=tooltip)
+            return lens_caption(title, tooltip)
         if topic is Topic.SEQUENCE:
-            ask = probabilities(server).ask if with_numbers else None
             return lens_caption(*lenses.sequence_caption((yield from self._paths(subjects)), ask))
         if not server.has_client_command(SHOW_REFERENCES):
             return lens_caption(lenses.uses_title((yield from lenses.use_count(subjects, by_tally=by_tally))))
@@ -159,17 +180,24 @@ class _Lenses:
             found.append((yield from lenses.paths_to(model, walks, sequence)))
         return found
 
-    async def _await_numbers(self, steps: list[Paths | None] | None) -> None:
+    def _questions(self, subjects: Subjects) -> Iterator[_Question | None]:
+        for model, definition in subjects:
+            if definition.kind is Kind.SEQUENCE:
+                (paths,) = yield from self._paths([(model, definition)])
+                yield from ((model, each) for each in lenses.shown_targets(paths))
+            else:
+                yield model, lenses.value_target(model, definition)
+
+    async def _await_numbers(self, steps: list[_Question | None] | None) -> None:
         """A client that cannot be told of late numbers is given more time."""
         server, found = self._server, [each for each in steps or () if each]
         seconds = _RECALL_SECONDS if server.supports("workspace.code_lens.refresh_support") else WAIT_SECONDS
         snapshot = server.snapshot()
-        for model in dict.fromkeys(paths.model for paths in found):
-            targets = [
-                each for paths in found if paths.model is model for each in lenses.shown_targets(paths)
-            ]
+        for model in dict.fromkeys(model for model, _ in found):
             if snapshot.is_current:
-                await probabilities(server).wait(model, targets, seconds)
+                await probabilities(server).wait(
+                    model, [each for owner, each in found if owner is model], seconds
+                )
 
 
 def register(server: MefServer) -> None:

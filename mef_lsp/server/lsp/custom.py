@@ -16,6 +16,7 @@ from mef_lsp.server.rpc.protocol import RequestError
 STATUS = "mef/status"
 CLOSE_TAG = "mef/closeTag"
 DIAGRAM = "mef/diagram"
+LATE_NUMBERS = "mef/lateNumbers"
 PROBABILITIES_CHANGED = "mef/probabilitiesChanged"
 # Commands that the server runs
 APPLY_ACTION = "mef.applyAction"

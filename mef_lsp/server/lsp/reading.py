@@ -103,18 +103,32 @@ def document_links(convert: Converter, targets: dict[Span, str]) -> list[Json]:
 
 
 def lens_caption(title: str, tooltip: str = "") -> str:
-    """The tooltip is an argument too, since some client libraries drop the field."""
-    words = f'"tooltip":{quoted(tooltip)}'
-    rest = f',{words},"arguments":[{{{words}}}]' if tooltip else ""
-    return f'{{"title":{quoted(title)},"command":""{rest}}}'
+    return _lens_command(title, "", [], tooltip)
 
 
 def lens_command(
-    title: str, name: str, uri: str, position: tuple[int, int], locations: list[str] | None = None
+    title: str,
+    name: str,
+    uri: str,
+    position: tuple[int, int],
+    locations: list[str] | None = None,
+    tooltip: str = "",
 ) -> str:
-    place = f'{{"line":{position[0]},"character":{position[1]}}}'
-    listed = f",[{','.join(locations)}]" if locations else ""
-    return f'{{"title":{quoted(title)},"command":"{name}","arguments":[{quoted(uri)},{place}{listed}]}}'
+    arguments = [quoted(uri), f'{{"line":{position[0]},"character":{position[1]}}}']
+    return _lens_command(
+        title, name, [*arguments, f"[{','.join(locations)}]"] if locations else arguments, tooltip
+    )
+
+
+def _lens_command(title: str, name: str, arguments: list[str], tooltip: str) -> str:
+    fields = [f'"title":{quoted(title)},"command":"{name}"']
+    if tooltip:
+        fields.append(f'"tooltip":{quoted(tooltip)}')
+        # It is the last argument too, since some client libraries drop the field.
+        arguments = [*arguments, f"{{{fields[-1]}}}"]
+    if arguments:
+        fields.append(f'"arguments":[{",".join(arguments)}]')
+    return f"{{{','.join(fields)}}}"
 
 
 def lens(place: str, command: str) -> str:
