@@ -8,13 +8,13 @@ from collections.abc import Iterator
 
 from mef_lsp.base.words import printable
 from mef_lsp.cli.inputs import Inputs, add_path_arguments, open_inputs
-from mef_lsp.cli.replace_file import NotReplacedError, replace_file
 from mef_lsp.cli.status import CLEAN, FAILED, MODEL_ERRORS
 from mef_lsp.cli.terminal import ProgressBar
 from mef_lsp.features.formatting import Formatter, apply, indent_of, obstacle
 from mef_lsp.model.links import holds_mef
 from mef_lsp.syntax.document import Document
 from mef_lsp.syntax.tree import Span
+from mef_lsp.workspace.replace_file import NotReplacedError, replace_file
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

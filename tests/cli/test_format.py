@@ -3,7 +3,7 @@ import stat
 
 import pytest
 
-from mef_lsp.cli.replace_file import NotReplacedError, replace_file
+from mef_lsp.workspace.replace_file import NotReplacedError, replace_file
 from tests.support.fixture import run_cli, write_files
 
 MESSY = "<opsa-mef><label>é</label></opsa-mef>"
