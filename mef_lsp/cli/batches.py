@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import argparse
 import gc
-import os
 import sys
 from collections.abc import Iterator
 
+from mef_lsp.base.cores import usable_cores
 from mef_lsp.checks.engine.report import Reporter
 from mef_lsp.cli.inputs import Inputs, open_inputs
 from mef_lsp.cli.records import Record, record_of
@@ -48,8 +48,7 @@ def check_all(inputs: Inputs, arguments: argparse.Namespace) -> Iterator[tuple[B
         return sum(map(inputs.workspace.size_of, batch))
 
     batches = sorted(batches_of(inputs.plans), key=size, reverse=True)
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    workers = min(cores, len(batches), _MOST_WORKERS)
+    workers = min(usable_cores(), len(batches), _MOST_WORKERS)
     # What exists by now lives to the end, so the collector need not look at it again.
     gc.freeze()
     if workers < 2 or sum(map(size, batches[1:])) < _PARALLEL_BYTES:

@@ -5,10 +5,8 @@ from __future__ import annotations
 import argparse
 import os
 import sys
-from collections import deque
 from contextlib import closing
 from math import inf
-from time import perf_counter
 
 from mef_lsp.analysis.probability.calculator import Calculator
 from mef_lsp.analysis.probability.problems import Problems
@@ -34,7 +32,6 @@ from mef_lsp.workspace.settings import Choices
 
 _MOST_LISTED = 8
 _SHARES = 3
-_LEAST_SECONDS = 0.01
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -83,23 +80,12 @@ def run(arguments: argparse.Namespace) -> int:
 def _results(problems: Problems, targets: list[Target], seconds: float | None) -> dict[Target, Result]:
     """With a limit for all, each gets only a share at first, so that a hard one does not starve the easy ones."""
     budget = DEFAULT_BUDGET if seconds is None else DEFAULT_BUDGET._replace(seconds=seconds)
-    results: dict[Target, Result] = {}
-    queue = deque((target, False) for target in targets)
-    with closing(Calculator(budget)) as calculator, closing(ProgressBar(len(targets), "numbers")) as bar:
+    bar = ProgressBar(0, "parts solved")
+    with closing(Calculator(budget, bar.show, seconds and seconds / _SHARES)) as calculator, closing(bar):
         if seconds:
-            calculator.start()
-        deadline = inf if seconds is None else perf_counter() + seconds
-        while queue and (left := deadline - perf_counter()) > _LEAST_SECONDS:
-            target, is_retry = queue.popleft()
-            share = budget._replace(
-                seconds=min(budget.seconds, left if is_retry else left / min(_SHARES, len(queue) + 1))
-            )
-            result = calculator.result(problems, target, share.seconds)
-            if result.reason != share.out_of_time:
-                results[target] = result
-                bar.advance()
-            elif seconds is not None and not is_retry:
-                queue.append((target, True))
+            calculator.warm_up(waits=True)
+        found = calculator.results_within(inf if seconds is None else seconds, problems, targets)
+    results = {target: result for target, result in found.items() if result.reason != budget.out_of_time}
     if late := [each for each in targets if each not in results]:
         print(
             f"mef-lsp: {len(late)} of {len(targets)} probabilities were not ready in {budget.seconds:g} s "

@@ -20,6 +20,7 @@ from mef_lsp.cli.inputs import add_path_arguments, open_inputs
 from mef_lsp.cli.model_errors import reports_errors
 from mef_lsp.cli.probability_output import ResultTable, json_row
 from mef_lsp.cli.status import CLEAN, MODEL_ERRORS, CommandError
+from mef_lsp.cli.terminal import ProgressBar
 from mef_lsp.model.model import Model
 from mef_lsp.workspace.settings import Choices
 
@@ -63,7 +64,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         type=number_type("a number of seconds above 0", lambda seconds: seconds > 0),
         default=DEFAULT_BUDGET.seconds,
         metavar="SECONDS",
-        help="for each result (default: %(default)g)",
+        help="for each result, or each part of a sum (default: %(default)g)",
     )
     parser.add_argument(
         "--max-memory",
@@ -98,12 +99,14 @@ def options_of(arguments: argparse.Namespace, model: Model) -> Options | None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    inputs = open_inputs(arguments, Choices(mission_time=arguments.mission_time))
-    workspace = inputs.workspace
     rows: list[dict[str, Any]] = []
     other_phases: list[str] = []
     status, has_phase = CLEAN, False
-    with closing(Calculator(Budget(arguments.timeout, int(arguments.max_memory)))) as calculator:
+    budget, bar = Budget(arguments.timeout, int(arguments.max_memory)), ProgressBar(0, "parts solved")
+    with closing(Calculator(budget, bar.show)) as calculator, closing(bar):
+        calculator.warm_up()
+        inputs = open_inputs(arguments, Choices(mission_time=arguments.mission_time))
+        workspace = inputs.workspace
         for plan in inputs.plans:
             workspace.keep_only([plan])
             model, reporter = workspace.model(plan), Reporter(workspace)
@@ -119,13 +122,14 @@ def run(arguments: argparse.Namespace) -> int:
                 targets = named_targets(model, settings, arguments.name)
             problems = Problems(model, settings, reporter.reported(model), options)
             table = ResultTable(model, inputs.display(plan.origin), targets, int(arguments.digits))
-            for target in targets:
-                result = calculator.result(problems, target)
+            for target, result in zip(targets, calculator.results(problems, targets), strict=True):
                 if arguments.format == "text":
+                    bar.close()
                     if target is targets[0]:
                         print("\n" * bool(rows) + table.heading(result.mission_time))
                     print(*table.lines(target, result), sep="\n", flush=True)
                 rows.append(json_row(inputs, model, target, result))
+            bar.close()
             for line in table.footnotes():
                 print(line)
     if arguments.phase is not None and not has_phase:

@@ -28,13 +28,19 @@ class ProgressBar:
         self._shown = 0
 
     def advance(self, count: int = 1) -> None:
-        self._done += count
-        if sys.stderr.isatty() and time.monotonic() - self._started > _QUIET_SECONDS:
+        self.show(self._done + count, self._total)
+
+    def show(self, done: int, total: int) -> None:
+        """For work whose total grows on the way."""
+        self._done, self._total = done, total
+        if total and sys.stderr.isatty() and time.monotonic() - self._started > _QUIET_SECONDS:
             filled = _BAR_WIDTH * self._done // self._total
             line = f"[{'#' * filled}{'-' * (_BAR_WIDTH - filled)}] {self._done}/{self._total} {self._noun}"
             self._shown = len(line)
             print("\r" + line, end="", file=sys.stderr, flush=True)
 
     def close(self) -> None:
+        """Takes it off the screen, until it is next shown."""
         if self._shown:
             print("\r" + " " * self._shown + "\r", end="", file=sys.stderr, flush=True)
+            self._shown = 0

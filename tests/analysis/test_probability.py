@@ -6,9 +6,10 @@ import math
 import pytest
 
 from mef_lsp.analysis.probability.budget import Budget
-from mef_lsp.analysis.probability.calculator import Calculator, posed
+from mef_lsp.analysis.probability.calculator import Calculator
 from mef_lsp.analysis.probability.problems import Problems
 from mef_lsp.analysis.probability.targets import Target, default_targets, named_targets
+from mef_lsp.analysis.workers.roots import Roots
 from mef_lsp.base.steps import finished
 from mef_lsp.model.kinds import Kind
 from mef_lsp.workspace.settings import Settings
@@ -311,7 +312,7 @@ def test_the_digest_follows_only_what_the_number_depends_on(project):
     def digest():
         problems = Problems(fixture.model, Settings(), unchecked(fixture.model))
         stated = [finished(problems.state(each)) for each in default_targets(fixture.model, Settings())]
-        return finished(posed(problems.circuit, *stated[-1].roots))[1]
+        return finished(Roots(problems.circuit, None).fingerprint(*stated[-1].roots))
 
     before = digest()
     fixture.replace("0.5", "0.6")

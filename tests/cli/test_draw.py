@@ -3,7 +3,7 @@ import time
 
 import pytest
 
-from mef_lsp.analysis.probability.process import Worker
+from mef_lsp.analysis.workers.process import Worker
 from mef_lsp.cli import draw as command
 from tests.support.fixture import EXAMPLE, run_cli, write_files
 from tests.support.pictures import Picture
@@ -47,8 +47,8 @@ def test_numbers_that_are_late_or_unwanted(draw):
 
 
 def test_a_small_model_gets_its_numbers_however_slow_the_machine(tmp_path, monkeypatch, capsys):
-    solve = Worker.solve
-    monkeypatch.setattr(Worker, "solve", lambda *each: time.sleep(0.5) or solve(*each))
+    solve = Worker.run
+    monkeypatch.setattr(Worker, "run", lambda *each: time.sleep(0.5) or solve(*each))
     write_files(tmp_path, {"m.xml": MODEL})
     parser = argparse.ArgumentParser()
     command.add_arguments(parser)

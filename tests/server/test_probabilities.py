@@ -9,10 +9,11 @@ from lsprotocol import types
 
 from mef_lsp.analysis.probability.budget import Budget
 from mef_lsp.analysis.probability.circuit import Circuit
-from mef_lsp.analysis.probability.process import Worker, WorkerFailed
-from mef_lsp.server.background.probabilities import FIRST_TRY
+from mef_lsp.analysis.solver.jobs import Solve
+from mef_lsp.analysis.workers.process import Worker, WorkerFailed
+from mef_lsp.server.background.workers import FIRST_TRY
 from tests.support.lsp import PATIENCE
-from tests.support.probability import tangled_fault_tree, tangled_problem
+from tests.support.probability import problem_of, tangled_fault_tree, tangled_problem
 
 MODEL = f"""<opsa-mef>
 <define-fault-tree name="FT">
@@ -45,6 +46,14 @@ def is_alive(process):
 
 def workers(ed):
     return set(filter(is_alive, psutil.Process(ed.client._server.pid).children()))
+
+
+async def is_any_busy(processes):
+    with suppress(psutil.NoSuchProcess):
+        before = [each.cpu_times() for each in processes]
+        await asyncio.sleep(1)
+        return before != [each.cpu_times() for each in processes]
+    return True
 
 
 async def long_running_worker(ed):
@@ -90,21 +99,23 @@ async def test_workers_end_with_a_server_that_is_killed(editor):
 
 def coin():
     circuit = Circuit()
-    return circuit.problem(circuit.variable((0.25, 0.75)))
+    return problem_of(circuit, circuit.variable((0.25, 0.75)))
 
 
 def test_a_worker_that_hangs_or_dies_is_replaced():
     worker = Worker()
     try:
         psutil.Process(worker.start().pid).suspend()
-        assert worker.solve(tangled_problem(), Budget(0.1, 64)).reason == "the time budget of 0.1 s ran out"
+        assert (
+            worker.run(Solve(tangled_problem()), Budget(0.1, 64)).reason == "the time budget of 0.1 s ran out"
+        )
         process = worker.start()
         process.kill()
         process.wait()
-        assert worker.solve(coin(), Budget(PATIENCE, 64)).probability == 0.25
+        assert worker.run(Solve(coin()), Budget(PATIENCE, 64)).probabilities == [0.25]
         worker.interrupt()
         with pytest.raises(WorkerFailed):
-            worker.solve(tangled_problem(), Budget(PATIENCE, 64))
+            worker.run(Solve(tangled_problem()), Budget(PATIENCE, 64))
     finally:
         worker.close()
 
@@ -135,4 +146,6 @@ async def test_a_diagram_gives_way_to_hovers_and_its_work_lapses(editor):
     assert "6.25e-01" in await settled_hover(ed, "easy")
     assert await unfinished() > 40
     # Left alone, the first tries would take a minute, and the full ones forty.
-    await ed.until(lambda: not workers(ed))
+    async with asyncio.timeout(PATIENCE):
+        while await is_any_busy(workers(ed)):
+            pass

@@ -6,18 +6,30 @@ import subprocess
 from lxml import etree
 
 from mef_lsp.analysis.probability.budget import Budget, Outcome
-from mef_lsp.analysis.probability.calculator import posed
 from mef_lsp.analysis.probability.circuit import Circuit
-from mef_lsp.analysis.probability.engine import solve
 from mef_lsp.analysis.probability.problems import Options, Problems
 from mef_lsp.analysis.probability.targets import Target, default_targets, named_targets
 from mef_lsp.analysis.reported import Reported
 from mef_lsp.analysis.result import MissionTime, Result
+from mef_lsp.analysis.solver.engine import run
+from mef_lsp.analysis.solver.jobs import Failure, Solve
+from mef_lsp.analysis.solver.problem import Excerpt
 from mef_lsp.base.steps import finished
 from mef_lsp.model.kinds import Kind
 from mef_lsp.workspace.settings import Settings
 
 EVENTS = 300
+AMPLE = Budget(120, 1024)
+
+
+def problem_of(circuit, *roots):
+    return finished(Excerpt.under(circuit, roots)).problem()
+
+
+def solve(problem, budget=AMPLE):
+    """Its one root, in this process."""
+    answer = run(Solve(problem), budget)
+    return Outcome(None, answer.reason) if isinstance(answer, Failure) else Outcome(*answer.probabilities)
 
 
 def tangled_triples():
@@ -28,8 +40,8 @@ def tangled_triples():
 def tangled_problem():
     circuit = Circuit()
     events = [circuit.variable((0.1, 0.9)) for _ in range(EVENTS)]
-    return circuit.problem(
-        circuit.any_of(circuit.all_of(events[i] for i in ids) for ids in tangled_triples())
+    return problem_of(
+        circuit, circuit.any_of(circuit.all_of(events[i] for i in ids) for ids in tangled_triples())
     )
 
 
@@ -64,11 +76,8 @@ def solved(problems, target):
     stated = finished(problems.state(target))
     if isinstance(stated, Result):
         return stated
-    found = {root: finished(posed(problems.circuit, root)) for root in stated.roots}
-    budget = Budget(120, 1024)
-    return stated.result(
-        {root: each if isinstance(each, Outcome) else solve(each[0], budget) for root, each in found.items()}
-    )
+    answer = run(Solve(problem_of(problems.circuit, *stated.roots)), AMPLE)
+    return stated.result(dict(zip(stated.roots, map(Outcome, answer.probabilities), strict=True)))
 
 
 def results(model, targets=None, *, settings=None, reported=None, **options):

@@ -7,9 +7,6 @@ the indices replaces recursion.
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from typing import NamedTuple
-
-from mef_lsp.base.steps import BATCH, Steps, finished
 
 TRUE, FALSE = 0, 1
 VARIABLE, AND, XOR, AT_LEAST = range(4)
@@ -20,17 +17,6 @@ Chance = tuple[float, float]
 Gate = tuple[int, int, tuple[int, ...]]
 
 LEAF: Gate = (VARIABLE, 0, ())
-
-
-class Problem(NamedTuple):
-    """Plain data that asks for `scale` times the probability of `root`."""
-
-    gates: list[Gate]
-    chances: dict[int, Chance]
-    root: int
-    scale: float = 1.0
-    # Each group of variables is one event under several flavours: when one occurs, so do the likelier ones.
-    coupled: tuple[tuple[int, ...], ...] = ()
 
 
 class Circuit:
@@ -99,10 +85,6 @@ class Circuit:
             return self.all_of(literals)
         return self.parity(literals) if kind == XOR else self.at_least(count, literals)
 
-    def problem(self, root: int, scale: float = 1.0) -> Problem:
-        """The part under a literal. Its numbering depends on nothing else that the circuit holds."""
-        return extract(self.gates, self.chances, root, scale)
-
     def _gate(self, kind: int, count: int, arguments: tuple[int, ...]) -> int:
         key = kind, count, tuple(sorted(arguments))
         literal = self._shared.get(key)
@@ -110,42 +92,6 @@ class Circuit:
             literal = self._shared[key] = 2 * len(self.gates)
             self.gates.append((kind, count, arguments))
         return literal
-
-
-def extract(gates: list[Gate], chances: dict[int, Chance], root: int, scale: float = 1.0) -> Problem:
-    return finished(extraction(gates, chances, root))[0]._replace(scale=scale)
-
-
-def extraction(
-    gates: list[Gate], chances: dict[int, Chance], root: int
-) -> Steps[tuple[Problem, dict[int, int]]]:
-    """Copies what lies under `root`, depth first, and gives the new literal of each node.
-
-    A node that has a chance is copied as a variable.
-    """
-    copies: list[Gate] = [gates[0]]
-    copied_chances: dict[int, Chance] = {}
-    moved = {0: 0}
-    stack = [root >> 1]
-    turns = 0
-    while stack:
-        if not (turns := (turns + 1) % BATCH):
-            yield
-        node = stack.pop()
-        if node < 0:
-            kind, count, arguments = gates[~node]
-            moved[~node] = 2 * len(copies)
-            copies.append((kind, count, tuple([moved[literal >> 1] | literal & 1 for literal in arguments])))
-        elif node in moved:
-            continue
-        elif node in chances:
-            moved[node] = 2 * len(copies)
-            copied_chances[len(copies)] = chances[node]
-            copies.append(LEAF)
-        else:
-            stack.append(~node)
-            stack.extend([literal >> 1 for literal in reversed(gates[node][2])])
-    return Problem(copies, copied_chances, moved[root >> 1] | root & 1), moved
 
 
 def signed(chance: Chance, literal: int) -> Chance:

@@ -1,7 +1,7 @@
-"""Probabilities for the editor: worked out in the background, and never shown stale.
+"""Results for the editor: worked out in the background, and never shown stale.
 
-An answer is known for one revision of a model. After a change the problem is stated again, in slices between
-keystrokes. If it comes out the same, its number is reused and its calculation goes on; if not, that is ended.
+An answer is known for one revision of a model. After a change each open question is stated again, in slices between
+keystrokes. What comes out the same keeps its number, or its running calculation. All other calculations are ended.
 
 A diagram asks for many numbers at once, so its questions have low priority: they give way to those of hovers and
 lenses, and lapse unless it goes on asking.
@@ -12,73 +12,30 @@ from __future__ import annotations
 import asyncio
 import logging
 import time
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from functools import cache
+from itertools import count
 
-from mef_lsp.analysis.probability.budget import Budget, Outcome
-from mef_lsp.analysis.probability.calculator import posed
-from mef_lsp.analysis.probability.circuit import Problem
 from mef_lsp.analysis.probability.problems import Problems
-from mef_lsp.analysis.probability.statement import Statement
 from mef_lsp.analysis.probability.targets import Target
-from mef_lsp.analysis.reported import Reported
+from mef_lsp.analysis.probability.workings import Running
 from mef_lsp.analysis.result import Result
-from mef_lsp.base.steps import Steps
+from mef_lsp.analysis.workers.pool import LOW, NORMAL
 from mef_lsp.model.model import Model
-from mef_lsp.server.background.worker_queue import WorkerQueue
+from mef_lsp.server.background.revisions import Inquiry, Revision
+from mef_lsp.server.background.workers import Workers
+from mef_lsp.server.lsp.client import Progress
 from mef_lsp.server.lsp.custom import PROBABILITIES_CHANGED
 from mef_lsp.server.server import MefServer
-from mef_lsp.server.snapshot import Snapshot
-from mef_lsp.workspace.settings import Settings
 
 logger = logging.getLogger(__name__)
 
 WAIT_SECONDS = 0.8
-# Every problem gets a short try first, so that a hard one does not hold up the easy ones.
-FIRST_TRY = Budget(1.5, 512)
-FULL_TRY = Budget(60.0, 1024)
-_REMEMBERED = 10_000
 _ANNOUNCE_SECONDS = 0.15
 _REMINDER_SECONDS = 2.0
 
-Question = tuple[Model, Target]
-
-
-class _Solving:
-    """A statement whose roots are being solved."""
-
-    def __init__(self, statement: Statement) -> None:
-        self.statement = statement
-        self.outcomes: dict[int, Outcome] = {}
-        self.open: dict[bytes, tuple[Problem, list[int]]] = {}  # by digest, each problem with its roots
-
-    def answer(self, digest: bytes, outcome: Outcome) -> None:
-        self.outcomes.update(dict.fromkeys(self.open.pop(digest)[1], outcome))
-
-
-class _Revision:
-    """What is known of a model as it stands."""
-
-    def __init__(self, model: Model, settings: Settings, reported: Reported, seen: Snapshot) -> None:
-        self.reported = reported  # a new one comes with each change to the model or its settings
-        self.seen = seen
-        self.problems = Problems(model, settings, reported)
-        self.results: dict[Target, Result] = {}
-        self.solving: dict[Target, _Solving] = {}
-
-    def state(self, target: Target) -> Steps[_Solving | Result]:
-        statement = yield from self.problems.state(target)
-        if isinstance(statement, Result):
-            return statement
-        solving = _Solving(statement)
-        for root in statement.roots:
-            found = yield from posed(self.problems.circuit, root)
-            if isinstance(found, Outcome):
-                solving.outcomes[root] = found
-            else:
-                solving.open.setdefault(found[1], (found[0], []))[1].append(root)
-        return solving
+Question = tuple[Model, Inquiry]
 
 
 @cache
@@ -91,40 +48,33 @@ class Probabilities:
 
     def __init__(self, server: MefServer) -> None:
         self._server = server
-        self._revisions: dict[Model, _Revision] = {}
+        self._workers = Workers(self._answers_came)
+        self._revisions: dict[Model, Revision] = {}
         self._to_state: dict[Question, None] = {}
-        self._urgent: set[Question] = set()
+        self._to_resume: dict[Question, None] = {}  # the workers have answered what they wait for
+        self._ranks: dict[Question, int] = {}  # of the open questions that something waits for
+        self._next_rank = count(NORMAL - 1, -1)  # the latest to wait goes first
         self._leases: dict[Question, float] = {}  # when each open question of low priority lapses
         self._reminder: asyncio.TimerHandle | None = None
-        self._solved: dict[bytes, Outcome] = {}  # least recently used first
-        self._quick = WorkerQueue(server.scheduler, FIRST_TRY, self._tried)
-        self._slow = WorkerQueue(server.scheduler, FULL_TRY, self._finished)
         self._arrival = asyncio.Event()
         self._announcement: asyncio.TimerHandle | None = None
+        self._bar: Progress | None = None
         server.on_change.append(self._changed)
-        server.on_exit += [self._quick.stop, self._slow.stop]
+        server.on_exit.append(self._workers.stop)
 
     def ask(self, model: Model, target: Target, lease: float | None = None) -> Result | None:
         """The result if it is known. If not, the client is told when it is.
 
         With a `lease` the question has low priority, and lapses unless it is asked again within so many seconds.
         """
-        revision, question = self._revision(model), (model, target)
-        if target in revision.results:
-            return revision.results[target]
-        statement = revision.solving.get(target)
-        if lease is None:
-            if self._leases.pop(question, None) and statement:
-                for digest in statement.open:
-                    self._quick.promote(digest)
-                    self._slow.promote(digest)
-        elif question in self._leases or not (statement or question in self._to_state):
-            self._leases[question] = max(self._leases.get(question, 0), time.monotonic() + lease)
-            self._remind_later()
-        if statement is None:
-            self._to_state[question] = None
-            self._wake()
-        return None
+        answer = self._ask((model, Inquiry(target)), lease)
+        assert answer is None or isinstance(answer, Result)
+        return answer
+
+    def progress(self, model: Model, target: Target) -> tuple[int, int] | None:
+        """How many parts of a result are solved, and of how many, if it has several and is under way."""
+        found = self._revision(model).open.get(Inquiry(target))
+        return found.progress if found else None
 
     async def wait(
         self,
@@ -137,15 +87,40 @@ class Probabilities:
 
         Without a `lease` it goes ahead of all else. Afterwards take a new view, and `ask`.
         """
-        missing = {(model, target): None for target in targets if self.ask(model, target, lease) is None}
-        if lease is None:
-            self._to_state = {**missing, **self._to_state}
-            self._urgent = set(missing)
+        missing = [each for each in map(Inquiry, targets) if self._ask((model, each), lease) is None]
         revision, snapshot = self._revision(model), self._server.snapshot()
+        if lease is None:
+            questions = [(model, each) for each in missing]
+            self._ranks |= dict.fromkeys(questions, next(self._next_rank))
+            self._to_state = {each: None for each in questions if each in self._to_state} | self._to_state
+            for question in questions:
+                self._hurry(question, revision)
         with suppress(TimeoutError):
             async with asyncio.timeout(seconds):
-                while snapshot.is_current and any(each not in revision.results for _, each in missing):
+                while snapshot.is_current and any(each not in revision.answers for each in missing):
                     await self._arrival.wait()
+
+    def _ask(self, question: Question, lease: float | None) -> object:
+        model, inquiry = question
+        revision = self._revision(model)
+        if inquiry in revision.answers:
+            return revision.answers[inquiry]
+        is_open = inquiry in revision.open
+        if lease is None:
+            if self._leases.pop(question, None):
+                self._hurry(question, revision)
+        elif question in self._leases or not (is_open or question in self._to_state):
+            self._leases[question] = max(self._leases.get(question, 0), time.monotonic() + lease)
+            self._remind_later()
+        if not is_open:
+            self._to_state[question] = None
+            self._wake()
+        return None
+
+    def _hurry(self, question: Question, revision: Revision) -> None:
+        if found := revision.open.get(question[1]):
+            found.hurry(LOW if question in self._leases else self._ranks.get(question, NORMAL))
+            self._workers.poll_soon()
 
     def _remind_later(self) -> None:
         if self._reminder is None:
@@ -155,26 +130,25 @@ class Probabilities:
         """A client that still shows a diagram answers by asking for it again. One that does not lets it lapse."""
         self._reminder = None
         now = time.monotonic()
-        for model, target in [question for question, end in self._leases.items() if end < now]:
-            del self._leases[model, target]
-            self._to_state.pop((model, target), None)
+        for model, inquiry in [question for question, end in self._leases.items() if end < now]:
+            del self._leases[model, inquiry]
+            self._to_state.pop((model, inquiry), None)
             if revision := self._revisions.get(model):
-                revision.solving.pop(target, None)
+                revision.open.pop(inquiry, None)
         self._wake()
         if self._leases:
             self._server.protocol.notify(PROBABILITIES_CHANGED)
             self._remind_later()
 
-    def _revision(self, model: Model) -> _Revision:
+    def _revision(self, model: Model) -> Revision:
         revision = self._revisions.get(model)
         if revision is not None and revision.seen.is_current:
             return revision
         reported, seen = self._server.reporter.reported(model), self._server.snapshot()
         if revision is None or revision.reported is not reported:
-            self._to_state |= {(model, target): None for target in (revision.solving if revision else ())}
-            revision = self._revisions[model] = _Revision(
-                model, self._server.workspace.settings_of(model), reported, seen
-            )
+            self._to_state |= {(model, inquiry): None for inquiry in (revision.open if revision else ())}
+            problems = Problems(model, self._server.workspace.settings_of(model), reported)
+            revision = self._revisions[model] = Revision(problems, self._workers.solutions, reported, seen)
         revision.seen = seen
         return revision
 
@@ -184,29 +158,38 @@ class Probabilities:
             self._wake()
 
     def _wake(self) -> None:
-        self._server.scheduler.start(self._state_all)
+        self._server.scheduler.start(self._work)
 
     def _signal(self) -> None:
         self._arrival.set()
         self._arrival = asyncio.Event()
 
-    async def _state_all(self) -> None:
+    def _open_questions(self) -> Iterator[tuple[Question, Running[object]]]:
+        for model, revision in self._revisions.items():
+            yield from (((model, inquiry), found) for inquiry, found in revision.open.items())
+
+    async def _work(self) -> None:
         seen = None
-        while not (seen and seen.is_current) or self._to_state:
+        while True:
             if not (seen and seen.is_current):
                 await self._server.scheduler.lull()
                 self._catch_up()
                 seen = self._server.snapshot()
-            elif await self._state(question := next(iter(self._to_state))):
-                self._to_state.pop(question, None)
-        wanted = {
-            digest
-            for revision in self._revisions.values()
-            for each in revision.solving.values()
-            for digest in each.open
-        }
-        self._quick.keep_only(wanted)
-        self._slow.keep_only(wanted)
+            elif self._to_resume or self._to_state:
+                await self._advance(next(iter(self._to_resume or self._to_state)))
+            elif holding := next(
+                (each for each in self._revisions.values() if each.workings.holds_back), None
+            ):
+                for _ in holding.workings.submit():
+                    await self._server.scheduler.breathe()
+                    if not seen.is_current:
+                        break
+            else:
+                break
+        self._workers.solutions.keep_only(
+            ticket for _, each in self._open_questions() for ticket in each.tickets
+        )
+        self._show_progress()
 
     def _catch_up(self) -> None:
         live = set(self._server.workspace.indexed_models())
@@ -218,99 +201,67 @@ class Probabilities:
         )
         self._revisions = {model: self._revision(model) for model in list(self._revisions) if model in live}
         self._to_state = {
-            (model, target): None for model, target in self._to_state if model in live and target.is_in(model)
+            (model, each): None
+            for model, each in self._to_state
+            if model in live and each.target.is_in(model)
         }
-        self._urgent &= self._to_state.keys()
+        self._ranks = {question: rank for question, rank in self._ranks.items() if question[0] in live}
 
-    async def _state(self, question: Question) -> bool:
-        """False if it had to make way, or a change cut it short, after which old nodes must not be read."""
-        model, target = question
+    async def _advance(self, question: Question) -> None:
+        """Until it has its answer or must wait for the workers.
+
+        It starts again later if it has to make way, or if a change cuts it short: old nodes must not be read.
+        """
+        model, inquiry = question
         snapshot = self._server.snapshot()
+        is_resumed = question in self._to_resume
+        self._to_resume.pop(question, None)
         revision = self._revisions.get(model)
-        if revision is None or target in revision.results:
-            return True
-        if target in revision.solving:
-            self._submit(question, revision, revision.solving[target])
-            return True
-        is_low_priority = question in self._leases
-        steps, spent = revision.state(target), 0.0
-        stated: _Solving | Result = revision.problems.without_number(FULL_TRY.out_of_time)
+        if revision is None or inquiry in revision.answers:
+            self._to_state.pop(question, None)
+            return
+        if is_resumed and not (inquiry in revision.open and revision.open[inquiry].can_go_on()):
+            return
+        running = revision.open.pop(inquiry, None) or revision.begin(inquiry)
+        if is_resumed:
+            self._to_state = {question: None} | self._to_state
         try:
-            while spent < FULL_TRY.seconds:
+            while running.value is None and running.can_go_on():
                 await self._server.scheduler.breathe()
-                if not snapshot.is_current or (
-                    is_low_priority and next(iter(self._to_state), None) != question
-                ):
-                    return False
-                started = time.perf_counter()
-                next(steps)
-                spent += time.perf_counter() - started
-        except StopIteration as done:
-            stated = done.value
+                if not snapshot.is_current or next(iter(self._to_state), None) != question:
+                    return
+                running.step()
         except Exception as error:
-            logger.exception("stating a probability failed")
-            stated = revision.problems.without_number(
-                f"an internal error ({type(error).__name__}) stopped the calculation"
-            )
-        if isinstance(stated, Result):
-            self._record(question, revision, stated)
+            logger.exception("working out a result failed")
+            reason = f"an internal error ({type(error).__name__}) stopped the calculation"
+            running.value = revision.failed(inquiry, reason)
+        self._to_state.pop(question, None)
+        if running.value is None:
+            revision.open[inquiry] = running
+            self._hurry(question, revision)
         else:
-            self._submit(question, revision, stated)
-        return True
+            self._record(question, revision, running.value)
 
-    def _submit(self, question: Question, revision: _Revision, solving: _Solving) -> None:
-        revision.solving[question[1]] = solving
-        for digest, (problem, _) in list(solving.open.items()):
-            if digest in self._solved:
-                self._solved[digest] = self._solved.pop(digest)
-                solving.answer(digest, self._solved[digest])
-                continue
-            if digest not in self._quick and digest not in self._slow:
-                self._quick.add(digest, problem, is_low_priority=question in self._leases)
-            elif question not in self._leases:
-                self._quick.promote(digest)
-                self._slow.promote(digest)
-            if question in self._urgent:
-                self._quick.hurry(digest)
-                self._slow.hurry(digest)
-        if not solving.open:
-            self._record(question, revision, solving.statement.result(solving.outcomes))
+    def _answers_came(self) -> None:
+        self._to_resume |= {question: None for question, each in self._open_questions() if each.can_go_on()}
+        if self._to_resume:
+            self._wake()
+        self._show_progress()
 
-    def _tried(self, digest: bytes, problem: Problem, outcome: Outcome, is_final: bool) -> None:
-        if outcome.probability is None:
-            self._slow.add(
-                digest,
-                problem,
-                is_low_priority=all(each in self._leases for each, _ in self._solving(digest)),
-            )
-        else:
-            self._finished(digest, problem, outcome, is_final)
+    def _show_progress(self) -> None:
+        sums = ((inquiry, parts) for (_, inquiry), each in self._open_questions() if (parts := each.progress))
+        if shown := next(sums, None):
+            inquiry, (solved, total) = shown
+            self._bar = self._bar or Progress(self._server, "Computing")
+            self._bar.report(f"{inquiry.target.subject.public_name}: {solved:,} of {total:,} parts")
+        elif self._bar is not None:
+            self._bar.end()
+            self._bar = None
 
-    def _finished(self, digest: bytes, _: Problem, outcome: Outcome, is_final: bool) -> None:
-        if is_final:
-            self._solved[digest] = outcome
-            if len(self._solved) > _REMEMBERED:
-                del self._solved[next(iter(self._solved))]
-        for question, solving in self._solving(digest):
-            solving.answer(digest, outcome)
-            if not solving.open:
-                self._record(
-                    question, self._revisions[question[0]], solving.statement.result(solving.outcomes)
-                )
-
-    def _solving(self, digest: bytes) -> list[tuple[Question, _Solving]]:
-        return [
-            ((model, target), statement)
-            for model, revision in self._revisions.items()
-            for target, statement in revision.solving.items()
-            if digest in statement.open
-        ]
-
-    def _record(self, question: Question, revision: _Revision, result: Result) -> None:
-        _, target = question
+    def _record(self, question: Question, revision: Revision, answer: object) -> None:
         self._leases.pop(question, None)
-        revision.solving.pop(target, None)
-        revision.results[target] = result
+        self._ranks.pop(question, None)
+        revision.answers[question[1]] = answer
         self._signal()
         if self._announcement is None:
             self._announcement = asyncio.get_running_loop().call_later(_ANNOUNCE_SECONDS, self._announce)

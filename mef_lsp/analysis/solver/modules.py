@@ -1,46 +1,38 @@
-"""Finds the parts of a problem that share no variable with the rest, so that each is solved alone."""
+"""Finds the parts of a formula that share no variable with the rest, so that each is solved alone."""
 
 from __future__ import annotations
 
-from mef_lsp.analysis.probability.circuit import AND, Gate, Problem
+from mef_lsp.analysis.probability.circuit import AND, Gate
 
 
-def split_modules(problem: Problem) -> tuple[list[Gate], list[int]]:
-    """The gates, with some added, and the nodes that are modules: inner ones first and the root last.
+def split_modules(gates: list[Gate]) -> tuple[set[int], dict[int, list[list[int]]]]:
+    """The gates that are modules; and by conjunction, the groups of its arguments that form a module together.
 
     A node is a module if a depth-first search meets all that lies under it only between entering and leaving it
-    (Dutuit and Rauzy, 1996). By the same test, some arguments of a conjunction can form a module together.
+    (Dutuit and Rauzy, 1996). The search starts at the last gate, which lists the roots.
     """
-    gates = list(problem.gates)
-    entered, left, last_seen = _visit_times(gates, problem.root >> 1)
+    entered, left, last_seen = _visit_times(gates)
     earliest, latest = list(entered), list(last_seen)
-    modules = []
-    for node, (kind, _, arguments) in enumerate(problem.gates):
+    modules = set()
+    groups: dict[int, list[list[int]]] = {}
+    for node, (kind, _, arguments) in enumerate(gates[:-1]):
         if not arguments:
             continue
-        low = min(earliest[literal >> 1] for literal in arguments)
-        high = max(latest[literal >> 1] for literal in arguments)
+        low = min([earliest[literal >> 1] for literal in arguments])
+        high = max([latest[literal >> 1] for literal in arguments])
         earliest[node], latest[node] = min(low, entered[node]), max(high, last_seen[node])
         if kind == AND and len(arguments) > 2:
-            replaced: dict[int, int] = {}
             for start, end, members in _overlapping(arguments, earliest, latest):
                 if entered[node] < start and end < left[node] and 1 < len(members) < len(arguments):
-                    replaced.update(dict.fromkeys(members, 2 * len(gates)))
-                    modules.append(len(gates))
-                    gates.append((AND, 0, tuple(members)))
-            gates[node] = (
-                AND,
-                0,
-                tuple(dict.fromkeys(replaced.get(literal, literal) for literal in arguments)),
-            )
+                    groups.setdefault(node, []).append(members)
         if entered[node] < low and high < left[node]:
-            modules.append(node)
-    return gates, modules
+            modules.add(node)
+    return modules, groups
 
 
-def _visit_times(gates: list[Gate], root: int) -> tuple[list[int], list[int], list[int]]:
+def _visit_times(gates: list[Gate]) -> tuple[list[int], list[int], list[int]]:
     entered, left, last_seen = ([0] * len(gates) for _ in range(3))
-    stack, clock = [root], 0
+    stack, clock = [len(gates) - 1], 0
     while stack:
         node = stack.pop()
         clock += 1

@@ -1,0 +1,97 @@
+"""The circuit on which the solver works, in which more and more nodes count as variables."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+from mef_lsp.analysis.probability.circuit import AND, FALSE, LEAF, TRUE, Circuit, Gate
+from mef_lsp.analysis.solver.plan import Independent, Step
+from mef_lsp.analysis.solver.problem import Problem
+
+
+class Formula(NamedTuple):
+    """A compact copy of what lies between some roots and the sealed nodes. Its last gate lists the roots."""
+
+    gates: list[Gate]
+    origins: dict[int, int]  # by variable: the sealed node that it stands for
+
+
+class Graph(Circuit):
+    """A node is sealed once a step of the plan gives its chance. Nothing looks inside it after that."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.sealed = {0}
+        self.inputs: dict[int, int] = {}  # by variable: its node in the problem
+        self.steps: list[Step] = []
+
+    def load(self, problem: Problem, kept: Iterable[int] = ()) -> list[int]:
+        """The roots. Variables that surely do or do not occur become constants, unless they are `kept`."""
+        kept = set(kept)
+        moved = [TRUE] * len(problem.gates)
+        for node, (true, false) in problem.chances.items():
+            if (true and false) or node in kept:
+                self.inputs[len(self.gates)] = node
+                self.sealed.add(len(self.gates))
+                moved[node] = 2 * len(self.gates)
+                self.gates.append(LEAF)
+            elif not true:
+                moved[node] = FALSE
+        for ladder in problem.ladders:
+            for rung, node in enumerate(ladder[1:]):
+                moved[node] = self.all_of([moved[ladder[rung]], moved[node]])
+        for node, (kind, count, arguments) in enumerate(problem.gates):
+            if arguments:
+                moved[node] = self.combine(kind, count, [moved[part >> 1] ^ part & 1 for part in arguments])
+        return [moved[root >> 1] ^ root & 1 for root in problem.roots]
+
+    def seal_independent(self, literal: int) -> int:
+        """For a gate over sealed nodes that nothing else uses."""
+        if (node := literal >> 1) not in self.sealed:
+            self.sealed.add(node)
+            self.steps.append(Independent(node, *self.gates[node]))
+        return literal
+
+    def under(self, roots: Sequence[int]) -> list[int]:
+        """The gates that are not sealed, each after its arguments."""
+        gates, sealed = self.gates, self.sealed
+        found = {root >> 1 for root in roots} - sealed
+        stack = list(found)
+        while stack:
+            for literal in gates[stack.pop()][2]:
+                if (node := literal >> 1) not in found and node not in sealed:
+                    found.add(node)
+                    stack.append(node)
+        return sorted(found)
+
+    def uses(self, nodes: Iterable[int], roots: Sequence[int]) -> Counter[int]:
+        """How often each literal is a root or an argument of the nodes."""
+        uses = Counter(roots)
+        uses.update([literal for node in nodes for literal in self.gates[node][2]])
+        return uses
+
+    def formula(self, roots: Sequence[int]) -> Formula:
+        """It is numbered depth first, so formulae that differ only in their variables come out equal."""
+        copies: list[Gate] = [self.gates[0]]
+        origins: dict[int, int] = {}
+        moved = {0: 0}
+        stack = [root >> 1 for root in reversed(roots)]
+        while stack:
+            node = stack.pop()
+            if node < 0:
+                kind, count, arguments = self.gates[~node]
+                moved[~node] = 2 * len(copies)
+                copies.append((kind, count, tuple([moved[part >> 1] | part & 1 for part in arguments])))
+            elif node in moved:
+                continue
+            elif node in self.sealed:
+                moved[node] = 2 * len(copies)
+                origins[len(copies)] = node
+                copies.append(LEAF)
+            else:
+                stack.append(~node)
+                stack += [part >> 1 for part in reversed(self.gates[node][2])]
+        copies.append((AND, 0, tuple(moved[root >> 1] | root & 1 for root in roots)))
+        return Formula(copies, origins)

@@ -1,0 +1,101 @@
+"""A part of a circuit as plain data, which a worker can solve without the model."""
+
+from __future__ import annotations
+
+import marshal
+from collections.abc import Hashable, Mapping, Sequence
+from hashlib import blake2b
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+from mef_lsp.analysis.probability.circuit import LEAF, Chance, Circuit, Gate
+from mef_lsp.base.steps import BATCH, Steps
+
+
+class Problem(NamedTuple):
+    """Asks for the probability of each root."""
+
+    gates: list[Gate]
+    roots: tuple[int, ...]
+    chances: dict[int, Chance]  # by node
+    # Each ladder is one event under several flavours, the likeliest first. A variable on it occurs only with the one
+    # before, and its chance is conditional on that.
+    ladders: tuple[tuple[int, ...], ...] = ()
+
+
+class Excerpt:
+    """What lies under some roots of a circuit. It stays good while only the chances of the circuit change."""
+
+    def __init__(self, circuit: Circuit) -> None:
+        self._circuit = circuit
+        self._gates: list[Gate] = [circuit.gates[0]]
+        self._roots: tuple[int, ...] = ()
+        self._digest = blake2b(digest_size=16)
+        self.origins: dict[int, int] = {}  # by variable: its node in the circuit
+
+    @classmethod
+    def under(cls, circuit: Circuit, roots: Sequence[int]) -> Steps[Excerpt]:
+        """It is numbered depth first, so it depends on nothing else that the circuit holds."""
+        excerpt = cls(circuit)
+        gates, copies = circuit.gates, excerpt._gates
+        moved = {0: 0}
+        stack = [root >> 1 for root in reversed(roots)]
+        while stack:
+            node = stack.pop()
+            if node < 0:
+                kind, count, arguments = gates[~node]
+                moved[~node] = 2 * len(copies)
+                copies.append((kind, count, tuple([moved[part >> 1] | part & 1 for part in arguments])))
+            elif node in moved:
+                continue
+            elif arguments := gates[node][2]:
+                stack.append(~node)
+                stack += [part >> 1 for part in reversed(arguments)]
+                continue
+            else:
+                moved[node] = 2 * len(copies)
+                excerpt.origins[len(copies)] = node
+                copies.append(LEAF)
+            if not len(copies) % BATCH:
+                excerpt._absorb(copies[-BATCH:])
+                yield
+        excerpt._roots = tuple(moved[root >> 1] | root & 1 for root in roots)
+        excerpt._absorb([copies[len(copies) - len(copies) % BATCH :], excerpt._roots])
+        return excerpt
+
+    def problem(self) -> Problem:
+        """With the chances that the circuit has now."""
+        chances = {node: self._circuit.chances[origin] for node, origin in self.origins.items()}
+        variants: dict[Hashable, list[int]] = {}
+        for node, origin in self.origins.items():
+            variants.setdefault(self._circuit.keys.get(origin, origin), []).append(node)
+        ladders = [
+            tuple(sorted(nodes, key=lambda node: (-chances[node][0], chances[node][1])))
+            for nodes in variants.values()
+            if len(nodes) > 1
+        ]
+        for ladder in ladders:
+            chances.update(_conditional_chances(ladder, chances))
+        return Problem(self._gates, self._roots, chances, tuple(ladders))
+
+    def shape(self, problem: Problem) -> bytes:
+        """Equal for problems that one plan solves: those that differ only in values other than 0 and 1."""
+        digest = self._digest.copy()
+        certain = [
+            (node, bool(true)) for node, (true, false) in problem.chances.items() if not (true and false)
+        ]
+        digest.update(marshal.dumps((certain, problem.ladders), 2))
+        return digest.digest()
+
+    def _absorb(self, data: list[Any]) -> None:
+        # Later versions of the format depend on which objects are shared.
+        self._digest.update(marshal.dumps(data, 2))
+
+
+def _conditional_chances(ladder: tuple[int, ...], chances: Mapping[int, Chance]) -> dict[int, Chance]:
+    conditional = {}
+    for above, node in pairwise(ladder):
+        (true_above, false_above), (true, false) = chances[above], chances[node]
+        gap = max(0.0, true_above - true if true < 0.5 else false - false_above)
+        conditional[node] = (true / true_above, gap / true_above) if true_above else (0.0, 1.0)
+    return conditional

@@ -1,0 +1,82 @@
+"""Asks for the roots of one circuit, in batches that share a diagram."""
+
+from __future__ import annotations
+
+import struct
+from collections.abc import Hashable
+from hashlib import blake2b
+
+from mef_lsp.analysis.probability.budget import Outcome
+from mef_lsp.analysis.probability.circuit import TRUE, Circuit
+from mef_lsp.analysis.solver.problem import Excerpt
+from mef_lsp.analysis.workers.solutions import Solutions, Ticket
+from mef_lsp.base.steps import BATCH, Steps
+
+MAX_ROOTS_IN_A_BATCH = 256
+
+
+class Roots:
+    """The steps of its methods may be dropped half way."""
+
+    def __init__(self, circuit: Circuit, solutions: Solutions) -> None:
+        self._circuit = circuit
+        self._solutions = solutions
+        self._fingerprints: list[bytes] = []  # by literal
+        self._held: dict[Hashable, dict[int, Ticket[Outcome]]] = {}  # by family and root
+        self._batches: dict[
+            int, tuple[Excerpt, list[int]]
+        ] = {}  # by root: the last in which it was, with its roots
+
+    def revalued(self) -> None:
+        """Call when the circuit's chances have changed. Roots keep their batches, whose plans then serve again."""
+        self._fingerprints, self._held = [], {}
+
+    def fingerprint(self, root: int) -> Steps[bytes]:
+        """Equal, in any circuit, for roots that have the same logic over the same events with the same chances."""
+        circuit, known = self._circuit, self._fingerprints
+        while len(known) <= root:
+            node = len(known) >> 1
+            kind, count, arguments = circuit.gates[node]
+            if node in circuit.chances:
+                text = (
+                    struct.pack("dd", *circuit.chances[node]) + ascii(circuit.keys.get(node, node)).encode()
+                )
+            else:
+                text = b"%d %d " % (kind, count) + b"".join(sorted([known[literal] for literal in arguments]))
+            digest = blake2b(text, digest_size=16, person=b"gate" if arguments else b"").digest()
+            known += digest + b"+", digest + b"-"
+            if not node % BATCH:
+                yield
+        return known[root]
+
+    def probability(self, root: int, family: Hashable) -> Steps[Ticket[Outcome]]:
+        """The root is held back until `submit`, to be solved with the others of its family."""
+        if not root >> 1:
+            return Ticket(b"", Outcome(float(root == TRUE)))
+        key = yield from self.fingerprint(root)
+        return self._solutions.find(key) or self._held.setdefault(family, {}).setdefault(root, Ticket(key))
+
+    @property
+    def holds_back(self) -> bool:
+        return bool(self._held)
+
+    def submit(self) -> Steps[None]:
+        while self._held:
+            family, held = next(iter(self._held.items()))
+            while held:
+                excerpt, roots = yield from self._batch_from(held)
+                problem = excerpt.problem()
+                keys = []
+                for root in roots:
+                    keys.append((yield from self.fingerprint(root)))
+                tickets = [held.pop(root, Ticket(key)) for root, key in zip(roots, keys, strict=True)]
+                self._solutions.solve(problem, excerpt.shape(problem), tickets)
+                yield
+            del self._held[family]
+
+    def _batch_from(self, held: dict[int, Ticket[Outcome]]) -> Steps[tuple[Excerpt, list[int]]]:
+        if (first := next(iter(held))) not in self._batches:
+            roots = [root for root in held if root not in self._batches][:MAX_ROOTS_IN_A_BATCH]
+            excerpt = yield from Excerpt.under(self._circuit, roots)
+            self._batches.update(dict.fromkeys(roots, (excerpt, roots)))
+        return self._batches[first]
