@@ -24,6 +24,7 @@ COMMANDS = {
     "probability": "compute the exact probability of top gates and sequences",
     "draw": "draw an event tree, fault tree or gate as SVG",
     "format": "reformat files in place",
+    "data": "export values and labels as a table, or import them from one",
 }
 _POWERSHELL_NOTE = (
     "Output is UTF-8. Before you pipe or redirect it in PowerShell, run "

@@ -54,14 +54,19 @@ def decode(data: bytes) -> Decoded:
         return Decoded(text, encoding, fault or SyntaxFault(offset, offset + 1, message))
 
 
-def _detect(data: bytes) -> tuple[Encoding, SyntaxFault | None]:
+def marked_encoding(data: bytes) -> Encoding | None:
+    """The one that a byte order mark shows, or the zero bytes of UTF-16."""
     encoding = next((Encoding(codec, mark) for mark, codec in _MARKS if data.startswith(mark)), None)
     if encoding is None and len(data) >= 4:
         if data[0] and data[2] and not (data[1] or data[3]):
             encoding = Encoding("utf-16-le")
         elif data[1] and data[3] and not (data[0] or data[2]):
             encoding = Encoding("utf-16-be")
-    head = data[:512]
+    return encoding
+
+
+def _detect(data: bytes) -> tuple[Encoding, SyntaxFault | None]:
+    encoding, head = marked_encoding(data), data[:512]
     if encoding is not None:
         head = (
             data[len(encoding.byte_order_mark) : 2048]

@@ -23,6 +23,7 @@ RUNS = [
     ("probability plant.xml", "Blackout"),
     ("draw plant.xml --name Power --output Süd.svg", "<svg", "Süd.svg"),
     ("format .", "<opsa-mef", "plant.xml"),
+    ("data . --export Süd.csv", "PumpRate,parameter,1e-4,hours-1", "Süd.csv"),
 ]
 GATE = """<opsa-mef>\r
 <define-fault-tree name="Kühlung">\r
@@ -137,3 +138,15 @@ def test_the_server_ends_with_the_client_though_its_input_stays_open(folder):
         assert wire.ask("workspace/symbol", {"query": ""})["result"] == []
         client.communicate(b"\n")
         assert wire.process.wait(PATIENCE) == 1
+
+
+def test_data_goes_to_a_workbook_and_comes_back_from_a_code_page(folder):
+    write_files(
+        folder, {"tree.xml": GATE.format("débit.xml"), "données/débit.xml": data(("A", 0.1), ("B", 0.3))}
+    )
+    assert run_cli("data", ".", "--export", "Süd.xlsx", cwd=folder).returncode == 0
+    (folder / "neu.csv").write_bytes("Name;Value;Label\r\nA;0,2;Kühler\r\n".encode("cp1252"))
+    assert "changed 1 value and 1 label" in run_cli("data", ".", "--import", "neu.csv", cwd=folder).stdout
+    assert "changed 1 value in" in run_cli("data", ".", "--import", "Süd.xlsx", cwd=folder).stdout
+    labelled = data(("A", 0.1), ("B", 0.3)).replace("<float", "<label>Kühler</label><float", 1)
+    assert (folder / "données" / "débit.xml").read_bytes() == labelled.encode()
