@@ -2,31 +2,20 @@
 
 from __future__ import annotations
 
-import re
 import time
-from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
-from typing import NamedTuple
 
 from benchmarks.client import Client, Json
-from mef_lsp.syntax.encoding import decode
+from benchmarks.scripts import Script, in_any_model, read
 from mef_lsp.syntax.lines import LineIndex
 
 _KEY_SECONDS = 0.08
 # After every so many keys the typist stops, so that the next key meets the server amid its slow answers.
 _KEYS_BETWEEN_PAUSES, _PAUSE_SECONDS = 12, 0.9
 _VISIBLE_LINES = 60
-_QUERIES = ("hover", "definition", "completion")
-_NEW_GATE = '<define-gate name="Fresh"><or><event name="{0}"/><event name="{0}x"/></or></define-gate>'
-
-
-class Script(NamedTuple):
-    name: str
-    path: Path
-    offset: int
-    typed: str  # one key at a time, and then deleted the same way
-    repeats: int = 1
+QUERIES = ("hover", "definition", "completion")
 
 
 class Buffer:
@@ -85,70 +74,57 @@ class Buffer:
             self._client.wait(number)
 
 
-def read(path: Path) -> str:
-    return decode(path.read_bytes()).text
+class Session:
+    """An editor on a folder. Each method opens the file that it needs, and leaves it open."""
 
+    def __init__(self, folder: Path) -> None:
+        self.client = Client(folder)
+        self._buffers: dict[Path, Buffer] = {}
+        self.latencies: dict[str, list[float]] = {}  # in seconds, by the name of a script or a query
 
-def scripts(files: list[Path]) -> Iterator[Script]:
-    """Those of the four kinds of typing for which the model has a place."""
-    texts = {path: read(path) for path in files}
-    uses = Counter(
-        name for text in texts.values() for name in re.findall(r'<(?:basic-)?event name="([^"]+)', text)
-    )
-    popular = max(uses, key=uses.__getitem__, default="E")
-    for name, pattern, typed in (
-        ("reference", r'<(?:gate|event) name="[^".]+(?=")', "_pump_trains"),
-        # Short and repeated, so that a third of the keys break or mend every use.
-        ("much-used name", rf'<define-basic-event name="{re.escape(popular)}(?=")', "_AB"),
-        ("event tree", r'<collect-formula>\s*<gate name="[^"]+(?=")', "_pump_trains"),
-        ("new element", r"</define-gate>", _NEW_GATE.format(popular)),
-    ):
-        places = [(path, found.end()) for path, text in texts.items() for found in re.finditer(pattern, text)]
-        if places:
-            yield Script(name, *places[len(places) // 2], typed, 4 if name == "much-used name" else 1)
+    def open(self, path: Path) -> Buffer:
+        if path not in self._buffers:
+            self._buffers[path] = Buffer(self.client, path)
+            self.client.wait((path.as_uri(), 1))
+        return self._buffers[path]
 
-
-def _keys(script: Script) -> list[tuple[int, int, str]]:
-    return list(_type_and_delete(script)) * script.repeats
-
-
-def _type_and_delete(script: Script) -> Iterator[tuple[int, int, str]]:
-    for count, key in enumerate(script.typed):
-        yield script.offset + count, script.offset + count, key
-    # A long text is removed at once: the other scripts cover the backspace key.
-    step = 1 if len(script.typed) < 20 else len(script.typed)
-    for end in range(script.offset + len(script.typed), script.offset, -step):
-        yield end - step, end, ""
-
-
-def run(folder: Path, files: list[Path]) -> tuple[dict[str, list[float]], tuple[float, float]]:
-    """Latencies in seconds by kind, and the memory in use at the end."""
-    client = Client(folder)
-    buffers: dict[Path, Buffer] = {}
-    latencies: dict[str, list[float]] = {}
-    for script in scripts(files):
-        if script.path not in buffers:
-            buffers[script.path] = Buffer(client, script.path)
-            client.wait((script.path.as_uri(), 1))
-        buffer = buffers[script.path]
-        buffer.refresh_views(script.offset)
+    def type(self, script: Script, *, with_queries: bool = False) -> None:
+        """With queries, a hover, a definition or a completion follows each key at once."""
+        client, buffer = self.client, self.open(script.path)
+        buffer.refresh_views(script.keys[0][0])
         buffer.await_views()
-        for with_queries in (False, True):
-            for count, (start, end, text) in enumerate(_keys(script)):
-                cursor, query = start + len(text), _QUERIES[count % len(_QUERIES)]
-                sent = buffer.edit(start, end, text)
-                asked = buffer.ask(query, position=buffer.position(cursor)) if with_queries else None
-                buffer.refresh_views(cursor)
-                if asked:
-                    latencies.setdefault(query, []).append(client.wait(asked) - sent)
-                latencies.setdefault(script.name, []).append(client.wait((buffer.uri, buffer.version)) - sent)
-                time.sleep(_KEY_SECONDS if (count + 1) % _KEYS_BETWEEN_PAUSES else _PAUSE_SECONDS)
+        for count, (start, end, text) in enumerate(script.keys):
+            cursor, query = start + len(text), QUERIES[count % len(QUERIES)]
+            sent = buffer.edit(start, end, text)
+            asked = buffer.ask(query, position=buffer.position(cursor)) if with_queries else None
+            buffer.refresh_views(cursor)
+            if asked:
+                self.latencies.setdefault(query, []).append(client.wait(asked) - sent)
+            arrived = client.wait((buffer.uri, buffer.version))
+            self.latencies.setdefault(script.name, []).append(arrived - sent)
+            time.sleep(_KEY_SECONDS if (count + 1) % _KEYS_BETWEEN_PAUSES else _PAUSE_SECONDS)
         buffer.await_views()
-    memory = client.megabytes()
-    client.close()
-    if client.failures:
-        raise RuntimeError(f"requests failed: {client.failures[0]!r}")
-    return latencies, memory
+
+    def of(self, scripts: Iterable[Script]) -> list[float]:
+        return [each for script in scripts for each in self.latencies[script.name]]
+
+    def hover(self, path: Path, before: str) -> float:
+        """Seconds to the first answer, with the pointer just after the first `before` in the file."""
+        buffer = self.open(path)
+        position = buffer.position(buffer.text.index(before) + len(before))
+        sent = time.perf_counter()
+        return self.client.wait(buffer.ask("hover", position=position)) - sent
+
+
+@contextmanager
+def editing(folder: Path) -> Iterator[Session]:
+    session = Session(folder)
+    try:
+        yield session
+    finally:
+        session.client.close()
+    if session.client.failures:
+        raise RuntimeError(f"requests failed: {session.client.failures[0]!r}")
 
 
 def start_up(folder: Path, path: Path) -> float:
@@ -163,12 +139,12 @@ def memory_over_edits(folder: Path, path: Path, edits: int) -> list[float]:
     """The server's megabytes after each fifth of a long run of keys."""
     client = Client(folder)
     buffer = Buffer(client, path)
-    keys = [key for script in scripts([path]) for key in _keys(script)]
+    keys = [key for script in in_any_model([path]) for key in script.keys]
     sizes = []
     for count in range(edits):
         start, end, text = keys[count % len(keys)]
         buffer.edit(start, end, text)
-        buffer.ask(_QUERIES[count % len(_QUERIES)], position=buffer.position(start))
+        buffer.ask(QUERIES[count % len(QUERIES)], position=buffer.position(start))
         buffer.refresh_views(start)
         client.wait((buffer.uri, buffer.version))
         if (count + 1) % (edits // 5) == 0:
