@@ -1,13 +1,11 @@
-"""Points from an undefined name to the workspace file, outside the model, that defines it."""
+"""Points from an undefined name to the workspace files, outside the model, that define it."""
 
 from __future__ import annotations
 
-import os
 from collections.abc import Iterator
 
 from mef_lsp.model.kinds import CONTAINERS, ONLY, Kind, Kinds
 from mef_lsp.model.model import Model
-from mef_lsp.workspace import paths
 from mef_lsp.workspace.survey import FileType
 from mef_lsp.workspace.workspace import Workspace
 
@@ -15,6 +13,7 @@ Wanted = tuple[str, Kinds]
 
 # Up to this many bytes of other files are read on the spot. More are read in the background.
 _QUICK_BYTES = 2_000_000
+MOST_OFFERED = 20  # files for one name, since each must be read to be offered
 
 
 def wanted(model: Model, name: str, kinds: Kinds) -> Wanted:
@@ -53,32 +52,22 @@ def missing_names(model: Model) -> set[Wanted]:
     return {wanted(model, name, kinds) for name, kinds in model.undefined_names()}
 
 
-def likeliest_files(workspace: Workspace, model: Model) -> dict[Wanted, str]:
-    """Prefers the file that clashes least with the model, then that mends most, then that lies nearest."""
+def fitting_files(workspace: Workspace, model: Model) -> dict[Wanted, list[str]]:
+    """By their paths. None is preferred, since the wrong data file would give wrong numbers and no error."""
     missing = missing_names(model)
-    folder = os.path.dirname(next(iter(model.documents), ""))
-    ranked = []
-    for key in workspace.files_of_type(FileType.MEF):
+    found: tuple[dict[Wanted, list[str]], ...] = ({}, {})  # from the files with no clash, and with one
+    for key in sorted(workspace.files_of_type(FileType.MEF)):
         names = workspace.outsiders.names.get(key)
         if not names or key in model.documents:
             continue
-        mended = [
-            (name, kinds) for name, kinds in missing if name in names and not kinds.isdisjoint(names[name])
-        ]
-        if mended:
-            shared = names.keys() & model.symbols.public.keys()
-            clashes = [
-                name
-                for name in shared
-                if any(each.kind in names[name] for each in model.symbols.public[name])
-            ]
+        if mended := [
+            each for each in missing if each[0] in names and not each[1].isdisjoint(names[each[0]])
+        ]:
+            public = model.symbols.public
+            shared = names.keys() & public.keys()
+            clashes = [name for name in shared if any(each.kind in names[name] for each in public[name])]
             # A file that has this model's own trees or several of its names is another model, not its other half.
             if len(clashes) < 2 and not any(names[name] & CONTAINERS for name in clashes):
-                ranked.append(
-                    (len(clashes), -len(mended), paths.relative(key, folder).count("/"), key, mended)
-                )
-    return {
-        each: key
-        for *_, key, mended in sorted(ranked, key=lambda row: row[:4], reverse=True)
-        for each in mended
-    }
+                for each in mended:
+                    found[len(clashes)].setdefault(each, []).append(key)
+    return found[1] | found[0]

@@ -1,11 +1,13 @@
-"""Names that a misspelt one may have meant."""
+"""Names and files that a misspelt one may have meant."""
 
 from __future__ import annotations
 
+import os
 from collections.abc import Collection, Iterable
 
 from mef_lsp.model.kinds import Kinds
 from mef_lsp.model.symbols import Definition, Scope, Symbols, Table
+from mef_lsp.workspace import paths
 
 _MOST_SUGGESTIONS = 3
 _MOST_COMPARED = 100
@@ -23,6 +25,41 @@ def near(name: str, pool: Iterable[str]) -> list[tuple[int, str]]:
         name, list(pool), scorer=OSA.distance, processor=str.lower, score_cutoff=slips, limit=None
     )
     return [(int(distance), match) for match, distance, _ in found]
+
+
+def near_files(folder: str, path: str, taken: Collection[str]) -> list[str]:
+    """What a path from a folder may have meant, if it leads nowhere. `taken` are the keys of files to leave out."""
+    *steps, name = path.replace("\\", "/").split("/")
+    if (
+        not name
+        or ":" in path
+        or not os.path.isabs(folder)
+        or os.path.lexists(os.path.join(folder, *steps, name))
+    ):
+        return []
+    start = "/" if path[0] in "/\\" else ""
+    for step in filter(None, steps):
+        if not os.path.isdir(os.path.join(folder, start, step)):
+            step = min(near(step, _entries(folder, start)), default=(0, step))[1]
+        start += f"{step}/"
+    stem, suffix = os.path.splitext(name)
+    stems: dict[str, list[str]] = {}
+    for each in _entries(folder, start):
+        if each.lower().endswith((*paths.MEF_SUFFIXES, suffix.lower() or ".xml")):
+            stems.setdefault(os.path.splitext(each)[0], []).append(start + each)
+    places = ("", "../", *(f"{each}/" for each in _entries(folder, "") if "." not in each))
+    found = [(0, place + name) for place in places]
+    found += [(distance, each) for distance, match in near(stem, stems) for each in stems[match]]
+    found = sorted({each for each in found if os.path.isfile(os.path.join(folder, each[1]))})
+    found = [each for each in found if paths.key_of(os.path.join(folder, each[1])) not in taken]
+    return [each for distance, each in found[:_MOST_SUGGESTIONS] if distance == found[0][0]]
+
+
+def _entries(folder: str, path: str) -> list[str]:
+    try:
+        return os.listdir(os.path.join(folder, path))
+    except (OSError, ValueError):
+        return []
 
 
 Match = tuple[int, str, Definition]

@@ -29,18 +29,23 @@ def jumps(models: list[Model], document: Document, offset: int) -> list[Jump]:
 
 
 def outside_jumps(workspace: Workspace, document: Document, offset: int) -> list[Jump]:
-    """From an undefined name to the file outside the model that defines it."""
+    """From an undefined name to the files outside the model that define it."""
     for model in workspace.models_of(document.key):
         for site in sites_at(model, document, offset):
             if not isinstance(site, ReferenceSite):
                 continue
             _, _, name, kinds = site.reference
             outside.read_if_quick(workspace, model)
-            key = outside.likeliest_files(workspace, model).get(outside.wanted(model, name, kinds))
-            for other in workspace.models_of(key) if key else ():
+            keys = outside.fitting_files(workspace, model).get(outside.wanted(model, name, kinds), [])
+            jumps = []
+            for other in (
+                each for key in keys[: outside.MOST_OFFERED] for each in workspace.models_of(key)[:1]
+            ):
                 parts = segments(site.reference, other.find(name, kinds), other.scope)
                 part = next((each for each in parts if offset <= each.span.end), parts[-1])
-                return [to_definition(part.span, each) for each in part.definitions]
+                jumps += [to_definition(part.span, each) for each in part.definitions]
+            if jumps:
+                return jumps
     return []
 
 

@@ -113,14 +113,15 @@ class Rule:
         severity: Severity | None,
         *,
         scram: Severity | None = None,
+        is_about_disuse: bool = False,
         is_unnecessary: bool = False,
     ) -> None:
         self.module = module
         self.code = module.rpartition(".")[2].replace("_", "-")
         self.severity = severity  # in the standard profile; None is off
         self.scram_severity = scram or severity
-        # Marks something unused: editors fade it, and it counts only if every model of the file reports it.
-        self.is_unnecessary = is_unnecessary
+        self.is_about_disuse = is_about_disuse  # so it counts only if every model of the file reports it
+        self.is_unnecessary = is_unnecessary  # so editors fade the text
 
     def report(
         self,
@@ -143,4 +144,4 @@ class Finding(NamedTuple):
     message: str
     diagnostic: Diagnostic
     model: Model | None  # the first that reports it; None in a project file
-    outside_file: str | None = None  # the key of a file outside the model that defines the missing name
+    outside_files: Sequence[str] = ()  # the keys of those outside the model that define the missing name

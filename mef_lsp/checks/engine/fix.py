@@ -51,7 +51,7 @@ class Fixing:
             yield Action(title, lambda: self.change(removal(node)))
 
 
-def fixes_for(sharing: Sharing, finding: Finding, takes_blanks: bool) -> list[Action]:
+def fixes_for(sharing: Sharing, finding: Finding, takes_blanks: bool = False) -> list[Action]:
     fix, model = finding.diagnostic.fix, finding.model
     if fix is None or model is None or finding.diagnostic.anchor.node.flags & FROM_ENTITY:
         return []

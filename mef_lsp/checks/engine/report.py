@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable
+from functools import cache
 from itertools import chain
 from typing import NamedTuple
 
@@ -44,7 +45,7 @@ class _ModelReport:
     def __init__(self, model: Model, settings: Settings) -> None:
         self.checker = Checker(model, settings)
         self.state: object = None
-        self.outside: dict[outside.Wanted, str] = {}
+        self.outside: dict[outside.Wanted, list[str]] = {}
         self.files: dict[str, _FileReport] = {}
         self.reported: tuple[object, Reported] | None = None  # with the state that it is good for
 
@@ -127,20 +128,26 @@ class Reporter:
         known = report.files.get(key)
         if known is None or known.state != report.state:
             document, diagnostics = model.documents[key], by_file.get(key, [])
-            is_local = not any(each.related or each.rule.is_unnecessary for each in diagnostics)
+            lacks_a_file = any(each.rule is missing_include.RULE for each in diagnostics)
+            is_local = not (
+                lacks_a_file or any(each.related or each.rule.is_about_disuse for each in diagnostics)
+            )
             basis = (document, document.revision, diagnostics, report.outside) if is_local else None
             if known is not None and basis is not None and known.basis == basis:
                 found = known.findings
             else:
                 found = _in_order(_findings(diagnostics, settings, model))
                 found = _with_outside_files(found, model, report.outside) if report.outside else found
+                found = missing_include.with_guesses(found, model) if lacks_a_file else found
             known = report.files[key] = _FileReport(report.state, basis, found)
         return known.findings
 
     def _state_of(self, model: Model) -> tuple[int, int]:
-        return model.revision, self._workspace.outsiders.revision if model.remarks else 0
+        """Files outside the model matter only while it lacks a name or a file."""
+        is_lacking = model.remarks or any(link.fault for link in model.links)
+        return model.revision, self._workspace.outsiders.revision if is_lacking else 0
 
-    def _outside_files(self, model: Model) -> dict[outside.Wanted, str]:
+    def _outside_files(self, model: Model) -> dict[outside.Wanted, list[str]]:
         if not model.undefined_names():
             return {}
         if not self._may_defer:
@@ -148,7 +155,7 @@ class Reporter:
                 pass
         elif not outside.read_if_quick(self._workspace, model):
             self.awaiting_outsiders.add(model)
-        return outside.likeliest_files(self._workspace, model)
+        return outside.fitting_files(self._workspace, model)
 
 
 def _project_faults(workspace: Workspace, key: str) -> Diagnostics:
@@ -182,21 +189,23 @@ def _findings(diagnostics: Iterable[Diagnostic], settings: Settings, model: Mode
 
 
 def _with_outside_files(
-    findings: list[Finding], model: Model, files: dict[outside.Wanted, str]
+    findings: list[Finding], model: Model, files: dict[outside.Wanted, list[str]]
 ) -> list[Finding]:
-    shown: dict[str, str] = {}
-    result = []
+    relative, result = cache(paths.relative), []
     for finding in findings:
         span, severity, code, _, diagnostic, _, _ = finding
         lookup = diagnostic.lookup
-        if lookup and lookup.resolution.wanted and (key := files.get(outside.wanted(model, *lookup[:2]))):
-            if key not in shown:
-                shown[key] = paths.relative(key, os.path.dirname(span.document.key))
-            advice = (
-                f"{shown[key]} defines it but is not part of this model: include it, or list both in mef.toml"
-            )
+        if lookup and lookup.resolution.wanted and (keys := files.get(outside.wanted(model, *lookup[:2]))):
+            shown = [relative(key, os.path.dirname(span.document.key)) for key in keys]
+            if len(keys) == 1:
+                advice = f"{shown[0]} defines it but is not part of this model: include it, or list both in mef.toml"
+            else:
+                advice = f"{listed(shown, 5, 'and')} each define it but are not part of this model: "
+                advice += "choose the right one, and include it or list it in mef.toml"
             advice += f" (or {diagnostic.advice})" if lookup.suggestions else ""
-            finding = Finding(span, severity, code, f"{diagnostic.problem}; {advice}", diagnostic, model, key)
+            finding = Finding(
+                span, severity, code, f"{diagnostic.problem}; {advice}", diagnostic, model, keys
+            )
         result.append(finding)
     return result
 
@@ -219,10 +228,10 @@ def _in_order(findings: list[Finding]) -> list[Finding]:
 
 
 def _used_somewhere(findings: list[Finding]) -> set[tuple[int, int, str, str]]:
-    """Hints on a definition that is unused in one of the containers that link it, but used in another."""
+    """Findings on a definition that is unused in one of the containers that link it, but used in another."""
     found = set()
     for finding in findings:
-        if finding.diagnostic.rule.is_unnecessary and finding.model and finding.model.links:
+        if finding.diagnostic.rule.is_about_disuse and finding.model and finding.model.links:
             node = finding.diagnostic.anchor.node.source
             places = finding.model.placements(node)
             if len(places) > 1 and any(
@@ -242,7 +251,7 @@ def _union(by_model: list[tuple[str, list[Finding]]]) -> list[Finding]:
         finding, names = seen[key]
         if len(names) == len(by_model):
             union.append(finding)
-        elif not finding.diagnostic.rule.is_unnecessary:
+        elif not finding.diagnostic.rule.is_about_disuse:
             where = f"model{'s' * (len(names) > 1)} {listed(names, word='and')}"
             union.append(finding._replace(message=f"{finding.message} (in {where})"))
     return union

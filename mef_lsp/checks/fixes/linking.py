@@ -9,6 +9,7 @@ from itertools import islice
 from mef_lsp import grammar
 from mef_lsp.checks.engine.fix import Actions, Fixing
 from mef_lsp.checks.fixes.joining import clashes, require_sound_join
+from mef_lsp.checks.outside import MOST_OFFERED
 from mef_lsp.edits.change import Action, Change, Edit, RefusalError, ready
 from mef_lsp.edits.layout import Layout
 from mef_lsp.edits.listings import add_after, entries, toml_string
@@ -32,10 +33,17 @@ _LARGEST_TRIED = 3_000_000
 
 
 def link_outside_file(fixing: Fixing) -> Actions:
-    sharing, finding = fixing.sharing, fixing.finding
-    key, model, workspace = finding.outside_file, fixing.model, sharing.workspace
-    if key is None or not paths.is_on_disk(key):
-        return
+    keys = filter(paths.is_on_disk, fixing.finding.outside_files[:MOST_OFFERED])
+    return fixing.offers(*(partial(_link, key) for key in keys))
+
+
+def _link(key: str, fixing: Fixing) -> Actions:
+    sharing, finding, model, workspace = (
+        fixing.sharing,
+        fixing.finding,
+        fixing.model,
+        fixing.sharing.workspace,
+    )
     brought = Membership(workspace.catalogue.facts, workspace.store).keys_reached([Located(key, key)])
     if clashes(workspace, model, brought):
         return
@@ -57,7 +65,7 @@ def link_outside_file(fixing: Fixing) -> Actions:
     actions = list(islice(_includes(sharing, model, document, key, brought), 1))
     if plan is not None and all(map(paths.is_on_disk, plan.roots)):
         actions += _listing(workspace, plan, key)
-    is_costly = size > _LARGEST_TRIED_AT_ONCE
+    is_costly = size * len(finding.outside_files) > _LARGEST_TRIED_AT_ONCE
     for action in actions:
         yield action._replace(build=partial(build, action), is_costly=is_costly, serves_others=True)
 
@@ -120,7 +128,7 @@ def _listing(workspace: Workspace, plan: ModelPlan, key: str) -> Actions:
         change = Change([], {os.path.join(folder, paths.PROJECT_FILE): text.replace("\n", newline)})
         if not os.path.lexists(*change.new_files):
             yield Action(
-                f"Create mef.toml, listing this model with {os.path.basename(key)}",
+                f"Create mef.toml, listing this model with {paths.relative(key, folder)}",
                 lambda: change,
                 creates_a_file=True,
             )

@@ -4,16 +4,19 @@ import math
 from collections.abc import Iterable, Iterator
 
 from mef_lsp.analysis.values import HOLDERS
-from mef_lsp.model.symbols import Definition
+from mef_lsp.model.model import Model
+from mef_lsp.model.symbols import Definition, Scope
 from mef_lsp.model.units import Unit
 from mef_lsp.syntax.tree import Node
 
-_INSTRUCTION_HOLDERS = frozenset({"if", "block", "define-rule", "define-sequence", "define-alignment"})
+INSTRUCTION_HOLDERS = frozenset({"if", "block", "define-rule", "define-sequence", "define-alignment"})
 EVENT_TAGS = frozenset({"event", "gate", "basic-event", "house-event"})
 FORMULA_HOLDERS = frozenset({"define-gate", "set-gate", "collect-formula", "hypothesis"})
 # The units that can hold a formula, and those that can hold an expression.
-FORMULA_HOSTS = FORMULA_HOLDERS | _INSTRUCTION_HOLDERS | {"define-substitution"}
-EXPRESSION_HOSTS = HOLDERS | _INSTRUCTION_HOLDERS | {"define-CCF-group"}
+FORMULA_HOSTS = FORMULA_HOLDERS | INSTRUCTION_HOLDERS | {"define-substitution"}
+EXPRESSION_HOSTS = HOLDERS | INSTRUCTION_HOLDERS | {"define-CCF-group"}
+_NEAR_A_FAULT = 200
+_MOST_FAULTS = 20
 
 
 def is_intact(node: Node) -> bool:
@@ -67,3 +70,19 @@ def repeats(nodes: Iterable[Node], attribute: str = "name") -> Iterator[tuple[st
     for node in nodes:
         if (value := node.get(attribute)) and (first := seen.setdefault(value, node)) is not node:
             yield value, node, first
+
+
+def inner_scopes(scope: Scope) -> list[Scope]:
+    return [each.inner for entry in scope.members.values() for each in entry if each.inner]
+
+
+def text_in_doubt(model: Model) -> str | None:
+    """The text near syntax faults, which may hold the only use of a name. None if a whole file went unread."""
+    documents = model.documents.values()
+    if any(link.fault for link in model.links) or any(each.refusal for each in documents):
+        return None
+    return "\n".join(
+        document.text[max(0, start - _NEAR_A_FAULT) : end + _NEAR_A_FAULT]
+        for document in documents
+        for start, end, _ in document.faults(fragment=model.is_fragment(document))[:_MOST_FAULTS]
+    )

@@ -28,35 +28,34 @@ def names_lost_with_a_link(model: Model) -> int:
     return count if is_refused or any(map(_has_failed, model.links)) else 0
 
 
-def change_path(path: str) -> Fix:
+def change_path(*paths: str, is_sure: bool = True) -> Fix:
     """Writes a link's path anew. That of an entity stands in its declaration."""
 
     def fix(fixing: Fixing) -> Actions:
-        node = fixing.node.source
-        if node.tag != ENTITY_TAG:
-            address = address_of(node)
-            if address and address.path == node.get(path_attribute(node)):  # so no xml:base adds to it
-                yield ready(
-                    f"Change to {quoted(path)}",
-                    set_value(node, path_attribute(node), path),
-                    is_preferred=True,
-                )
-            return
-        entity = node.document.entities[node.attrs["name"]]
-        span = Span(fixing.model.documents[entity.declared_in], entity.start, entity.end)
-        if span.text == entity.system:
-            yield ready(f"Change to {quoted(path)}", Edit(span, path), is_preferred=True)
+        for path in paths:
+            if edit := _path_edit(fixing, path):
+                yield ready(f"Change to {quoted(path)}", edit, is_preferred=is_sure)
 
     return fix
+
+
+def _path_edit(fixing: Fixing, path: str) -> Edit | None:
+    node = fixing.node.source
+    if node.tag == ENTITY_TAG:
+        entity = node.document.entities[node.attrs["name"]]
+        span = Span(fixing.model.documents[entity.declared_in], entity.start, entity.end)
+        return Edit(span, path) if span.text == entity.system else None
+    address = address_of(node)
+    is_as_written = address and address.path == node.get(path_attribute(node))  # so no xml:base adds to it
+    return set_value(node, path_attribute(node), path) if is_as_written else None
 
 
 def link_faults(model: Model, fault: LinkFault, rule: Rule) -> Diagnostics:
     lost = 0 if fault is LinkFault.CYCLE else names_lost_with_a_link(model)
     note = f" (until then, {lost:,} undefined names are not reported)" if lost else ""
-    for link in model.links:
-        if link.fault is fault:
-            span = link.node.value_span(link.attribute) if link.attribute else path_span(link.node)
-            right = None if link.attribute else model.misspelt_links.get(link.node)
-            yield rule.report(
-                at_span(link.node, span), link.message + note, fix=change_path(right) if right else None
-            )
+    for link in (link for link in model.links if link.fault is fault):
+        span = link.node.value_span(link.attribute) if link.attribute else path_span(link.node)
+        right = None if link.attribute else model.misspelt_links.get(link.node)
+        yield rule.report(
+            at_span(link.node, span), link.message + note, fix=change_path(right) if right else None
+        )

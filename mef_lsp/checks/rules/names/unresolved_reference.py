@@ -6,10 +6,9 @@ a warning, since such a test is valid and simply always false.
     <define-gate name="Top"><gate name="Pumps"/></define-gate>
 """
 
-from mef_lsp.base.words import listed
 from mef_lsp.checks.engine.diagnostic import ERROR, Anchor, Diagnostic, Lookup, Rule
 from mef_lsp.checks.engine.fix import Actions, Fixing
-from mef_lsp.checks.engine.wording import describe, quoted
+from mef_lsp.checks.engine.wording import describe, did_you_mean, quoted
 from mef_lsp.checks.spelling import Speller
 from mef_lsp.model.kinds import PATH_CONTAINERS, SCOPED, TREE_MEMBERS, Kind, Kinds, noun_of
 from mef_lsp.model.model import Model
@@ -37,8 +36,7 @@ def report(anchor: Anchor, lookup: Lookup, model: Model, speller: Speller | None
         is_own = is_local and Kind.SEQUENCE not in kinds
         tables = [scope] if is_own else [scope, None] if scope.parent else [None]
         suggestions = [each.name for each in speller.suggest(name, kinds, tables)] if speller else []
-    if suggestions:
-        advice = f"did you mean {listed([quoted(each) for each in suggestions])}?"
+    advice = did_you_mean(suggestions) or advice
     return RULE.report(anchor, problem, advice, fix=_fix)._replace(
         lookup=lookup._replace(suggestions=suggestions)
     )

@@ -9,18 +9,18 @@ events get no hint.
     <define-basic-event name="ValveSticks"/>
 """
 
-from collections.abc import Iterator
 from itertools import chain
 
 from mef_lsp.checks.engine.check import Check
 from mef_lsp.checks.engine.diagnostic import HINT, Diagnostic, Diagnostics, Rule, at_value
 from mef_lsp.checks.engine.fix import Actions, Fixing
 from mef_lsp.checks.engine.wording import quoted
+from mef_lsp.checks.rules.common import text_in_doubt
 from mef_lsp.model.kinds import DEFINED_BY, Kind
 from mef_lsp.model.symbols import Definition
 from mef_lsp.model.units import Changes
 
-RULE = Rule(__name__, HINT, is_unnecessary=True)
+RULE = Rule(__name__, HINT, is_about_disuse=True, is_unnecessary=True)
 _WHY = {
     Kind.BASIC_EVENT: "no formula names it",
     Kind.HOUSE_EVENT: "no formula names it",
@@ -31,8 +31,6 @@ _WHY = {
     Kind.RULE: "no instruction runs it",
 }
 _LOGIC = (Kind.GATE, Kind.EVENT_TREE, Kind.SUBSTITUTION)
-_NEAR_A_FAULT = 200
-_MOST_FAULTS = 20
 
 
 class UnusedCheck(Check):
@@ -51,9 +49,9 @@ class UnusedCheck(Check):
 
     def diagnostics(self) -> Diagnostics:
         model = self.model
-        if any(link.fault for link in model.links) or any(each.refusal for each in model.documents.values()):
-            return  # the uses may be in what was not read
-        doubtful, crowded = "\n".join(self._text_near_faults()), model.symbols.crowded
+        doubtful, crowded = text_in_doubt(model), model.symbols.crowded
+        if doubtful is None:
+            return
         for kind in self._kinds_to_report():
             unused = self._unused[kind]
             for definition, hint in unused.items():
@@ -71,12 +69,6 @@ class UnusedCheck(Check):
         if any(map(self.model.all_of, _LOGIC)):
             return list(_WHY)
         return [Kind.RULE, Kind.PARAMETER] if self.model.all_of(Kind.BASIC_EVENT) else [Kind.RULE]
-
-    def _text_near_faults(self) -> Iterator[str]:
-        """A half-typed tag may hold the only use of a name."""
-        for document in self.model.documents.values():
-            for start, end, _ in document.faults(fragment=self.model.is_fragment(document))[:_MOST_FAULTS]:
-                yield document.text[max(0, start - _NEAR_A_FAULT) : end + _NEAR_A_FAULT]
 
 
 def _remove(fixing: Fixing) -> Actions:
