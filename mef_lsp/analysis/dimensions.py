@@ -224,7 +224,7 @@ def _alike_arguments(node: Node) -> Sequence[Node]:
 
 
 def _surest(operands: list[Operand]) -> Operand:
-    return min(operands, key=lambda each: each[1].multiplier != 1)
+    return min(operands, key=lambda each: (not _is_sure(each[1]), each[1].multiplier != 1))
 
 
 def _is_sure(dimension: Dimension) -> bool:
@@ -236,7 +236,7 @@ def _unlike(operands: list[Operand]) -> Iterator[Clash]:
     """Of values that must have one unit."""
     other = _surest(operands)
     goal = other[1]
-    if goal.multiplier != 1:
+    if not _is_sure(goal) and any(each.multiplier != 1 for _, each in operands):
         return
     for node, each in operands:
         if each.power != goal.power and _is_sure(each) and _is_sure(goal):

@@ -233,7 +233,9 @@ def test_unused_definitions(project):
     names = ["R", "X", "Never", "Side", "b", "h", "spare"]
     assert fixture.faults(hints=True) == [("unused-definition", name) for name in names]
     fixture.replace('<event name="x"/>', '<event name="b"/>')
-    assert [name for _, name in fixture.faults(hints=True)] == [name for name in names if name != "b"]
+    assert [name for code, name in fixture.faults(hints=True) if code == "unused-definition"] == [
+        name for name in names if name != "b"
+    ]
 
 
 def test_nothing_is_unused_where_its_use_may_be_out_of_sight(project):

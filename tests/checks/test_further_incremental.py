@@ -6,7 +6,7 @@ import re
 import pytest
 from lxml import etree
 
-from tests.support.keystrokes import random_edit
+from tests.support.keystrokes import random_edit, type_into
 from tests.support.model_mutations import mutate
 from tests.support.random_models import FAMILIES, random_model
 from tests.support.shorthand import model
@@ -46,18 +46,6 @@ def changed(rng, text):
         return mutate(text.encode(), rng.random())
     except etree.XMLSyntaxError:
         return re.sub(r'name="\w+"', 'name="A"', text, count=1)
-
-
-def shared_length(one, other):
-    pairs = enumerate(zip(one, other, strict=False))
-    return next((index for index, (left, right) in pairs if left != right), min(len(one), len(other)))
-
-
-def type_into(fixture, text):
-    old = fixture.document().text
-    start = shared_length(old, text)
-    kept = shared_length(old[start:][::-1], text[start:][::-1])
-    fixture.edit(start, len(old) - kept, text[start : len(text) - kept])
 
 
 @pytest.mark.parametrize("profile", ["standard", "scram"])

@@ -57,3 +57,15 @@ def random_edit(rng, text):
     if choice < 0.9:
         return start, start, rng.choice(PIECES)
     return start, min(len(text), start + rng.choice([1, 1, 3, 30, 300])), ""
+
+
+def shared_length(one, other):
+    pairs = enumerate(zip(one, other, strict=False))
+    return next((index for index, (left, right) in pairs if left != right), min(len(one), len(other)))
+
+
+def type_into(fixture, text):
+    old = fixture.document().text
+    start = shared_length(old, text)
+    kept = shared_length(old[start:][::-1], text[start:][::-1])
+    fixture.edit(start, len(old) - kept, text[start : len(text) - kept])

@@ -9,6 +9,7 @@ from typing import cast
 from mef_lsp.base import graphs
 from mef_lsp.checks.engine.check import Check
 from mef_lsp.checks.engine.diagnostic import WARNING, Anchor, Diagnostic, Lookup
+from mef_lsp.checks.rules.common import inner_scopes
 from mef_lsp.checks.rules.files._links import names_lost_with_a_link
 from mef_lsp.checks.rules.names import (
     ambiguous_reference,
@@ -23,7 +24,6 @@ from mef_lsp.checks.spelling import Speller
 from mef_lsp.model.kinds import SCOPED, Kind, Kinds
 from mef_lsp.model.model import Model
 from mef_lsp.model.resolver import Outcome, Resolution
-from mef_lsp.model.symbols import Scope
 from mef_lsp.model.units import Changes, Unit
 from mef_lsp.syntax.tree import BROKEN_CONTENT, BROKEN_TAG, HAS_TEXT, UNCLOSED
 from mef_lsp.workspace.settings import Settings
@@ -186,7 +186,7 @@ def _names_in_doubt(model: Model) -> set[str]:
         return set()
     # The neighbours of an unclosed component may have slipped into it, or its own members out.
     around = [each.scope for each in model.all_of(Kind.COMPONENT) if each.node.flags & UNCLOSED]
-    names = {name for scope in graphs.reachable(around, _inner_scopes) for name in scope.members}
+    names = {name for scope in graphs.reachable(around, inner_scopes) for name in scope.members}
     for unit in model.general_units():
         node = unit.node
         if unit.children is not None and node.flags & HAS_TEXT and node.flags & BROKEN_CONTENT:
@@ -194,7 +194,3 @@ def _names_in_doubt(model: Model) -> set[str]:
             spans = node.document.text_spans(node.source)
             names.update(name for span in spans for name in re.findall(_LOST_TAG, span.text))
     return names
-
-
-def _inner_scopes(scope: Scope) -> list[Scope]:
-    return [each.inner for entry in scope.members.values() for each in entry if each.inner]

@@ -25,6 +25,8 @@ _MOST_RELATED = 20
 
 
 class PortabilityCheck(UnitCheck):
+    tags = _NAMED_TAGS | {"path"}
+
     def inspect(self, unit: Unit) -> Diagnostics:
         for node, attribute in _names(unit):
             name = node.get(attribute)

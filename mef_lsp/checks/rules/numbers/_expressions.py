@@ -21,6 +21,7 @@ from mef_lsp.checks.rules.numbers import (
     undefined_value,
     unit_mismatch,
 )
+from mef_lsp.checks.rules.numbers._histograms import with_other_reading
 from mef_lsp.checks.rules.numbers.probability_range import PROBABILITY_HOLDERS
 from mef_lsp.checks.rules.scram import sample_range, scram_limit
 from mef_lsp.checks.rules.scram.sample_range import LIFE_DISTRIBUTIONS
@@ -60,7 +61,8 @@ class ExpressionCheck(UnitCheck):
             expression = expression_of(holder) if holder.tag in values.HOLDERS else None
             if expression is not None and not self._is_routine(expression, unit.scope):
                 found += self._written(expression, unit.scope)
-                found += self._evaluated(holder, expression, unit.scope)
+                faults = list(self._evaluated(holder, expression, unit.scope))
+                found += with_other_reading(faults, self._evaluator, holder, unit.scope)
         if unit.node.tag == "define-CCF-group" and all(
             each.rule is not probability_range.RULE for each in found
         ):

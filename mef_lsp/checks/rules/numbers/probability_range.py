@@ -2,7 +2,8 @@
 
 This covers basic events, `set-basic-event`, the distribution and factors of a CCF group, and the arguments of `GLM`
 and `periodic-test` that are probabilities. A failure rate goes inside `exponential`, and a percentage is divided by
-100. A negative `collect-expression` is a warning.
+100. A negative `collect-expression` is a warning. So, in the standard profile, is a
+value that only SCRAM's [reading of a histogram](profiles.md#histograms) makes valid.
 
     <define-basic-event name="PumpFails"><float value="1.5"/></define-basic-event>
 """
@@ -36,9 +37,7 @@ def check(
         problem = f"{subject} must lie in [0, 1], but is {format_number(value.number)}"
         if value.uses & values.MISSION_TIME:
             problem += f" at a mission time of {settings.mission_time:g} hours"
-        # Tools read the bins of a histogram in two ways.
-        severity = WARNING if value.uses & values.HISTOGRAM and not is_refused else None
-        yield RULE.report(at_subject(expression), problem, "", *origin, severity=severity)
+        yield RULE.report(at_subject(expression), problem, "", *origin)
     elif sample and is_refused:
         yield sample_range.report(expression, f"{subject} to stay within [0, 1]", sample, *origin)
 

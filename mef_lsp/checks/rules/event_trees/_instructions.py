@@ -1,0 +1,106 @@
+"""What the paths of a fork do before they fork again or end, and what the model's `set-*` instructions change."""
+
+from collections import Counter
+from collections.abc import Hashable, Iterable
+from typing import NamedTuple
+
+from mef_lsp.checks.engine.check import general_units
+from mef_lsp.checks.rules.common import EVENT_TAGS, INSTRUCTION_HOLDERS, resolved_references
+from mef_lsp.checks.rules.event_trees._outline import COLLECT_TAGS
+from mef_lsp.model.model import Model
+from mef_lsp.model.symbols import Definition
+from mef_lsp.model.units import Changes, Unit
+from mef_lsp.syntax.tree import Node
+
+_SETTER_TAGS = frozenset({"set-gate", "set-house-event", "set-basic-event", "set-parameter"})
+_SETTER_HOSTS = _SETTER_TAGS | INSTRUCTION_HOLDERS
+_MOST_STEPS = 1000  # rules that call each other twice over can stand for any number
+
+
+class Step(NamedTuple):
+    """An instruction other than a block or a call of a rule."""
+
+    node: Node
+    unit: Unit
+    is_shared: bool  # it stands in a named branch that the path goes on to
+
+
+def steps_of(path: Unit) -> list[Step] | None:
+    """Through blocks, rules and named branches. None if a fault or an `if` leaves them open."""
+    found: list[Step] = []
+    pending = [(path.node, path, False)]
+    for _ in range(_MOST_STEPS):
+        if not pending:
+            return found
+        node, unit, is_shared = pending.pop()
+        tag = node.tag
+        if node.is_broken or tag == "if":
+            return None
+        if tag in ("path", "define-branch") and (children := unit.children) is not None:
+            pending += [
+                (each, children[each], is_shared) for each in unit.content_nodes[::-1] if each.tag != "fork"
+            ]
+        elif tag in ("block", "define-rule"):
+            pending += [(each, unit, is_shared) for each in node.children[::-1]]
+        elif tag in ("rule", "branch"):
+            if (target := dict(resolved_references(unit)).get(node)) is None:
+                return None
+            pending.append((target.node, target.unit, is_shared or tag == "branch"))
+        elif tag in _SETTER_TAGS or tag in COLLECT_TAGS:
+            found.append(Step(node, unit, is_shared))
+    return None
+
+
+def meaning_of(node: Node, unit: Unit) -> Hashable:
+    """Equal for formulae that differ only in how they spell names, or in the order of arguments where it is free."""
+    targets, known = dict(resolved_references(unit)), dict[Node, Hashable]()
+    for each in reversed(list(node.walk())):
+        parts = [known[child] for child in each.children]
+        if each.tag in EVENT_TAGS:
+            known[each] = targets.get(each) or each.get("name")
+        else:
+            is_free = each.tag in ("and", "or", "nand", "nor", "xor", "iff", "atleast", "cardinality")
+            written = frozenset(
+                {**each.attrs, **({"name": targets[each]} if targets.get(each) else {})}.items()
+            )
+            known[each] = each.tag, written, frozenset(Counter(parts).items()) if is_free else tuple(parts)
+    return known[node]
+
+
+def negation_of(meaning: Hashable) -> Hashable:
+    return "not", frozenset(), (meaning,)
+
+
+def formulae_in(steps: list[Step]) -> frozenset[Hashable]:
+    collected = [step for step in steps if step.node.tag == "collect-formula"]
+    return frozenset(meaning_of(formula, step.unit) for step in collected for formula in step.node.children)
+
+
+class Setters:
+    """Every `set-*` instruction of a model, by unit. `setters_of` keeps it current."""
+
+    def __init__(self, model: Model) -> None:
+        self.by_unit: dict[Unit, list[tuple[Node, Definition | None]]] = {}
+        self._read(general_units(model, _SETTER_HOSTS))
+
+    def catch_up(self, changes: Changes) -> bool:
+        for unit in self.by_unit.keys() & changes.removed | self.by_unit.keys() & changes.touched:
+            del self.by_unit[unit]
+        self._read(unit for unit in changes.touched if unit.node.tag in _SETTER_HOSTS)
+        return True
+
+    def _read(self, units: Iterable[Unit]) -> None:
+        for unit in units:
+            if found := [each for each in resolved_references(unit) if each[0].tag in _SETTER_TAGS]:
+                self.by_unit[unit] = found
+
+    def targets(self) -> set[Definition | None]:
+        return {target for found in self.by_unit.values() for _, target in found}
+
+
+def setters_of(model: Model) -> Setters:
+    return model.derived(Setters, catch_up=Setters.catch_up)
+
+
+def reaches_back(setter: Node) -> bool:
+    return setter.get("direction") in ("backward", "both")

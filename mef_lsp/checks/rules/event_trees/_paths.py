@@ -1,0 +1,72 @@
+"""One pass over the forks that have several paths, for the rules that compare what those paths collect."""
+
+from itertools import chain
+
+from mef_lsp.analysis.dimensions import Dimensions
+from mef_lsp.analysis.values import Evaluator
+from mef_lsp.checks.engine.check import Check, general_units
+from mef_lsp.checks.engine.diagnostic import Diagnostics
+from mef_lsp.checks.rules.event_trees import fork_fractions, same_formula_on_paths
+from mef_lsp.checks.rules.event_trees._instructions import setters_of, steps_of
+from mef_lsp.model.model import Model
+from mef_lsp.model.units import Changes, Unit
+from mef_lsp.workspace.settings import Settings
+
+
+class PathCheck(Check):
+    def __init__(self, model: Model, settings: Settings) -> None:
+        super().__init__(model, settings)
+        self._indirect: set[Unit] = set()  # the forks whose paths run a rule or go on to a named branch
+        self._twins: dict[Unit, list[same_formula_on_paths.Twins]] = {}
+        self._excesses: dict[Unit, fork_fractions.Excess] = {}
+
+    def update(self, changes: Changes | None) -> None:
+        due = general_units(self.model, ["fork"]) if changes is None else self._due(changes)
+        evaluator, dimensions = Evaluator(self.model, self.settings), Dimensions(self.model)
+        for fork in due:
+            children = fork.children or {}
+            own = [children[node] for node in fork.content_nodes if node.tag == "path"]
+            if not self._needs_look(fork, own):
+                continue
+            read = [(path, steps) for path in own if (steps := steps_of(path)) is not None]
+            if twins := list(same_formula_on_paths.find(read)):
+                self._twins[fork] = twins
+            if excess := fork_fractions.find(fork, read, evaluator, dimensions):
+                self._excesses[fork] = excess
+
+    def diagnostics(self) -> Diagnostics:
+        """A `set-*` anywhere can excuse these, so that is asked afresh each time. There are few of them."""
+        if self._twins or self._excesses:
+            setters = setters_of(self.model)
+            yield from same_formula_on_paths.check(chain.from_iterable(self._twins.values()), setters)
+            yield from fork_fractions.check(self._excesses.values(), setters)
+
+    def _due(self, changes: Changes) -> list[Unit]:
+        due, is_shared_touched = set[Unit](), False
+        for unit in chain(changes.touched, changes.removed):
+            if unit.scope.is_event_tree:
+                parent = unit.parent
+                around = [each for each in (unit, parent, parent and parent.parent) if each]
+                due.update(each for each in around if each.node.tag == "fork")
+                is_shared_touched |= any(each.node.tag == "define-branch" for each in around[:2])
+            is_shared_touched |= unit.node.tag == "define-rule"
+        if is_shared_touched:
+            due |= self._indirect
+        for fork in due:
+            self._indirect.discard(fork)
+            self._twins.pop(fork, None)
+            self._excesses.pop(fork, None)
+        return [fork for fork in due if fork not in changes.removed]
+
+    def _needs_look(self, fork: Unit, own: list[Unit]) -> bool:
+        """Quickly passes over the usual fork: each path collects one formula, and only one of them is negated."""
+        shapes, is_usual = set(), len(own) < 3
+        for path in own:
+            nodes = path.content_nodes
+            if nodes and nodes[-1].tag != "branch" and len(nodes) == 2 and nodes[0].tag == "collect-formula":
+                shapes.add(bool(nodes[0].child("not")))
+            else:
+                is_usual = False
+                if any(node.tag in ("rule", "block", "branch") for node in nodes):
+                    self._indirect.add(fork)
+        return not is_usual or len(shapes) < len(own)
