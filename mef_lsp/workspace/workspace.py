@@ -26,6 +26,7 @@ class Workspace:
         self.catalogue = Catalogue(self.store)
         self.outsiders = Outsiders(self.store)
         self.overrides = Choices()  # from the command line, which wins over mef.toml
+        self.pinned: set[tuple[str, str]] = set()  # the identities of models to keep, though no file is open
         self.built_models = self.dropped_models = 0  # tallies for whoever manages memory
         self.before_indexing: Callable[[ModelPlan], None] = lambda plan: None
         self._joined: ListedModel | None = None
@@ -282,7 +283,7 @@ class Workspace:
 
     def keep_only(self, plans: Iterable[ModelPlan]) -> None:
         """Free every other model, and the documents that only they needed."""
-        kept = {plan.identity for plan in plans}
+        kept = {plan.identity for plan in plans} | self.pinned
         dropped = self._models.keys() - kept
         for identity in dropped:
             del self._origins[self._models.pop(identity)]

@@ -93,7 +93,7 @@ const { offline } = parseArgs({ options: { offline: { type: "string" } } }).valu
 if (offline && !(offline in PLATFORMS)) fail(`--offline takes one of: ${Object.keys(PLATFORMS).join(", ")}`);
 
 fs.rmSync(stage, { recursive: true, force: true });
-for (const name of ["package.json", "dist", "media/icon.png"]) {
+for (const name of ["package.json", "dist", "media/icon.png", "media/model.svg"]) {
   fs.cpSync(path.join(root, name), path.join(stage, name), { recursive: true });
 }
 fs.writeFileSync(path.join(stage, ".vscodeignore"), ".vscodeignore\n");

@@ -8,6 +8,7 @@ import { addLateNumbers } from "./editor/hover";
 import { restoreLensTooltips } from "./editor/lenses";
 import { saveRewrittenLinks } from "./editor/renaming";
 import { showStatus } from "./editor/status";
+import { showModel } from "./model";
 import { Session } from "./server/session";
 import { assistTyping } from "./typing";
 
@@ -24,6 +25,7 @@ export function activate(context: vscode.ExtensionContext): void {
     registerCommands(session),
     fillBlanks(),
     diagrams,
+    showModel(context, session, documents, diagrams),
     showStatus(session, documents),
     assistTyping(session, documents),
     confineFormatting(session, documents),

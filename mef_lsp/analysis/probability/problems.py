@@ -29,7 +29,7 @@ from mef_lsp.model.units import Unit
 from mef_lsp.syntax.tree import Node
 from mef_lsp.workspace.settings import Settings
 
-_PER_YEAR = {"years-1": 1.0, "hours-1": HOURS_PER_YEAR, "fit": HOURS_PER_YEAR * 1e-9}
+PER_YEAR = {"years-1": 1.0, "hours-1": HOURS_PER_YEAR, "fit": HOURS_PER_YEAR * 1e-9}
 UNDECLARED_UNIT = "Some of what is added has no frequency unit, and is taken as written."
 
 
@@ -192,7 +192,7 @@ class Problems:
             terms = []
             marks |= part.marks
             for ((_, weight, root),), written in part.summands:
-                scale = _PER_YEAR[written] / _PER_YEAR[own_unit] if written and own_unit else 1.0
+                scale = PER_YEAR[written] / PER_YEAR[own_unit] if written and own_unit else 1.0
                 terms.append(Term(weight * scale, root))
                 marks |= self._caveats.of_formula(root)
             own = target._replace(initiating_event=start.initiator, tree=start.tree) if start else target

@@ -12,8 +12,9 @@ from mef_lsp.base.words import counted
 from mef_lsp.features.element_help import element_help
 from mef_lsp.features.hover import event_trees, fault_trees, places
 from mef_lsp.features.hover.card import Card, Numbers
+from mef_lsp.features.hover.summary import model_summary
 from mef_lsp.features.markup import Page
-from mef_lsp.model.kinds import Kind
+from mef_lsp.model.kinds import MODEL_TAGS, Kind
 from mef_lsp.model.model import Model, Placement
 from mef_lsp.model.resolver import Outcome
 from mef_lsp.model.sites import DefinitionSite, LinkSite, ReferenceSite, Site, StateSite, cursor_in, sites_at
@@ -125,6 +126,8 @@ def _write(card: Card, subject: Site | _TagSite) -> None:
     elif isinstance(subject, StateSite):
         for event in subject.events[:_MOST_MEANINGS]:
             _describe(card, event)
+    elif placed.node.tag in MODEL_TAGS:
+        model_summary(card)
     elif _is_operation(placed.node):
         fault_trees.expression(card, placed.node, placed.unit)
     else:

@@ -7,13 +7,16 @@ from typing import Any
 
 from lsprotocol import types
 
+from mef_lsp.base.words import clipped, printable
 from mef_lsp.checks import outside
 from mef_lsp.diagram.subjects import element_at, has_diagram
 from mef_lsp.edits.sharing import Sharing
 from mef_lsp.features.actions import Offer, findings_at, quick_fixes, refactorings
+from mef_lsp.features.model_view.cursor import dependency_at
 from mef_lsp.server.lsp import actions, blanks, custom
 from mef_lsp.server.lsp.convert import Json
 from mef_lsp.server.lsp.diagnostics import SOURCE
+from mef_lsp.server.lsp.model_view import OPEN_DEPENDENTS, SHOW_DEPENDENTS
 from mef_lsp.server.rpc.protocol import RequestError
 from mef_lsp.server.server import MefServer, View
 from mef_lsp.syntax.tree import Span
@@ -66,6 +69,12 @@ def _actions(server: MefServer, view: View, params: types.CodeActionParams) -> I
     ):
         name = custom.OPEN_DIAGRAM if server.has_client_command(custom.OPEN_DIAGRAM) else custom.SHOW_DIAGRAM
         yield writer.command("Open diagram", actions.DIAGRAM, name, params.range.start)
+    if _is_asked_for(actions.DEPENDENTS, context.only) and (
+        subject := dependency_at(view.models[0], document, offset)
+    ):
+        name = OPEN_DEPENDENTS if server.has_client_command(OPEN_DEPENDENTS) else SHOW_DEPENDENTS
+        title = f"List what depends on '{clipped(printable(subject.name), 60)}'"
+        yield writer.command(title, actions.DEPENDENTS, name, params.range.start)
 
 
 def _fields_for(server: MefServer, ticket: actions.Ticket) -> Json:

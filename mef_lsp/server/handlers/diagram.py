@@ -2,15 +2,9 @@
 
 from __future__ import annotations
 
-import os
-import re
-import shutil
-import tempfile
 from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any, NamedTuple
-
-from lsprotocol import types
 
 from mef_lsp.analysis.result import MissionTime, Result
 from mef_lsp.base.steps import Steps
@@ -24,10 +18,10 @@ from mef_lsp.server.background.probabilities import probabilities
 from mef_lsp.server.lsp import custom
 from mef_lsp.server.lsp.convert import Json
 from mef_lsp.server.lsp.custom import DiagramRequest
-from mef_lsp.server.lsp.uris import uri_of
 from mef_lsp.server.rpc.protocol import RequestError
 from mef_lsp.server.server import MefServer, View
 from mef_lsp.server.snapshot import OvertakenError
+from mef_lsp.server.temporary import show_file
 from mef_lsp.syntax.tree import Node
 
 # How long to wait for numbers. A panel redraws when the rest arrive; a file does not.
@@ -129,8 +123,7 @@ class _Diagrams:
 
 
 def register(server: MefServer) -> None:
-    diagrams, folder = _Diagrams(server), _TemporaryFolder()
-    server.on_exit.append(folder.remove)
+    diagrams = _Diagrams(server)
 
     @server.feature(custom.DIAGRAM)
     async def diagram(params: Any) -> Json | None:
@@ -142,29 +135,4 @@ def register(server: MefServer) -> None:
         answer = await diagrams.answer(custom.DiagramRequest(*cursor, is_for_file=True))
         if answer is None:
             raise RequestError("there is no event tree, fault tree or gate here to draw")
-        try:
-            path = folder.write(answer["title"], answer["svg"])
-        except OSError as error:
-            raise RequestError(f"the diagram could not be written: {error}") from None
-        if not await server.client.open_externally(uri_of(path)):
-            server.client.show_message(f"The diagram is in {path}", types.MessageType.Info)
-        return custom.written_file(uri_of(path))
-
-
-class _TemporaryFolder:
-    """A folder that only this user can read, since a drawing discloses the model. It goes when the server does."""
-
-    def __init__(self) -> None:
-        self._folder: str | None = None
-
-    def write(self, title: str, svg: str) -> str:
-        if self._folder is None or not os.path.isdir(self._folder):
-            self._folder = tempfile.mkdtemp(prefix="mef-lsp-")
-        path = os.path.join(self._folder, re.sub(r"[^\w.-]+", "-", title)[:60] + ".svg")
-        with open(path, "w", encoding="utf-8", newline="") as file:
-            file.write(svg)
-        return path
-
-    def remove(self) -> None:
-        if self._folder is not None:
-            shutil.rmtree(self._folder, ignore_errors=True)
+        return custom.written_file(await show_file(server, "diagram", answer["title"], ".svg", answer["svg"]))

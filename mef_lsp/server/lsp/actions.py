@@ -18,8 +18,9 @@ from mef_lsp.server.lsp.edits import can_create_files
 from mef_lsp.server.rpc.protocol import Protocol, RequestError
 from mef_lsp.syntax.tree import Span
 
-QUICK_FIX, EXTRACT, DIAGRAM = "quickfix", "refactor.extract", "source.diagram"
-OPTIONS = types.CodeActionOptions([QUICK_FIX, EXTRACT, DIAGRAM], resolve_provider=True)
+QUICK_FIX, EXTRACT = "quickfix", "refactor.extract"
+DIAGRAM, DEPENDENTS = "source.diagram", "source.dependents"
+OPTIONS = types.CodeActionOptions([QUICK_FIX, EXTRACT, DIAGRAM, DEPENDENTS], resolve_provider=True)
 
 
 class Ticket(NamedTuple):

@@ -36,10 +36,11 @@ class Client:
             "]}}",
         )
 
-    async def open_externally(self, uri: str) -> bool:
+    async def show_document(self, uri: str, *, external: bool) -> bool:
         if not self._connection.supports("window.show_document.support"):
             return False
-        result = await self._connection.ask(types.WINDOW_SHOW_DOCUMENT, types.ShowDocumentParams(uri, True))
+        params = types.ShowDocumentParams(uri, external, take_focus=None if external else True)
+        result = await self._connection.ask(types.WINDOW_SHOW_DOCUMENT, params)
         return result is not None and bool(result.success)
 
     async def agrees(self, question: str, yes: str) -> bool:

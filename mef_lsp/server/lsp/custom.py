@@ -35,41 +35,41 @@ class DiagramRequest(NamedTuple):
     is_for_file: bool = False
 
 
-def _field(value: Any, name: str) -> Any:
+def field(value: Any, name: str) -> Any:
     """pygls makes named tuples of the parameters of a request that it does not know."""
     return value.get(name) if isinstance(value, dict) else getattr(value, name, None)
 
 
-def _require(is_valid: bool, rule: str) -> None:
+def require(is_valid: bool, rule: str) -> None:
     if not is_valid:
         raise RequestError(rule, types.ErrorCodes.InvalidParams)
 
 
 def read_cursor(uri: Any, position: Any) -> tuple[str, types.Position | None]:
-    _require(isinstance(uri, str), "the document's uri must be a string")
-    numbers = _field(position, "line"), _field(position, "character")
+    require(isinstance(uri, str), "the document's uri must be a string")
+    numbers = field(position, "line"), field(position, "character")
     is_valid = position is None or all(type(each) is int and 0 <= each < 2**31 for each in numbers)
-    _require(is_valid, "position must have a line and a character")
+    require(is_valid, "position must have a line and a character")
     return uri, None if position is None else types.Position(*numbers)
 
 
 def read_diagram_request(params: Any) -> DiagramRequest:
-    cursor = read_cursor(_field(_field(params, "textDocument"), "uri"), _field(params, "position"))
-    target, depth = _field(params, "target"), _field(params, "depth")
-    _require(isinstance(target, str | None), "target must be a string")
-    _require(depth is None or (type(depth) is int and depth >= 1), "depth must be a whole number from 1")
-    marks = _field(params, "marks")
-    _require(isinstance(marks, list | None), "marks must be a list")
+    cursor = read_cursor(field(field(params, "textDocument"), "uri"), field(params, "position"))
+    target, depth = field(params, "target"), field(params, "depth")
+    require(isinstance(target, str | None), "target must be a string")
+    require(depth is None or (type(depth) is int and depth >= 1), "depth must be a whole number from 1")
+    marks = field(params, "marks")
+    require(isinstance(marks, list | None), "marks must be a list")
     return DiagramRequest(*cursor, target, depth, tuple(map(_read_mark, marks or ())))
 
 
 def _read_mark(mark: Any) -> NamedMark:
-    kind, name, style, note = (_field(mark, each) for each in NamedMark._fields)
-    _require(
+    kind, name, style, note = (field(mark, each) for each in NamedMark._fields)
+    require(
         kind in list(Kind) and isinstance(name, str), "a mark must have the kind and name of a definition"
     )
-    _require(style in list(Style), f"a mark's style must be one of {', '.join(Style)}")
-    _require(isinstance(note, str | None), "a mark's note must be a string")
+    require(style in list(Style), f"a mark's style must be one of {', '.join(Style)}")
+    require(isinstance(note, str | None), "a mark's note must be a string")
     return NamedMark(Kind(kind), name, Style(style), note or "")
 
 

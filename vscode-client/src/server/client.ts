@@ -20,6 +20,7 @@ export const DOCUMENTS = [
 const CLIENT_COMMANDS = [
   "mef.showReferences",
   "mef.openDiagram",
+  "mef.openDependents",
   "mef.fillBlanks",
   "editor.action.triggerSuggest",
 ];
