@@ -8,7 +8,6 @@ from __future__ import annotations
 
 import argparse
 import gc
-import re
 import subprocess
 import sys
 import tempfile
@@ -18,7 +17,7 @@ from pathlib import Path
 
 import psutil
 
-from benchmarks.models import generate
+from benchmarks.models import STYLES, generate
 from mef_lsp.checks.engine.report import Reporter
 from mef_lsp.features.rename.subject import rename
 from mef_lsp.workspace.paths import key_of
@@ -26,25 +25,6 @@ from mef_lsp.workspace.workspace import Workspace
 
 _RUNS = 3
 _KEYS = 20
-
-# Other ways to save the same model.
-_STYLES: dict[str, Callable[[str], str]] = {
-    "single quotes": lambda text: text.replace('"', "'"),
-    "role before name": lambda text: re.sub(r'(name="\w+") (role="\w+")', r"\2 \1", text),
-    "a comment in each definition": lambda text: re.sub(
-        r"(<(?:and|or)>|</label>)", r"\1<!-- checked -->", text
-    ),
-    "a comment before each definition": lambda text: re.sub(
-        r"<define-(?:gate|basic)", r"<!-- checked -->\g<0>", text
-    ),
-    "CDATA labels": lambda text: re.sub(r"<label>(.*?)<", r"<label><![CDATA[\1]]><", text),
-    "entities in labels": lambda text: text.replace("</label>", " I&amp;C [A]</label>"),
-    "spaces in tags": lambda text: re.sub(r'="([^"]*)"', r' = "\1" ', text),
-    "end tags on references": lambda text: re.sub(
-        r"<(gate|basic-event|float)( [^>]*)/>", r"<\1\2></\1>", text
-    ),
-    "typed events": lambda text: re.sub(r'<(gate|basic-event) (name="[^"]*")', r'<event \2 type="\1"', text),
-}
 
 
 def _row(*cells: object) -> None:
@@ -85,7 +65,7 @@ def _styles(folder: Path) -> None:
     models = [generate(folder / f"{size}.xml", size) for size in (1, 10)]
     usual = list(map(_check_seconds, models))
     _row("the usual style", *(f"{each:.2f} s" for each in usual))
-    for name, restyled in _STYLES.items():
+    for name, restyled in STYLES.items():
         ratios = []
         for path, seconds in zip(models, usual, strict=True):
             (other := folder / "styled.xml").write_text(restyled(path.read_text()))

@@ -8,11 +8,33 @@ from __future__ import annotations
 
 import argparse
 import random
-from collections.abc import Iterator
+import re
+from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 
 _COLUMNS, _SEQUENCES, _TREES, _EVENTS = 41, 33, 42, 740
 _XINCLUDE = 'xmlns:xi="http://www.w3.org/2001/XInclude"'
+
+# Other ways to save the same model.
+STYLES: dict[str, Callable[[str], str]] = {
+    "single quotes": lambda text: text.replace('"', "'"),
+    "role before name": partial(re.sub, r'(name="[^"]*") (role="\w+")', r"\2 \1"),
+    "a comment in each definition": partial(
+        re.sub, r"<(?:and|or)>|</label>", r'\g<0><!-- <gate name="Old"/> -->'
+    ),
+    "a comment before each definition": partial(re.sub, r"<define-(?:gate|basic)", r"<!-- checked -->\g<0>"),
+    "CDATA labels": partial(re.sub, r"<label>([^<&]*)</", r"<label><![CDATA[\1 <event name='X'/>]]></"),
+    "references in labels": lambda text: text.replace("</label>", " I&amp;C [A]</label>"),
+    "spaces in tags": partial(re.sub, r'="([^"]*)"', r' = "\1" '),
+    "end tags on references": partial(re.sub, r"<(gate|basic-event|event|float)( [^>]*)/>", r"<\1\2></\1>"),
+    "the type as an attribute": partial(
+        re.sub, r'<(gate|basic-event) (name="[^"]*")/', r'<event \2 type="\1"/'
+    ),
+    "the type before the name": partial(
+        re.sub, r'<(gate|basic-event) (name="[^"]*")/', r'<event type="\1" \2/'
+    ),
+}
 
 
 def _indented(lines: list[str], levels: int = 1) -> list[str]:

@@ -12,7 +12,7 @@ from mef_lsp.syntax.markup import MarkupScanner
 from mef_lsp.syntax.tags import XML_SPACE
 from mef_lsp.syntax.tree import FROM_ENTITY, Node
 
-_bare_tags = re.compile(r"<(/?)\w++>").finditer
+_paired_tags = re.compile(r"<(/?)\w[^<>]*+(?<!/)>").finditer
 _other_markup = re.compile(r"<(?:!--|!\[CDATA\[|!DOCTYPE|\?)").search
 _region_mark = re.compile(r"<!--\s*#?(end)?region\b").match
 
@@ -87,7 +87,7 @@ def _inside_leaf(node: Node, start: int) -> Iterator[Fold | None]:
     """Pairs the tags in the text, which costs less than a parse."""
     opened: list[int] = []
     found = []
-    for tag in _bare_tags(node.document.text, start + node.head, start + node.length - node.tail):
+    for tag in _paired_tags(node.document.text, start + node.head, start + node.length - node.tail):
         if not tag[1]:
             opened.append(tag.end())
         elif opened:

@@ -111,8 +111,8 @@ class Definition:
 
 
 def label_of(node: Node) -> str:
-    if node.flags & SKIMMED:
-        return " ".join(plain.label(node.source).split())
+    if node.flags & SKIMMED and (text := plain.label(node)) is not None:
+        return " ".join(text.split())
     label = node.child("label")
     return " ".join(label.text.split()) if label else ""
 

@@ -31,7 +31,7 @@ XINCLUDE_NAMESPACES = ("http://www.w3.org/2001/XInclude", "http://www.w3.org/200
 
 # The common case: ASCII names without prefix, and at most two attributes with nothing to expand.
 _NAME = r"([A-Za-z_][A-Za-z0-9_.\-]*+)"
-_ATTRIBUTE = rf"""(?:[ \t\r\n]++(?!xmlns){_NAME}=("[^<&"\t\r\n]*+"|'[^<&'\t\r\n]*+'))?"""
+_ATTRIBUTE = rf"""(?:[ \t\r\n]++(?!xmlns){_NAME} ?= ?("[^<&"\t\r\n]*+"|'[^<&'\t\r\n]*+'))?"""
 _simple_tag = re.compile(rf"<(?:{_NAME}{_ATTRIBUTE}{_ATTRIBUTE}[ \t\r\n]*+(/?)|/{_NAME})>").match
 _end_tag = re.compile(rf"</({LOOSE_NAME})?(?:[ \t\r\n]*>|[^<>\r\n]*>)?").match
 _text = re.compile(r"[^<&]+").match
@@ -97,9 +97,9 @@ class Parser:
                     position = self._adopt(runs[position], position)
                     continue
                 if top.name in skim_parents and (skimmed := skim(text, position)):
-                    tag, attrs, head, stop = skimmed
+                    tag, attrs, head, stop, flags = skimmed
                     node = Node(document, top.node, tag, attrs, position - top.start, head)
-                    node.length, node.flags = stop - position, SKIMMED
+                    node.length, node.flags = stop - position, flags
                     node.tail = len(tag) + 3 if node.length > head else 0
                     top.children.append(node)
                     position = stop

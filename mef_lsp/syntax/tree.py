@@ -19,6 +19,7 @@ BROKEN_CONTENT = 4  # a syntax fault stands directly between its tags
 HAS_TEXT = 8  # something other than white space stands directly between its tags
 FROM_ENTITY = 16  # written in an internal entity: its place is that of the entity reference
 SKIMMED = 32  # matched whole by Dialect.skim, so its children are parsed on first use
+SKIMMED_LOOSELY = 64  # beside SKIMMED, for the dialect to tell two of its patterns apart
 BROKEN = BROKEN_TAG | UNCLOSED | BROKEN_CONTENT
 
 DOCUMENT_TAG = "#document"
@@ -28,8 +29,8 @@ ENTITY_TAG = "#entity"
 
 offset_of = attrgetter("offset")
 
-# tag, attributes, length of the start tag, end of the element
-Skimmed = tuple[str, dict[str, str], int, int]
+# tag, attributes, length of the start tag, end of the element, flags
+Skimmed = tuple[str, dict[str, str], int, int, int]
 
 
 class Dialect(NamedTuple):
@@ -42,7 +43,7 @@ class Dialect(NamedTuple):
     # Elements to list in Document.links, beside XInclude's and references to external entities.
     link_tags: frozenset[str] = frozenset()
     # Within `skim_parents`, `skim` may match a whole well-formed element, to be parsed only when needed.
-    # It must match no link, prefix or entity, and no text outside `text_tags`.
+    # It must match no link, prefix or declared entity, and no text outside `text_tags`.
     skim_parents: frozenset[str] = frozenset()
     skim: Callable[[str, int], Skimmed | None] = lambda text, start: None
 
@@ -175,17 +176,15 @@ class Node:
     def value_span(self, attribute: str) -> Span:
         """The value without quotes and outer white space, or the tag's name if there is no such value."""
         value = self.attrs.get(attribute)
-        if (
-            value
-            and len(self.attrs) == 1
-            and not self.flags & (BROKEN_TAG | FROM_ENTITY)
-            and value == value.strip()
-        ):
-            # The usual reference, found without a scan of the tag.
+        if value and not self.flags & (BROKEN_TAG | FROM_ENTITY) and value == value.strip():
+            # The usual tag, without a scan. The count makes sure that this is not inside another value.
             tag_start = self.start
-            quote = self.document.text.find(f'="{value}"', tag_start, tag_start + self.head)
-            if quote >= 0:
-                return Span(self.document, quote + 2, quote + 2 + len(value))
+            tag = self.document.text[tag_start : tag_start + self.head]
+            for quote, other in ("\"'", "'\""):
+                if other not in tag and (found_at := tag.find(f" {attribute}={quote}{value}{quote}")) >= 0:
+                    start = tag_start + found_at + len(attribute) + 3
+                    if tag.count(quote, 0, found_at) % 2 == 0:
+                        return Span(self.document, start, start + len(value))
         found = self.attribute(attribute)
         if found is None:
             return self.tag_span

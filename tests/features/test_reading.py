@@ -1,8 +1,10 @@
 import random
 import re
+import textwrap
 
 import pytest
 
+from benchmarks.models import STYLES
 from mef_lsp.analysis.values import Evaluator
 from mef_lsp.base.steps import finished
 from mef_lsp.features import call_hierarchy, lenses
@@ -16,7 +18,7 @@ from mef_lsp.features.symbol_search import Search
 from mef_lsp.model.kinds import Kind
 from mef_lsp.model.meanings import tokens
 from mef_lsp.syntax.lines import LineIndex, Positions
-from mef_lsp.syntax.tree import SKIMMED
+from mef_lsp.workspace import store
 from tests.support.fixture import example_files
 
 PLAIN = """
@@ -133,14 +135,11 @@ def test_references_of_a_state_and_of_a_ccf_member(project):
 
 
 def everything(fixture, name=None):
-    """Each whole-file answer, in a form that does not depend on which quotes the file uses."""
     models, document = fixture.models(name), fixture.document(name)
     end = len(document.text)
     return {
         "tokens": [(*each[:2], repr(each[2]), each[3]) for each in shown(tokens(models, document, 0, 10**6))],
-        "outline": [
-            each._replace(detail=each.detail.replace("'", '"')) for each in shown(outline(models, document))
-        ],
+        "outline": shown(outline(models, document)),
         "folds": sorted(each[:2] for each in shown(folds(document))),
         "labels": shown(label_hints(models, document, 0, end)),
         "values": shown(value_hints({each: Evaluator(each) for each in models}, document, 0, end)),
@@ -148,12 +147,23 @@ def everything(fixture, name=None):
     }
 
 
-def test_plain_definitions_give_what_parsed_ones_do_and_stay_unparsed(project):
-    plain, parsed = project(PLAIN), project(PLAIN.replace('"', "'"))
-    assert everything(plain) == everything(parsed)
-    skimmed = [unit.node for unit in plain.model.units() if unit.node.flags & SKIMMED]
-    assert len(skimmed) == 4 and all(node._children is None for node in skimmed)
+@pytest.mark.parametrize("style", ["usual", *STYLES])
+def test_plain_definitions_give_what_parsed_ones_do_and_stay_unparsed(project, monkeypatch, style):
+    text = STYLES.get(style, str)(textwrap.dedent(PLAIN).lstrip("\n"))
+    plain = project(text)
+    answers = everything(plain)
+    skimmed = [unit.node for unit in plain.model.units() if unit.is_plain]
+    assert len(skimmed) == 4
+    assert all(node._children is None for node in skimmed if not re.search("<!|&", node.span.text))
+    faults = plain.faults(hints=True)
+    monkeypatch.setattr(store, "MEF_DIALECT", store.MEF_DIALECT._replace(skim_parents=frozenset()))
+    parsed = project(text)
+    assert everything(parsed) == answers and parsed.faults(hints=True) == faults
     assert not any(unit.is_plain for unit in parsed.model.units())
+
+
+def test_label_hints_in_plain_gates(project):
+    plain = project(PLAIN)
     assert [each.text for each in everything(plain)["labels"]] == ["Inner", "Pump fails", "Inner"] + [
         "Pump fails"
     ] * 3

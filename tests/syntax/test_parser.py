@@ -3,6 +3,7 @@ import random
 import pytest
 from lxml import etree
 
+from benchmarks.models import STYLES
 from mef_lsp.model.plain import MEF_DIALECT
 from mef_lsp.syntax.cursor import Region, locate
 from mef_lsp.syntax.document import Document
@@ -160,7 +161,8 @@ def test_random_edits_agree_with_a_fresh_parse_and_with_lxml(seed, fuzz_rounds):
     rng = random.Random(seed)
     unskimmed = MEF_DIALECT._replace(skim_parents=frozenset())
     for _ in range(12 * fuzz_rounds):
-        document = parse(rng.choice(list(FILES.values())).partition("\n")[2])
+        restyled = rng.choice([str, *STYLES.values()]) if seed % 2 else str
+        document = parse(restyled(rng.choice(list(FILES.values())).partition("\n")[2]))
         for _ in range(6):
             document.edit(*random_edit(rng, document.text))
             assert dump(document) == dump(parse(document.text, unskimmed)), document.text
