@@ -27,6 +27,12 @@ def nearly_whole(number: float, error: float) -> float:
     return float(round(number)) if abs(number - round(number)) <= error else number
 
 
+def shortest(number: float, error: float) -> float:
+    """The decimal with the fewest digits that the number may stand for."""
+    candidates = (float(f"{number:.{digits}g}") for digits in range(1, 18))
+    return next(each for each in candidates if abs(each - number) <= error)
+
+
 def error_of(tag: str, numbers: Sequence[float], errors: Sequence[float], result: float) -> float:
     """A bound on the rounding error of an operator's result, given those of its arguments."""
     if tag in _COMPARISONS or tag in _TO_WHOLE or tag in _TRUTH_TESTS:

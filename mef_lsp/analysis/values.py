@@ -331,15 +331,18 @@ def _operation(
         faults.append(Fault(node, node, OVERFLOW, f"The result of <{tag}> is too large to compute"))
         return Value(None, f"the result of <{tag}> is too large to compute", node, uses)
     complement = operator.complement(*numbers) if operator.complement else None
+    error = error_of(tag, known, errors, number)
     if tag == "sub" and len(numbers) == 2 and numbers[0] == 1:
         exact = arguments[1].complement
         number, complement = number if exact is None else exact, numbers[1]
+    elif tag in ("add", "sub") and round(number) in (0, 1):
+        number = nearly_whole(number, error)  # 1 - 0.9 - 0.1 is no negative probability
     return Value(
         number,
         uses=uses,
         is_boolean=tag in BOOLEAN_OPERATORS,
         complement=complement,
-        error=error_of(tag, known, errors, number),
+        error=error,
     )
 
 

@@ -152,6 +152,13 @@ def test_a_sum_of_frequencies_starts_another_tree(project):
     assert (result.value, result.unit) == (pytest.approx((2 + 8.76) * 0.9 * 0.2), "years-1")
 
 
+def test_conditions_count_without_rounding_and_say_that_they_use_the_mission_time(of_s):
+    step = "(set-parameter:q (add $q 0.1))"
+    last = f"(def-branch:X (if (and (eq $q 0.8) (gt time 1)) {A}) {S})"
+    result = of_s(f"{step * 3} (branch:X)", more=last)
+    assert (result.value, result.mission_time.is_used) == (pytest.approx(0.1), True)
+
+
 def test_folded_sums_keep_their_values(project, monkeypatch):
     sources = [project(RandomModel(seed, "mixed").xml()).model for seed in range(8)]
     listed = [{key: each.value for key, each in results(source).items()} for source in sources]

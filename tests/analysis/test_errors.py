@@ -6,7 +6,7 @@ from tests.support.probability import result_of
 from tests.support.shorthand import model
 
 SOUND = model("""
-    (IE:I event-tree=T $rate)
+    (IE:I $rate) (IG:Starters event-tree=T (initiating-event:I))
     (def-rule:R (if (gt $limit 1) (collect-expression 0.5)))
     (ET:T (FE:F) (def-sequence:S) (def-sequence:Other)
       (def-branch:X (rule:R) (seq:S))
@@ -19,6 +19,7 @@ SOUND = model("""
     (data (P:p $deep) (P:deep 0.5) (P:rate unit=years-1 2) (P:limit 2) (P:idle 3))""")
 VALUE = 2 * 0.5 * 0.2 * 0.5
 USED = [
+    'group name="Starters"',
     *('consequence-group name="All"', 'define-consequence name="C"', 'initiating-event name="I"'),
     *(
         'event-tree name="T"',
@@ -33,6 +34,7 @@ USED = [
     'define-basic-event name="m"',
 ]
 UNUSED = [
+    'group name="Starters"',
     'define-basic-event name="spare"',
     'parameter name="idle"',
     'define-sequence name="Other"',

@@ -262,8 +262,11 @@ def test_rounding_decides_no_edge(parameters):
         (op("leq", op("add", 0.1, 0.2), 0.3), 1),
         (op("floor", op("ite", op("gt", 2, 1), three, 0)), 3),
         (op("ite", op("sub", 0.3, 0.1, 0.2), 1, 2), 2),
+        (op("sub", 1, 0.9, 0.1), 0),
+        (op("add", 0.33, 0.56, 0.11), 1),
         # What really differs stays different.
         (op("floor", 2.9999999999999), 2),
+        (op("add", 1e-20, 1e-20), 2e-20),
         (op("floor", op("div", 0.2999999999, 0.1)), 2),
         (op("lt", 0.9999999999999999, 1), 1),
         (op("gt", op("mul", 1e-20, 1e-20), 0), 1),

@@ -51,6 +51,7 @@ class FormulaReader:
     def __init__(self, model: Model) -> None:
         self.model = model
         self._formulae: dict[Node | Definition, Formula] = {}
+        self._events: dict[tuple[str, str | None, str | None, Scope], Definition] = {}
 
     def read(self, source: Node | Definition) -> Formula:
         """A formula at model level, or that of a gate or house event."""
@@ -93,8 +94,12 @@ class FormulaReader:
         return Formula(events, operations or [_Operation("and", [indexes[root]])])
 
     def _event(self, reference: Node, scope: Scope) -> Definition:
+        spelling = reference.tag, reference.attrs.get("name"), reference.attrs.get("type"), scope
+        if spelling in self._events:
+            return self._events[spelling]
         outcome, target = self.model.resolve_node(reference, scope)[:2]
         if target is not None:
+            self._events[spelling] = target
             return target
         name = reference.get("name") or ""
         if outcome is Outcome.UNDECLARED:

@@ -51,6 +51,7 @@ class Sensitivity:
         self._bodies = bodies  # all that each target is set to, anywhere
         self._bits = {target: 2 << index for index, target in enumerate(bodies)}
         self._masks: dict[Definition, int] = {}
+        self._of_texts: dict[Hashable, int] = {}  # a plant collects each of its systems many times
         self._flavours: dict[Hashable, Flavours] = {}
         self._restricted: dict[tuple[Flavours, int], Flavours] = {}
 
@@ -78,9 +79,12 @@ class Sensitivity:
 
     def of_node(self, root: Node) -> Steps[int]:
         """For a formula or expression at model level."""
-        named = list(self._named_in(root))
-        yield from self.survey(each for each in named if each)
-        return self._joined(named)
+        text = tuple([(node.tag, node.attrs.get("name"), node.attrs.get("type")) for node in root.walk()])
+        if text not in self._of_texts:
+            named = list(self._named_in(root))
+            yield from self.survey(each for each in named if each)
+            self._of_texts[text] = self._joined(named)
+        return self._of_texts[text]
 
     def of_definition(self, definition: Definition) -> int:
         """It must have been surveyed, as the whole or a part of something."""

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from mef_lsp.analysis.probability import sums
@@ -115,7 +115,7 @@ class Totals:
         path: Sequence[Node] = (),
         later: Flavours = PLAIN,
     ) -> Steps[tuple[Sum, list[tuple[Item, Sum]]]]:
-        marks = self._items.vouch_for(each.unit for each in start if each)
+        marks = self._items.vouch_for(each.unit for each in self._starters(start))
         graph = yield from self._walks.graph_steps(start)
         if graph.cuts:
             raise NoNumber(f"a path that might lead here breaks off: {graph.cuts[0].reason}")
@@ -132,6 +132,12 @@ class Totals:
         adder = PathAdder(self._items, self._adder, start.initiator, stops_to(graph, ends, path))
         total = yield from adder.total(later)
         return total._replace(marks=total.marks | marks), adder.collected
+
+    def _starters(self, start: Start) -> Iterator[Definition]:
+        yield start.tree
+        if start.initiator is not None:
+            yield start.initiator
+            yield from self._walks.groups_of(start.initiator)
 
     def _whole_walk(self, subject: Definition, among: frozenset[Definition]) -> Steps[Total]:
         starts = [Start(None, subject)]

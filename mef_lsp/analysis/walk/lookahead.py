@@ -10,6 +10,7 @@ from collections.abc import Hashable, Iterator
 from typing import NamedTuple
 
 from mef_lsp.analysis.damage import damage_of
+from mef_lsp.analysis.rounding import shortest
 from mef_lsp.analysis.values import Evaluator
 from mef_lsp.analysis.walk.actions import Flavour, Link
 from mef_lsp.analysis.walk.instructions import Instruction
@@ -112,11 +113,10 @@ class Lookahead:
             if not any(each.tests or set(each.parameters) - {parameter} for each in reads):
                 self.work += 10 * len(chain)
                 value = self._interpreter.evaluator(memory).of(parameter)
-                if value.number is not None and value.complement is None:
-                    constant = Node(
-                        parameter.node.document, None, "float", {"value": repr(value.number)}, 0, 0
-                    )
-                    overrides[parameter] = (self._constants.setdefault(value.number, constant),)
+                if value.number is not None and value.complement is None and not value.uses:
+                    number = shortest(value.number, value.error)
+                    constant = Node(parameter.node.document, None, "float", {"value": repr(number)}, 0, 0)
+                    overrides[parameter] = (self._constants.setdefault(number, constant),)
         return Memory(memory.states, overrides)
 
     def key(self, place: Place, memory: Memory) -> Hashable:

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
+from mef_lsp.analysis.damage import damage_of
 from mef_lsp.analysis.values import content_of
 from mef_lsp.analysis.walk.actions import Action, Collect, Factor, Gap
 from mef_lsp.analysis.walk.instructions import damage_gaps, follow
@@ -14,6 +15,7 @@ from mef_lsp.model.kinds import Kind
 from mef_lsp.model.model import Model
 from mef_lsp.model.symbols import Definition
 from mef_lsp.model.units import Unit
+from mef_lsp.syntax.tree import Node
 
 _GROUPS = (Kind.INITIATING_EVENT_GROUP, Kind.CONSEQUENCE_GROUP)
 _ITEMS = frozenset({"gate", "basic-event", "consequence", "consequence-group"})
@@ -44,14 +46,31 @@ def members_of(model: Model, group: Definition) -> tuple[list[Definition], list[
             is_open[each] = True
             stack.append((each, True))
             gaps += damage_gaps(each.node)
-            for node in reversed(content_of(each.node)):
-                fits = node.tag in (each.kind, each.kind.removesuffix("-group"))
-                stray = Gap(f"<{node.tag}> is not a member of {each.kind.with_article}", node)
-                stack.append((follow(model, node, model.scope) if fits else stray, False))
+            stack += [(member, False) for member in reversed(_listed_in(model, each))]
         else:
             is_open[each] = False
             members.append(each)
     return members, gaps
+
+
+def _listed_in(model: Model, group: Definition) -> list[Definition | Gap]:
+    tags = group.kind, group.kind.removesuffix("-group")
+    nodes = content_of(group.node)
+    found = followed(model, group, nodes)
+    return [
+        each if node.tag in tags else Gap(f"<{node.tag}> is not a member of {group.kind.with_article}", node)
+        for node, each in zip(nodes, found, strict=True)
+    ]
+
+
+def followed(model: Model, owner: Definition, references: list[Node]) -> Sequence[Definition | Gap]:
+    """What the children of a definition name. Those of a sound one are resolved already, and a plant has thousands."""
+    targets = [each for each in owner.unit.targets if each]
+    is_sound = len(targets) == len(owner.unit.targets) == len(references) and all(
+        target.kind == node.tag and not damage_of(node)
+        for node, target in zip(references, targets, strict=True)
+    )
+    return targets if is_sound else [follow(model, node, model.scope) for node in references]
 
 
 def groups_in(group: Definition) -> Iterator[Definition]:
@@ -113,6 +132,15 @@ class Starts:
         """The starts from which a tree or a sequence may be reached."""
         upstream = reachable([definition], self._linking)
         return self.among([each for each in upstream if each.kind is Kind.EVENT_TREE])
+
+    def groups_of(self, initiator: Definition) -> list[Definition]:
+        """The groups that hold an initiating event, however deep."""
+
+        def holders(member: Definition) -> list[Definition]:
+            users = (each for unit in self._users(member) for each in unit.definitions)
+            return [each for each in users if each.kind is Kind.INITIATING_EVENT_GROUP]
+
+        return list(reachable(holders(initiator), holders))
 
     def is_tested(self, initiator: Definition) -> bool:
         """Whether a <test-initiating-event> may name it."""

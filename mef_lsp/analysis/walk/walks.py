@@ -15,11 +15,10 @@ from mef_lsp.analysis.values import DEFAULT_SETTINGS, content_of
 from mef_lsp.analysis.walk.actions import Gap
 from mef_lsp.analysis.walk.dependence import Dependence
 from mef_lsp.analysis.walk.graph import Graph, Vertex, build
-from mef_lsp.analysis.walk.instructions import follow
 from mef_lsp.analysis.walk.interpreter import Interpreter
 from mef_lsp.analysis.walk.paths import Path, replay
 from mef_lsp.analysis.walk.places import Places
-from mef_lsp.analysis.walk.starts import Start, Starts, members_of, opening_actions
+from mef_lsp.analysis.walk.starts import Start, Starts, followed, members_of, opening_actions
 from mef_lsp.base.steps import Steps, finished
 from mef_lsp.model.kinds import ANNOTATION_TAGS, Kind
 from mef_lsp.model.model import Model
@@ -78,6 +77,9 @@ class Walks:
 
     def trees_of(self, initiator: Definition) -> list[Definition]:
         return self._starts.trees_of(initiator)
+
+    def groups_of(self, initiator: Definition) -> list[Definition]:
+        return self._starts.groups_of(initiator)
 
     def common(self, start: Start) -> Start:
         """The start whose graph serves for this one: a tree's initiating events share one unless a test names them."""
@@ -163,12 +165,13 @@ class Walks:
 
     def _ends_of(self, consequence: Definition) -> list[Member | Gap]:
         node = consequence.node
-        parts = sorted(content_of(node), key=lambda each: each.tag)
-        if damage_of(node) or [each.tag for each in parts] != ["initiating-event", "sequence"]:
+        parts = content_of(node)
+        if damage_of(node) or sorted(each.tag for each in parts) != ["initiating-event", "sequence"]:
             return [
                 Gap(f"consequence '{consequence.name}' needs one initiating event and one sequence", node)
             ]
-        initiator, sequence = (follow(self.model, each, self.model.scope) for each in parts)
+        named = dict(zip((each.tag for each in parts), followed(self.model, consequence, parts), strict=True))
+        initiator, sequence = named["initiating-event"], named["sequence"]
         if isinstance(initiator, Gap) or isinstance(sequence, Gap):
             return [each for each in (initiator, sequence) if isinstance(each, Gap)]
         if not (trees := self.trees_of(initiator)):
