@@ -36,6 +36,10 @@ def case(project):
         ("ccf-set-to-one", "CD", 1 - 0.991 * 0.999, None, "takes it out of its CCF group"),
         ("link-if", "S", 0.9, None, "Only the paths that end in S count"),
         ("split-not-one", "CD", 10, None, "exceeds 1"),
+        ("units-rate", "PerYear", -math.expm1(-8.76), None, "Units clash"),
+        ("units-rate", "Fit", 1, None, "Units clash"),
+        ("units-rate", "HoursInYears", -math.expm1(-1e-5), None, "Units clash"),
+        ("units-rate", "TestYears", -math.expm1(-1e-5), None, "Units clash"),
         ("unused-top", "CD", 0, None, None),
     ],
 )

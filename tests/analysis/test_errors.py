@@ -75,6 +75,14 @@ def test_a_warning_counts_once_it_is_made_an_error(project):
     assert result_of(project(text, profile="scram"), "G").value is None
 
 
+def test_a_unit_clash_is_a_caveat_even_when_turned_off(project):
+    text = model(
+        """(tree:F (G:G @a) (G:Other @b) (B:b 0.1) (B:a (exponential $rate time)) (P:rate unit=years-1 1e-5))"""
+    )
+    fixture = project(text, severity={"unit-clash": "off"})
+    assert [len(result_of(fixture, name).caveats) for name in ("G", "Other")] == [1, 0]
+
+
 def test_a_broken_project_file_makes_numbers_provisional_until_it_is_mended(project):
     fixture = project({"main.xml": SOUND, "mef.toml": "mission-time = 24\n"})
     assert not result_of(fixture, "G").is_provisional
