@@ -2,7 +2,7 @@
 
 import pytest
 
-from mef_lsp.analysis.probability import sums
+from mef_lsp.analysis.probability import sequences
 from mef_lsp.analysis.probability.problems import UNDECLARED_UNIT, Options, Problems
 from mef_lsp.analysis.probability.sums import BACKWARD_FACTOR, BARE_PATH
 from mef_lsp.analysis.probability.targets import Target, named_targets, path_targets
@@ -162,7 +162,7 @@ def test_conditions_count_without_rounding_and_say_that_they_use_the_mission_tim
 def test_folded_sums_keep_their_values(project, monkeypatch):
     sources = [project(RandomModel(seed, "mixed").xml()).model for seed in range(8)]
     listed = [{key: each.value for key, each in results(source).items()} for source in sources]
-    monkeypatch.setattr(sums, "MAX_SUMMANDS", 1)
+    monkeypatch.setattr(sequences, "MAX_SUMMANDS", 1)
     for source, expected in zip(sources, listed, strict=True):
         assert {key: each.value for key, each in results(source).items()} == pytest.approx(expected, rel=1e-9)
 

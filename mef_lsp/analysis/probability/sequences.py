@@ -21,6 +21,11 @@ from mef_lsp.base.steps import Steps
 from mef_lsp.model.symbols import Definition
 
 MAX_EXTRA_CASES = 20_000
+MAX_SUMMANDS = 256
+
+
+class TooManySummands(Exception):
+    """Named branches can double them at each fork. Start again, and fold them at every fork."""
 
 
 class PathAdder:
@@ -39,7 +44,7 @@ class PathAdder:
         self._cases = 0
         self.collected: list[tuple[Item, Sum]] = []  # for a single path: each item, the last first
 
-    def total(self, later: Flavours = PLAIN) -> Steps[Sum]:
+    def total(self, later: Flavours, *, folds: bool) -> Steps[Sum]:
         """`later` are the backward flavours of a tree that the target starts."""
         if not self._stops:
             return Sum([], has_bare_path=False)
@@ -50,6 +55,10 @@ class PathAdder:
             for arrival, stages in stop.arrivals.items():
                 paths = [each.sums[self._restrict(stages[-1], each.ahead)] for each in stop.onward]
                 rest = self._adder.fork(paths) if paths else sums.formula(TRUE, later)
+                if folds:
+                    rest = self._adder.folded(rest)
+                elif len(rest.summands) > MAX_SUMMANDS:
+                    raise TooManySummands
                 stop.sums[arrival] = yield from self._run_backwards(stop, arrival, rest)
             yield
         total = self._stops[-1].sums[PLAIN]

@@ -14,7 +14,6 @@ from mef_lsp.analysis.probability.caveats import Caveats
 from mef_lsp.analysis.probability.circuit import FALSE, TRUE, Circuit
 from mef_lsp.analysis.probability.flavours import PLAIN, Flavours
 
-MAX_SUMMANDS = 256
 BARE_PATH = "A path without any factor is added to paths that have one, so it counts with the factor 1."
 TWO_FREQUENCIES = "A path multiplies two frequencies, so the unit is only that of the first."
 BACKWARD_FACTOR = (
@@ -149,18 +148,22 @@ class Adder:
             Summand((Way(later, weight, literal),), unit)
             for (later, literal, unit), weight in weights.items()
         ]
-        if len(merged) <= MAX_SUMMANDS:
-            return merged
-        units = dict.fromkeys(each.unit for each in merged)
-        return [
-            Summand(self._folded([each.ways for each in merged if each.unit == unit]), unit) for unit in units
-        ]
+        return merged
+
+    def folded(self, total: Sum) -> Sum:
+        """The same value in one summand for each unit."""
+        alike: dict[str | None, list[tuple[Way, ...]]] = {}
+        for ways, unit in total.summands:
+            alike.setdefault(unit, []).append(ways)
+        return total._replace(
+            summands=[
+                Summand(self._folded(each) if len(each) > 1 else each[0], unit)
+                for unit, each in alike.items()
+            ]
+        )
 
     def _folded(self, summands: list[tuple[Way, ...]]) -> tuple[Way, ...]:
-        """One summand with the value of many, since named branches can double them at each fork.
-
-        New variables select one of the summands, each as often as its share of their weights.
-        """
+        """New variables select one of the summands, each as often as its share of their weights."""
         circuit = self._circuit
         whole = 0.0
         chosen: dict[tuple[Flavours, float], int] = {}  # by the way's weight, as a share of its summand's

@@ -11,7 +11,7 @@ from mef_lsp.analysis.probability.caveats import Caveats
 from mef_lsp.analysis.probability.flavours import PLAIN, Flavours, Sensitivity
 from mef_lsp.analysis.probability.formulae import Formulae
 from mef_lsp.analysis.probability.items import Item, Items
-from mef_lsp.analysis.probability.sequences import PathAdder
+from mef_lsp.analysis.probability.sequences import PathAdder, TooManySummands
 from mef_lsp.analysis.probability.subtrees import stops_to
 from mef_lsp.analysis.probability.sums import BARE_PATH, Adder, Sum
 from mef_lsp.analysis.probability.targets import Target
@@ -129,8 +129,12 @@ class Totals:
             if len(own) < len(passing):
                 caveat = f"Only the paths that end in {sequence.name} count, not those that it links on."
                 marks |= self._caveats.marks([caveat])
-        adder = PathAdder(self._items, self._adder, start.initiator, stops_to(graph, ends, path))
-        total = yield from adder.total(later)
+        try:
+            adder = PathAdder(self._items, self._adder, start.initiator, stops_to(graph, ends, path))
+            total = yield from adder.total(later, folds=False)
+        except TooManySummands:
+            adder = PathAdder(self._items, self._adder, start.initiator, stops_to(graph, ends, path))
+            total = yield from adder.total(later, folds=True)
         return total._replace(marks=total.marks | marks), adder.collected
 
     def _starters(self, start: Start) -> Iterator[Definition]:
