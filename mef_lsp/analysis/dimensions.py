@@ -38,8 +38,10 @@ class Dimension(NamedTuple):
         return math.isclose(self.scale, scale)
 
     def may_have_scale(self, scale: float) -> bool:
-        """Also if its multiplier could be the conversion, rounded or with a modest factor folded in."""
-        return self.has_scale(scale) or not abs(math.log(self.scale / scale / self.multiplier)) > math.log(20)
+        """Also if its multiplier could be the conversion, rounded, halved or doubled."""
+        return self.has_scale(scale) or not abs(math.log(self.scale / scale / self.multiplier)) > math.log(
+            2.1
+        )
 
 
 UNITS = {
@@ -53,6 +55,9 @@ UNITS = {
         ("demands", COUNT, 1.0),
     )
 }
+_PROBABILITY = Dimension(COUNT, 1.0, ())  # unlike a bare number, it is never a time or a conversion
+# Of what holds a clash. It fits anything and is no bare number, so that nothing around it is reported too.
+_SPOILT = Dimension(1000, 1.0, (), math.nan)
 # By power, the scales that make sense. The inverse of a fit is the mean life that such a rate gives.
 _SCALES = {TIME: (1.0, HOURS_PER_YEAR, 1e9), COUNT: (1.0,), RATE: (1.0, 1 / HOURS_PER_YEAR, 1e-9)}
 _OTHER_YEARS = (1.0, *(hours / HOURS_PER_YEAR for hours in (8766, 8784)))
@@ -103,7 +108,7 @@ class Dimensions:
         self._parameters: dict[Definition, Dimension | None] = {}
 
     def of(self, expression: Node, scope: Scope) -> Dimension | None:
-        """None if no declared unit goes into it, or if those that do clash."""
+        """None if no declared unit goes into it."""
         return self._infer(expression, scope, [])
 
     def frequency_unit(self, expression: Node, scope: Scope) -> str | None:
@@ -154,8 +159,8 @@ class Dimensions:
                 continue
             if not children:
                 found = self._leaf(node, scope)
-            elif not known:
-                continue
+            elif tag in _PRODUCTS and any(each is _SPOILT for _, each in operands(children)):
+                found = _SPOILT
             elif tag in _PRODUCTS and operands(children):
                 found = self._product(node, known, scope)
                 if found and (node is expression or (node.parent and node.parent.tag not in _PRODUCTS)):
@@ -165,12 +170,14 @@ class Dimensions:
                 faults += _misfits(
                     tag, [((each, known[each]), role) for each, role in pairs if role and each in known]
                 )
+                found = _PROBABILITY
             elif alike := operands(_alike_arguments(node)):
-                faults += _unlike(alike)
-                found = None if tag in _COMPARISONS else _surest(alike)[1]
+                is_spoilt = _is_past_judging(alike)
+                faults += () if is_spoilt else _unlike(alike)
+                found = None if tag in _COMPARISONS else _SPOILT if is_spoilt else _surest(alike)[1]
             clashes += faults
-            if found and not faults:
-                known[node] = found
+            if found:
+                known[node] = _SPOILT if faults else found
         return known.get(expression)
 
     def _leaf(self, node: Node, scope: Scope) -> Dimension | None:
@@ -232,12 +239,19 @@ def _is_sure(dimension: Dimension) -> bool:
     return dimension.multiplier == 1 and dimension.units == (dimension.unit,)
 
 
+def _is_past_judging(operands: list[Operand]) -> bool:
+    """Rates of two units may each have been multiplied by a bare time, which would make them alike."""
+    found = [each for _, each in operands]
+    may_hide_times = not any(map(_is_sure, found)) and not all(each.multiplier <= 1 for each in found)
+    return any(each is _SPOILT for each in found) or (
+        may_hide_times and len({each.scale for each in found}) > 1
+    )
+
+
 def _unlike(operands: list[Operand]) -> Iterator[Clash]:
     """Of values that must have one unit."""
     other = _surest(operands)
     goal = other[1]
-    if not _is_sure(goal) and any(each.multiplier != 1 for _, each in operands):
-        return
     for node, each in operands:
         if each.power != goal.power and _is_sure(each) and _is_sure(goal):
             yield Clash(node, each, other)

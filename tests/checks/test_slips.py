@@ -56,6 +56,8 @@ TABLES = {
         (sub 1 (exp (neg (mul $fit $h))))                 | mul
         (div $h $y)                                       | div
         (add $ph $py)                                     | py
+        (add (mul $ph 0.5) (mul $py 0.5))                 | mul
+        (exponential (mul $py 1e-3) time)                 | mul
         (add $ph $h)                                      | h
         (ite (lt time $y) 1 0)                            | y
         (switch (case 1 $h) $y)                           | y
@@ -183,6 +185,37 @@ def test_each_clash_of_the_case_is_converted_to_the_right_number(project):
     values = [evaluator.of(each).number for each in fixture.model.definitions(Kind.BASIC_EVENT)]
     # The last is tested at the very end of the year, so it has had all of it to fail.
     assert values == pytest.approx([-math.expm1(-each) for each in (0.001, 8760e-7, 0.0876, 0.0876)])
+
+
+# Each parameter of UNITS in hours to its power.
+IN_HOURS = {1: {"$h": 24, "$y": 4380, "time": 8760}, -1: {"$ph": 1e-5, "$py": 0.02 / 8760, "$fit": 1e-7}}
+
+
+def quantity(rng, power, depth):
+    """An expression of some power of time, and what it comes to if every unit is heeded."""
+    if power and (not depth or rng.random() < 0.3):
+        return rng.choice(list(IN_HOURS[power].items()))
+    forms = [("add", (power, power), sum), ("max", (power, power), max)] if depth else []
+    if power:
+        forms += [("mul", (power, 0), math.prod)]
+    else:
+        forms += [("mul", (-1, 1), math.prod), ("div", (1, 1), lambda both: both[0] / both[1])]
+        forms += [("exponential", (-1, 1), lambda both: -math.expm1(-math.prod(both)))]
+    tag, powers, compute = rng.choice(forms)
+    texts, numbers = zip(*(quantity(rng, each, max(0, depth - 1)) for each in powers), strict=True)
+    return f"({tag} {' '.join(texts)})", compute(numbers)
+
+
+def test_once_no_clash_is_left_the_value_is_the_physical_one(project, fuzz_rounds):
+    for seed in range(40 * fuzz_rounds):
+        expression, physical = quantity(random.Random(seed), 0, 3)
+        fixture = project(filled(EXPRESSION, expression))
+        for _ in range(20):
+            if not (found := slips(fixture)):
+                break
+            fixture = project(changed_files(fixture, next(iter(fixes(fixture, found).values()))))
+        value = Evaluator(fixture.model).of(fixture.model.find("X", Kind.PARAMETER).target).number
+        assert (found, value) == ([], pytest.approx(physical, rel=1e-9)), (seed, expression)
 
 
 @pytest.mark.parametrize(
