@@ -41,7 +41,7 @@ def outside_jumps(workspace: Workspace, document: Document, offset: int) -> list
             for other in (
                 each for key in keys[: outside.MOST_OFFERED] for each in workspace.models_of(key)[:1]
             ):
-                parts = segments(site.reference, other.find(name, kinds), other.scope)
+                parts = segments(other.resolver, site.reference, other.find(name, kinds), other.scope)
                 part = next((each for each in parts if offset <= each.span.end), parts[-1])
                 jumps += [to_definition(part.span, each) for each in part.definitions]
             if jumps:

@@ -87,7 +87,7 @@ def _of_element(standing: Sequence[tuple[Model, Placement]], node: Node) -> list
         if (reference := reference_of(placed.node)) is None:
             continue
         resolution = model.resolve(reference, placed.scope)
-        parts = segments(reference, resolution, placed.scope) if resolution.target else ()
+        parts = segments(model.resolver, reference, resolution, placed.scope) if resolution.target else ()
         for _, (_, start, end), named in parts:
             if named:
                 is_set = node.tag.startswith("set-") and named[0] is resolution.target
@@ -125,7 +125,7 @@ def spans_naming(model: Model, unit: Unit, wanted: set[Definition]) -> Iterator[
             continue
         resolution, tag = model.resolve(reference, unit.scope), reference.node.tag
         also_meant = resolution.candidates if tag == "test-functional-event" else ()
-        for _, span, named in segments(reference, resolution, unit.scope):
+        for _, span, named in segments(model.resolver, reference, resolution, unit.scope):
             if not wanted.isdisjoint((*named, *also_meant)):
                 yield span, ASSIGNS if tag.startswith("set-") else 0
 

@@ -5,9 +5,8 @@ from __future__ import annotations
 import re
 from typing import NamedTuple
 
-from mef_lsp.model.kinds import PATH_CONTAINERS
 from mef_lsp.model.references import Reference
-from mef_lsp.model.resolver import Resolution
+from mef_lsp.model.resolver import Members, Resolution, Resolver
 from mef_lsp.model.symbols import Definition, Scope
 from mef_lsp.syntax.entities import REFERENCE, Expander
 from mef_lsp.syntax.tree import Span
@@ -19,9 +18,11 @@ class Segment(NamedTuple):
     definitions: tuple[Definition, ...]  # empty if it names nothing; several if it is ambiguous
 
 
-def segments(reference: Reference, resolution: Resolution, scope: Scope) -> list[Segment]:
+def segments(resolver: Resolver, reference: Reference, resolution: Resolution, scope: Scope) -> list[Segment]:
     """A reference's parts from left to right. A plain name has one."""
-    parts = _by_destination(reference.name, resolution.destinations) or follow(reference.name, scope)
+    parts = _by_destination(reference.name, resolution.destinations) or follow(
+        resolver, reference.name, scope
+    )
     found, index = [], 0
     span = reference.span
     edges = _raw_offsets(span, reference.name)
@@ -46,24 +47,19 @@ def _by_destination(
     return parts[::-1]
 
 
-def follow(path: str, scope: Scope) -> list[tuple[str, tuple[Definition, ...]]]:
+def follow(resolver: Resolver, path: str, scope: Scope) -> list[tuple[str, tuple[Definition, ...]]]:
     """Follow the containers of a path that reaches no element, from the start that gets furthest."""
     names = path.split(".")
     best: list[tuple[Definition, ...]] = []
     start: Scope | None = scope
     while start is not None:
-        reached, scopes = [], [start]
+        reached = []
+        members: Members = start.members
         for name in names[:-1]:
-            found = [
-                each
-                for inner in scopes
-                for each in inner.members.get(name, ())
-                if each.kind in PATH_CONTAINERS
-            ]
-            if not found:
+            containers, members = resolver.step_into(members, name)
+            if not containers:
                 break
-            reached.append(tuple(sorted(found, key=Definition.order)))
-            scopes = [each.inner for each in found if each.inner]
+            reached.append(containers)
         best = max(best, reached, key=len)
         start = start.parent
     return [(name, best[index] if index < len(best) else ()) for index, name in enumerate(names)]

@@ -65,7 +65,7 @@ class Resolver:
         self._private: dict[tuple[str, Kinds], tuple[Definition, ...]] = {}
         self._by_ending: dict[str, dict[str, list[Definition]]] = {}
         self._chosen: dict[tuple[Scope | None, str, Kinds], Resolution | None] = {}
-        self._joint_members: dict[tuple[int, str], Members] = {}
+        self._steps: dict[tuple[int, str], tuple[tuple[Definition, ...], Members]] = {}
 
     def resolve(self, name: str, kinds: Kinds, scope: Scope) -> Resolution:
         if "." not in name and self._symbols.is_surely_absent(name):
@@ -148,24 +148,25 @@ class Resolver:
         found = []
         dot = path.find(".")
         while 0 <= dot <= _LONGEST_CONTAINER_NAME:
-            if inner := self.members_of(members, path[:dot]):
+            if inner := self.step_into(members, path[:dot])[1]:
                 rest = path[dot + 1 :]
                 found += _of(inner.get(rest, ()), kinds) + self._in_inner_containers(inner, rest, kinds)
             dot = path.find(".", dot + 1)
         return found
 
-    def members_of(self, members: Members, container: str) -> Members:
-        """The members of the fault trees and components that have one name among `members`, all together."""
-        entry = members.get(container, ())
-        if len(entry) < 2:
-            return _members_of(entry[0]) if entry else {}
-        if (id(members), container) not in self._joint_members:
-            joint: dict[str, list[Definition]] = {}
-            for each in entry:
-                for name, namesakes in _members_of(each).items():
-                    joint.setdefault(name, []).extend(namesakes)
-            self._joint_members[id(members), container] = joint
-        return self._joint_members[id(members), container]
+    def step_into(self, members: Members, name: str) -> tuple[tuple[Definition, ...], Members]:
+        """The fault trees and components of one name among `members`, in order, and all their members together."""
+        if known := self._steps.get((id(members), name)):
+            return known
+        containers = _of(members.get(name, ()), PATH_CONTAINERS)
+        if len(containers) < 2:
+            return (*containers,), containers[0].inner.members if containers and containers[0].inner else {}
+        joint: dict[str, list[Definition]] = {}
+        for inner in filter(None, (each.inner for each in containers)):
+            for member, namesakes in inner.members.items():
+                joint.setdefault(member, []).extend(namesakes)
+        found = self._steps[id(members), name] = tuple(sorted(containers, key=Definition.order)), joint
+        return found
 
     def _choose(self, found: list[Definition]) -> Resolution | None:
         if not found:
@@ -240,7 +241,7 @@ class Resolver:
 
     def forget(self) -> None:
         """The definitions, or their order, may have changed."""
-        for known in (self._private, self._by_ending, self._chosen, self._joint_members):
+        for known in (self._private, self._by_ending, self._chosen, self._steps):
             known.clear()
 
     def _trees_started_by(self, name: str) -> list[Definition]:
@@ -258,10 +259,6 @@ class Resolver:
             for each in named
             for tree in self.resolve(each, ONLY[Kind.EVENT_TREE], self._symbols.root).destinations
         ]
-
-
-def _members_of(container: Definition) -> Members:
-    return container.inner.members if container.inner and container.kind in PATH_CONTAINERS else {}
 
 
 def _of(entry: Sequence[Definition], kinds: Kinds) -> list[Definition]:

@@ -67,7 +67,7 @@ def _site(model: Model, placed: Placement, attribute: str, offset: int) -> Site 
     reference = reference_of(node)
     if reference is not None and reference.attribute == attribute:
         resolution = model.resolve(reference, placed.scope)
-        parts = segments(reference, resolution, placed.scope)
+        parts = segments(model.resolver, reference, resolution, placed.scope)
         is_opaque = len(parts) > 1 and parts[0].span == parts[-1].span
         part = (
             parts[-1] if is_opaque else next((each for each in parts if offset <= each.span.end), parts[-1])

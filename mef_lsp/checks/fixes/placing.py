@@ -55,7 +55,7 @@ class Placing:
             yield from self._tree_spots(kind)
         elif "." in self._path:
             scope = self._model.scope if self._unit.scope.is_event_tree else self._unit.scope
-            containers = follow(self._path, scope)[-2][1]
+            containers = follow(self._model.resolver, self._path, scope)[-2][1]
             for container in containers if len(containers) == 1 else ():
                 yield _with_its_kind(container.node, kind) or Spot(container.node, is_inside=True)
         elif kind is not Kind.GATE:

@@ -57,7 +57,11 @@ class Names:
 
     def complete(self) -> Completion:
         head, dot, _ = self._field.typed.rpartition(".")
-        containers = follow(f"{head}.", self._placed.scope)[-2][1] if dot and self._has_paths else ()
+        containers = (
+            follow(self._model.resolver, f"{head}.", self._placed.scope)[-2][1]
+            if dot and self._has_paths
+            else ()
+        )
         if containers:
             items = self._inside([each.inner for each in containers if each.inner], f"{head}.")
         else:

@@ -84,7 +84,7 @@ class _Closure:
                 yield _Meaning(NamePart(definition.node, "name", 0, self._name), same)
         for reference, scope, resolution in self.uses[model]:
             start = 0
-            for part in segments(reference, resolution, scope):
+            for part in segments(model.resolver, reference, resolution, scope):
                 mention = NamePart(reference.node, reference.attribute, start, part.text)
                 start += len(part.text) + 1
                 if part.text != self._name:

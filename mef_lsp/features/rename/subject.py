@@ -85,15 +85,15 @@ def _subject(model: Model, site: Site, offset: int) -> Subject:
     if isinstance(site, DefinitionSite):
         mention = NamePart(node, "name", 0, site.definition.name)
     else:
-        mention = _mention(site, offset)
+        mention = _mention(model, site, offset)
     if not mention.name:
         raise RefusalError("the name is empty; just type one")
     return Subject(mention.span, mention.name, lambda sharing, new: rename_element(sharing, mention, new))
 
 
-def _mention(site: ReferenceSite, offset: int) -> NamePart:
+def _mention(model: Model, site: ReferenceSite, offset: int) -> NamePart:
     node, attribute, name, _ = site.reference
-    parts = segments(site.reference, site.resolution, site.placement.scope)
+    parts = segments(model.resolver, site.reference, site.resolution, site.placement.scope)
     start = 0
     for part in parts:
         mention = NamePart(node, attribute, start, part.text)

@@ -46,7 +46,7 @@ def _broken_path(
     model: Model, path: str, kinds: Kinds, scope: Scope, speller: Speller | None
 ) -> tuple[str, list[str]]:
     scope = model.scope if scope.is_event_tree else scope
-    parts = follow(path, scope)
+    parts = follow(model.resolver, path, scope)
     names = [name for name, _ in parts]
     index = next(index for index, (_, found) in enumerate(parts) if not found)
     wanted = kinds if index == len(parts) - 1 else PATH_CONTAINERS
