@@ -22,6 +22,7 @@ COMMANDS = {
     "check": "report every fault, as the editor does",
     "sequences": "list each sequence's paths and collected formula",
     "probability": "compute the exact probability of top gates and sequences",
+    "explain": "show what a result is made of: cut sets, importance, and why it is zero",
     "draw": "draw an event tree, fault tree or gate as SVG",
     "format": "reformat files in place",
     "data": "export values and labels as a table, or import them from one",

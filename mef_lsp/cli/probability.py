@@ -4,49 +4,18 @@ from __future__ import annotations
 
 import argparse
 import json
-import math
-from collections.abc import Callable
 from contextlib import closing
 from typing import Any
 
-from mef_lsp.analysis.probability.budget import Budget
-from mef_lsp.analysis.probability.calculator import Calculator
-from mef_lsp.analysis.probability.phases import phases_of
-from mef_lsp.analysis.probability.problems import Options, Problems
-from mef_lsp.analysis.probability.targets import default_targets, named_targets
-from mef_lsp.base.words import listed, printable
-from mef_lsp.checks.engine.report import Reporter
-from mef_lsp.cli.inputs import add_path_arguments, open_inputs
-from mef_lsp.cli.model_errors import reports_errors
+from mef_lsp.analysis.probability.targets import Target, default_targets, named_targets
+from mef_lsp.cli.calculation import DEFAULT_BUDGET as DEFAULT_BUDGET
+from mef_lsp.cli.calculation import Calculation, add_calculation_arguments
+from mef_lsp.cli.calculation import add_mission_time as add_mission_time
+from mef_lsp.cli.calculation import number_type as number_type
+from mef_lsp.cli.inputs import add_path_arguments
 from mef_lsp.cli.probability_output import ResultTable, json_row
-from mef_lsp.cli.status import CLEAN, MODEL_ERRORS, CommandError
-from mef_lsp.cli.terminal import ProgressBar
 from mef_lsp.model.model import Model
-from mef_lsp.workspace.settings import Choices
-
-DEFAULT_BUDGET = Budget(60.0, 2048)
-
-
-def number_type(wording: str, is_allowed: Callable[[float], bool]) -> Callable[[str], float]:
-    def read(text: str) -> float:
-        try:
-            number = float(text)
-        except ValueError:
-            number = math.nan
-        if not math.isfinite(number) or not is_allowed(number):
-            raise argparse.ArgumentTypeError(f"'{text}' is not {wording}")
-        return number
-
-    return read
-
-
-def add_mission_time(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--mission-time",
-        type=number_type("a number of hours, 0 or more", lambda hours: hours >= 0),
-        metavar="HOURS",
-        help="default: that of mef.toml, else of the SCRAM project file, else 8760",
-    )
+from mef_lsp.workspace.settings import Settings
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -55,94 +24,31 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--name",
         help="only this gate, sequence or consequence; or the results of this tree or initiating event",
     )
-    add_mission_time(parser)
-    parser.add_argument("--no-ccf", action="store_true", help="take the members of CCF groups as independent")
-    parser.add_argument("--no-substitutions", action="store_true", help="apply no substitution")
-    parser.add_argument("--phase", metavar="[ALIGNMENT.]PHASE", help="give each value in this phase")
-    parser.add_argument(
-        "--timeout",
-        type=number_type("a number of seconds above 0", lambda seconds: seconds > 0),
-        default=DEFAULT_BUDGET.seconds,
-        metavar="SECONDS",
-        help="for each result, or each part of a sum (default: %(default)g)",
-    )
-    parser.add_argument(
-        "--max-memory",
-        type=number_type("a number of megabytes from 1 to 65536", lambda megabytes: 1 <= megabytes <= 65536),
-        default=DEFAULT_BUDGET.megabytes,
-        metavar="MB",
-        help="for each result's decision diagram (default: %(default)g)",
-    )
-    parser.add_argument(
-        "--digits",
-        type=number_type("a whole number from 1 to 15", lambda digits: digits in range(1, 16)),
-        default=3,
-        metavar="N",
-        help="significant digits in text (default: %(default)g); JSON has all",
-    )
+    add_calculation_arguments(parser)
     parser.add_argument("--format", choices=("text", "json"), default="text")
 
 
-def options_of(arguments: argparse.Namespace, model: Model) -> Options | None:
-    """None if the model lacks the phase that was asked for."""
-    options = Options(expands_ccf=not arguments.no_ccf, applies_substitutions=not arguments.no_substitutions)
-    if arguments.phase is None:
-        return options
-    phases = phases_of(model)
-    found = [each for each in phases if each.path == arguments.phase] or [
-        each for each in phases if each.name == arguments.phase
-    ]
-    if len({each.path for each in found}) > 1:
-        choices = listed([each.path for each in found], 8)
-        raise CommandError(printable(f"several alignments have a phase '{arguments.phase}'; give {choices}"))
-    return options._replace(phase=found[0]) if found else None
-
-
 def run(arguments: argparse.Namespace) -> int:
+    def targets_of(model: Model, settings: Settings) -> list[Target]:
+        if arguments.name is None:
+            return default_targets(model, settings)
+        return named_targets(model, settings, arguments.name)
+
     rows: list[dict[str, Any]] = []
-    other_phases: list[str] = []
-    status, has_phase = CLEAN, False
-    budget, bar = Budget(arguments.timeout, int(arguments.max_memory)), ProgressBar(0, "parts solved")
-    with closing(Calculator(budget, bar.show)) as calculator, closing(bar):
-        calculator.warm_up()
-        inputs = open_inputs(arguments, Choices(mission_time=arguments.mission_time))
-        workspace = inputs.workspace
-        for plan in inputs.plans:
-            workspace.keep_only([plan])
-            model, reporter = workspace.model(plan), Reporter(workspace)
-            if reports_errors(inputs, plan, reporter):
-                status = MODEL_ERRORS
-            if (options := options_of(arguments, model)) is None:
-                other_phases += [each.path for each in phases_of(model)]
-                continue
-            has_phase, settings = True, workspace.settings_of(model)
-            if arguments.name is None:
-                targets = default_targets(model, settings)
-            else:
-                targets = named_targets(model, settings, arguments.name)
-            problems = Problems(model, settings, reporter.reported(model), options)
-            table = ResultTable(model, inputs.display(plan.origin), targets, int(arguments.digits))
-            for target, result in zip(targets, calculator.results(problems, targets), strict=True):
+    with closing(Calculation(arguments)) as calculation:
+        for inputs, title, problems, targets in calculation.models(targets_of):
+            table = ResultTable(problems.model, title, targets, int(arguments.digits))
+            for target, result in zip(
+                targets, calculation.calculator.results(problems, targets), strict=True
+            ):
                 if arguments.format == "text":
-                    bar.close()
                     if target is targets[0]:
-                        print("\n" * bool(rows) + table.heading(result.mission_time))
-                    print(*table.lines(target, result), sep="\n", flush=True)
-                rows.append(json_row(inputs, model, target, result))
-            bar.close()
-            for line in table.footnotes():
-                print(line)
-    if arguments.phase is not None and not has_phase:
-        known = (
-            f"the phases are {listed(other_phases, 8, 'and')}"
-            if other_phases
-            else "no model has an alignment"
-        )
-        raise CommandError(printable(f"no phase is named '{arguments.phase}'; {known}"))
-    if not rows and arguments.name is not None and status == CLEAN:
-        raise CommandError(printable(f"no gate, sequence or consequence is named '{arguments.name}'"))
+                        calculation.print("\n" * bool(rows) + table.heading(result.mission_time))
+                    calculation.print(*table.lines(target, result))
+                rows.append(json_row(inputs, problems.model, target, result))
+            calculation.print(*table.footnotes())
     if arguments.format == "json":
         print(json.dumps(rows, indent=2, ensure_ascii=False))
     elif not rows:
         print("No gates and no sequences" + ("." if arguments.name is None else " have that name."))
-    return status
+    return calculation.status

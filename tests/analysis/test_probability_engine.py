@@ -9,12 +9,12 @@ import pytest
 from mef_lsp.analysis.probability.budget import Budget
 from mef_lsp.analysis.probability.circuit import Circuit
 from mef_lsp.analysis.solver import export
-from mef_lsp.analysis.solver.bdd import Attempt
+from mef_lsp.analysis.solver.attempt import Attempt
 from mef_lsp.analysis.solver.engine import run
-from mef_lsp.analysis.solver.graph import Graph
 from mef_lsp.analysis.solver.jobs import Solve, Weigh
 from mef_lsp.analysis.solver.orders import candidate_orders
 from mef_lsp.analysis.solver.problem import Excerpt
+from mef_lsp.analysis.solver.workbench import Workbench
 from mef_lsp.base.steps import finished
 from tests.support.circuits import RandomCircuit
 from tests.support.probability import AMPLE, problem_of, solve, tangled_problem
@@ -31,7 +31,7 @@ def test_random_circuits_equal_enumeration():
         assert found == pytest.approx(case.probability(case.root), rel=1e-10, abs=0), seed
 
 
-def test_roots_that_share_a_diagram_equal_enumeration():
+def test_roots_that_share_a_bdd_equal_enumeration():
     for seed in range(400):
         case = RandomCircuit(seed)
         roots = random.Random(seed).choices(list(case.tables), k=5)
@@ -39,18 +39,18 @@ def test_roots_that_share_a_diagram_equal_enumeration():
         assert found == pytest.approx(list(map(case.probability, roots)), rel=1e-10, abs=0), seed
 
 
-def test_a_plan_serves_again_for_other_values_of_the_same_shape():
+def test_a_recipe_serves_again_for_other_values_of_the_same_shape():
     served = 0
     for seed in range(200):
         case = RandomCircuit(seed)
         excerpt = finished(Excerpt.under(case.circuit, [case.root]))
         before = excerpt.problem()
-        plan = run(Solve(before), AMPLE).plan
+        recipe = run(Solve(before), AMPLE).recipe
         node = random.Random(seed).choice(list(case.circuit.chances))
         case.circuit.chances[node] = (0.0, 1.0) if seed % 4 == 0 else (0.37, 0.63)
         if excerpt.shape(after := excerpt.problem()) == excerpt.shape(before):
             served += after != before
-            (found,) = run(Weigh(plan, after.chances), AMPLE).probabilities
+            (found,) = run(Weigh(recipe, after.chances), AMPLE).probabilities
             assert found == pytest.approx(case.probability(case.root), rel=1e-10, abs=0), seed
     assert served > 30
 
@@ -59,18 +59,18 @@ def test_a_plan_serves_again_for_other_values_of_the_same_shape():
 def test_every_order_and_way_of_export_gives_the_same_number(scratch, tmp_path, monkeypatch):
     monkeypatch.setattr(export, "FEW_NODES", -(10**6))
     for seed in range(40):
-        case, graph = RandomCircuit(seed), Graph()
+        case, bench = RandomCircuit(seed), Workbench()
         problem = problem_of(case.circuit, case.root)
-        (root,) = graph.load(problem)
-        if root >> 1 not in graph.sealed:
-            gates, origins = graph.formula([root])
+        (root,) = bench.load(problem)
+        if root >> 1 not in bench.sealed:
+            gates, origins = bench.subcircuit([root])
             for order in candidate_orders(gates):
                 assert sorted(order) == sorted(origins)
                 roots = Attempt(gates, order, lambda: None).run(1000)
-                diagram, levels = export.export(roots, scratch and str(tmp_path / scratch), lambda: None)
-                chances = [problem.chances[graph.inputs[origins[order[each]]]] for each in levels]
+                bdd, levels = export.export(roots, scratch and str(tmp_path / scratch), lambda: None)
+                chances = [problem.chances[bench.inputs[origins[order[each]]]] for each in levels]
                 expected = case.probability(case.root)
-                assert diagram.chances(chances)[0] == pytest.approx((expected, 1 - expected)), seed
+                assert bdd.chances(chances)[0] == pytest.approx((expected, 1 - expected)), seed
     assert not list(tmp_path.iterdir())
 
 

@@ -59,7 +59,7 @@ class FormulaReader:
             self._formulae[source] = (
                 self._body(source)
                 if isinstance(source, Definition)
-                else self._formula(source, self.model.scope)
+                else self.in_scope(source, self.model.scope)
             )
         return self._formulae[source]
 
@@ -70,9 +70,9 @@ class FormulaReader:
         if len(content) > 1 or (not content and definition.kind is Kind.GATE):
             raise Malformed("", f" has {'more than one' if content else 'no'} formula")
         # A house event without a value is false.
-        return self._formula(content[0], definition.unit.scope) if content else Formula((), ())
+        return self.in_scope(content[0], definition.unit.scope) if content else Formula((), ())
 
-    def _formula(self, root: Node, scope: Scope) -> Formula:
+    def in_scope(self, root: Node, scope: Scope) -> Formula:
         nodes = list(root.walk())
         events: list[Definition] = []
         indexes: dict[Node, int] = {}

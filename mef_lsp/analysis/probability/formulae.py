@@ -17,7 +17,7 @@ from mef_lsp.analysis.walk.interpreter import answer
 from mef_lsp.base.steps import Steps
 from mef_lsp.model.kinds import Kind
 from mef_lsp.model.model import Model
-from mef_lsp.model.symbols import Definition
+from mef_lsp.model.symbols import Definition, Scope
 from mef_lsp.syntax.tree import Node
 from mef_lsp.workspace.settings import Settings
 
@@ -92,6 +92,12 @@ class Formulae:
             yield from self._sensitivity.survey([gate])
         (literal,) = yield from self._translate(self._inputs([gate], variant, None))
         return literal
+
+    def part(self, node: Node, scope: Scope, variant: Variant) -> Steps[int]:
+        """An argument of a gate that has been translated."""
+        formula = self._reader.in_scope(node, scope)
+        literals = yield from self._translate(self._inputs(formula.events, variant, None))
+        return formula.build(self._circuit, literals)
 
     def collected(self, node: Node, variant: Variant) -> Steps[int]:
         """A formula at model level."""

@@ -19,12 +19,13 @@ from mef_lsp.analysis.probability.totals import Total, Totals
 from mef_lsp.analysis.reported import Reported
 from mef_lsp.analysis.result import MissionTime, PhaseValue, Result
 from mef_lsp.analysis.values import HOURS_PER_YEAR
-from mef_lsp.analysis.walk.actions import Collect
+from mef_lsp.analysis.walk.actions import Collect, Factor
 from mef_lsp.analysis.walk.walks import Walks, walks_of
 from mef_lsp.base.numbers import format_number
 from mef_lsp.base.steps import Steps
 from mef_lsp.base.words import listed
 from mef_lsp.model.model import Model
+from mef_lsp.model.symbols import Definition
 from mef_lsp.model.units import Unit
 from mef_lsp.syntax.tree import Node
 from mef_lsp.workspace.settings import Settings
@@ -113,6 +114,26 @@ class Problems:
             for item, value in items
             if isinstance(item, Collect)
         ]
+
+    def factors(self, path: Target) -> Steps[list[tuple[Node, float]]]:
+        """The expressions that a single path collects, each with its value. Raises NoNumber."""
+        yield from self._prepare()
+        items = yield from self._totals_in(self._options.phase).collected(path)
+        return [
+            (item.expression, value.summands[0].ways[0].weight)
+            for item, value in items
+            if isinstance(item, Factor)
+        ]
+
+    def conjuncts(self, gate: Definition) -> Steps[list[tuple[Node | None, int]]]:
+        """The arguments of a gate that is an `and`, each with its literal. Else None with the literal of the whole."""
+        yield from self._prepare()
+        return (yield from self._totals_in(self._options.phase).conjuncts(gate))
+
+    def with_house_events(self) -> Problems:
+        return Problems(
+            self.model, self.settings, self._reported, self._options._replace(keeps_house_events=True)
+        )
 
     def _prepare(self) -> Steps[None]:
         if self._sensitivity is None:

@@ -76,6 +76,15 @@ def named_targets(model: Model, settings: Settings, name: str) -> list[Target]:
     return found or [target for target in default_targets(model, settings) if name in _owners(target)]
 
 
+def explained_targets(model: Model, settings: Settings, name: str) -> list[Target]:
+    """As `named_targets`, but an initiating event or event tree stands for the sum of its sequences."""
+    found = named_targets(model, settings, name)
+    if any(name in (each.subject.name, each.subject.path) or each.tree is None for each in found):
+        return found
+    starts = [each.start for each in found if name in (part.name for part in each.start if part)]
+    return [Target(each.initiator or each.tree) for each in dict.fromkeys(starts)] or found
+
+
 def path_targets(model: Model, settings: Settings, sequence: Target, most: int) -> list[Target]:
     """The first paths that count for a sequence, each as a target of its own."""
     routing = walks_of(model, settings).routing(sequence.start)
@@ -89,6 +98,14 @@ def member_targets(model: Model, settings: Settings, consequence: Definition) ->
     """The sequences of a consequence or a group of them."""
     members, _ = walks_of(model, settings).members(consequence)
     return [Target(sequence, *start) for start, sequence in members]
+
+
+def walk_targets(model: Model, settings: Settings, owner: Definition) -> list[Target]:
+    """The sequences in which the walk of an initiating event or an event tree ends."""
+    walks = walks_of(model, settings)
+    is_initiator = owner.kind is Kind.INITIATING_EVENT
+    starts = [Start(owner, tree) for tree in walks.trees_of(owner)] if is_initiator else [Start(None, owner)]
+    return [Target(sequence, *start) for start in starts[:1] for sequence in walks.routing(start).ends]
 
 
 def _gates_ending_in(model: Model, path: str) -> list[Definition]:

@@ -16,6 +16,7 @@ from mef_lsp.analysis.probability.subtrees import stops_to
 from mef_lsp.analysis.probability.sums import BARE_PATH, Adder, Sum
 from mef_lsp.analysis.probability.targets import Target
 from mef_lsp.analysis.reported import Reported
+from mef_lsp.analysis.values import content_of
 from mef_lsp.analysis.walk.actions import Action, Collect, Factor
 from mef_lsp.analysis.walk.consequences import starting_from
 from mef_lsp.analysis.walk.starts import Start, groups_in, opening_actions
@@ -87,6 +88,18 @@ class Totals:
         """What a single path collects, in order."""
         yield from self.of(target)
         return (yield from self._paths(target.start, [target.subject], target.path))[1][::-1]
+
+    def conjuncts(self, gate: Definition) -> Steps[list[tuple[Node | None, int]]]:
+        ((_, total),), _ = yield from self.of(Target(gate))
+        whole = total.summands[0].ways[0].literal
+        variant = self._formulae.variant(self._items.phase_flavours(None))
+        (body,) = content_of(gate.node)
+        if body.tag != "and" or gate in variant.bodies or self._constraints:
+            return [(None, whole)]
+        found: list[tuple[Node | None, int]] = []
+        for node in body.children:
+            found.append((node, (yield from self._formulae.part(node, gate.unit.scope, variant))))
+        return found
 
     def _gate(self, gate: Definition) -> Steps[Sum]:
         marks = self._items.vouch_for([gate.unit])

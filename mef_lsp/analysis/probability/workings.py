@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Generator, Hashable, Iterable, Sequence
+from functools import cached_property
 from time import perf_counter
 from typing import Any, Generic, TypeVar
 
@@ -65,6 +66,11 @@ class Workings:
         self.roots = Roots(problems.circuit, solutions)
         self._family: Hashable = None
 
+    @cached_property
+    def with_house_events(self) -> Workings:
+        """Its house events are variables, so that a reason can name them."""
+        return Workings(self.problems.with_house_events(), self.solutions)
+
     def result(self, target: Target) -> Work[Result]:
         statement = yield from self.state(target)
         if isinstance(statement, Result):
@@ -91,7 +97,7 @@ class Workings:
         return self.problems.without_number(budget.out_of_time)
 
     def ask(self, statement: Statement) -> Steps[Tickets]:
-        """The roots of one walk or fault tree share a diagram, if they are asked for one after another."""
+        """The roots of one walk or fault tree share a BDD, if they are asked for one after another."""
         tickets: Tickets = {}
         in_phases: Iterable[Sequence[Part]] = (statement.parts, *(each.parts for each in statement.phases))
         for phase, parts in enumerate(in_phases):

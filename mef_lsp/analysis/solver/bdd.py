@@ -1,75 +1,58 @@
-"""One attempt at a formula's binary decision diagram, in one variable order and under a budget of nodes."""
+"""A finished binary decision diagram (BDD) as arrays, on which a pass takes a whole level at a time.
+
+An edge is twice the index of a node, plus one if it is complemented. Node 0 is the terminal, so the edges 0 and 1
+are true and false. Levels count from the bottom, and a node comes after those that it leads to.
+"""
 
 from __future__ import annotations
 
-from collections import Counter
-from collections.abc import Callable
-from functools import cache
+from bisect import bisect_right
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+from typing import NamedTuple
 
-from oxidd.bcdd import BCDDFunction, BCDDManager
-from oxidd.util import DDMemoryError
+import numpy as np
+from numpy.typing import NDArray
 
-from mef_lsp.analysis.probability.circuit import AND, AT_LEAST, Gate
+from mef_lsp.analysis.probability.circuit import Chance
 
-MAX_CACHE_ENTRIES = 1 << 21
-SMALL = 30_000  # nodes
-
-
-@cache
-def _small_manager() -> BCDDManager:
-    """A manager starts threads, which would be most of the work for thousands of small modules."""
-    return BCDDManager(SMALL, SMALL, 1)
+Edges = NDArray[np.int32]
+Floats = NDArray[np.float64]
 
 
-class Attempt:
-    def __init__(self, gates: list[Gate], order: list[int], check_time: Callable[[], None]) -> None:
-        self.gates = gates
-        self.order = order
-        self.check_time = check_time
-        self.progress = 0  # how many operations fitted in the last budget
+class Bdd(NamedTuple):
+    starts: list[int]  # the first node of each level, and then the number of nodes
+    high: Edges  # by node: where it leads if its variable is true
+    low: Edges
+    roots: list[int]
 
-    def run(self, nodes: int) -> list[BCDDFunction] | None:
-        """The roots, or None if the diagram does not fit."""
-        manager = _small_manager() if nodes == SMALL else BCDDManager(nodes, min(nodes, MAX_CACHE_ENTRIES), 1)
-        manager.gc()
-        manager.add_vars(max(0, len(self.order) - manager.num_vars()))
-        self.progress = 0
-        try:
-            return self._build(manager)
-        except DDMemoryError:
-            return None
+    def levels(self) -> Iterator[slice]:
+        return (slice(*bounds) for bounds in pairwise(self.starts))
 
-    def _build(self, manager: BCDDManager) -> list[BCDDFunction]:
-        uses = Counter(literal >> 1 for _, _, arguments in self.gates for literal in arguments)
-        built = {node: manager.var(level) for level, node in enumerate(self.order)}
-        for node, (kind, count, arguments) in enumerate(self.gates[:-1]):
-            if not arguments:
-                continue
-            operands = [~built[part >> 1] if part & 1 else built[part >> 1] for part in arguments]
-            # From the bottom of the order up, each step adds to the top of what is there.
-            operands.sort(key=lambda operand: -(operand.node_level() or 0))
-            for literal in arguments:
-                uses[literal >> 1] -= 1
-                if not uses[literal >> 1]:
-                    del built[literal >> 1]
-            if kind == AT_LEAST:
-                built[node] = self._at_least(manager, count, operands)
-                continue
-            result = operands[0]
-            for operand in operands[1:]:
-                self._step()
-                result = result & operand if kind == AND else result ^ operand
-            built[node] = result
-        return [~built[root >> 1] if root & 1 else built[root >> 1] for root in self.gates[-1][2]]
+    def level_of_nodes(self) -> NDArray[np.intp]:
+        """The terminal is at -1."""
+        return np.repeat(np.arange(-1, len(self.starts) - 1), np.diff(self.starts, prepend=0))
 
-    def _at_least(self, manager: BCDDManager, count: int, operands: list[BCDDFunction]) -> BCDDFunction:
-        reached = [manager.true()] + [manager.false()] * count
-        for seen, operand in enumerate(operands, 1):
-            self._step()
-            for needed in range(min(count, seen), max(0, count - 1 - len(operands) + seen), -1):
-                reached[needed] = operand.ite(reached[needed - 1], reached[needed])
-        return reached[count]
+    def holds(self, edge: int, truths: Sequence[bool]) -> bool:
+        """When the levels' variables have these truths."""
+        while edge > 1:
+            branch = self.high if truths[bisect_right(self.starts, edge >> 1) - 1] else self.low
+            edge = int(branch[edge >> 1]) ^ edge & 1
+        return not edge
 
-    def _step(self) -> None:
-        self.progress += 1
-        self.check_time()
+    def probabilities(self, chances: Sequence[Chance]) -> Floats:
+        """By edge. An edge and its complement are summed separately, so nothing is ever subtracted."""
+        by_edge = np.empty(2 * self.starts[-1])
+        by_edge[:2] = 1.0, 0.0
+        plain, complemented = by_edge[::2], by_edge[1::2]
+        high, low = self.high.astype(np.intp), self.low.astype(np.intp)
+        other_high, other_low = high ^ 1, low ^ 1
+        for level, (true, false) in zip(self.levels(), chances, strict=True):
+            plain[level] = true * by_edge[high[level]] + false * by_edge[low[level]]
+            complemented[level] = true * by_edge[other_high[level]] + false * by_edge[other_low[level]]
+        return by_edge
+
+    def chances(self, chances: Sequence[Chance]) -> list[Chance]:
+        """Of each root, from those of the levels' variables."""
+        by_edge = self.probabilities(chances)
+        return [(float(by_edge[root]), float(by_edge[root ^ 1])) for root in self.roots]

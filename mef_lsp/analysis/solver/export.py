@@ -1,4 +1,4 @@
-"""Takes a diagram out of OxiDD."""
+"""Takes a BDD out of OxiDD."""
 
 from __future__ import annotations
 
@@ -9,13 +9,13 @@ from contextlib import suppress
 import numpy as np
 from oxidd.bcdd import BCDDFunction
 
-from mef_lsp.analysis.solver.diagram import Diagram
+from mef_lsp.analysis.solver.bdd import Bdd
 
 # Below this many nodes, reading them one by one is quicker than going through a file.
 FEW_NODES = 300
 
-# The diagram, and OxiDD's variable for each of its levels.
-Exported = tuple[Diagram, list[int]]
+# The BDD, and OxiDD's variable for each of its levels.
+Exported = tuple[Bdd, list[int]]
 
 
 def export(roots: Sequence[BCDDFunction], scratch: str | None, check_time: Callable[[], None]) -> Exported:
@@ -39,7 +39,7 @@ def _through_file(roots: Sequence[BCDDFunction], path: str) -> Exported:
     finally:
         os.remove(path)
     if not text.rstrip().endswith(b".end"):
-        raise OSError("the diagram was not written whole")
+        raise OSError("the BDD was not written whole")
     rows = np.fromstring(text[: text.rindex(b".end")], dtype=np.int32, sep=" ").reshape(-1, 4)
     del text
     variables, high, low = rows[:, 1], rows[:, 2], rows[:, 3]
@@ -47,13 +47,13 @@ def _through_file(roots: Sequence[BCDDFunction], path: str) -> Exported:
     support = [int(word) for word in header.get(b".ids", [])]
     if len(starts) != len(support):
         raise OSError("the nodes are not listed level by level")
-    diagram = Diagram(
+    bdd = Bdd(
         [*(starts + 1).tolist(), len(rows) + 1],
         np.insert(2 * np.abs(high) - 2 + (high < 0), 0, 0),
         np.insert(2 * np.abs(low) - 2 + (low < 0), 0, 0),
         [2 * abs(root) - 2 + (root < 0) for root in map(int, header[b".rootids"])],
     )
-    return diagram, [support[index] for index in variables[starts]]
+    return bdd, [support[index] for index in variables[starts]]
 
 
 def _node_by_node(roots: Sequence[BCDDFunction], check_time: Callable[[], None]) -> Exported:
@@ -78,7 +78,5 @@ def _node_by_node(roots: Sequence[BCDDFunction], check_time: Callable[[], None])
             high.append(edges[if_true])
             low.append(edges[if_false])
         starts.append(len(high))
-    diagram = Diagram(
-        starts, np.array(high, np.int32), np.array(low, np.int32), [edges[root] for root in roots]
-    )
-    return diagram, variables
+    bdd = Bdd(starts, np.array(high, np.int32), np.array(low, np.int32), [edges[root] for root in roots])
+    return bdd, variables

@@ -68,7 +68,7 @@ def _depth_first(gates: list[Gate], rank: Rank) -> list[int]:
     """Goes to the argument of the lowest rank first."""
     order: list[int] = []
     placed = 0
-    seen: set[int] = set()
+    seen = {0}
     stack = [[len(gates) - 1]]
     while stack:
         waiting = stack[-1]

@@ -22,6 +22,11 @@ class Problem(NamedTuple):
     # before, and its chance is conditional on that.
     ladders: tuple[tuple[int, ...], ...] = ()
 
+    def certain_variables(self) -> list[int]:
+        """Those that surely do or do not occur, but for a flavour that repeats the value of the one before."""
+        repeats = {node for ladder in self.ladders for node in ladder[1:] if not self.chances[node][1]}
+        return [node for node, chance in self.chances.items() if not all(chance) and node not in repeats]
+
 
 class Excerpt:
     """What lies under some roots of a circuit. It stays good while only the chances of the circuit change."""
@@ -78,8 +83,13 @@ class Excerpt:
             chances.update(_conditional_chances(ladder, chances))
         return Problem(self._gates, self._roots, chances, tuple(ladders))
 
+    def keys(self) -> dict[int, str]:
+        """By variable: its event."""
+        keys = self._circuit.keys
+        return {node: keys[origin] for node, origin in self.origins.items() if origin in keys}
+
     def shape(self, problem: Problem) -> bytes:
-        """Equal for problems that one plan solves: those that differ only in values other than 0 and 1."""
+        """Equal for problems that one recipe solves: those that differ only in values other than 0 and 1."""
         digest = self._digest.copy()
         certain = [
             (node, bool(true)) for node, (true, false) in problem.chances.items() if not (true and false)

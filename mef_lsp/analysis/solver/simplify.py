@@ -1,19 +1,19 @@
-"""Rewrites that keep what the roots mean and make their decision diagram smaller."""
+"""Rewrites that keep what the roots mean and make their BDD smaller."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 
 from mef_lsp.analysis.probability.circuit import AND, FALSE, TRUE
-from mef_lsp.analysis.solver.graph import Graph
+from mef_lsp.analysis.solver.workbench import Workbench
 
 MAX_ROUNDS = 30
 # Above this many gates, a pass takes long enough to be worth saving.
 LARGE = 15_000
 
 
-def simplify(graph: Graph, roots: list[int], check_time: Callable[[], None]) -> list[int]:
-    view = _View(graph, roots)
+def simplify(bench: Workbench, roots: list[int], check_time: Callable[[], None]) -> list[int]:
+    view = _View(bench, roots)
     for _ in range(MAX_ROUNDS):
         before, is_large = view.size, len(view.nodes) > LARGE
         for rewrite in (
@@ -24,9 +24,9 @@ def simplify(graph: Graph, roots: list[int], check_time: Callable[[], None]) -> 
             check_time()
             if not view.nodes:
                 return view.roots
-            sealed, roots = len(graph.sealed), rewrite(view)
-            if roots != view.roots or len(graph.sealed) > sealed:
-                view = _View(graph, roots)
+            sealed, roots = len(bench.sealed), rewrite(view)
+            if roots != view.roots or len(bench.sealed) > sealed:
+                view = _View(bench, roots)
         if view.size >= before * (0.7 if is_large else 0.99):
             break
     return view.roots
@@ -35,18 +35,18 @@ def simplify(graph: Graph, roots: list[int], check_time: Callable[[], None]) -> 
 class _View:
     """The gates under some roots."""
 
-    def __init__(self, graph: Graph, roots: list[int]) -> None:
-        self.graph = graph
+    def __init__(self, bench: Workbench, roots: list[int]) -> None:
+        self.bench = bench
         self.roots = roots
-        self.nodes = graph.under(roots)
-        self.uses = graph.uses(self.nodes, roots)
+        self.nodes = bench.under(roots)
+        self.uses = bench.uses(self.nodes, roots)
         self.size = self.uses.total() + len(self.uses)
 
     def is_conjunction(self, literal: int) -> bool:
         return (
             not literal & 1
-            and self.graph.gates[literal >> 1][0] == AND
-            and literal >> 1 not in self.graph.sealed
+            and self.bench.gates[literal >> 1][0] == AND
+            and literal >> 1 not in self.bench.sealed
         )
 
     def is_unshared(self, literal: int) -> bool:
@@ -54,9 +54,9 @@ class _View:
 
     def rebuild(self, node: int, moved: dict[int, int]) -> None:
         """`moved` maps literals, of both signs, to what takes their place."""
-        kind, count, arguments = self.graph.gates[node]
+        kind, count, arguments = self.bench.gates[node]
         if not moved.keys().isdisjoint(arguments):
-            _move(moved, 2 * node, self.graph.combine(kind, count, _moved(moved, arguments)))
+            _move(moved, 2 * node, self.bench.combine(kind, count, _moved(moved, arguments)))
 
 
 def _move(moved: dict[int, int], old: int, new: int) -> None:
@@ -70,7 +70,7 @@ def _moved(moved: dict[int, int], literals: Iterable[int]) -> list[int]:
 
 def _flatten(view: _View) -> list[int]:
     """(a ∧ b) ∧ c becomes a ∧ b ∧ c, where nothing else uses a ∧ b."""
-    gates = view.graph.gates
+    gates = view.bench.gates
     conjunctions = {2 * node for node in view.nodes if gates[node][0] == AND}
     inner = conjunctions.intersection([part for literal in conjunctions for part in gates[literal >> 1][2]])
     absorbed = set(filter(view.is_unshared, inner))
@@ -87,13 +87,13 @@ def _flatten(view: _View) -> list[int]:
                 stack += reversed(gates[literal >> 1][2])
             else:
                 literals.append(literal)
-        _move(moved, 2 * node, view.graph.all_of(_moved(moved, literals)))
+        _move(moved, 2 * node, view.bench.all_of(_moved(moved, literals)))
     return _moved(moved, view.roots)
 
 
 def _assume_conjuncts(view: _View) -> list[int]:
     """At a single root, a ∧ f(a) becomes a ∧ f(true). A sequence's successes settle many events this way."""
-    graph, root = view.graph, view.roots[0]
+    bench, root = view.bench, view.roots[0]
     if len(view.roots) > 1 or not view.is_conjunction(root & ~1):
         return view.roots
     conjuncts: dict[int, int] = {}  # with what each is under the others
@@ -102,14 +102,14 @@ def _assume_conjuncts(view: _View) -> list[int]:
         if (literal := stack.pop()) not in seen:
             seen.add(literal)
             if view.is_conjunction(literal):
-                stack += reversed(graph.gates[literal >> 1][2])
+                stack += reversed(bench.gates[literal >> 1][2])
             else:
                 conjuncts[literal] = literal
     if any(literal ^ 1 in conjuncts for literal in conjuncts):
         return [FALSE ^ root & 1]
     moved: dict[int, int] = {}
     for literal in conjuncts:
-        if literal >> 1 in graph.sealed:
+        if literal >> 1 in bench.sealed:
             _move(moved, literal, TRUE)
     for node in view.nodes:
         view.rebuild(node, moved)
@@ -117,19 +117,19 @@ def _assume_conjuncts(view: _View) -> list[int]:
             if literal in conjuncts:
                 conjuncts[literal] = moved.get(literal, literal)
                 _move(moved, literal, TRUE)
-    return [graph.all_of(conjuncts.values()) ^ root & 1]
+    return [bench.all_of(conjuncts.values()) ^ root & 1]
 
 
 def _merge_variables(view: _View) -> list[int]:
     """Variables that only ever stand side by side in conjunctions become one variable."""
-    graph = view.graph
+    bench = view.bench
     places: dict[int, list[int]] = {
-        literal: [] for literal in view.uses if literal >> 1 in graph.sealed and literal ^ 1 not in view.uses
+        literal: [] for literal in view.uses if literal >> 1 in bench.sealed and literal ^ 1 not in view.uses
     }
     for root in view.roots:
         places.pop(root, None)
     for node in view.nodes:
-        kind, _, arguments = graph.gates[node]
+        kind, _, arguments = bench.gates[node]
         for literal in arguments:
             if literal in places:
                 # A negative place is unlike any other variable's, and so keeps this one alone.
@@ -140,7 +140,7 @@ def _merge_variables(view: _View) -> list[int]:
     moved: dict[int, int] = {}
     for members in groups.values():
         if len(members) > 1:
-            moved.update(dict.fromkeys(members, graph.seal_independent(graph.all_of(members))))
+            moved.update(dict.fromkeys(members, bench.seal_independent(bench.all_of(members))))
     for node in view.nodes if moved else ():
         view.rebuild(node, moved)
     return _moved(moved, view.roots)
@@ -148,30 +148,30 @@ def _merge_variables(view: _View) -> list[int]:
 
 def _factor(view: _View) -> list[int]:
     """(a ∨ b) ∧ (a ∨ c) becomes a ∨ (b ∧ c), and a ∧ (a ∨ b) becomes a. Their duals are the same rules."""
-    graph = view.graph
-    disjunctions = {2 * node + 1 for node in view.nodes if graph.gates[node][0] == AND}
+    bench = view.bench
+    disjunctions = {2 * node + 1 for node in view.nodes if bench.gates[node][0] == AND}
     moved: dict[int, int] = {}
     for node in view.nodes:
-        kind, _, arguments = graph.gates[node]
+        kind, _, arguments = bench.gates[node]
         if kind != AND or disjunctions.isdisjoint(arguments):
             view.rebuild(node, moved)
             continue
         literals = _moved(moved, arguments)
         unshared = {new for new, old in zip(literals, arguments, strict=True) if view.is_unshared(old)}
         if tuple(literals := _factored(view, literals, unshared)) != arguments:
-            _move(moved, 2 * node, graph.all_of(literals))
+            _move(moved, 2 * node, bench.all_of(literals))
     return _moved(moved, view.roots)
 
 
 def _factored(view: _View, literals: list[int], unshared: set[int]) -> list[int]:
-    graph = view.graph
+    bench = view.bench
     opposites = {literal ^ 1 for literal in literals}
     result = {literal: literal for literal in literals}
     holders: dict[int, list[int]] = {}
     for literal in list(result):
         if not view.is_conjunction(literal ^ 1):
             continue
-        parts = graph.gates[literal >> 1][2]
+        parts = bench.gates[literal >> 1][2]
         if not opposites.isdisjoint(parts):
             del result[literal]
         elif literal in unshared:
@@ -185,8 +185,8 @@ def _factored(view: _View, literals: list[int], unshared: set[int]) -> list[int]
         if len(group) < 2:
             continue
         taken.update(group)
-        lists = [graph.gates[literal >> 1][2] for literal in group]
+        lists = [bench.gates[literal >> 1][2] for literal in group]
         common = set(lists[0]).intersection(*lists[1:])
-        rest = graph.any_of([graph.all_of([p for p in parts if p not in common]) for parts in lists])
-        result.update(dict.fromkeys(group, graph.all_of([*(p for p in lists[0] if p in common), rest]) ^ 1))
+        rest = bench.any_of([bench.all_of([p for p in parts if p not in common]) for parts in lists])
+        result.update(dict.fromkeys(group, bench.all_of([*(p for p in lists[0] if p in common), rest]) ^ 1))
     return list(result.values())

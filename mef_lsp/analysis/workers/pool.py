@@ -35,8 +35,8 @@ class Task(ABC):
     def gains_by_waiting_for(self, running: Task) -> bool:
         return False
 
-    def is_worth_a_longer_try(self, failure: Failure, first_try: Budget) -> bool:
-        return True
+    def is_worth_a_longer_try(self, answer: Answer, first_try: Budget) -> bool:
+        return isinstance(answer, Failure)
 
 
 class _Run:
@@ -150,17 +150,15 @@ class Pool:
             run.worker.close()
         else:
             self._idle.append(run.worker)
-        if not isinstance(answer, Failure):
-            task.finish(answer, is_final=True)
-        elif not run.is_wanted:
-            return
-        elif run.is_interrupted:
-            self._waiting.insert(0, task)
-        elif run.budget is self._first_try and task.is_worth_a_longer_try(answer, run.budget):
-            task.has_had_first_try = True
-            self._waiting.append(task)
-        else:
-            task.finish(answer, is_final=run.is_final)
+        is_cut_short = run.is_interrupted and isinstance(answer, Failure)
+        if not is_cut_short and not (
+            run.budget is self._first_try and task.is_worth_a_longer_try(answer, run.budget)
+        ):
+            if run.is_wanted or not isinstance(answer, Failure):
+                task.finish(answer, is_final=run.is_final)
+        elif run.is_wanted:
+            task.has_had_first_try |= not is_cut_short
+            self._waiting.insert(0 if is_cut_short else len(self._waiting), task)
 
     def _may_start(self, task: Task) -> bool:
         if (

@@ -1,13 +1,14 @@
-"""Asks for the roots of one circuit, in batches that share a diagram."""
+"""Asks for the roots of one circuit, in batches that share a BDD."""
 
 from __future__ import annotations
 
 import struct
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from hashlib import blake2b
 
 from mef_lsp.analysis.probability.budget import Outcome
 from mef_lsp.analysis.probability.circuit import TRUE, Circuit
+from mef_lsp.analysis.solver.jobs import Analyse, Answer, FindClash
 from mef_lsp.analysis.solver.problem import Excerpt
 from mef_lsp.analysis.workers.solutions import Solutions, Ticket
 from mef_lsp.base.steps import BATCH, Steps
@@ -28,7 +29,7 @@ class Roots:
         ] = {}  # by root: the last in which it was, with its roots
 
     def revalued(self) -> None:
-        """Call when the circuit's chances have changed. Roots keep their batches, whose plans then serve again."""
+        """Call when the circuit's chances have changed. Roots keep their batches, whose recipes then serve again."""
         self._fingerprints, self._held = [], {}
 
     def fingerprint(self, root: int) -> Steps[bytes]:
@@ -55,6 +56,25 @@ class Roots:
             return Ticket(b"", Outcome(float(root == TRUE)))
         key = yield from self.fingerprint(root)
         return self._solutions.find(key) or self._held.setdefault(family, {}).setdefault(root, Ticket(key))
+
+    def analysis(self, root: int, most_sets: int) -> Steps[Ticket[Answer]]:
+        key = b"analysis %d " % most_sets + (yield from self.fingerprint(root))
+        if (ticket := self._solutions.find(key)) is not None:
+            return ticket
+        excerpt = yield from Excerpt.under(self._circuit, [root])
+        problem = excerpt.problem()
+        return self._solutions.run(
+            key, Analyse(problem, excerpt.keys(), most_sets), b"analysis " + excerpt.shape(problem)
+        )
+
+    def clash(self, roots: Sequence[int]) -> Steps[Ticket[Answer]]:
+        key = b"clash "
+        for root in roots:
+            key += yield from self.fingerprint(root)
+        if (ticket := self._solutions.find(key)) is not None:
+            return ticket
+        excerpt = yield from Excerpt.under(self._circuit, roots)
+        return self._solutions.run(key, FindClash(excerpt.problem(), excerpt.keys()), key)
 
     @property
     def holds_back(self) -> bool:

@@ -1,4 +1,4 @@
-"""Keeps plans out of memory, and safe from the end of the worker that made them."""
+"""Keeps recipes out of memory, and safe from the end of the worker that made them."""
 
 from __future__ import annotations
 
@@ -14,25 +14,27 @@ class Shelf:
 
     def __init__(self) -> None:
         self._file: IO[bytes] | None = None
-        self._places: dict[bytes, tuple[int, int]] = {}  # by shape: where its plan starts, and how long it is
+        self._places: dict[
+            bytes, tuple[int, int]
+        ] = {}  # by shape: where its recipe starts, and how long it is
         self._end = 0
 
     def __contains__(self, shape: bytes) -> bool:
         return shape in self._places
 
-    def put(self, shape: bytes, plan: bytes) -> None:
-        if self._end + len(plan) > MAX_BYTES:
+    def put(self, shape: bytes, recipe: bytes) -> None:
+        if self._end + len(recipe) > MAX_BYTES:
             self.close()
         try:
             self._file = self._file or tempfile.TemporaryFile(prefix="mef-lsp-")  # noqa: SIM115
             self._file.seek(self._end)
-            self._file.write(plan)
+            self._file.write(recipe)
             self._file.flush()
         except OSError:
             self.close()
         else:
-            self._places[shape] = self._end, len(plan)
-            self._end += len(plan)
+            self._places[shape] = self._end, len(recipe)
+            self._end += len(recipe)
 
     def get(self, shape: bytes) -> bytes | None:
         if self._file is not None and shape in self._places:

@@ -6,14 +6,24 @@ from collections.abc import Iterable, Sequence
 from typing import Any, Generic, TypeVar
 
 from mef_lsp.analysis.probability.budget import Budget, Outcome
-from mef_lsp.analysis.solver.jobs import Answer, Failure, Job, Solve, Solved, Weigh
+from mef_lsp.analysis.solver.jobs import (
+    Analyse,
+    Analysed,
+    Answer,
+    Failure,
+    FindClash,
+    Job,
+    Solve,
+    Solved,
+    Weigh,
+)
 from mef_lsp.analysis.solver.problem import Problem
 from mef_lsp.analysis.workers.pool import LOW, Pool, Task
 from mef_lsp.analysis.workers.shelf import Shelf
 
 T = TypeVar("T")
 
-# The last digits of a sum depend on the variable order, and so on what else was solved in the same diagram.
+# The last digits of a sum depend on the variable order, and so on what else was solved in the same BDD.
 DIGITS = 14
 _REMEMBERED = 20_000
 
@@ -44,7 +54,7 @@ class Solutions:
         self.pool = pool
         self.shelf = Shelf()
         self.asked = self.answered = 0  # tickets
-        self.too_large: set[bytes] = set()  # shapes whose roots do not fit in one diagram
+        self.too_large: set[bytes] = set()  # shapes whose roots do not fit in one BDD
         self._tickets: dict[bytes, Ticket[Any]] = {}  # least recently used first
 
     def find(self, key: bytes) -> Ticket[Any] | None:
@@ -62,10 +72,10 @@ class Solutions:
         else:
             self.pool.add(batch)
 
-    def run(self, key: bytes, job: Job) -> Ticket[Answer]:
+    def run(self, key: bytes, job: Analyse | FindClash, shape: bytes) -> Ticket[Answer]:
         ticket: Ticket[Answer] = Ticket(key)
         self._remember([ticket])
-        self.pool.add(_Single(self, ticket, job))
+        self.pool.add(_Single(self, ticket, job, shape))
         return ticket
 
     def keep_only(self, tickets: Iterable[Ticket[Any]]) -> None:
@@ -100,55 +110,69 @@ class Solutions:
 
 
 class _Ticketed(Task):
-    def __init__(self, solutions: Solutions, tickets: Sequence[Ticket[Any]]) -> None:
+    def __init__(self, solutions: Solutions, tickets: Sequence[Ticket[Any]], shape: bytes) -> None:
         self.solutions = solutions
         self.tickets = tickets
+        self.shape = shape
         self.rank = min(ticket.rank for ticket in tickets)
         for ticket in tickets:
             ticket.task = self
 
+    def gains_by_waiting_for(self, running: Task) -> bool:
+        is_alike = isinstance(running, _Ticketed) and running.shape == self.shape
+        return is_alike and not running.has_had_first_try and self.shape not in self.solutions.shelf
+
 
 class _Single(_Ticketed):
-    def __init__(self, solutions: Solutions, ticket: Ticket[Answer], job: Job) -> None:
-        super().__init__(solutions, [ticket])
+    def __init__(
+        self, solutions: Solutions, ticket: Ticket[Answer], job: Analyse | FindClash, shape: bytes
+    ) -> None:
+        super().__init__(solutions, [ticket], shape)
         self._job = job
 
     def job(self) -> Job:
+        if isinstance(self._job, Analyse):
+            return self._job._replace(recipe=self.solutions.shelf.get(self.shape))
         return self._job
 
+    def is_worth_a_longer_try(self, answer: Answer, first_try: Budget) -> bool:
+        if isinstance(answer, Analysed):
+            return answer.omits_zeros or isinstance(answer.set_count, Failure)
+        return isinstance(answer, Failure)
+
     def finish(self, answer: Answer, *, is_final: bool) -> None:
+        if isinstance(answer, Analysed) and answer.recipe is not None:
+            self.solutions.shelf.put(self.shape, answer.recipe)
+            answer = answer._replace(recipe=None)
         self.solutions.settle(self.tickets[0], answer, is_final=is_final)
 
 
 class _Batch(_Ticketed):
-    """Roots that are solved in one diagram. If that fails, each is tried alone, with a budget of its own."""
+    """Roots that are solved in one BDD. If that fails, each is tried alone, with a budget of its own."""
 
     def __init__(
         self, solutions: Solutions, tickets: Sequence[Ticket[Outcome]], problem: Problem, shape: bytes
     ) -> None:
-        super().__init__(solutions, tickets)
+        super().__init__(solutions, tickets, shape)
         self._problem = problem
-        self._shape = shape
 
     def job(self) -> Job:
-        plan = self.solutions.shelf.get(self._shape)
-        return Solve(self._problem) if plan is None else Weigh(plan, self._problem.chances)
+        recipe = self.solutions.shelf.get(self.shape)
+        return Solve(self._problem) if recipe is None else Weigh(recipe, self._problem.chances)
 
-    def gains_by_waiting_for(self, running: Task) -> bool:
-        is_alike = isinstance(running, _Batch) and running._shape == self._shape
-        return is_alike and not running.has_had_first_try and self._shape not in self.solutions.shelf
-
-    def is_worth_a_longer_try(self, failure: Failure, first_try: Budget) -> bool:
-        return len(self.tickets) == 1 or failure.reason == first_try.out_of_time
+    def is_worth_a_longer_try(self, answer: Answer, first_try: Budget) -> bool:
+        return isinstance(answer, Failure) and (
+            len(self.tickets) == 1 or answer.reason == first_try.out_of_time
+        )
 
     def finish(self, answer: Answer, *, is_final: bool) -> None:
         if isinstance(answer, Solved):
-            if answer.plan is not None:
-                self.solutions.shelf.put(self._shape, answer.plan)
+            if answer.recipe is not None:
+                self.solutions.shelf.put(self.shape, answer.recipe)
             for ticket, probability in zip(self.tickets, answer.probabilities, strict=True):
-                self.solutions.settle(ticket, Outcome(_rounded(probability)), is_final=True)
+                self.solutions.settle(ticket, Outcome(rounded(probability)), is_final=True)
         elif len(self.tickets) > 1:
-            self.solutions.too_large.add(self._shape)
+            self.solutions.too_large.add(self.shape)
             self.split()
         else:
             assert isinstance(answer, Failure)
@@ -157,9 +181,10 @@ class _Batch(_Ticketed):
     def split(self) -> None:
         for index, (ticket, root) in enumerate(zip(self.tickets, self._problem.roots, strict=True)):
             alone = self._problem._replace(roots=(root,))
-            self.solutions.pool.add(_Batch(self.solutions, [ticket], alone, b"%b/%d" % (self._shape, index)))
+            self.solutions.pool.add(_Batch(self.solutions, [ticket], alone, b"%b/%d" % (self.shape, index)))
 
 
-def _rounded(probability: float) -> float:
-    rounded = float(f"{probability:.{DIGITS}g}")
-    return probability if rounded == 1 else rounded
+def rounded(number: float) -> float:
+    """Never to 1, which would say that something is certain."""
+    shorter = float(f"{number:.{DIGITS}g}")
+    return number if shorter == 1 else shorter

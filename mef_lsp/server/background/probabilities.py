@@ -17,6 +17,7 @@ from contextlib import suppress
 from functools import cache
 from itertools import count
 
+from mef_lsp.analysis.explanation.explanation import Explanation, Wanted
 from mef_lsp.analysis.probability.problems import Problems
 from mef_lsp.analysis.probability.targets import Target
 from mef_lsp.analysis.probability.workings import Running
@@ -71,9 +72,22 @@ class Probabilities:
         assert answer is None or isinstance(answer, Result)
         return answer
 
-    def progress(self, model: Model, target: Target) -> tuple[int, int] | None:
+    def explain(
+        self, model: Model, target: Target, wanted: Wanted, lease: float | None = None
+    ) -> Explanation | None:
+        """As `ask`."""
+        answer = self._ask((model, Inquiry(target, wanted)), lease)
+        assert answer is None or isinstance(answer, Explanation)
+        return answer
+
+    def explanations(self, model: Model) -> list[Explanation]:
+        """One for each target that has been explained since the last change. It starts no work."""
+        answers = self._revision(model).answers.values()
+        return list({each.target: each for each in answers if isinstance(each, Explanation)}.values())
+
+    def progress(self, model: Model, target: Target, wanted: Wanted | None = None) -> tuple[int, int] | None:
         """How many parts of a result are solved, and of how many, if it has several and is under way."""
-        found = self._revision(model).open.get(Inquiry(target))
+        found = self._revision(model).open.get(Inquiry(target, wanted))
         return found.progress if found else None
 
     async def wait(
@@ -82,12 +96,15 @@ class Probabilities:
         targets: Iterable[Target],
         seconds: float = WAIT_SECONDS,
         lease: float | None = None,
+        wanted: Wanted | None = None,
     ) -> None:
         """Asks, and returns when all is known, the time is up, or anything has changed.
 
-        Without a `lease` it goes ahead of all else. Afterwards take a new view, and `ask`.
+        Without a `lease` it goes ahead of all else. Afterwards take a new view, and `ask`. With `wanted` it waits for
+        explanations.
         """
-        missing = [each for each in map(Inquiry, targets) if self._ask((model, each), lease) is None]
+        inquiries = (Inquiry(target, wanted) for target in targets)
+        missing = [each for each in inquiries if self._ask((model, each), lease) is None]
         revision, snapshot = self._revision(model), self._server.snapshot()
         if lease is None:
             questions = [(model, each) for each in missing]

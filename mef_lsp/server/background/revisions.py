@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
+from mef_lsp.analysis.explanation.explain import explain
+from mef_lsp.analysis.explanation.explanation import Explanation, Wanted
 from mef_lsp.analysis.probability.problems import Problems
 from mef_lsp.analysis.probability.targets import Target
 from mef_lsp.analysis.probability.workings import Running, Workings
@@ -14,6 +16,7 @@ from mef_lsp.server.snapshot import Snapshot
 
 class Inquiry(NamedTuple):
     target: Target
+    wanted: Wanted | None = None  # of its explanation; None for just the result
 
 
 class Revision:
@@ -25,7 +28,9 @@ class Revision:
         self.open: dict[Inquiry, Running[object]] = {}  # each waits for the workers
 
     def begin(self, inquiry: Inquiry) -> Running[object]:
-        return Running(self.workings.result(inquiry.target))
+        target, wanted = inquiry
+        return Running(explain(self.workings, target, wanted) if wanted else self.workings.result(target))
 
     def failed(self, inquiry: Inquiry, reason: str) -> object:
-        return self.workings.problems.without_number(reason)
+        result = self.workings.problems.without_number(reason)
+        return Explanation(inquiry.target, result) if inquiry.wanted else result

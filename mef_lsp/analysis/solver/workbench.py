@@ -6,20 +6,32 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from mef_lsp.analysis.probability.circuit import AND, FALSE, LEAF, TRUE, Circuit, Gate
-from mef_lsp.analysis.solver.plan import Independent, Step
+from mef_lsp.analysis.probability.circuit import AND, FALSE, LEAF, TRUE, XOR, Circuit, Gate
 from mef_lsp.analysis.solver.problem import Problem
+from mef_lsp.analysis.solver.recipe import Independent, Step
+
+POSITIVE, NEGATIVE = 1, 2
+_OPPOSITE = (0, NEGATIVE, POSITIVE, POSITIVE | NEGATIVE)
 
 
-class Formula(NamedTuple):
+class Subcircuit(NamedTuple):
     """A compact copy of what lies between some roots and the sealed nodes. Its last gate lists the roots."""
 
     gates: list[Gate]
     origins: dict[int, int]  # by variable: the sealed node that it stands for
 
+    def signs(self) -> list[int]:
+        """By node: POSITIVE if it can help to make a root true, plus NEGATIVE if it can help to make one false."""
+        signs = [0] * (len(self.gates) - 1) + [POSITIVE]
+        for (kind, _, arguments), node in zip(self.gates[::-1], range(len(signs))[::-1], strict=True):
+            own = POSITIVE | NEGATIVE if kind == XOR else signs[node]
+            for literal in arguments:
+                signs[literal >> 1] |= _OPPOSITE[own] if literal & 1 else own
+        return signs
 
-class Graph(Circuit):
-    """A node is sealed once a step of the plan gives its chance. Nothing looks inside it after that."""
+
+class Workbench(Circuit):
+    """A node is sealed once a step of the recipe gives its chance. Nothing looks inside it after that."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -72,7 +84,7 @@ class Graph(Circuit):
         uses.update([literal for node in nodes for literal in self.gates[node][2]])
         return uses
 
-    def formula(self, roots: Sequence[int]) -> Formula:
+    def subcircuit(self, roots: Sequence[int]) -> Subcircuit:
         """It is numbered depth first, so formulae that differ only in their variables come out equal."""
         copies: list[Gate] = [self.gates[0]]
         origins: dict[int, int] = {}
@@ -94,4 +106,4 @@ class Graph(Circuit):
                 stack.append(~node)
                 stack += [part >> 1 for part in reversed(self.gates[node][2])]
         copies.append((AND, 0, tuple(moved[root >> 1] | root & 1 for root in roots)))
-        return Formula(copies, origins)
+        return Subcircuit(copies, origins)

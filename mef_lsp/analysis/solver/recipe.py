@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from mef_lsp.analysis.probability.circuit import Chance, independent_chance, signed
-from mef_lsp.analysis.solver.diagram import Diagram
+from mef_lsp.analysis.solver.bdd import Bdd
 
 
 class Independent(NamedTuple):
@@ -19,17 +19,18 @@ class Independent(NamedTuple):
 
 
 class Module(NamedTuple):
-    """Gates that need a decision diagram."""
+    """Gates that need a BDD."""
 
-    nodes: tuple[int, ...]  # one for each root of the diagram
+    nodes: tuple[int, ...]  # one for each root of the BDD
     variables: tuple[int, ...]  # the node at each of its levels
-    diagram: Diagram
+    signs: tuple[int, ...]  # of each of those, as `Subcircuit.signs` gives them
+    bdd: Bdd
 
 
 Step = Independent | Module
 
 
-class Plan(NamedTuple):
+class Recipe(NamedTuple):
     """Each step works on inputs and on the results of earlier steps. With one root, they form a tree."""
 
     inputs: dict[int, int]  # by node: the problem's variable
@@ -44,7 +45,7 @@ class Plan(NamedTuple):
                 parts = (signed(chances[literal >> 1], literal) for literal in step.arguments)
                 chances[step.node] = independent_chance(step.kind, step.threshold, parts)
             else:
-                found = step.diagram.chances([chances[node] for node in step.variables])
+                found = step.bdd.chances([chances[node] for node in step.variables])
                 chances.update(zip(step.nodes, found, strict=True))
         return chances
 
