@@ -36,6 +36,7 @@ export class DiagramPanel {
   readonly redraw = debounce(120, () => this.draw());
   private shown?: Diagram;
   private lastTarget?: string;
+  private lastFile?: string;
   private viewKey = "";
   private history: Subject[] = [];
   /** What has happened since the last drawing began. */
@@ -164,17 +165,20 @@ export class DiagramPanel {
     this.pending = { moved: false, edited: false };
     const { uri, position } = subject.place;
     const follow = pending.moved || subject.target === undefined;
-    const diagram = await chooseDiagram(
-      (target) => this.request(uri, position, target),
-      subject.target,
-      follow,
-    );
+    let isGone = false;
+    const ask = async (target?: string) => {
+      const answer = await this.request(uri, position, target);
+      isGone ||= target !== undefined && !answer;
+      return answer;
+    };
+    const diagram = await chooseDiagram(ask, subject.target, follow);
     if (this.closed) return;
     if (this.subject.target !== subject.target) return; // The user has chosen something else meanwhile.
     this.shown = diagram;
     if (!diagram) return this.post({ type: "notice", text: this.whyNothing() });
     // Typing in a tree's name changes the target at each key, yet it is the same picture.
-    const renamed = pending.edited && subject.target !== undefined;
+    const renamed = pending.edited && isGone && uri.toString() === this.lastFile;
+    this.lastFile = uri.toString();
     if (diagram.target !== this.lastTarget && !renamed) this.viewKey = diagram.target;
     if (diagram.target !== subject.target && !renamed) this.history = [];
     this.subject.target = this.lastTarget = diagram.target;

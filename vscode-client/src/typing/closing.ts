@@ -11,9 +11,9 @@ const CURSOR = "$0";
 const MOST_ATTEMPTS = 20;
 
 export function closeTags(session: Session, documents: MefDocuments): vscode.Disposable {
-  return onDidType(documents, (editor, position) => {
+  return onDidType(documents, (editor, position, cursors) => {
     const { document } = editor;
-    if (/(>|<\/)$/.test(textBefore(document, position)) && isWanted(document))
+    if (cursors === 1 && /(>|<\/)$/.test(textBefore(document, position)) && isWanted(document))
       void closeTag(session, editor, position);
   });
 }

@@ -176,6 +176,28 @@ test("in a snippet, Tab keeps a new reference, and takes one that an arrow has p
   await user.revert();
 });
 
+test("a name that a snippet writes twice is suggested too", async () => {
+  await user.open("main.xml");
+  await user.goTo("main.xml", "</define-event-tree>|");
+  await user.press("Enter");
+  await insert("<define-event-tree", "define-event-tree with a fork");
+  await fill("Second", "Another tree", "Cool", "Fine", "Lost");
+  await insert("NoF", "NoFlow");
+  await expect.poll(async () => (await user.shownText()).match(/<gate name="NoFlow"/g)).toHaveLength(2);
+  await user.revert();
+});
+
+test("New Model keeps each name that Tab leaves", async () => {
+  await user.command("MEF: New Model");
+  await shows('<define-fault-tree name="Cooling">');
+  await fill("Cool", "No", "No pump", "PumpBoth", "Pump", "0.1", "0.2");
+  await shows(
+    '<define-fault-tree name="Cool">\n        <define-gate name="No">\n            <label>No pump<',
+  );
+  await shows('<define-basic-event name="Pump">\n            <float value="0.2"/>');
+  await user.command("View: Revert and Close Editor");
+});
+
 test("Enter keeps the indentation after a comment, and an end tag outdents its line", async () => {
   await user.goTo("systems.xml", "<or>|");
   await user.press("Enter");
