@@ -22,7 +22,7 @@ from mef_lsp.cli.probability import DEFAULT_BUDGET, add_mission_time, number_typ
 from mef_lsp.cli.status import CLEAN, MODEL_ERRORS, CommandError
 from mef_lsp.cli.terminal import ProgressBar
 from mef_lsp.diagram.fault_tree import MOST_LEVELS
-from mef_lsp.diagram.sheets import in_order_of_work, sheet_for
+from mef_lsp.diagram.sheets import sheet_for
 from mef_lsp.diagram.subjects import DRAWABLE, Subject, named
 from mef_lsp.model.kinds import Kind
 from mef_lsp.model.symbols import Definition
@@ -70,9 +70,7 @@ def run(arguments: argparse.Namespace) -> int:
     sheet = finished(
         sheet_for(model, Subject(definition), settings, reported, depth, computes=arguments.timeout != 0)
     )
-    results = _results(
-        Problems(model, settings, reported), in_order_of_work(sheet.targets), arguments.timeout
-    )
+    results = _results(Problems(model, settings, reported), sheet.targets, arguments.timeout)
     _write(arguments.output, finished(sheet.draw(results)).svg)
     return MODEL_ERRORS if reports_errors(inputs, plan, reporter) else CLEAN
 

@@ -63,7 +63,7 @@ class Values:
     def noun(self, results: Results) -> str:
         known = (results.get(each) for each in self.sequences.values())
         nouns = {each.noun for each in known if each and each.value is not None}
-        return " or ".join(sorted(nouns)).capitalize() or "Probability"
+        return " or ".join(sorted(nouns)).capitalize() or "Value"
 
     def path_entries(self, results: Results, notes: Notes) -> dict[int, Entry]:
         return {row: Entry([_figure(results.get(each), notes)]) for row, each in self._paths.items()}

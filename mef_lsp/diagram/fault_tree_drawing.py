@@ -226,4 +226,8 @@ class _Painter:
             canvas.rectangle(left, split, width, row.foot - split, "shade", stroke)
             top = (split + row.foot - (len(name) + bool(value)) * SMALL.leading) / 2
             top = canvas.text(name, x, top, _NAME, "middle")
-            canvas.text([value] * bool(value), x, top, SMALL, "middle", "fault" if box.is_faulty else "ink")
+            # The boxes got their width before the gates' numbers and letters were known.
+            font = SMALL._replace(
+                size=min(SMALL.size, round(SMALL.size * (width - 2) / width_of(value or " ", SMALL), 1))
+            )
+            canvas.text([value] * bool(value), x, top, font, "middle", "fault" if box.is_faulty else "ink")

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from mef_lsp.analysis.probability.targets import Target
 from mef_lsp.analysis.reported import Reported
 from mef_lsp.analysis.result import MissionTime
 from mef_lsp.analysis.values import Evaluator
@@ -72,11 +71,6 @@ def sheet_for(
         values.append(Values(model, rows, start))
         yield
     return EventTreeSheet(subject, tree, branching, rows, starts, values, basis, marks)
-
-
-def in_order_of_work(targets: list[Target]) -> list[Target]:
-    """A sheet's targets come in that order."""
-    return targets
 
 
 def _fitted(

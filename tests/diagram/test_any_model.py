@@ -32,7 +32,14 @@ TEXTS = [
 
 def some_result(target):
     name = target.subject.name
-    return random.Random(name).choice([given(0.99999), given(1e-7, caveats=(name,)), given(None, name)])
+    return random.Random(name).choice(
+        [
+            given(0.99999),
+            given(0.99999, caveats=(name, "Also.")),
+            given(1e-7, caveats=(name,)),
+            given(None, name),
+        ]
+    )
 
 
 def draw_all(model, kinds=DRAWABLE, most=None):

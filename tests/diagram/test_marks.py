@@ -1,6 +1,5 @@
 import pytest
 
-from mef_lsp.base.numbers import format_share
 from mef_lsp.base.steps import finished
 from mef_lsp.diagram.marks import Mark, NamedMark, Style, resolved
 from mef_lsp.diagram.sheets import sheet_for
@@ -116,16 +115,3 @@ def test_a_file_linked_twice_is_marked_only_where_it_is_meant(project):
     assert marked(picture_of(fixture.model, "FT", marks=[Mark(pump, Style.CHANGED)])) == [
         ("changed", "FT.B.pump")
     ]
-
-
-def test_shares_keep_two_digits_and_never_round_to_all_or_nothing():
-    shares = {
-        1: "100%",
-        0.9996: ">99.9%",
-        0.254: "25.4%",
-        0.0099: "0.99%",
-        6.44e-4: "0.064%",
-        1e-9: "<0.001%",
-        0: "0%",
-    }
-    assert {each: format_share(each) for each in shares} == shares

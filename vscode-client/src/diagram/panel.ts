@@ -155,7 +155,8 @@ export class DiagramPanel {
     const source = this.shown?.sources[id];
     const location = source && this.around.session.client?.protocol2CodeConverter.asLocation(source);
     if (!location) return;
-    const viewColumn = this.textColumn === this.panel.viewColumn ? vscode.ViewColumn.Beside : this.textColumn;
+    const wouldHidePanel = this.textColumn === undefined || this.textColumn === this.panel.viewColumn;
+    const viewColumn = wouldHidePanel ? vscode.ViewColumn.Beside : this.textColumn;
     await vscode.window.showTextDocument(location.uri, { viewColumn, selection: location.range });
   }
 

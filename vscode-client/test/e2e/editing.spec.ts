@@ -31,6 +31,15 @@ test("a squiggle appears and clears while typing", async () => {
   await user.revert();
 });
 
+test("an error elsewhere shows in the status bar, and in the tooltip of a number's lens", async () => {
+  await user.goTo("main.xml", '<include file="systems.xml"/>|');
+  await user.type('<define-rule name="R" colour="red"/>');
+  await expect(user.status).toContainText(/\d errors?, numbers provisional/);
+  await expect(user.editor.locator('.codelens-decoration [title*="Provisional"]').first()).toBeVisible();
+  await user.revert();
+  await expect(user.status).not.toContainText("error");
+});
+
 test("each segment of a dotted path leads into the other file", async () => {
   for (const [marked, line] of [
     ["Coo|ling.Pumps", 3],

@@ -241,24 +241,42 @@ test("other XML keeps the editor's own ways", async () => {
   await user.revert();
 });
 
-test("renaming a file saves the files that link it", async () => {
-  await user.command("View: Close All Editors");
-  await user.open("systems.xml");
+async function rename(file: string, name: string): Promise<void> {
+  await user.open(file);
   await user.press("F2");
   await expect(user.page.locator(".explorer-item input")).toBeFocused();
-  await user.type("cooling");
+  await user.type(name);
   await user.press("Enter");
   await user.page.getByRole("button", { name: "OK" }).click();
+}
+
+test("renaming a file saves the files that link it, and so do undo and redo", async () => {
+  await user.command("View: Close All Editors");
+  await rename("systems.xml", "cooling");
   await expect.poll(() => user.saved("main.xml")).toContain('<include file="cooling.xml"/>');
-  await expect(user.page.locator(".tab.dirty")).toHaveCount(0);
+  for (const [key, file] of [
+    ["Control+z", "systems.xml"],
+    ["Control+Shift+z", "cooling.xml"],
+  ] as const) {
+    await expect(user.page.locator(".tab.dirty")).toHaveCount(0);
+    await user.press(key);
+    await expect.poll(() => user.saved("main.xml")).toContain(`<include file="${file}"/>`);
+  }
 });
 
 test("moving a file saves its own links too", async () => {
-  await user.open("main.xml");
-  await user.press("F2");
-  await expect(user.page.locator(".explorer-item input")).toBeFocused();
-  await user.type("trees/main");
-  await user.press("Enter");
-  await user.page.getByRole("button", { name: "OK" }).click();
+  await rename("main.xml", "trees/main");
   await expect(() => expect(user.saved("trees/main.xml")).toContain('"../cooling.xml"')).toPass();
+});
+
+test("with files.refactoring.autoSave off, the links are left unsaved", async () => {
+  await user.command("Preferences: Open Settings (UI)");
+  await expect(user.page.locator(".settings-editor .suggest-input-container")).toHaveClass(/synthetic-focus/);
+  await user.type("@id:files.refactoring.autoSave");
+  await user.page.getByRole("checkbox", { name: "files.refactoring.autoSave" }).click();
+  await expect(user.page.locator(".setting-item-contents.is-configured")).toBeVisible();
+  await rename("cooling.xml", "pumps");
+  await expect(user.page.locator(".tab.dirty")).toHaveText([/main.xml/]);
+  await expect(user.tab).toContainText("pumps.xml");
+  expect(user.saved("trees/main.xml")).toContain('"../cooling.xml"');
 });
