@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 from mef_lsp.base.steps import Steps
 from mef_lsp.diagram.lettering import FONT_FAMILY, Font, clean
-from mef_lsp.diagram.marks import LOOKS, Mark, Style
+from mef_lsp.diagram.marks import LOOKS, Mark, MarkStyle
 from mef_lsp.model.symbols import Definition
 from mef_lsp.syntax.tree import Node
 
@@ -26,7 +26,7 @@ _COLOURS = {
     "grid": "#c9cfd8",
     "ink": "#14181d",
     "muted": "#515b68",
-    "fault": LOOKS[Style.ERROR].colour,
+    "fault": LOOKS[MarkStyle.ERROR].colour,
     "largest": "#e9f2fc",
     "bar": "#b9d6f5",
 }
@@ -105,8 +105,8 @@ class _Group:
         self.corner = 0.0, 0.0  # where its badge goes
 
     @property
-    def style(self) -> Style | None:
-        return next((style for style in Style if any(each.style is style for each in self.marks)), None)
+    def style(self) -> MarkStyle | None:
+        return next((style for style in MarkStyle if any(each.style is style for each in self.marks)), None)
 
     def __str__(self) -> str:
         style = self.style
@@ -115,7 +115,7 @@ class _Group:
         head = f'<g id="{self.name}" class="source {self.role}"{marked}>{_title(tip)}'
         return "\n".join([head, *map(str, self.parts), *(self._marking(style) if style else ()), "</g>"])
 
-    def _marking(self, style: Style) -> list[str]:
+    def _marking(self, style: MarkStyle) -> list[str]:
         colour, sign, _ = LOOKS[style]
         fill = f' fill="{colour}" fill-opacity="0.1"' if self.halo.startswith("<rect") else ""
         place = f'transform="translate({_number(self.corner[0])} {_number(self.corner[1])})"'

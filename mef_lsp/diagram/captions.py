@@ -10,7 +10,7 @@ from mef_lsp.analysis.probability.targets import Target
 from mef_lsp.analysis.result import Result
 from mef_lsp.diagram.canvas import MARGIN, Canvas
 from mef_lsp.diagram.lettering import BODY, SMALL, TITLE, clean, widest, width_of, wrap
-from mef_lsp.diagram.marks import LOOKS, Mark, Style
+from mef_lsp.diagram.marks import LOOKS, Mark, MarkStyle
 from mef_lsp.diagram.symbols import SIZE, SYMBOLS, draw_symbol
 from mef_lsp.model.resolver import Outcome as Lookup
 from mef_lsp.model.symbols import Definition
@@ -49,12 +49,12 @@ class Notes:
             return "computing…"
         if result.value is None:
             reason = result.reason or ""
-            return f"unknown {self.marks([f'{reason[:1].upper()}{reason[1:]}.'])}"
+            return f"unknown {self.letters([f'{reason[:1].upper()}{reason[1:]}.'])}"
         if result.phases:
             self.add("Numbers are those with no phase. Point at one to see its value in each phase.")
-        return f"{result.figure} {self.marks(result.caveats)}".rstrip()
+        return f"{result.figure} {self.letters(result.caveats)}".rstrip()
 
-    def marks(self, sentences: Sequence[str]) -> str:
+    def letters(self, sentences: Sequence[str]) -> str:
         for each in sentences:
             if each not in self._lettered and len(self._lettered) < len(ascii_lowercase):
                 self._lettered[each] = ascii_lowercase[len(self._lettered)]
@@ -64,7 +64,7 @@ class Notes:
 
     def tell_of(self, shown: list[tuple[Mark, Definition | None]]) -> None:
         """On paper there is no tooltip, so the notes of the first marks stand here too."""
-        for style in Style:
+        for style in MarkStyle:
             if any(mark.style is style for mark, _ in shown):
                 self.add(LOOKS[style].legend)
         told = dict.fromkeys(

@@ -177,7 +177,7 @@ class _Painter:
         role = "gate" if box.gate or box.inputs else "event"
         with canvas.group(role, definition or box.node, [box.node], f"{tip} ({box.tip})" if box.tip else tip):
             if box.name or box.label:
-                value = f"{box.value} {self.notes.marks(box.caveats)}".rstrip()
+                value = f"{box.value} {self.notes.letters(box.caveats)}".rstrip()
                 with (
                     canvas.result(captions.result_data(Target(box.gate), result))
                     if box.gate

@@ -14,7 +14,7 @@ from mef_lsp.model.symbols import Definition
 from mef_lsp.syntax.tree import Node
 
 
-class Style(StrEnum):
+class MarkStyle(StrEnum):
     """Where marks meet, the first style shows."""
 
     ERROR = "error"
@@ -31,11 +31,11 @@ class Look(NamedTuple):
 
 
 LOOKS = {
-    Style.ERROR: Look("#b3261e", "M-2-2L2 2M2-2L-2 2", "A cross marks an error in the model."),
-    Style.FAILED: Look("#b86e00", "M0-3V0M0 2.9V3", "An exclamation mark shows what has failed."),
-    Style.ADDED: Look("#1a7f37", "M-3 0H3M0-3V3", "A plus marks what was added."),
-    Style.CHANGED: Look("#0b62c4", "M-3 1L-1-1L1 1L3-1", "A wave marks what was changed."),
-    Style.REMOVED: Look("#7a3db8", "M-3 0H3", "A minus marks where something was removed."),
+    MarkStyle.ERROR: Look("#b3261e", "M-2-2L2 2M2-2L-2 2", "A cross marks an error in the model."),
+    MarkStyle.FAILED: Look("#b86e00", "M0-3V0M0 2.9V3", "An exclamation mark shows what has failed."),
+    MarkStyle.ADDED: Look("#1a7f37", "M-3 0H3M0-3V3", "A plus marks what was added."),
+    MarkStyle.CHANGED: Look("#0b62c4", "M-3 1L-1-1L1 1L3-1", "A wave marks what was changed."),
+    MarkStyle.REMOVED: Look("#7a3db8", "M-3 0H3", "A minus marks where something was removed."),
 }
 
 
@@ -43,7 +43,7 @@ class Mark(NamedTuple):
     """An element that has no part of its own in the drawing marks the nearest around it in its definition."""
 
     on: Definition | Node
-    style: Style
+    style: MarkStyle
     note: str = ""  # plain text, for the tooltip and a footnote
 
 
@@ -52,7 +52,7 @@ class NamedMark(NamedTuple):
 
     kind: Kind
     name: str
-    style: Style
+    style: MarkStyle
     note: str = ""
 
 
@@ -80,10 +80,10 @@ def error_marks(model: Model, reported: Reported) -> Steps[list[Mark]]:
         source = node.source
         is_inside = document is source.document and source.start <= start < source.end
         places = model.placements(source.descendant_at(start) if is_inside else source)
-        marks += [Mark(placed.node, Style.ERROR, message) for placed in places]
+        marks += [Mark(placed.node, MarkStyle.ERROR, message) for placed in places]
         yield
     return marks
 
 
 def failed_in(marks: Iterable[Mark]) -> set[Definition]:
-    return {each.on for each in marks if each.style is Style.FAILED and isinstance(each.on, Definition)}
+    return {each.on for each in marks if each.style is MarkStyle.FAILED and isinstance(each.on, Definition)}

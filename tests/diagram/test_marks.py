@@ -1,7 +1,7 @@
 import pytest
 
 from mef_lsp.base.steps import finished
-from mef_lsp.diagram.marks import Mark, NamedMark, Style, resolved
+from mef_lsp.diagram.marks import Mark, MarkStyle, NamedMark, resolved
 from mef_lsp.diagram.sheets import sheet_for
 from mef_lsp.diagram.subjects import Subject, named
 from mef_lsp.model.kinds import Kind
@@ -84,7 +84,7 @@ def test_an_error_in_a_file_linked_into_a_path_marks_that_path(project):
 def test_a_cut_set_opens_only_the_gates_that_it_fails(project):
     model = project(MODEL).model
     picture = picture_of(
-        model, "FT", depth=1, marks=marks(model, Style.FAILED, "Top", "FT.Right", "a", "c", "gone")
+        model, "FT", depth=1, marks=marks(model, MarkStyle.FAILED, "Top", "FT.Right", "a", "c", "gone")
     )
     assert sorted(marked(picture)) == [("failed", each) for each in ("FT.Right", "Top", "a", "c")]
     assert picture.symbols_of("Left") == ["transfer"]
@@ -92,7 +92,7 @@ def test_a_cut_set_opens_only_the_gates_that_it_fails(project):
 
 def test_a_note_stays_text_in_the_tooltip_and_below(project):
     model, note = project(MODEL).model, "</title><b>& more"
-    changes = [*marks(model, Style.CHANGED, "R", note=note), *marks(model, Style.ADDED, "R", "F")]
+    changes = [*marks(model, MarkStyle.CHANGED, "R", note=note), *marks(model, MarkStyle.ADDED, "R", "F")]
     picture = picture_of(model, "T", marks=changes)
     assert sorted(marked(picture)) == [("added", "2"), ("added", "F")]
     assert f"Changed (R): {note}" in picture.words()
@@ -112,6 +112,6 @@ def test_a_file_linked_twice_is_marked_only_where_it_is_meant(project):
         }
     )
     pump = fixture.model.find("FT.B.pump", Kind.BASIC_EVENT).target
-    assert marked(picture_of(fixture.model, "FT", marks=[Mark(pump, Style.CHANGED)])) == [
+    assert marked(picture_of(fixture.model, "FT", marks=[Mark(pump, MarkStyle.CHANGED)])) == [
         ("changed", "FT.B.pump")
     ]

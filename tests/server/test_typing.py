@@ -1,6 +1,7 @@
 import json
 from pathlib import Path
 
+import pytest
 from lsprotocol import types
 
 from mef_lsp.features.completion.templates import MODELS
@@ -26,13 +27,14 @@ async def test_enter_splits_an_element_of_a_model_and_of_no_other_xml(editor):
     assert await entered(rich, "pom.xml", "|</project") == "<project>\n</project>"
 
 
-async def test_a_file_with_no_indentation_yet_gets_the_editors_own(editor):
-    rich = await editor({"main.xml": "<opsa-mef></opsa-mef>"})
+@pytest.mark.parametrize(("settings", "step"), [({"convertsSnippetTabs": True}, "\t"), ({}, "  ")])
+async def test_a_file_with_no_indentation_yet_can_get_the_editors_own(editor, settings, step):
+    rich = await editor({"main.xml": "<opsa-mef></opsa-mef>"}, settings=settings)
     rich.open("main.xml")
     params = types.CompletionParams(**rich.at("main.xml", "|</opsa"))
     items = (await rich.client.text_document_completion_async(params)).items
     snippets = {item.label: item.text_edit.new_text for item in items}
-    assert snippets["model-data"] == "<model-data>\n\t$0\n</model-data>"
+    assert snippets["model-data"] == f"<model-data>\n{step}$0\n</model-data>"
 
 
 def test_the_extension_offers_the_same_skeletons_before_the_server_runs():

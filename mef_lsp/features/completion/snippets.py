@@ -30,16 +30,15 @@ def without_stops(snippet: str) -> str:
 class Style:
     """How the text around a place is laid out."""
 
-    def __init__(self, document: Document, offset: int) -> None:
+    def __init__(self, document: Document, offset: int, first_step: str = "  ") -> None:
+        """`first_step` is the indentation for a file that has none yet."""
         text = document.text
         line_start = document.lines.line_start(document.lines.line_of(offset))
         line = text[line_start : min(offset, line_start + _SAMPLE)]
         self._margin = line[: len(line) - len(line.lstrip(" \t"))]
         self._newline = document.newline
         first_indented = _INDENTED_TAG.search(text, 0, _SAMPLE)
-        # Where the file does not say yet, an editor turns a snippet's tabs into its own indentation.
-        self._step = first_indented[1] if first_indented else "\t"
-        self._plain_step = first_indented[1] if first_indented else "  "
+        self._step = first_indented[1] if first_indented else first_step
         nearby = text[max(0, offset - _SAMPLE) : offset + _SAMPLE].rpartition("?>")[2]
         self._quote = "'" if nearby.count("='") > nearby.count('="') else '"'
 
@@ -48,5 +47,4 @@ class Style:
         return snippet.replace("\t", self._step).replace('"', self._quote)
 
     def plain(self, snippet: str) -> str:
-        indented = self.snippet(snippet.replace("\t", self._plain_step))
-        return without_stops(indented).replace("\n", self._newline + self._margin)
+        return without_stops(self.snippet(snippet)).replace("\n", self._newline + self._margin)

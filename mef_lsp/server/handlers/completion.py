@@ -12,6 +12,7 @@ from lsprotocol import types
 from mef_lsp.features.completion import complete
 from mef_lsp.features.completion.closing import closing_snippet
 from mef_lsp.features.completion.search import index_of
+from mef_lsp.features.completion.snippets import Style
 from mef_lsp.features.indenting import end_tag_indent
 from mef_lsp.features.signature import call_at
 from mef_lsp.model.kinds import Kind
@@ -66,7 +67,8 @@ def register(server: MefServer) -> None:
         if not found.items and not found.is_incomplete:
             return None
         can_suggest_again = server.has_client_command(completion.SUGGEST_AGAIN)
-        return completion.CompletionWriter(convert, view.document, offset, can_suggest_again).write(found)
+        style = Style(view.document, offset, "\t" if server.option("convertsSnippetTabs", False) else "  ")
+        return completion.CompletionWriter(convert, view.document, style, can_suggest_again).write(found)
 
     @server.at_cursor(types.TEXT_DOCUMENT_SIGNATURE_HELP, completion.SIGNATURE_OPTIONS)
     def signature_help(view: View, offset: int, params: object) -> Json | None:

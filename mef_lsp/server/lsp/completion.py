@@ -43,13 +43,13 @@ SUGGEST_AGAIN = "editor.action.triggerSuggest"
 class CompletionWriter:
     """Puts items in the form that the client has said it can take."""
 
-    def __init__(self, convert: Converter, document: Document, offset: int, can_suggest_again: bool) -> None:
+    def __init__(self, convert: Converter, document: Document, style: Style, can_suggest_again: bool) -> None:
         def supports(capability: str, default: Any = False) -> Any:
             return convert.supports(f"text_document.completion.{capability}", default)
 
         self._convert = convert
         self._document = document
-        self._style = Style(document, offset)
+        self._style = style
         self._ranges: dict[tuple[int, int], Json] = {}
         self._has_snippets = supports("completion_item.snippet_support")
         self._has_notes = supports("completion_item.label_details_support")

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from lsprotocol import types
 
 from mef_lsp.diagram.canvas import Drawing
-from mef_lsp.diagram.marks import NamedMark, Style
+from mef_lsp.diagram.marks import MarkStyle, NamedMark
 from mef_lsp.model.kinds import Kind
 from mef_lsp.model.model import Model
 from mef_lsp.server.lsp.convert import Json
@@ -68,9 +68,9 @@ def _read_mark(mark: Any) -> NamedMark:
     require(
         kind in list(Kind) and isinstance(name, str), "a mark must have the kind and name of a definition"
     )
-    require(style in list(Style), f"a mark's style must be one of {', '.join(Style)}")
+    require(style in list(MarkStyle), f"a mark's style must be one of {', '.join(MarkStyle)}")
     require(isinstance(note, str | None), "a mark's note must be a string")
-    return NamedMark(Kind(kind), name, Style(style), note or "")
+    return NamedMark(Kind(kind), name, MarkStyle(style), note or "")
 
 
 def diagram(drawing: Drawing, target: str, is_at_cursor: bool, highlight: list[str], sources: Json) -> Json:
