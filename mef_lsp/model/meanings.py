@@ -41,14 +41,14 @@ def _of_elements(models: Sequence[Model], document: Document, start: int, end: i
             if not unit.names:
                 continue
             targets = unit.targets if len(standing) == 1 else _first_targets(standing)
-            for found, target in zip(plain.argument_matches_at(node, offset), targets, strict=False):
+            for found, target in zip(plain.argument_matches(node, offset), targets, strict=False):
                 if target is None:
                     continue
                 first, last = found.span(2)
                 if last - first == len(target.name):
-                    yield first, last, target, 0
+                    yield offset + first, offset + last, target, 0
                 else:
-                    yield from _path_tokens(found, target)
+                    yield from _path_tokens(found, offset, target)
         else:
             yield None
             for each in node.walk() if node.flags & SKIMMED else [node]:
@@ -57,13 +57,13 @@ def _of_elements(models: Sequence[Model], document: Document, start: int, end: i
                         yield token
 
 
-def _path_tokens(argument: re.Match[str], target: Definition) -> list[Token]:
-    """The parts of a plain gate's argument, from left to right."""
+def _path_tokens(argument: re.Match[str], base: int, target: Definition) -> list[Token]:
+    """The parts of a plain gate's argument, from left to right. The gate starts at `base`."""
     start, end = argument.span(2)
     parts: list[Token] = []
     step: Definition | None = target
     while step is not None and argument.string.endswith(step.name, start, end):
-        parts.append((end - len(step.name), end, step, 0))
+        parts.append((base + end - len(step.name), base + end, step, 0))
         end -= len(step.name) + 1
         step = step.scope.definition if end > start else None
     return parts[::-1]
@@ -109,10 +109,10 @@ def spans_naming(model: Model, unit: Unit, wanted: set[Definition]) -> Iterator[
     if unit.is_plain and not any(
         each.target is None and (each.candidates or "." in unit.names[index]) for index, each in remarks
     ):
-        arguments = plain.argument_matches_at(unit.node, unit.node.start)
+        arguments = plain.argument_matches(unit.node, base := unit.node.start)
         for index, (found, target) in enumerate(zip(arguments, unit.targets, strict=False)):
             if target and (target in wanted or "." in found[2]):
-                for start, end, part, _ in _path_tokens(found, target):
+                for start, end, part, _ in _path_tokens(found, base, target):
                     if part in wanted:
                         yield Span(unit.node.document, start, end), 0
             elif index % 50 == 0:
@@ -141,9 +141,9 @@ def referring_tags(
         standing = placements_in(models, node)
         if node.flags & SKIMMED:
             bound = [(model, placed.unit.targets) for model, placed in standing if placed.unit.node is node]
-            for index, found in enumerate(plain.argument_matches_at(node, offset)):
-                if start <= found.end() <= end:
-                    yield found.end(), [(model, each[index]) for model, each in bound if index < len(each)]
+            for index, found in enumerate(plain.argument_matches(node, offset)):
+                if start <= (tag_end := offset + found.end()) <= end:
+                    yield tag_end, [(model, each[index]) for model, each in bound if index < len(each)]
         elif start <= offset + node.head <= end and not node.tag.startswith("define-"):
             yield offset + node.head, [(model, _named_by(model, placed)) for model, placed in standing]
 

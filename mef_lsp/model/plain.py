@@ -121,14 +121,21 @@ def _loose_argument() -> re.Pattern[str]:
 
 def arguments(node: Node, start: int) -> list[tuple[str, str]]:
     """The references of a plain gate at `start`: the initial of each one's kind of event, and the name."""
-    text, first, last = node.document.text, start + node.head, start + node.length
+    text = node.document.characters[start + node.head : start + node.length]
     if node.flags & SKIMMED_LOOSELY:
-        return [each for each in _loose_argument().findall(text, first, last) if each[1]]
-    return _STRICT_ARGUMENT.findall(text, first, last)
+        return [each for each in _loose_argument().findall(text) if each[1]]
+    return _STRICT_ARGUMENT.findall(text)
+
+
+def argument_matches(node: Node, start: int) -> Iterator[re.Match[str]]:
+    """The same two groups as `arguments` gives, with offsets from the gate's start. A match ends with its start tag."""
+    text = node.document.characters[start : start + node.length]
+    if node.flags & SKIMMED_LOOSELY:
+        return (each for each in _loose_argument().finditer(text, node.head) if each[2])
+    return _STRICT_ARGUMENT.finditer(text, node.head)
 
 
 def argument_matches_at(node: Node, start: int) -> Iterator[re.Match[str]]:
-    """The same two groups as `arguments` gives, with their offsets. A match ends with its start tag."""
     text, first, last = node.document.text, start + node.head, start + node.length
     if node.flags & SKIMMED_LOOSELY:
         return (each for each in _loose_argument().finditer(text, first, last) if each[2])
@@ -144,8 +151,7 @@ def name_range(node: Node, start: int) -> tuple[int, int]:
 
 def label(node: Node) -> str | None:
     """None if only a parse can tell."""
-    start = node.start
-    text = node.document.text[start : start + node.length]
+    text = node.span.text
     if node.flags & SKIMMED_LOOSELY and ("<!" in text or "&" in text):
         return None if "<label" in text else ""
     return text.partition("<label")[2].partition(">")[2].partition("<")[0]

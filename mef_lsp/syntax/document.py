@@ -11,7 +11,9 @@ from mef_lsp.syntax.entities import Entity, Expander
 from mef_lsp.syntax.limits import FILE_TOO_LARGE, MAX_FILE_BYTES, LimitError
 from mef_lsp.syntax.lines import LineIndex
 from mef_lsp.syntax.parser import Parser
+from mef_lsp.syntax.patch import patched
 from mef_lsp.syntax.reuse import Run, reusable_runs
+from mef_lsp.syntax.rope import Rope
 from mef_lsp.syntax.tags import XML_SPACE, SyntaxFault, excerpt
 from mef_lsp.syntax.tree import DOCUMENT_TAG, FROM_ENTITY, HAS_TEXT, Dialect, Node, Span
 
@@ -19,6 +21,7 @@ _CONTROLS = [chr(code) for code in (*range(9), 11, 12, *range(14, 32), 0xFFFE, 0
 _MAX_CONTROL_FAULTS = 20
 _CONTENT_PIECE = r"(?s)<!--.*?-->|<\?.*?\?>|<!\[CDATA\[(.*?)\]\]>|([^<]+)"
 _COMPARE_STEP = 65536
+LONG_TEXT = 2_000_000  # from here on, copying the text would be most of the cost of a key
 
 
 class Inherited(NamedTuple):
@@ -39,7 +42,8 @@ class Document:
 
     def __init__(self, key: str, text: str, dialect: Dialect, inherited: Inherited | None = None) -> None:
         self.key = key  # the owner's name for it: a normalised path, or the URI of an untitled buffer
-        self.text = text
+        # For slices and the length, which `text` would give only after joining a long text that was edited.
+        self.characters: str | Rope = text
         self.dialect = dialect
         self.inherited = inherited or Inherited()
         self.revision = 0
@@ -53,6 +57,10 @@ class Document:
 
     def __repr__(self) -> str:
         return f"Document({self.key!r})"
+
+    @property
+    def text(self) -> str:
+        return str(self.characters)
 
     @property
     def root(self) -> Node:
@@ -96,23 +104,34 @@ class Document:
     @property
     def lines(self) -> LineIndex:
         if self._lines is None:
-            self._lines = LineIndex(self.text)
+            self._lines = LineIndex(self.characters)
         return self._lines
 
     @property
     def newline(self) -> str:
         """The line end that the file uses."""
-        return self.text[self.lines.line_end(0) : self.lines.line_start(1)] or "\n"
+        return self.characters[self.lines.line_end(0) : self.lines.line_start(1)] or "\n"
 
     def edit(self, start: int, end: int, replacement: str) -> None:
         """Replace start..end. Nodes outside it keep their identity; the others must not be used again."""
-        self.text = "".join((self.text[:start], replacement, self.text[end:]))
+        characters = self.characters
+        if isinstance(characters, str) and len(characters) < LONG_TEXT:
+            self.characters = "".join((characters[:start], replacement, characters[end:]))
+        else:
+            self.characters = Rope(characters) if isinstance(characters, str) else characters
+            self.characters.edit(start, end, replacement)
         if self._lines is not None:
-            self._lines.update(self.text, start, end)
+            self._lines.update(self.characters, start, end)
         self._may_have_controls = self._may_have_controls or any(sign in replacement for sign in _CONTROLS)
         self.revision += 1
         if (old := self._tree) is not None:
             growth = len(replacement) - (end - start)
+            # A fault reaches beyond its element, and so does text outside the root, whose place is kept.
+            is_sound = not old.parser.faults and old.parser.loose_text is None
+            is_long = LONG_TEXT <= len(self.characters) <= MAX_FILE_BYTES
+            if is_long and is_sound and (root := patched(old.root, old.parser.marks, start, end, growth)):
+                self._tree = old._replace(root=root)
+                return
             self._tree = self._parse(reusable_runs(old.root, old.parser.marks, start, end, growth))
             if self.namespaces != old.parser.namespaces:
                 self._tree = None
@@ -161,7 +180,7 @@ class Document:
         return _Tree(root, parser)
 
     def parse_skimmed(self, node: Node) -> list[Node]:
-        return Parser(node, self.text).parse_skimmed()
+        return Parser(node, node.span.text).parse_skimmed()
 
     def faults(self, *, fragment: bool = False) -> list[SyntaxFault]:
         """Why the text is not well formed. A `fragment` may have any number of top elements."""
@@ -184,7 +203,7 @@ class Document:
 
     def _top_level_faults(self) -> list[SyntaxFault]:
         tops = self.root.children
-        if found := re.match(r"\ufeff?(<\?xml)\s++(?!version)", self.text):
+        if found := re.match(r"\ufeff?(<\?xml)\s++(?!version)", self.characters[:200]):
             return [
                 SyntaxFault(
                     *found.span(1), 'the XML declaration lacks its version; write <?xml version="1.0" …'

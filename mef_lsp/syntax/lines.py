@@ -9,6 +9,8 @@ from collections.abc import Iterator, Sequence
 from itertools import accumulate
 from typing import Literal
 
+from mef_lsp.syntax.rope import Rope
+
 PositionEncoding = Literal["utf-8", "utf-16", "utf-32"]
 
 _BLOCK_SIZE = 8192
@@ -29,22 +31,22 @@ def width(text: str, encoding: PositionEncoding) -> int:
 class _Block:
     __slots__ = ("breaks", "length", "line_starts", "widths")
 
-    def __init__(self, text: str, start: int, end: int) -> None:
-        self.length = end - start
-        self.breaks = text.count("\n", start, end)
-        if text.find("\r", start, end) >= 0:
-            self.breaks += text.count("\r", start, end) - text.count("\r\n", start, end)
+    def __init__(self, text: str) -> None:
+        self.length = len(text)
+        self.breaks = text.count("\n")
+        if "\r" in text:
+            self.breaks += text.count("\r") - text.count("\r\n")
         self.line_starts: Sequence[int] | None = None
         self.widths: dict[str, int] = {}
 
 
-def _cut(text: str, start: int, end: int) -> list[_Block]:
+def _cut(text: str | Rope, start: int, end: int) -> list[_Block]:
     blocks = []
     while start < end:
         stop = start + _BLOCK_SIZE if end - start > 2 * _BLOCK_SIZE else end
-        if stop < end and text.startswith("\r\n", stop - 1):
+        if stop < end and text[stop - 1 : stop + 1] == "\r\n":
             stop += 1
-        blocks.append(_Block(text, start, stop))
+        blocks.append(_Block(text[start:stop]))
         start = stop
     return blocks
 
@@ -52,22 +54,22 @@ def _cut(text: str, start: int, end: int) -> list[_Block]:
 class LineIndex:
     """Lines and columns count from 0. Positions outside the text are clamped to it."""
 
-    def __init__(self, text: str) -> None:
+    def __init__(self, text: str | Rope) -> None:
         self._text = text
         self._blocks = _cut(text, 0, len(text))
         self._add_up()
 
     def _add_up(self) -> None:
-        self._blocks = self._blocks or [_Block("", 0, 0)]
+        self._blocks = self._blocks or [_Block("")]
         self._starts = [0, *accumulate([block.length for block in self._blocks])]
         self._lines = [0, *accumulate([block.breaks for block in self._blocks])]
         self._widths: dict[str, list[int]] = {}
 
-    def update(self, text: str, start: int, old_end: int) -> None:
+    def update(self, text: str | Rope, start: int, old_end: int) -> None:
         """Follow an edit that replaced start..old_end and gave `text`."""
         # The neighbouring characters count too: the edit may join or split a CRLF.
         first, last = self._block_at(max(start - 1, 0)), self._block_at(old_end)
-        end = self._starts[last + 1] + len(text) - len(self._text)
+        end = self._starts[last + 1] + len(text) - self._starts[-1]
         self._blocks[first : last + 1] = _cut(text, self._starts[first], end)
         self._text = text
         self._add_up()
@@ -93,7 +95,7 @@ class LineIndex:
         if line >= self._lines[-1]:
             return len(self._text)
         following = self.line_start(max(line, 0) + 1)
-        return following - (2 if self._text.endswith("\r\n", 0, following) else 1)
+        return following - (2 if self._text[max(following - 2, 0) : following] == "\r\n" else 1)
 
     def position(self, offset: int, encoding: PositionEncoding = "utf-32") -> tuple[int, int]:
         offset = max(0, min(offset, len(self._text)))

@@ -37,7 +37,7 @@ _end_tag = re.compile(rf"</({LOOSE_NAME})?(?:[ \t\r\n]*>|[^<>\r\n]*>)?").match
 _text = re.compile(r"[^<&]+").match
 _SPACES = str.maketrans("\t\r\n", "   ")
 # Deeper elements are never reused, so a reused element cannot carry the tree past MAX_DEPTH.
-_REUSE_DEPTH = MAX_DEPTH // 2 - 10
+REUSE_DEPTH = MAX_DEPTH // 2 - 10
 
 
 class Parser:
@@ -71,12 +71,15 @@ class Parser:
         self._parse_content(0, int(self._text.startswith("\ufeff")), len(self._text))
         self.marks += [fault.start for fault in self.faults]
         self.faults.sort()
-        self._runs = {}
+        # What was found outlives the text, which must not be held meanwhile.
+        self._runs, self._text = {}, ""
+        del self._markup, self._recovery
         return root
 
     def parse_skimmed(self) -> list[Node]:
-        node, start = self._container, self._container.start
-        self._parse_content(start, start + node.head, start + node.length - node.tail)
+        """The text is that of the element alone."""
+        node = self._container
+        self._parse_content(0, node.head, node.length - node.tail)
         return node.children
 
     def _parse_content(self, start: int, position: int, end: int) -> None:
@@ -92,7 +95,7 @@ class Parser:
         stack.append(OpenElement(container, "#", start))
         while (position := skip_space(text, position).end()) < end:  # type: ignore[union-attr]
             top = stack[-1]
-            if len(stack) < _REUSE_DEPTH:
+            if len(stack) < REUSE_DEPTH:
                 if position in runs:
                     position = self._adopt(runs[position], position)
                     continue
@@ -328,7 +331,7 @@ class Parser:
             if depth > MAX_DEPTH:
                 raise LimitError(TOO_DEEP, start)
             if node.flags & SKIMMED:
-                Parser(node, replacement).parse_skimmed()
+                Parser(node, replacement[node.start : node.end]).parse_skimmed()
             pending += [(child, depth + 1) for child in node.children]
         for node in [node for child in content.children for node in child.walk()]:
             node.offset, node.length, node.head, node.tail = 0, end - start, end - start, 0

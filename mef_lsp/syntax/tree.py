@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Sequence
 from operator import attrgetter
 from typing import TYPE_CHECKING, NamedTuple
 
-from mef_lsp.syntax.tags import XML_SPACE, Attribute, scan_start_tag
+from mef_lsp.syntax.tags import XML_SPACE, Attribute, match_name, scan_start_tag
 
 if TYPE_CHECKING:
     from mef_lsp.syntax.document import Document
@@ -57,7 +57,7 @@ class Span(NamedTuple):
 
     @property
     def text(self) -> str:
-        return self.document.text[self.start : self.end]
+        return self.document.characters[self.start : self.end]
 
 
 class Node:
@@ -138,7 +138,9 @@ class Node:
         if self.flags & FROM_ENTITY or self.tag.startswith("#"):
             return self.span
         start = self.start
-        return Span(self.document, start + 1, scan_start_tag(self.document.text, start).name_end)
+        name = match_name(self.document.characters[start : start + self.head], 1)
+        name_end = name.end() if name else 1
+        return Span(self.document, start + 1, start + name_end)
 
     @property
     def end_tag_span(self) -> Span | None:
@@ -147,7 +149,9 @@ class Node:
             return None
         end = self.end
         start = end - self.tail + 2
-        return Span(self.document, start, start + len(self.document.text[start:end].rstrip(XML_SPACE + ">")))
+        return Span(
+            self.document, start, start + len(self.document.characters[start:end].rstrip(XML_SPACE + ">"))
+        )
 
     @property
     def is_broken(self) -> bool:
@@ -179,7 +183,7 @@ class Node:
         if value and not self.flags & (BROKEN_TAG | FROM_ENTITY) and value == value.strip():
             # The usual tag, without a scan. The count makes sure that this is not inside another value.
             tag_start = self.start
-            tag = self.document.text[tag_start : tag_start + self.head]
+            tag = self.document.characters[tag_start : tag_start + self.head]
             for quote, other in ("\"'", "'\""):
                 if other not in tag and (found_at := tag.find(f" {attribute}={quote}{value}{quote}")) >= 0:
                     start = tag_start + found_at + len(attribute) + 3

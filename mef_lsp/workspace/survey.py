@@ -79,17 +79,24 @@ def _with_links(kind: FileType, document: Document) -> FileFacts:
     return FileFacts(kind, tuple(dict.fromkeys(filter(None, links))), tuple(declared))
 
 
+def _is_undecided(head: str) -> bool:
+    """A comment that is cut off by the end of the head hides the root, or shows a false one."""
+    return root_tag(head) is None or head.count("<!--") > head.count("-->")
+
+
 def facts_of(key: str, store: FileStore, *, is_linked: bool) -> FileFacts:
     """Unless it `is_linked`, a file that is not MEF is read no further than its root tag."""
-    if (document := store.loaded(key)) is not None and (document.text or not document.refusal):
-        kind = file_type(key, document.text)
+    if (document := store.loaded(key)) is not None and (len(document.characters) or not document.refusal):
+        # The start nearly always tells, which spares joining a long text after each key.
+        head = document.characters[:_HEAD_BYTES]
+        is_mef = file_type(key, head) is FileType.MEF and not _is_undecided(head.partition("<define-")[0])
+        kind = FileType.MEF if is_mef else file_type(key, document.text)
         return _with_links(kind, document) if kind is FileType.MEF or is_linked else FileFacts(kind)
     try:
         data, is_whole = read_bytes(key, _HEAD_BYTES)
         head = decode(data).text
         kind = file_type(key, head)
-        # A comment that is cut off by the end of the head hides the root, or shows a false one.
-        is_undecided = root_tag(head) is None or head.count("<!--") > head.count("-->")
+        is_undecided = _is_undecided(head)
         if not is_whole and (kind is FileType.MEF or is_linked or is_undecided):
             data, is_whole = read_bytes(key)
             kind = file_type(key, decode(data).text) if is_undecided else kind
