@@ -55,33 +55,33 @@ def test_the_whole_tree_with_counts_labels_and_values(project):
     # The top gate is 0.1 × 0.5, and the leak comes twice a year. Crack is 1 − exp(−0.0876).
     sequences = ["S2 | 8.00e-02 per year", "S10 | 2.00e-02 per year", "Safe | 1.90e+00 per year"]
     assert outline(lister_of(project(PLANT))) == [
-        "Consequence groups | 2 · 2 consequences",
-        "  All | 1.00e-01 per year | 1 consequence · 1 consequence group",
+        "Consequence groups | (2) 2 consequences",
+        "  All | 1.00e-01 per year | 1 consequence, 1 consequence group",
         "    Early | 8.00e-02 per year | 1 consequence",
         "      C2 | 8.00e-02 per year | → S2",
         "    C10 | 2.00e-02 per year | → S10",
-        "Initiating events | 1",
+        "Initiating events | (1)",
         "  Leak | 2.00e+00 per year | → Response",
         *(f"    {each}" for each in sequences),
-        "Event trees | 1 · 4 sequences",
+        "Event trees | (1) 4 sequences",
         "  Response | Σ 2.00e+00 per year | 4 sequences",
         "    Lost | no path",
         *(f"    {each}" for each in sequences),
-        "Fault trees | 1 · 1 component · 2 gates",
-        "  Cooling | 5.00e-02 | 1 gate · 1 component",
+        "Fault trees | (1) 1 component, 2 gates",
+        "  Cooling | 5.00e-02 | 1 gate, 1 component",
         "    Top | 5.00e-02",
         "    Pumps | 1.00e-01 | 1 gate",
         "      Both | 1.00e-01",
-        "Data | 5 basic events · 1 house event · 1 parameter",
-        "  Basic events | 5",
+        "Data | 5 basic events, 1 house event, 1 parameter",
+        "  Basic events | (5)",
         "    Crack | 8.39e-02 at 8760 h",
         "    Pipe | 5.00e-01",
         "    Pump | 1.00e-01 | Main *feed* pump",
         "    Spare | no number",
         "    Valve | 2.00e-01",
-        "  House events | 1",
+        "  House events | (1)",
         "    Quake | false",
-        "  Parameters | 1",
+        "  Parameters | (1)",
         "    Often | 2 years-1",
     ]
 
@@ -101,6 +101,14 @@ def test_sorting_by_value_puts_the_largest_first_whatever_its_unit(project):
         "Yearly",
         "Bare",
     ]
+
+
+def test_rows_that_wait_for_their_values_are_counted_when_sorting_by_them(project):
+    lister = Lister(lister_of(project(PLANT)).contents, lambda target: None)
+    keys = ["event_trees", "event-tree Response"]
+    assert [
+        finished(lister.listing(keys, Query(by_value, limit=1))).unranked for by_value in (True, False)
+    ] == [3, 0]
 
 
 def test_a_long_list_is_cut_after_sorting_and_keeps_a_wanted_row(project):

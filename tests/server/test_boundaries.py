@@ -25,7 +25,9 @@ def folders_with(matches):
 def test_only_rpc_uses_private_members_of_other_objects():
     def is_private(node):
         is_foreign = isinstance(node, ast.Attribute) and ast.unparse(node.value) != "self"
-        return is_foreign and re.match(r"_(?!_|replace$|asdict$)", node.attr)
+        return is_foreign and re.match(
+            r"_(?!_|(replace|asdict|fields|make)$)", node.attr
+        )  # those of a named tuple
 
     assert folders_with(is_private) == {"rpc"}
 

@@ -81,4 +81,4 @@ def test_the_plant(corpus):
     with Wire(corpus / "plant" / "linked") as wire:
         (plant,) = rows(wire, [])
         notes = {each["name"]: each["note"] for each in rows(wire, plant["id"])}
-        assert (plant["note"], notes["Event trees"]) == ("208 files", "95 · 1,965 sequences")
+        assert (plant["note"], notes["Event trees"]) == ("208 files", "(95) 1,965 sequences")

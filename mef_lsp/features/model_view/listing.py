@@ -46,6 +46,7 @@ class Line(NamedTuple):
 class Listing(NamedTuple):
     lines: list[Line]
     total: int
+    unranked: int  # how many still lack the value by which they are to be sorted
 
 
 class _Matches(NamedTuple):
@@ -74,14 +75,14 @@ class Lister:
             matches = yield from self._matching(root, words)
             if matches.rows.isdisjoint(path):  # a row that matches shows all that it holds
                 children = {key: row for key, row in children.items() if row in matches.with_those_above}
-        keys = yield from self._first(path[-1], children, query)
+        keys, unranked = yield from self._first(path[-1], children, query)
         lines = []
         for key in keys:
             line = yield from self.line(key, children[key])
             if matches is not None and matches.rows.isdisjoint([*path, line.row]):
                 line = yield from self._above_matches(line, matches)
             lines.append(line)
-        return Listing(lines, len(children))
+        return Listing(lines, len(children), unranked)
 
     def line(self, key: str, row: Row) -> Steps[Line]:
         figure, note = (yield from self._figures.of(row)), (yield from self._note(row))
@@ -98,28 +99,30 @@ class Lister:
     def _above_matches(self, line: Line, matches: _Matches) -> Steps[Line]:
         children = (yield from self.contents.children(line.row)).values()
         kept = [each for each in children if each in matches.with_those_above]
-        note = "" if kept[0].section else f"{len(kept):,} of {len(children):,}"
+        note = "" if kept[0].section else f"({len(kept):,} of {len(children):,})"
         return line._replace(note=note, is_open=bool(line.row.section) or len(matches.rows) <= _FEW_MATCHES)
 
-    def _first(self, parent: Row, children: dict[str, Row], query: Query) -> Steps[list[str]]:
+    def _first(self, parent: Row, children: dict[str, Row], query: Query) -> Steps[tuple[list[str], int]]:
         if any(row.section for row in children.values()):
-            return list(children)
+            return list(children), 0
         container = parent.definition if parent.section is None else None
         tops = set(
             (yield from self.contents.tops(container))
             if container and container.kind in PATH_CONTAINERS
             else ()
         )
-        ranks = {}
+        ranks, unranked = {}, 0
         for key, row in children.items():
             assert row.definition is not None
-            size = (yield from self._figures.of(row)).size if query.by_value else None
+            figure = (yield from self._figures.of(row)) if query.by_value else Figure()
+            size, unranked = figure.size, unranked + figure.is_pending
             is_leaf = row.definition.kind not in _GROUPS
             by_name = row.definition not in tops, is_leaf, natural_order(self._name(row)), natural_order(key)
             ranks[key] = size is None, -(size or 0), by_name
             yield
         keys = nsmallest(query.limit, ranks, key=ranks.__getitem__)
-        return [*keys, query.wanted] if query.wanted in ranks and query.wanted not in keys else keys
+        beyond = [query.wanted] if query.wanted in ranks and query.wanted not in keys else []
+        return keys + beyond, unranked
 
     def _matching(self, root: Row, words: list[str]) -> Steps[_Matches]:
         search = root, " ".join(words)
@@ -152,14 +155,15 @@ class Lister:
     def _note(self, row: Row) -> Steps[str]:
         definition, contents = row.definition, self.contents
         if definition is None:
-            counts = yield from contents.counts(row.section or Section.MODEL)
-            title = self._name(row).casefold()
-            return " · ".join(
-                f"{count:,}" if f"{kind.noun}s".casefold() == title else counted(count, kind.noun)
-                for kind, count in counts
+            counts, title = (
+                (yield from contents.counts(row.section or Section.MODEL)),
+                self._name(row).lower(),
             )
+            own = [f"({count:,})" for kind, count in counts if f"{kind.noun}s".lower() == title]
+            others = [counted(count, kind.noun) for kind, count in counts if f"{kind.noun}s".lower() != title]
+            return " ".join([*own, ", ".join(others)]).strip()
         if row.section is not None:
-            return f"{len((yield from contents.children(row))):,}"
+            return f"({len((yield from contents.children(row))):,})"
         if row.start is not None:
             initiator, tree = row.start
             return (f"after {initiator.name}" if initiator else f"from {tree.name}") * row.is_out_of_place
@@ -173,4 +177,4 @@ class Lister:
             is_reached = children or (yield from contents.starts_reaching(definition))
             return counted(len(children), "initiating event") if children else "" if is_reached else "no path"
         kinds = Counter(each.definition.kind for each in children if each.definition)
-        return " · ".join(counted(kinds[kind], kind.noun) for kind in Kind if kind in kinds)
+        return ", ".join(counted(kinds[kind], kind.noun) for kind in Kind if kind in kinds)

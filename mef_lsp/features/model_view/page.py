@@ -21,7 +21,7 @@ def dependents_page(contents: Contents, subject: Definition, link: Callable[[Def
     if sections is None or not sections.lines:
         page.paragraph("No top gate or sequence depends on it.")
     for section in sections.lines if sections else ():
-        page.paragraph(f"## {section.name} ({section.note})")
+        page.paragraph(f"## {section.name} {section.note}")
         page.paragraph(" ".join(section.figure.in_full))
         listing = yield from lister.listing([root.key, section.key], Query(limit=sys.maxsize))
         items = []

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import time
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
@@ -9,6 +10,7 @@ from typing import Any, TypeVar
 
 from lsprotocol import types
 
+from mef_lsp.analysis.probability.targets import Target
 from mef_lsp.base.steps import Steps
 from mef_lsp.features.completion.search import natural_order
 from mef_lsp.features.model_view.contents import Contents, Row, Section
@@ -30,6 +32,8 @@ T = TypeVar("T")
 
 # A view that is still shown asks again within this time, and so keeps its numbers being computed.
 _LEASE_SECONDS = 5.0
+# An edit leaves most numbers as they were. Waiting a moment for them keeps the rows from flickering.
+_AFTER_EDIT_SECONDS, _RECALL_SECONDS = 2.0, 0.15
 
 
 class _ModelView:
@@ -42,21 +46,30 @@ class _ModelView:
             await self._server.scheduler.lull()
             return self._models(request)
 
+        pending: list[Target] = []
+
         def find() -> ModelPlan | None:
             plans = [*self._plans_of(request.uri), *self._server.workspace.plans()]
             return next((each for each in plans if model_view.model_key(each) == request.parent[0]), None)
 
         def work(lister: Lister, plan: ModelPlan) -> Steps[Json | None]:
             listing = yield from lister.listing(request.parent[1:], request.query)
-            rows = []
+            rows, pending[:] = [], []
             for line in listing.lines if listing else ():
                 target = line.figure.target if line.figure.is_pending else None
+                pending.extend([target] if target else [])
                 progress = target and probabilities(self._server).progress(lister.contents.model, target)
                 rows.append(model_view.row(self._server.convert, request.parent, line, progress))
                 yield
-            return None if listing is None else model_view.rows(rows, listing.total)
+            return None if listing is None else model_view.rows(rows, listing.total, listing.unranked)
 
-        return await self._run(find, work)
+        answer = await self._run(find, work)
+        is_after_edit = time.monotonic() < self._server.buffers.last_edit + _AFTER_EDIT_SECONDS
+        if pending and is_after_edit:
+            model = self._listers[request.parent[0]].contents.model
+            await probabilities(self._server).wait(model, pending, _RECALL_SECONDS, _LEASE_SECONDS)
+            answer = await self._run(find, work)
+        return answer
 
     async def row_at(self, uri: str, position: types.Position) -> Json | None:
         def work(lister: Lister, plan: ModelPlan, document: Document, offset: int) -> Steps[Json | None]:

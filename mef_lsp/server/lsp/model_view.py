@@ -77,8 +77,8 @@ def model_rows(plans: list[ModelPlan], total: int) -> Json:
     return rows(listed, total)
 
 
-def rows(listed: list[Json], total: int) -> Json:
-    return {"rows": listed, "total": total}
+def rows(listed: list[Json], total: int, unranked: int = 0) -> Json:
+    return {"rows": listed, "total": total, "unranked": unranked}
 
 
 def row(convert: Converter, parent: list[str], line: Line, progress: tuple[int, int] | None) -> Json:
@@ -91,6 +91,7 @@ def row(convert: Converter, parent: list[str], line: Line, progress: tuple[int, 
         "label": _shown(line.label),
         "note": _shown(line.note),
         "value": printable(figure.brief),
+        "hasCaveats": figure.size is not None and bool(figure.caveats),
         "isPending": figure.is_pending,
         "progress": progress,
         "tooltip": [*map(printable, figure.in_full)],

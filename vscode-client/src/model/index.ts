@@ -154,7 +154,9 @@ function askForFilter(model: RowsView): void {
     box.dispose();
     if (isAccepted) void vscode.commands.executeCommand("mef.model.focus");
   });
-  void vscode.commands.executeCommand("mef.model.focus").then(() => box.show());
+  // Waiting for the view would lose the first letters typed.
+  if (model.view.visible) box.show();
+  else void vscode.commands.executeCommand("mef.model.focus").then(() => box.show());
 }
 
 async function setFilter(model: RowsView, text: string): Promise<void> {

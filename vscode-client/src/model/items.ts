@@ -31,6 +31,9 @@ export function treeItem(row: Row, isExpanded: boolean): vscode.TreeItem {
   item.tooltip = tooltip(row);
   item.accessibilityInformation = { label: [row.name, ...details].join(", ") };
   if (row.kind !== "section") item.iconPath = new vscode.ThemeIcon(ICONS[row.kind] ?? "symbol-misc");
+  // The mark after the value may be cut off, and this one cannot.
+  if (row.hasCaveats)
+    item.iconPath = new vscode.ThemeIcon("warning", new vscode.ThemeColor("list.warningForeground"));
   // The menus match these words.
   item.contextValue = [
     row.hasDiagram && "diagram",

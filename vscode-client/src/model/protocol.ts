@@ -18,6 +18,7 @@ export interface Row {
   label?: string;
   note?: string;
   value?: string;
+  hasCaveats?: boolean;
   isPending?: boolean;
   /** How many parts of a pending sum are solved, and of how many. */
   progress?: [number, number];
@@ -43,6 +44,8 @@ export interface RowsParams {
 export interface Rows {
   rows: Row[];
   total: number;
+  /** How many rows still lack the value by which they are to be sorted. */
+  unranked?: number;
 }
 
 export type Dependency = Pick<Row, "id" | "kind" | "name">;

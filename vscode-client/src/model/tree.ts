@@ -10,6 +10,7 @@ export type Fetch = (parent: RowId, limit: number, include?: string) => Promise<
 export class Node {
   children?: Node[];
   total = 0;
+  unranked = 0;
   /** An edit has removed or renamed its row. */
   isGone = false;
   limit = PAGE;
@@ -53,11 +54,14 @@ export class Node {
       return child;
     });
     const total = answer?.total ?? 0;
+    const unranked = total > children.length ? (answer?.unranked ?? 0) : 0;
     const isSameList =
+      unranked === this.unranked &&
       total === this.total &&
       before?.length === children.length &&
       children.every((child, index) => child === before[index]);
     [this.children, this.total, this.isGone] = [children, total, answer === null];
+    this.unranked = unranked;
     return isSameList ? changed : [this];
   }
 

@@ -114,6 +114,8 @@ export class RowsView implements vscode.TreeDataProvider<Element>, vscode.Dispos
   getTreeItem(element: Element): vscode.TreeItem {
     if (element instanceof More) {
       const item = new vscode.TreeItem(`${element.parent.rest.toLocaleString("en")} more…`);
+      const { unranked } = element.parent;
+      if (unranked) item.description = `${unranked.toLocaleString("en")} not yet ranked`;
       item.command = { title: "Show More", command: "mef.showMoreRows", arguments: [this, element] };
       return item;
     }

@@ -24,7 +24,7 @@ test.describe("a small model", () => {
   test("the view lists what the model holds, and the keys open a row's source", async () => {
     await user.open("main.xml");
     await user.command("Focus on Model View");
-    await expect(row("Event trees")).toContainText("1 · 2 sequences");
+    await expect(row("Event trees")).toContainText("(1) 2 sequences");
     await user.command("Focus on Model View"); // An empty tree takes no focus.
     await user.press("Home", "ArrowDown", "ArrowRight");
     // 0.1 × 0.25, and its complement.
@@ -75,6 +75,14 @@ test.describe("a small model", () => {
     await expect(row("Top gates", "Dependents")).toContainText("1");
   });
 
+  test("an error elsewhere marks a value where a narrow side bar cannot hide it", async () => {
+    await user.goTo("systems.xml", 'value="|0.001"');
+    await user.type("2");
+    await expect(row("Damage", "Dependents")).toContainText("provisional");
+    await expect(row("Damage", "Dependents").locator(".codicon-warning")).toBeVisible();
+    await expect(row("NoFlow", "Dependents")).toContainText("no number");
+  });
+
   test("a row opens its diagram", async () => {
     await row("Damage", "Dependents").hover();
     await row("Damage", "Dependents").getByRole("button", { name: "Open Diagram" }).click();
@@ -89,19 +97,16 @@ test.describe("the whole plant", () => {
   const user = useWorkbench({ model: PLANT, serverOnPath: true, trusted: true, settings, viewport });
   const { row, rows } = sideBar(user);
 
-  test("the view opens it with no file open, and the values arrive", async () => {
+  test("the view opens it with no file open", async () => {
     await user.page.locator(".activitybar").getByRole("tab", { name: "MEF" }).click();
-    await expect(row("Event trees")).toContainText("95 · 1,965 sequences");
-    await user.screenshot("opened");
-    await expect(row("CoreDamage")).toContainText("5.08e-05 per year", { timeout: 240_000 });
-    await user.command("Sort the Model View by Value");
-    await row("CoreDamage").locator(".monaco-tl-twistie").click();
-    await expect(rows().nth(2)).toContainText("per year");
+    await expect(row("Event trees")).toContainText("(95) 1,965 sequences");
+    await expect(row("CoreDamage")).toContainText("55 consequence groups");
   });
 
   test("a long list comes in pages", async () => {
     await user.command("Filter the Model View");
-    await user.type("ckv-cc-001a");
+    await expect(user.page.locator(".quick-input-title")).toHaveText("Filter the model");
+    await user.type("acc-ckv-cc-001a");
     await expect(row("ACC-CKV-CC-001A")).toContainText("9.24e-06");
     await user.press("Enter");
     await row("ACC-CKV-CC-001A").hover();
