@@ -9,12 +9,17 @@ from mef_lsp.analysis.probability.budget import NoNumber
 PHI_TOLERANCE = 1e-4
 
 
+def lowest_level(model: str | None, size: int) -> int | None:
+    """The level of a group's first factor. None for an unknown model."""
+    return {"beta-factor": size, "MGL": 2, "alpha-factor": 1, "phi-factor": 1}.get(model or "")
+
+
 def level_shares(model: str | None, size: int, factors: list[tuple[int | None, float]]) -> dict[int, float]:
     """For each level k, the share of a member's total probability that goes to one event of exactly k members.
 
     A factor without a level follows the one before it. Levels above the last factor do not occur.
     """
-    lowest = {"beta-factor": size, "MGL": 2, "alpha-factor": 1, "phi-factor": 1}.get(model or "")
+    lowest = lowest_level(model, size)
     if lowest is None:
         raise NoNumber("has no known model")
     if size < 2:
