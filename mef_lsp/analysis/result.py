@@ -43,6 +43,13 @@ class PartValue(NamedTuple):
     unit: str | None
 
 
+class Former(NamedTuple):
+    """How a result differs from the same one in a baseline."""
+
+    words: str  # such as "was 2.09e-04"
+    baseline: str
+
+
 def figure_of(value: float | None, unit: str | None = None, digits: int = 3) -> str:
     if value is None:
         return "no number"
@@ -61,6 +68,7 @@ class Result(NamedTuple):
     is_provisional: bool = False  # the model has an error elsewhere, which the first caveat names
     phases: tuple[PhaseValue, ...] = ()
     parts: tuple[PartValue, ...] = ()
+    former: Former | None = None
 
     @property
     def noun(self) -> str:
@@ -79,16 +87,23 @@ class Result(NamedTuple):
         return f" {CAVEAT_MARK} provisional" if self.is_provisional else f" {CAVEAT_MARK}"
 
     @property
+    def comparison(self) -> str:
+        """What follows the figure if the baseline's differs."""
+        return f" ({self.former.words})" if self.former else ""
+
+    @property
     def brief(self) -> str:
         """For a place with no room for `remarks`, which must then be one step away."""
         is_timed = self.mission_time.is_used and self.value is not None
-        return self.figure + f" at {format_number(self.mission_time.hours)} h" * is_timed + self.mark
+        time = f" at {format_number(self.mission_time.hours)} h" * is_timed
+        return self.figure + self.comparison + time + self.mark
 
     @property
     def remarks(self) -> list[str]:
-        """The caveats, and the mission time if the value depends on it."""
+        """The caveats, the mission time if the value depends on it, and the baseline if that differs."""
         is_timed = self.mission_time.is_used and self.value is not None
-        return [*self.caveats, *[f"At a mission time of {self.mission_time}."] * is_timed]
+        compared = [f"Compared with {self.former.baseline}."] if self.former else []
+        return [*self.caveats, *[f"At a mission time of {self.mission_time}."] * is_timed, *compared]
 
     @property
     def means(self) -> dict[str, float | None]:
@@ -120,7 +135,11 @@ class Result(NamedTuple):
 
     def in_full(self) -> list[str]:
         """All that it says, as lines for a tooltip."""
-        first = f"No number: {self.reason}." if self.value is None else f"{self.noun}: {self.figure}"
+        first = (
+            f"No number: {self.reason}."
+            if self.value is None
+            else f"{self.noun}: {self.figure}{self.comparison}"
+        )
         return [first, *self.remarks, *(f"{title}: {figure}" for title, figure in self.phase_rows())]
 
     def as_json(self) -> dict[str, Any]:

@@ -46,11 +46,7 @@ def add_mission_time(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def add_calculation_arguments(parser: argparse.ArgumentParser) -> None:
-    add_mission_time(parser)
-    parser.add_argument("--no-ccf", action="store_true", help="take the members of CCF groups as independent")
-    parser.add_argument("--no-substitutions", action="store_true", help="apply no substitution")
-    parser.add_argument("--phase", metavar="[ALIGNMENT.]PHASE", help="give each value in this phase")
+def add_timeout(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--timeout",
         type=number_type("a number of seconds above 0", lambda seconds: seconds > 0),
@@ -58,6 +54,14 @@ def add_calculation_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="SECONDS",
         help="for each result, or each part of a sum (default: %(default)g)",
     )
+
+
+def add_calculation_arguments(parser: argparse.ArgumentParser) -> None:
+    add_mission_time(parser)
+    parser.add_argument("--no-ccf", action="store_true", help="take the members of CCF groups as independent")
+    parser.add_argument("--no-substitutions", action="store_true", help="apply no substitution")
+    parser.add_argument("--phase", metavar="[ALIGNMENT.]PHASE", help="give each value in this phase")
+    add_timeout(parser)
     parser.add_argument(
         "--max-memory",
         type=number_type("a number of megabytes from 1 to 65536", lambda megabytes: 1 <= megabytes <= 65536),

@@ -48,8 +48,21 @@ def add_path_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--one-model", action="store_true", help="take all the given files as one model")
 
 
-def open_inputs(arguments: argparse.Namespace, overrides: Choices | None = None) -> Inputs:
+def open_inputs(
+    arguments: argparse.Namespace, overrides: Choices | None = None, *, takes_bad_projects: bool = False
+) -> Inputs:
     """Raises CommandError for a missing path, a bad mef.toml, or no MEF file at all."""
+    inputs = find_inputs(arguments, overrides)
+    if not takes_bad_projects:
+        _refuse_bad_projects(inputs)
+    is_excluded = (inputs.workspace.is_excluded(key) for key in inputs.spellings if not os.path.isdir(key))
+    if not inputs.plans and not any(is_excluded):
+        raise CommandError(_nothing_found(inputs))
+    return inputs
+
+
+def find_inputs(arguments: argparse.Namespace, overrides: Choices | None = None) -> Inputs:
+    """There may be no model among them. Raises CommandError for a missing path."""
     workspace = Workspace()
     workspace.overrides = overrides or Choices()
     spellings = {_existing(path): path for path in arguments.paths}
@@ -78,13 +91,9 @@ def open_inputs(arguments: argparse.Namespace, overrides: Choices | None = None)
     listing = workspace.files_of_type(FileType.MEF_TOML) + workspace.files_of_type(FileType.SCRAM_PROJECT)
     projects = sorted({*filter(None, governing), *filter(is_given, listing)})
     files = sorted({key for plan in plans for key in plan.files if is_given(key) and os.path.isfile(key)})
-    inputs = Inputs(
+    return Inputs(
         workspace, plans, [key for key in files if not workspace.is_excluded(key)], projects, spellings
     )
-    _refuse_bad_projects(inputs)
-    if not plans and not any(key not in folders and workspace.is_excluded(key) for key in spellings):
-        raise CommandError(_nothing_found(inputs))
-    return inputs
 
 
 def _route(path: str) -> str:

@@ -23,6 +23,7 @@ COMMANDS = {
     "sequences": "list each sequence's paths and collected formula",
     "probability": "compute the exact probability of top gates and sequences",
     "explain": "show what a result is made of: cut sets, importance, and why it is zero",
+    "diff": "show what changed in meaning between two versions, and which results moved",
     "draw": "draw an event tree, fault tree or gate as SVG",
     "format": "reformat files in place",
     "data": "export values and labels as a table, or import them from one",

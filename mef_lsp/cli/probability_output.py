@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from mef_lsp.analysis.labels import Labels
-from mef_lsp.analysis.probability.targets import Target
+from mef_lsp.analysis.probability.targets import Target, describe
 from mef_lsp.analysis.result import MissionTime, Result, figure_of
 from mef_lsp.base.words import clipped, display_width, printable
 from mef_lsp.cli.inputs import Inputs
@@ -29,14 +29,6 @@ def json_row(inputs: Inputs, model: Model, target: Target, result: Result) -> di
         "model": model.name,
         "file": inputs.display(subject.node.document.key),
     }
-
-
-def describe(target: Target) -> str:
-    subject, initiating_event, tree = target[:3]
-    text = f"{subject.kind.noun} {subject.public_name}"
-    if tree is not None and (initiating_event is None or subject.scope is not tree.inner):
-        text += f" of {subject.scope.name}"
-    return f"{text} after {initiating_event.name}" if initiating_event else text
 
 
 class ResultTable:

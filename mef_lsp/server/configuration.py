@@ -30,6 +30,8 @@ class Configuration:
 
     def start(self, initialization_options: Any) -> None:
         self._initial = section_of(initialization_options)
+        # Read only here, so that no setting of the workspace can vouch for it.
+        self._server.is_trusted = self._initial.get("workspaceTrusted") is not False
         self._apply({})
 
     def changed(self, settings: Any) -> None:

@@ -42,6 +42,14 @@ class Target(NamedTuple):
         )
 
 
+def describe(target: Target) -> str:
+    subject, initiating_event, tree = target[:3]
+    text = f"{subject.kind.noun} {subject.public_name}"
+    if tree is not None and (initiating_event is None or subject.scope is not tree.inner):
+        text += f" of {subject.scope.name}"
+    return f"{text} after {initiating_event.name}" if initiating_event else text
+
+
 def top_gates(model: Model) -> list[Definition]:
     """The gates that no other gate uses, in the order of the text."""
     gates = model.definitions(Kind.GATE)

@@ -180,7 +180,7 @@ class Card(Page):
                 if result.value is None:
                     page.paragraph(f"{noun}{title}: unknown, because {self.sentences([result.reason or ''])}")
                 else:
-                    page.paragraph(f"{result.noun}{title}: {self.strong(result.figure)}")
+                    page.paragraph(f"{result.noun}{title}: {self.strong(result.figure)}{result.comparison}")
                 page.paragraph(self.sentences(each for each in result.remarks if each not in shared))
                 page.listing(columns(list(result.phase_rows())))
             page.paragraph(self.sentences(shared))

@@ -12,7 +12,7 @@ from __future__ import annotations
 import asyncio
 import logging
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from functools import cache
 from itertools import count
@@ -23,6 +23,7 @@ from mef_lsp.analysis.probability.targets import Target
 from mef_lsp.analysis.probability.workings import Running
 from mef_lsp.analysis.result import Result
 from mef_lsp.analysis.workers.pool import LOW, NORMAL
+from mef_lsp.compare.effects import Version
 from mef_lsp.model.model import Model
 from mef_lsp.server.background.revisions import Inquiry, Revision
 from mef_lsp.server.background.workers import Workers
@@ -51,6 +52,7 @@ class Probabilities:
         self._server = server
         self._workers = Workers(self._answers_came)
         self._revisions: dict[Model, Revision] = {}
+        self._guests: Mapping[Model, Version] = {}  # models that are not the workspace's
         self._to_state: dict[Question, None] = {}
         self._to_resume: dict[Question, None] = {}  # the workers have answered what they wait for
         self._ranks: dict[Question, int] = {}  # of the open questions that something waits for
@@ -117,6 +119,20 @@ class Probabilities:
                 while snapshot.is_current and any(each not in revision.answers for each in missing):
                     await self._arrival.wait()
 
+    def version_of(self, model: Model) -> Version:
+        """It is equal for as long as the model's results are."""
+        workspace, reporter = self._server.workspace, self._server.reporter
+        return self._guests.get(model) or Version(
+            model, workspace.settings_of(model), reporter.reported(model)
+        )
+
+    def set_guests(self, guests: Mapping[Model, Version]) -> None:
+        """The baselines that may be asked about. What is known of earlier ones is dropped."""
+        gone = self._guests.keys() - guests.keys()
+        self._guests = guests
+        self._revisions = {model: each for model, each in self._revisions.items() if model not in gone}
+        self._to_state = {each: None for each in self._to_state if each[0] not in gone}
+
     def _ask(self, question: Question, lease: float | None) -> object:
         model, inquiry = question
         revision = self._revision(model)
@@ -161,10 +177,10 @@ class Probabilities:
         revision = self._revisions.get(model)
         if revision is not None and revision.seen.is_current:
             return revision
-        reported, seen = self._server.reporter.reported(model), self._server.snapshot()
+        (_, settings, reported), seen = self.version_of(model), self._server.snapshot()
         if revision is None or revision.reported is not reported:
             self._to_state |= {(model, inquiry): None for inquiry in (revision.open if revision else ())}
-            problems = Problems(model, self._server.workspace.settings_of(model), reported)
+            problems = Problems(model, settings, reported)
             revision = self._revisions[model] = Revision(problems, self._workers.solutions, reported, seen)
         revision.seen = seen
         return revision
@@ -209,7 +225,7 @@ class Probabilities:
         self._show_progress()
 
     def _catch_up(self) -> None:
-        live = set(self._server.workspace.indexed_models())
+        live = {*self._server.workspace.indexed_models(), *self._guests}
         # A file that is open but excluded has a model that the workspace does not list.
         live.update(
             model
@@ -280,6 +296,10 @@ class Probabilities:
         self._ranks.pop(question, None)
         revision.answers[question[1]] = answer
         self._signal()
+        self.announce_soon()
+
+    def announce_soon(self) -> None:
+        """Tells the client to ask for results again."""
         if self._announcement is None:
             self._announcement = asyncio.get_running_loop().call_later(_ANNOUNCE_SECONDS, self._announce)
 

@@ -13,7 +13,9 @@ from mef_lsp.diagram.captions import Results
 from mef_lsp.diagram.marks import resolved
 from mef_lsp.diagram.sheets import Sheet, sheet_for
 from mef_lsp.diagram.subjects import Subject, at_cursor, element_at, first_in, from_target
+from mef_lsp.features.change_marks import change_marks
 from mef_lsp.model.model import Model
+from mef_lsp.server.background.baselines import baselines
 from mef_lsp.server.background.probabilities import probabilities
 from mef_lsp.server.lsp import custom
 from mef_lsp.server.lsp.convert import Json
@@ -89,9 +91,15 @@ class _Diagrams:
     async def _draw(self, request: DiagramRequest, model: Model, subject: Subject) -> _Drawn:
         snapshot, numbers = self._server.snapshot(), probabilities(self._server)
         settings, reported = self._server.workspace.settings_of(model), self._server.reporter.reported(model)
-        key = snapshot.state, reported, model, subject, request.depth, request.marks
+        standing = self._server.option("diagram.markChanges", False) and baselines(self._server).standing(
+            model
+        )
+        effects = standing.effects if standing else None
+        key = snapshot.state, reported, model, subject, request.depth, request.marks, effects
         drawn = self._drawn.pop(key, None)
         marks = [] if drawn else resolved(model, request.marks)
+        if effects and not drawn:
+            marks += await snapshot.gather(change_marks(effects.comparison))
         steps = sheet_for(model, subject, settings, reported, request.depth, marks=marks)
         sheet = drawn.sheet if drawn else await snapshot.run(steps)
         seconds = _FILE_SECONDS if request.is_for_file else _PANEL_SECONDS

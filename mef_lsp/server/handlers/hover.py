@@ -13,6 +13,7 @@ from mef_lsp.analysis.result import Result
 from mef_lsp.features.hover.dispatch import Hover, hover
 from mef_lsp.model.kinds import Kind
 from mef_lsp.model.model import Model
+from mef_lsp.server.background.baselines import baselines
 from mef_lsp.server.background.probabilities import WAIT_SECONDS, probabilities
 from mef_lsp.server.lsp import custom, reading
 from mef_lsp.server.lsp.convert import Json
@@ -39,7 +40,7 @@ class _Hovers:
         missing: _Missing = {}
 
         def number(model: Model, target: Target) -> Result | None:
-            result = probabilities(server).ask(model, target)
+            result = baselines(server).ask(model, target)
             if result is None:
                 missing.setdefault(model, []).append(target)
             return result

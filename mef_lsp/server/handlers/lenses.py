@@ -14,6 +14,7 @@ from mef_lsp.features.lenses import Paths, Subjects, Topic
 from mef_lsp.model.kinds import Kind
 from mef_lsp.model.model import Model
 from mef_lsp.server.background import bulk
+from mef_lsp.server.background.baselines import baselines
 from mef_lsp.server.background.probabilities import WAIT_SECONDS, probabilities
 from mef_lsp.server.lsp import reading
 from mef_lsp.server.lsp.convert import Serialised, json_range
@@ -151,7 +152,7 @@ class _Lenses:
         server = self._server
         if topic is Topic.DIAGRAM:
             return lens_command("Open diagram", self._diagram_command() or "", uri, position)
-        ask = probabilities(server).ask if with_numbers else None
+        ask = baselines(server).ask if with_numbers else None
         if topic is Topic.VALUE:
             title, tooltip = lenses.value_caption(subjects, ask)
             if subjects[0][1].kind is Kind.GATE and Topic.DIAGRAM in self._wanted():

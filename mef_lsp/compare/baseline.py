@@ -1,0 +1,86 @@
+"""The earlier version with which an editor compares one model. Nothing here touches the editor's own workspace, so a
+thread can do it all."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Hashable, Iterable, Mapping
+from contextlib import closing
+from typing import NamedTuple
+
+from mef_lsp.base.steps import finished
+from mef_lsp.checks.engine.report import Reporter
+from mef_lsp.compare.effects import Version
+from mef_lsp.compare.inventory import Inventory
+from mef_lsp.compare.mirror import Mirror, Source, read_from_disk
+from mef_lsp.compare.versions import names_in
+from mef_lsp.syntax.encoding import decode
+from mef_lsp.workspace.membership import ModelPlan
+from mef_lsp.workspace.settings import Choices
+from mef_lsp.workspace.workspace import Workspace
+
+
+def fingerprint(text: str) -> int:
+    """Git may have changed the line ends on the way out."""
+    return hash(text.replace("\r\n", "\n"))
+
+
+class Loaded(NamedTuple):
+    version: Version
+    inventory: Inventory
+
+
+class Baseline:
+    def __init__(self, title: str, identity: Hashable, source: Source, texts: Mapping[str, str] = {}) -> None:
+        """`texts` take the place of some of the files, as an editor's buffers do."""
+        self.texts = texts
+        self.title = title
+        self.identity = identity  # changes when its files do
+        self.source = source
+        self.fingerprints: dict[str, int | None] = {}  # None for a file that it lacks
+        self.loaded: Loaded | None = None
+
+    def take_fingerprints(self, keys: Iterable[str]) -> None:
+        keys = list(keys)
+        outside = read_from_disk(key for key in keys if not self.source.covers(key))
+        found = {key: fingerprint(decode(data).text) for key, data in (*self.source.read(keys), *outside)}
+        found |= {key: fingerprint(self.texts[key]) for key in keys if key in self.texts}
+        self.fingerprints |= {key: found.get(key) for key in keys}
+
+    def load(self, plan: ModelPlan, names: set[str], choices: Choices) -> bool:
+        """Finds the model that has become `plan`, which defines these names. False if there was none."""
+        with closing(Mirror(self.source)) as mirror:
+            mirror.fill([plan.origin, *plan.routes])
+            origin = mirror.place_of(plan.origin)
+            if not os.path.exists(origin):
+                mirror.fill([os.path.dirname(plan.origin)])
+
+            def survey() -> tuple[Workspace, set[str]]:
+                workspace = Workspace()
+                workspace.set_editor_choices(choices._replace(exclude=()))
+                for key, text in self.texts.items():
+                    if os.path.exists(place := mirror.place_of(key)):
+                        workspace.open(place, text)
+                if os.path.exists(origin):
+                    workspace.add_file(origin)
+                else:
+                    workspace.set_folders([os.path.dirname(origin)])
+                return workspace, {key for each in workspace.plans() for key in each.files}
+
+            workspace = mirror.with_linked_files(survey)
+            same = [each for each in workspace.plans() if each.identity == (origin, plan.identity[1])]
+            for candidate in same or workspace.plans():
+                workspace.keep_only([candidate])
+                model = workspace.model(candidate)
+                own = names_in(model)
+                if same or 2 * len(own & names) > min(len(own), len(names)):
+                    # All that reads the disk is done now, since the mirror is about to go.
+                    version = Version(
+                        model, workspace.settings_of(model), Reporter(workspace).reported(model)
+                    )
+                    finished(version.reported.prepare())
+                    inventory = finished(Inventory.take(model))
+                    finished(inventory.users())
+                    self.loaded = Loaded(version, inventory)
+                    return True
+        return False

@@ -1,0 +1,77 @@
+"""Old values beside new ones, through the real server."""
+
+import asyncio
+
+from lsprotocol import types
+
+from tests.support.git import commit_all, git
+from tests.support.lsp import PATIENCE
+from tests.support.shorthand import model
+
+MODEL = model("(tree:FT (G:Top (and A B))) (data (B:A 0.1) (B:B 0.5))")
+
+
+async def shows(ed, wanted):
+    """Waits until the hover has this as the value of Top, and the comparison is complete."""
+    place = types.HoverParams(**ed.at("main.xml", '<define-gate name="T|op"'))
+    async with asyncio.timeout(PATIENCE):
+        while True:
+            (listing,) = await changes(ed)
+            text = (await ed.client.text_document_hover_async(place)).contents.value.replace("*", "")
+            if f"Probability: {wanted}" in text.splitlines() and listing["baseline"] and not listing["progress"]:
+                return listing
+            await asyncio.sleep(0.05)
+
+
+def changes(ed):
+    return ed.client.protocol.send_request_async("mef/changes", {"textDocument": {"uri": ed.uri("main.xml")}})
+
+
+def pick(ed, name):
+    return ed.client.workspace_execute_command_async(types.ExecuteCommandParams("mef.setBaseline", [name]))
+
+
+def rows(listing):
+    return [(row["name"], row["note"]) for section in listing["sections"] for row in section["rows"]]
+
+
+async def test_the_baseline_follows_git_and_the_users_choice(editor):
+    ed = await editor(MODEL)
+    commit_all(ed.folder)
+    ed.open("main.xml")
+    assert rows(await shows(ed, "5.00e-02")) == []
+
+    ed.replace("main.xml", '"0.1"', '"0.3"')
+    listing = await shows(ed, "1.50e-01 (was 5.00e-02)")
+    assert listing["baseline"].startswith("HEAD (")
+    assert rows(listing) == [("A", "0.1 → 0.3"), ("Top", "5.00e-02 → 1.50e-01 +200%")]
+    assert listing["sections"][0]["rows"][0]["location"]["uri"] == ed.uri("main.xml")
+    lenses = await ed.client.text_document_code_lens_async(types.CodeLensParams(ed.identifier("main.xml")))
+    assert "p = 1.50e-01 (was 5.00e-02)" in [each.command.title for each in lenses if each.command]
+
+    (ed.folder / "main.xml").write_text(MODEL.replace('"0.1"', '"0.2"'))
+    commit_all(ed.folder)
+    await shows(ed, "1.50e-01 (was 1.00e-01)")
+    await pick(ed, "HEAD~1")
+    await shows(ed, "1.50e-01 (was 5.00e-02)")
+    await pick(ed, "snapshot")
+    ed.replace("main.xml", '"0.5"', '"1"')
+    await shows(ed, "3.00e-01 (was 1.50e-01)")
+    await pick(ed, None)
+    git(ed.folder, "checkout", "-q", "HEAD~1")
+    await shows(ed, "3.00e-01 (was 5.00e-02)")
+    await pick(ed, "off")
+    await shows(ed, "3.00e-01")
+
+
+async def test_without_trust_the_saved_file_is_the_baseline(editor):
+    ed = await editor(MODEL, settings={"workspaceTrusted": False})
+    commit_all(ed.folder)
+    saved = MODEL.replace('"0.1"', '"0.2"')
+    (ed.folder / "main.xml").write_text(saved)
+    ed.open("main.xml", saved)
+    ed.replace("main.xml", '"0.2"', '"0.4"')
+    assert (await shows(ed, "2.00e-01 (was 1.00e-01)"))["baseline"] == "the saved files"
+
+    (ed.folder / "main.xml").write_text(MODEL.replace('"0.1"', '"0.40"'))
+    await shows(ed, "2.00e-01")
