@@ -119,7 +119,7 @@ def test_one_edit_is_one_change_and_every_result_that_moved_is_listed(project, f
             for name in before.keys() & after.keys():
                 if differ(before[name], after[name]):
                     moved += 1
-                    assert listed[name].values == pytest.approx((before[name], after[name]), rel=1e-9), edited
+                    assert not any(map(differ, listed[name].values, (before[name], after[name]))), edited
                     assert change.name in listed[name].causes, edited
     assert moved
 

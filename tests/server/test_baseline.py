@@ -18,7 +18,11 @@ async def shows(ed, wanted):
         while True:
             (listing,) = await changes(ed)
             text = (await ed.client.text_document_hover_async(place)).contents.value.replace("*", "")
-            if f"Probability: {wanted}" in text.splitlines() and listing["baseline"] and not listing["progress"]:
+            if (
+                f"Probability: {wanted}" in text.splitlines()
+                and listing["baseline"]
+                and not listing["progress"]
+            ):
                 return listing
             await asyncio.sleep(0.05)
 

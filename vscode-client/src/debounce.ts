@@ -19,3 +19,14 @@ export function debounce(delayMs: number, work: () => Promise<void>): () => void
     timer = setTimeout(run, delayMs);
   };
 }
+
+/** Runs `work` a while after a call, however many more calls follow meanwhile. */
+export function throttle(delayMs: number, work: () => void): () => void {
+  let due: NodeJS.Timeout | undefined;
+  return () => {
+    due ??= setTimeout(() => {
+      due = undefined;
+      work();
+    }, delayMs);
+  };
+}

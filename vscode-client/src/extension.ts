@@ -1,4 +1,5 @@
 import * as vscode from "vscode";
+import { showChanges } from "./changes";
 import { registerCommands } from "./commands";
 import { Diagrams } from "./diagram";
 import { fillBlanks } from "./editor/blanks";
@@ -26,6 +27,7 @@ export function activate(context: vscode.ExtensionContext): void {
     fillBlanks(),
     diagrams,
     showModel(context, session, documents, diagrams),
+    showChanges(session, documents),
     showStatus(session, documents),
     assistTyping(session, documents),
     confineFormatting(session, documents),

@@ -47,7 +47,10 @@ async function chooseBaseline(session: Session): Promise<void> {
   }
   if (!name) return;
   try {
-    await session.client?.sendRequest(ExecuteCommandRequest.type, { command: SET_BASELINE, arguments: [name] });
+    await session.client?.sendRequest(ExecuteCommandRequest.type, {
+      command: SET_BASELINE,
+      arguments: [name],
+    });
   } catch (error) {
     void vscode.window.showErrorMessage(`The baseline stays as it was: ${(error as Error).message}.`);
   }

@@ -3,7 +3,8 @@
 import { type Location, RequestType, type TextDocumentIdentifier } from "vscode-languageclient/node";
 
 export interface ChangeRow {
-  icon: "added" | "removed" | "changed" | "renamed" | "detail" | "up" | "down" | "unknown" | "cause" | "cut-set";
+  icon:
+    "added" | "removed" | "changed" | "renamed" | "detail" | "up" | "down" | "unknown" | "cause" | "cut-set";
   name: string;
   note: string;
   tooltip?: string[];

@@ -1,7 +1,7 @@
 /** The Changes view: what differs from the baseline in the active file's model, and which results moved. */
 
 import * as vscode from "vscode";
-import { debounce } from "../debounce";
+import { debounce, throttle } from "../debounce";
 import type { Session } from "../server/session";
 import { type ChangeRow, changesRequest, type Listing } from "./protocol";
 
@@ -28,17 +28,17 @@ class Item extends vscode.TreeItem {
 
 export class ChangesView implements vscode.TreeDataProvider<Item>, vscode.Disposable {
   document?: string;
-  readonly view = vscode.window.createTreeView("mef.changes", { treeDataProvider: this });
   readonly refresh = debounce(0, () => this.load());
   private items: Item[] = [];
   private shown = "";
   private limit = PAGE;
   private readonly changed = new vscode.EventEmitter<undefined>();
   readonly onDidChangeTreeData = this.changed.event;
+  readonly view = vscode.window.createTreeView("mef.changes", { treeDataProvider: this });
   private readonly registrations: vscode.Disposable;
 
   constructor(private readonly session: Session) {
-    const afterTyping = debounce(TYPING_MS, () => this.load());
+    const afterTyping = debounce(TYPING_MS, () => Promise.resolve(this.refresh()));
     this.registrations = vscode.Disposable.from(
       this.view,
       this.view.onDidChangeVisibility(this.refresh),

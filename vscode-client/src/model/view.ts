@@ -1,7 +1,7 @@
 /** One tree in the side bar, kept in step with the server while it is in view. */
 
 import * as vscode from "vscode";
-import { debounce } from "../debounce";
+import { debounce, throttle } from "../debounce";
 import type { Session } from "../server/session";
 import { treeItem } from "./items";
 import { type RowId, type RowsParams, rowsRequest } from "./protocol";
@@ -40,13 +40,7 @@ export class RowsView implements vscode.TreeDataProvider<Element>, vscode.Dispos
     this.view = vscode.window.createTreeView(id, { treeDataProvider: this, showCollapseAll: true });
     const afterTyping = debounce(TYPING_MS, () => Promise.resolve(this.refresh()));
     // Results can arrive without a pause for minutes, so this does not wait for one.
-    let due: NodeJS.Timeout | undefined;
-    const soon = () => {
-      due ??= setTimeout(() => {
-        due = undefined;
-        this.refresh();
-      }, RESULTS_MS);
-    };
+    const soon = throttle(RESULTS_MS, this.refresh);
     this.registrations = vscode.Disposable.from(
       this.view,
       this.view.onDidChangeVisibility(this.refresh),

@@ -45,6 +45,7 @@ export class MefClient extends LanguageClient {
         initializationOptions: {
           ...vscode.workspace.getConfiguration().get<object>("mef"),
           clientCommands: CLIENT_COMMANDS,
+          workspaceTrusted: vscode.workspace.isTrusted,
           convertsSnippetTabs: true,
         },
         synchronize: { configurationSection: "mef" },
