@@ -21,6 +21,7 @@ RUNS = [
     ("sequences plant.xml", "∧"),
     ("sequences --format csv plant.xml", "Blackout"),
     ("probability plant.xml", "Blackout"),
+    ("explain plant.xml --name Blackout", "minimal cut sets"),
     ("draw plant.xml --name Power --output Süd.svg", "<svg", "Süd.svg"),
     ("format .", "<opsa-mef", "plant.xml"),
     ("data . --export Süd.csv", "PumpRate,parameter,1e-4,hours-1", "Süd.csv"),

@@ -1,4 +1,3 @@
-import os
 import random
 import subprocess
 import sys
@@ -6,7 +5,7 @@ import sys
 import psutil
 import pytest
 
-from tests.support.fixture import EXAMPLE
+from tests.support.fixture import EXAMPLE, make_symlink
 from tests.support.lsp import PATIENCE
 from tests.support.wire import Wire, did_change, did_open, notification, point, span
 
@@ -88,7 +87,7 @@ def test_many_changes_in_one_message_apply_in_order(tmp_path):
 
 def test_one_file_open_under_two_names_keeps_both_texts(tmp_path):
     (tmp_path / "a.xml").write_text("")
-    os.symlink(tmp_path / "a.xml", tmp_path / "b.xml")
+    make_symlink(tmp_path / "a.xml", tmp_path / "b.xml")
     first, second = (tmp_path / "a.xml").as_uri(), (tmp_path / "b.xml").as_uri()
     with Wire(tmp_path) as wire:
         wire.send(did_open(first, TEXT), did_open(second, TEXT))

@@ -3,6 +3,7 @@ import os
 import pytest
 
 from mef_lsp.server.lsp.uris import Uris, path_of, uri_of
+from tests.support.fixture import make_symlink
 
 
 @pytest.mark.parametrize(
@@ -24,7 +25,7 @@ def test_windows_spellings_give_one_path(uri, path):
 
 def test_files_are_named_in_the_clients_spelling(tmp_path):
     (tmp_path / "real").mkdir()
-    os.symlink(tmp_path / "real", tmp_path / "my link")
+    make_symlink(tmp_path / "real", tmp_path / "my link")
     uris = Uris()
     folder = uris.add_folder((tmp_path / "my link").as_uri())
     key = os.path.join(folder, "a b.xml")

@@ -7,7 +7,10 @@ import re
 import subprocess
 import sys
 import textwrap
+from contextlib import suppress
 from pathlib import Path
+
+import pytest
 
 from mef_lsp.checks.engine.report import Reporter
 from mef_lsp.workspace.paths import key_of
@@ -38,6 +41,14 @@ def write_files(folder, files):
     for name, content in files.items():
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
         (folder / name).write_bytes(content if isinstance(content, bytes) else content.encode())
+
+
+def make_symlink(target, link):
+    """Skips the test where that needs a privilege, as on Windows, or quietly fails, as under Wine."""
+    with suppress(OSError):
+        link.symlink_to(target, target.is_dir())
+    if not link.is_symlink():
+        pytest.skip("symbolic links cannot be made here")
 
 
 def example_files():

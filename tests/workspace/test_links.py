@@ -6,7 +6,7 @@ from mef_lsp.features.definition import jumps, outside_jumps
 from mef_lsp.model import links
 from mef_lsp.model.kinds import Kind
 from mef_lsp.syntax.parser import Parser
-from tests.support.fixture import example_files
+from tests.support.fixture import example_files, make_symlink
 
 XI = 'xmlns:xi="http://www.w3.org/2001/XInclude"'
 EVENT = '<define-basic-event name="E"><float value="0.1"/></define-basic-event>'
@@ -241,7 +241,7 @@ def test_a_bad_mef_toml_is_marked_on_its_line_and_the_rest_goes_on(project, line
 
 def test_a_symbolic_link_and_its_target_are_one_file(project):
     fixture = project({"main.xml": main('<include file="a.xml"/><include file="alias.xml"/>'), "a.xml": DATA})
-    os.symlink(fixture.key("a.xml"), fixture.key("alias.xml"))
+    make_symlink(fixture.folder / "a.xml", fixture.folder / "alias.xml")
     assert fixture.faults(hints=True) == []
     assert len(fixture.workspace.plans()) == 1
 
