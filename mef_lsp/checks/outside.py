@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from itertools import islice
+from typing import NamedTuple
 
 from mef_lsp.model.kinds import CONTAINERS, ONLY, Kind, Kinds
 from mef_lsp.model.model import Model
+from mef_lsp.workspace.outsiders import PublicNames
 from mef_lsp.workspace.survey import FileType
 from mef_lsp.workspace.workspace import Workspace
 
@@ -48,26 +51,28 @@ def read_if_quick(workspace: Workspace, model: Model) -> bool:
     return True
 
 
-def missing_names(model: Model) -> set[Wanted]:
-    return {wanted(model, name, kinds) for name, kinds in model.undefined_names()}
+class Candidates(NamedTuple):
+    """The files outside a model that could be its other half, by their paths, each with its public names."""
+
+    fitting: list[tuple[str, PublicNames]]
+    clashing: list[tuple[str, PublicNames]]  # in one name
+
+    def defining(self, name: str, kinds: Kinds) -> list[str]:
+        """None is preferred, since the wrong data file would give wrong numbers and no error."""
+        for files in self:
+            if keys := [key for key, names in files if name in names and not kinds.isdisjoint(names[name])]:
+                return keys
+        return []
 
 
-def fitting_files(workspace: Workspace, model: Model) -> dict[Wanted, list[str]]:
-    """By their paths. None is preferred, since the wrong data file would give wrong numbers and no error."""
-    missing = missing_names(model)
-    found: tuple[dict[Wanted, list[str]], ...] = ({}, {})  # from the files with no clash, and with one
-    for key in sorted(workspace.files_of_type(FileType.MEF)):
-        names = workspace.outsiders.names.get(key)
-        if not names or key in model.documents:
-            continue
-        if mended := [
-            each for each in missing if each[0] in names and not each[1].isdisjoint(names[each[0]])
-        ]:
-            public = model.symbols.public
+def candidates(workspace: Workspace, model: Model) -> Candidates:
+    found, public = Candidates([], []), model.symbols.public
+    for key in workspace.files_of_type(FileType.MEF):
+        if key not in model.documents and (names := workspace.outsiders.names.get(key)):
             shared = names.keys() & public.keys()
-            clashes = [name for name in shared if any(each.kind in names[name] for each in public[name])]
+            clashes = (name for name in shared if any(each.kind in names[name] for each in public[name]))
+            first = list(islice(clashes, 2))
             # A file that has this model's own trees or several of its names is another model, not its other half.
-            if len(clashes) < 2 and not any(names[name] & CONTAINERS for name in clashes):
-                for each in mended:
-                    found[len(clashes)].setdefault(each, []).append(key)
-    return found[1] | found[0]
+            if len(first) < 2 and not any(names[name] & CONTAINERS for name in first):
+                found[len(first)].append((key, names))
+    return found

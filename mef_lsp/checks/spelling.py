@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Collection, Iterable
+from collections import defaultdict
+from collections.abc import Callable, Collection, Iterable
+from itertools import chain
 
 from mef_lsp.model.kinds import Kinds
 from mef_lsp.model.symbols import Definition, Scope, Symbols, Table
@@ -15,15 +17,22 @@ _MOST_COMPARED = 100
 
 def near(name: str, pool: Iterable[str]) -> list[tuple[int, str]]:
     """The names within a few slips of the keyboard, each with its distance. Letter case costs nothing."""
+    return _within(_slips(name), name, list(pool), str.lower)
+
+
+def _slips(name: str) -> int:
+    return 0 if len(name) < 3 else 1 if len(name) < 7 else 2 if len(name) < 14 else 3
+
+
+def _within(
+    slips: int, name: str, pool: list[str], fold: Callable[[str], str] | None = None
+) -> list[tuple[int, str]]:
     from rapidfuzz import process
     from rapidfuzz.distance import OSA
 
     if len(name) > 200:
         return []
-    slips = 0 if len(name) < 3 else 1 if len(name) < 7 else 2 if len(name) < 14 else 3
-    found = process.extract(
-        name, list(pool), scorer=OSA.distance, processor=str.lower, score_cutoff=slips, limit=None
-    )
+    found = process.extract(name, pool, scorer=OSA.distance, processor=fold, score_cutoff=slips, limit=None)
     return [(int(distance), match) for match, distance, _ in found]
 
 
@@ -65,12 +74,37 @@ def _entries(folder: str, path: str) -> list[str]:
 Match = tuple[int, str, Definition]
 
 
+class _Lexicon:
+    """A model's names by their length and in small letters, so that a search goes through few and converts none."""
+
+    def __init__(self, names: Collection[str]) -> None:
+        self._names = names  # kept current by their owner
+        self._by_length: defaultdict[int, dict[str, tuple[str, ...]]] = defaultdict(dict)
+        self.update(names)
+
+    def update(self, changed: Iterable[str]) -> None:
+        for name in changed:
+            folded = name.lower()
+            table = self._by_length[len(folded)]
+            others = tuple(each for each in table.pop(folded) if each != name) if folded in table else ()
+            if spellings := (*others, name) if name in self._names else others:
+                table[folded] = spellings
+
+    def near(self, name: str) -> dict[str, int]:
+        """Each with its distance."""
+        folded, slips, tables = name.lower(), _slips(name), self._by_length
+        lengths = range(len(folded) - slips, len(folded) + slips + 1)
+        found = _within(slips, folded, list(chain.from_iterable(tables.get(each, ()) for each in lengths)))
+        return {each: distance for distance, match in found for each in tables[len(match)][match]}
+
+
 class _Search:
     """The names anywhere in a model that are near one name."""
 
-    def __init__(self, name: str, symbols: Symbols) -> None:
+    def __init__(self, name: str, symbols: Symbols, lexicon: _Lexicon) -> None:
         self._symbols = symbols
-        self.distances = {match: distance for distance, match in near(name, symbols.names()) if match != name}
+        self.distances = lexicon.near(name)
+        self.distances.pop(name, None)
         self._public: dict[Kinds, list[Match]] = {}
 
     def best(self, kinds: Kinds, scope: Scope | None) -> list[Match]:
@@ -95,9 +129,12 @@ class Speller:
     def __init__(self, symbols: Symbols) -> None:
         self._symbols = symbols
         self._near: dict[str, _Search] = {}
+        self._lexicon: _Lexicon | None = None
 
     def forget(self, changed: Collection[str], *, keep: Collection[str]) -> None:
         """Drop the searches that some changed names bear on, and those for names that nobody asks about."""
+        if self._lexicon is not None:
+            self._lexicon.update(changed)
         if changed:
             is_few = len(changed) <= _MOST_COMPARED
             self._near = {
@@ -111,7 +148,8 @@ class Speller:
 
     def _search(self, name: str) -> _Search:
         if name not in self._near:
-            self._near[name] = _Search(name, self._symbols)
+            self._lexicon = self._lexicon or _Lexicon(self._symbols.names())
+            self._near[name] = _Search(name, self._symbols, self._lexicon)
         return self._near[name]
 
     def has_near(self, name: str, scope: Scope) -> bool:

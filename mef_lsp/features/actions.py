@@ -25,6 +25,13 @@ class Offer(NamedTuple):
     finding: Finding | None = None  # None for a refactoring
 
 
+def surroundings(*spans: Span) -> Span:
+    """The text near these places, which is all that `findings_at` needs the findings of."""
+    first = min(each.start for each in spans) - 2 * _LONGEST_LINE
+    last = max(each.end for each in spans) + _LONGEST_LINE
+    return Span(spans[0].document, first, last)
+
+
 def findings_at(findings: Sequence[Finding], span: Span, marked: Sequence[Span] = ()) -> list[Finding]:
     """Those that touch the span or that the client `marked`; else those on its line, or in its tag."""
     document, start, end = span

@@ -36,7 +36,9 @@ def outside_jumps(workspace: Workspace, document: Document, offset: int) -> list
                 continue
             _, _, name, kinds = site.reference
             outside.read_if_quick(workspace, model)
-            keys = outside.fitting_files(workspace, model).get(outside.wanted(model, name, kinds), [])
+            is_undefined = (name, kinds) in model.undefined_names()
+            wanted = outside.wanted(model, name, kinds)
+            keys = outside.candidates(workspace, model).defining(*wanted) if is_undefined else []
             jumps = []
             for other in (
                 each for key in keys[: outside.MOST_OFFERED] for each in workspace.models_of(key)[:1]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import TypeAlias
 
@@ -59,10 +60,10 @@ class Assembly:
         self.top = Unit(Document("", "", MEF_DIALECT).root, root_scope, None, None)
         self.top.children = {}
         self.units: dict[Node, list[Unit]] = {}  # several where a file is linked into several containers
-        self.general_units: dict[Unit, None] = {}
+        self.general_units: defaultdict[str, dict[Unit, None]] = defaultdict(dict)  # by tag
         self.grafts: dict[Node, list[Graft]] = {}  # by the node that each copies
         self.walk = LinkWalk(files)
-        self.order_changed = False  # whether the last update loaded the files in another order
+        self.order_changed = False  # whether the last update loaded files that stayed in another order
         self._root_routes: dict[Node, str] = {}
         self._splices: dict[tuple[Node, Unit], Splice] = {}
         # What is loaded into which scope, in order: the identity of a whole file, or of a node that a pointer picked.
@@ -79,6 +80,7 @@ class Assembly:
         self._changes, self.order_changed = changes, False
         for document in filter(None, documents):
             unit, index = self._leaves[document.key]
+            changes.documents.add(document)
             walk.at_model_level.clear()
             walk.links[index] = walk.links[index]._replace(nodes=document.root.children)
             _run(self._fill(unit, document.root.children))
@@ -101,7 +103,7 @@ class Assembly:
         self._changes = changes
         self.walk = LinkWalk(self._files)
         self._old_splices, self._splices = self._splices, {}
-        placed_before, self._placed = list(self._placed), {}
+        placed_before, self._placed = self._placed, {}
         self._root_routes = {}
         for route in routes:
             if document := self._files.document(self._files.key_at(route)):
@@ -109,7 +111,8 @@ class Assembly:
         self._leaves = {}
         _run(self._fill(self.top, list(self._root_routes)))
         self._old_splices = {}
-        self.order_changed = placed_before != list(self._placed)
+        stayed = [each for each in placed_before if each in self._placed]
+        self.order_changed = stayed != [each for each in self._placed if each in placed_before]
         self.grafts = {}
         for splice in self._splices.values():
             for graft in splice.grafts:
@@ -246,7 +249,7 @@ class Assembly:
         at_model_level = tag in MODEL_LEVEL_TAGS or (host is not None and host.node.tag in MODEL_TAGS)
         unit = Unit(node, self._root_scope if at_model_level else parent.inner, parent, host)
         if not node.flags & SKIMMED:
-            self.general_units[unit] = None
+            self.general_units[tag][unit] = None
             if tag in CONTAINER_TAGS or unit.is_link:
                 unit.children = {}
         self.units.setdefault(node, []).append(unit)
@@ -273,7 +276,10 @@ class Assembly:
         while pending:
             unit = pending.pop()
             self._forget(unit)
-            self.general_units.pop(unit, None)
+            if (namesakes := self.general_units.get(tag := unit.node.tag)) is not None:
+                namesakes.pop(unit, None)
+                if not namesakes:
+                    del self.general_units[tag]
             self._changes.removed.add(unit)
             self._declarations.withdraw(unit)
             if unit.children:

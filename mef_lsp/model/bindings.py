@@ -58,6 +58,10 @@ class Bindings:
         it starts. Scopes in `replaced` came or went themselves, with all their units.
         """
         assert self._users is not None
+        if definition.kind is Kind.FUNCTIONAL_EVENT:
+            # Most trees of a plant have the same columns, and a fork looks only in its own.
+            users = self.users(definition)
+            return {unit for unit in users if unit.scope is definition.scope or unit.node.tag != "fork"}
         if definition.kind not in SCOPED:
             return self.users(definition)
         found: set[Unit] = set()

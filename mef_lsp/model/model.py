@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Hashable, Iterator, Sequence
+from collections.abc import Callable, Collection, Container, Hashable, Iterator, Sequence
 from itertools import chain
 from typing import Any, NamedTuple, TypeVar, cast
 from weakref import WeakKeyDictionary
@@ -22,7 +22,7 @@ from mef_lsp.syntax.tree import Node
 
 T = TypeVar("T")
 
-_STARTER_TAGS = ("define-initiating-event", "define-initiating-event-group", "define-event-tree")
+_STARTER_TAGS = ("define-initiating-event", "define-initiating-event-group")
 
 
 class Placement(NamedTuple):
@@ -54,7 +54,9 @@ class Model:
         self._derived: dict[Hashable, tuple[int, Any]] = {}  # each with the revision that it is for
         self._missed: dict[Hashable, Changes] = {}  # by the derived results that can catch up
         self._seen: tuple[int, tuple[str, ...]] | None = None
-        self._state: object = None
+        self._revisions: dict[Document, int] = {}  # of its files, in their order
+        self.malformed: dict[Document, None] = {}  # its files with a syntax fault, or that pass a limit
+        self.failed_links: list[Link] = []  # those with a fault, or that lead to no file
 
     def __repr__(self) -> str:
         return f"Model({self.name!r})"
@@ -69,9 +71,11 @@ class Model:
         edited = (
             self._files.edited_since(self._seen[0]) if self._seen and self._seen[1] == self.routes else None
         )
-        if edited is None or not self._assembly.update_leaves(edited, changes):
-            self.roots = tuple(map(self._files.key_at, self.routes))
-            self._assembly.update(self.routes, changes)
+        if edited is not None and self._assembly.update_leaves(edited, changes):
+            is_new = bool(changes.documents)
+        else:
+            is_new = self._follow_links(changes)
+        self._note_syntax(changes.documents)
         self._seen = self._files.generation, self.routes
         changed = self._declarations.settle()
         self.resolver.forget()
@@ -80,17 +84,40 @@ class Model:
             self._bindings.bind(self.units(), set())
         else:
             self._rebind(changed, changes)
-        state = (
-            [(each, each.revision) for each in self.documents.values()],
-            [link[1:] for link in self.links],
-            self.misspelt_links,
-        )
-        if changes or state != self._state:
+        if changes or is_new:
             self.revision += 1
             self._derived = {key: self._derived[key] for key in self._missed}
-        self._state = state
         for journal in chain(self._journals.values(), self._missed.values()):
             journal.include(changes)
+
+    def _follow_links(self, changes: Changes) -> bool:
+        """Goes through all the files. Returns whether any of them, or any link, is not as it was."""
+        before, revisions = self._assembly.walk, self._revisions
+        self.roots = tuple(map(self._files.key_at, self.routes))
+        self._assembly.update(self.routes, changes)
+        walk = self._assembly.walk
+        self._revisions = {each: each.revision for each in walk.documents.values()}
+        recast = before.fragments ^ walk.fragments
+        changes.documents.update(
+            each for each, now in self._revisions.items() if revisions.get(each) != now or each.key in recast
+        )
+        changes.is_relinked = True
+        self.malformed = {each: None for each in self.malformed if each in self._revisions}
+        self.failed_links = [link for link in walk.links if link.fault or link.document is None]
+        return (
+            bool(changes.documents)
+            or list(revisions) != list(self._revisions)
+            or [link[1:] for link in before.links] != [link[1:] for link in walk.links]
+            or before.misspelt != walk.misspelt
+        )
+
+    def _note_syntax(self, documents: set[Document]) -> None:
+        for document in documents:
+            self._revisions[document] = document.revision
+            if document.refusal or document.faults(fragment=self.is_fragment(document)):
+                self.malformed[document] = None
+            else:
+                self.malformed.pop(document, None)
 
     def _rebind(self, changed: list[Definition], changes: Changes) -> None:
         bindings = self._bindings
@@ -111,11 +138,15 @@ class Model:
             changes.names.add(definition.name)
             changes.usage.add(definition)
             changes.touched |= self._affected_by(definition, replaced)
-        if self.all_of(Kind.CONSEQUENCE) and (
+        if (
             self._assembly.order_changed
+            or any(each.kind is Kind.EVENT_TREE for each in changed)
             or any(unit.node.tag in _STARTER_TAGS for unit in chain(changes.touched, changes.removed))
         ):
-            changes.touched.update(each.unit for each in self.symbols.by_kind[Kind.CONSEQUENCE])
+            # A consequence looks for its sequence in the trees that its initiating event starts.
+            for name in self.resolver.restarted():
+                users = bindings.index_users(()).get(name, ())
+                changes.touched.update(unit for unit in users if unit.node.tag not in _STARTER_TAGS)
         # A CCF member or a broken definition also bears on references that are not spelt like its path.
         is_simple = not any(each.is_ccf_member or each.kind is Kind.UNKNOWN for each in changed)
         endings = {ending for each in changed for ending in path_endings(each.path)} if is_simple else None
@@ -211,9 +242,10 @@ class Model:
         """In no particular order, links and containers included."""
         return chain.from_iterable(self._assembly.units.values())
 
-    def general_units(self) -> list[Unit]:
-        """The units that are not plain: few, in a plant model."""
-        return list(self._assembly.general_units)
+    def general_units(self, tags: Container[str] | None = None) -> list[Unit]:
+        """The units that are not plain, or those of them with some tags. In no particular order."""
+        by_tag = self._assembly.general_units
+        return list(chain.from_iterable(by_tag[tag] for tag in by_tag if tags is None or tag in tags))
 
     def all_of(self, kind: Kind) -> Collection[Definition]:
         """In no particular order, overridden and duplicate ones included."""

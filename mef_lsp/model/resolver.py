@@ -66,6 +66,7 @@ class Resolver:
         self._by_ending: dict[str, dict[str, list[Definition]]] = {}
         self._chosen: dict[tuple[Scope | None, str, Kinds], Resolution | None] = {}
         self._steps: dict[tuple[int, str], tuple[tuple[Definition, ...], Members]] = {}
+        self._started: dict[str, list[Definition]] = {}  # by initiating event, kept until `restarted`
 
     def resolve(self, name: str, kinds: Kinds, scope: Scope) -> Resolution:
         if "." not in name and self._symbols.is_surely_absent(name):
@@ -94,7 +95,10 @@ class Resolver:
                 return Resolution(Outcome.FOUND, events.destinations[0], events.destinations)
         elif node.tag == "sequence" and node.parent is not None and node.parent.tag == "define-consequence":
             starter = node.parent.child("initiating-event")
-            for tree in self._trees_started_by(starter.get("name") or "") if starter else ():
+            event = starter and starter.get("name")
+            if event and event not in self._started:
+                self._started[event] = self._trees_started_by(event)
+            for tree in self._started[event] if event else ():
                 if tree.inner and _of(tree.inner.members.get(name, ()), kinds):
                     return self.resolve(name, kinds, tree.inner)
         return self.resolve(name, kinds, scope)
@@ -244,9 +248,21 @@ class Resolver:
         for known in (self._private, self._by_ending, self._chosen, self._steps):
             known.clear()
 
+    def restarted(self) -> list[str]:
+        """Call when initiating events or trees change. Returns the events that may now start other trees."""
+        names = [
+            name
+            for name, trees in self._started.items()
+            if not trees or trees != self._trees_started_by(name)
+        ]
+        for name in names:
+            del self._started[name]
+        return names
+
     def _trees_started_by(self, name: str) -> list[Definition]:
         public = self._symbols.public
-        starters = self.survivors(_of(public.get(name, ()), ONLY[Kind.INITIATING_EVENT]))
+        starters = _of(public.get(name, ()), ONLY[Kind.INITIATING_EVENT])
+        starters = self.survivors(starters) if len(starters) > 1 else starters
         groups = sorted(self._symbols.by_kind[Kind.INITIATING_EVENT_GROUP], key=Definition.order)
         for starter in starters:
             for group in groups:

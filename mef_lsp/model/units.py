@@ -10,6 +10,7 @@ from mef_lsp.model import plain
 from mef_lsp.model.kinds import ANNOTATION_TAGS, MODEL_TAGS, Kinds
 from mef_lsp.model.references import Reference, reference_of
 from mef_lsp.model.symbols import Definition, Scope
+from mef_lsp.syntax.document import Document
 from mef_lsp.syntax.tree import SKIMMED, Node
 
 # Links that stand directly in these bring in whole definitions. Elsewhere they are spliced into a copy.
@@ -153,7 +154,7 @@ class Unit:
 class Changes:
     """What happened to a model since someone last looked."""
 
-    __slots__ = ("added", "leaves_only", "names", "removed", "touched", "usage")
+    __slots__ = ("added", "documents", "is_relinked", "leaves_only", "names", "removed", "touched", "usage")
 
     def __init__(self) -> None:
         self.added: set[Unit] = set()
@@ -165,6 +166,8 @@ class Changes:
         self.removed: set[Unit] = set()  # their nodes must not be read, apart from `tag` and `attrs`
         self.names: set[str] = set()  # under which a definition came, went or may have changed rank
         self.usage: set[Definition] = set()  # came, went, or may have had `uses` change to or from 0
+        self.documents: set[Document] = set()  # that joined the model, or whose text changed
+        self.is_relinked = False  # if False, every link is the same node and leads to the same file
 
     def __bool__(self) -> bool:
         return bool(self.touched or self.removed or self.names or self.usage)
@@ -182,3 +185,5 @@ class Changes:
         self.touched = (self.touched - later.removed) | later.touched
         self.names |= later.names
         self.usage |= later.usage
+        self.documents |= later.documents
+        self.is_relinked |= later.is_relinked

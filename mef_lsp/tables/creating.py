@@ -92,7 +92,7 @@ def _spots(model: Model, kind: Kind) -> Iterator[Spot]:
     """The best first."""
     counts = Counter(each.node.source.parent for each in model.all_of(kind))
     units = sorted(
-        (each for each in model.general_units() if each.node.tag == "model-data"),
+        model.general_units(["model-data"]),
         key=lambda each: each.order(),
     )
     for holder in sorted((each.node.source for each in units), key=lambda each: -counts[each]):

@@ -79,7 +79,7 @@ class Substitution(NamedTuple):
 def substitutions_of(model: Model) -> list[Substitution]:
     """In the order of the text. A substitution needs no name, so it may not be among the definitions."""
     in_force = {each.unit for each in model.definitions(Kind.SUBSTITUTION)}
-    units = (each for each in model.general_units() if each.node.tag == "define-substitution")
+    units = model.general_units(["define-substitution"])
     return [
         Substitution(each)
         for each in sorted(units, key=Unit.order)

@@ -55,7 +55,7 @@ class Places:
     @cached_property
     def testing_values(self) -> list[Node]:
         """The definitions whose values test a functional event."""
-        units = (unit for unit in self.model.general_units() if unit.node.tag in _VALUE_HOLDERS)
+        units = self.model.general_units(_VALUE_HOLDERS)
         return [
             unit.node
             for unit in units

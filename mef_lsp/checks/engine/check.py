@@ -1,6 +1,5 @@
 """How checks keep up with a model: each redoes only what a change touched."""
 
-from collections import defaultdict
 from collections.abc import Collection, Iterable
 from itertools import chain
 from typing import Any, ClassVar
@@ -48,7 +47,7 @@ class UnitCheck(Check):
 
     def update(self, changes: Changes | None) -> None:
         if changes is None:
-            due = general_units(self.model, self.tags)
+            due = self.model.general_units(self.tags)
             gates = (gate.unit for gate in self.model.all_of(Kind.GATE))
         else:
             due = [unit for unit in changes.touched_general() if not self.tags or unit.node.tag in self.tags]
@@ -58,16 +57,3 @@ class UnitCheck(Check):
         for unit in chain(due, (gate for gate in self.plain_gates(gates) if gate.is_plain)):
             if not unit.is_link and (found := list(self.inspect(unit))):
                 self.found[unit] = found
-
-
-def general_units(model: Model, tags: Collection[str] | None) -> list[Unit]:
-    return [
-        unit for tag, units in model.derived(_by_tag).items() if not tags or tag in tags for unit in units
-    ]
-
-
-def _by_tag(model: Model) -> dict[str, list[Unit]]:
-    found = defaultdict(list)
-    for unit in model.general_units():
-        found[unit.node.tag].append(unit)
-    return found

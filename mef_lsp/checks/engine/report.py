@@ -2,51 +2,59 @@
 
 from __future__ import annotations
 
-import os
-from collections.abc import Iterable
-from functools import cache
 from itertools import chain
+from operator import attrgetter
 from typing import NamedTuple
 
 from mef_lsp.analysis.reported import Report, Reported
 from mef_lsp.base.steps import Steps
-from mef_lsp.base.words import listed
 from mef_lsp.checks import outside
 from mef_lsp.checks.engine.bearings import report_of
-from mef_lsp.checks.engine.diagnostic import Diagnostic, Diagnostics, Finding, Severity
+from mef_lsp.checks.engine.diagnostic import Diagnostics, Finding
+from mef_lsp.checks.engine.findings import (
+    Foremost,
+    Within,
+    in_order,
+    placed,
+    severity_of,
+    union,
+    with_outside_files,
+)
 from mef_lsp.checks.engine.runner import Checker
 from mef_lsp.checks.rules.files import internal_error, invalid_config, missing_include, xml_syntax
 from mef_lsp.model.model import Model
-from mef_lsp.syntax.tree import Node, Span
+from mef_lsp.syntax.tree import Span
 from mef_lsp.workspace import paths
 from mef_lsp.workspace.membership import ModelPlan
 from mef_lsp.workspace.settings import Settings
 from mef_lsp.workspace.survey import FileType
 from mef_lsp.workspace.workspace import Workspace
 
-_LEVELS = {str(level): level for level in Severity}
+_Pick = Foremost | Within
+_PROJECT_TYPES = (FileType.MEF_TOML, FileType.SCRAM_PROJECT)
+_MANY = 500  # diagnostics in a file, from which it pays to pick before placing them
 
 
-def severity_of(diagnostic: Diagnostic, settings: Settings) -> Severity | None:
-    rule = diagnostic.rule
-    default = diagnostic.severity or (rule.scram_severity if settings.profile == "scram" else rule.severity)
-    return (
-        _LEVELS.get(settings.severity[rule.code]) if default and rule.code in settings.severity else default
-    )
+class Listing(NamedTuple):
+    findings: list[Finding]  # in the order of the text
+    left_out: int = 0
+
+
+_NOTHING = Listing([])
 
 
 class _FileReport(NamedTuple):
     state: object  # of the model
     basis: object  # all else that the findings follow from, or None if they also point into other files
-    findings: list[Finding]
+    listing: Listing
 
 
 class _ModelReport:
     def __init__(self, model: Model, settings: Settings) -> None:
         self.checker = Checker(model, settings)
         self.state: object = None
-        self.outside: dict[outside.Wanted, list[str]] = {}
-        self.files: dict[str, _FileReport] = {}
+        self.outside: outside.Candidates | None = None
+        self.files: dict[str, dict[type, _FileReport]] = {}  # the latest for each kind of pick
         self.reported: tuple[object, Reported] | None = None  # with the state that it is good for
 
 
@@ -64,25 +72,36 @@ class Reporter:
 
     def findings(self, key: str) -> list[Finding]:
         """In the order of the text."""
-        workspace = self._workspace
-        if workspace.catalogue.facts(key).type in (FileType.MEF_TOML, FileType.SCRAM_PROJECT):
-            settings = workspace.settings_at(key)
-            return _in_order(_findings(_project_faults(workspace, key), settings, None))
-        if workspace.is_excluded(key):
-            return []
-        by_model = [
-            part for plan in workspace.plans_of(key) if (part := self._in_model(plan, key)) is not None
-        ]
-        return by_model[0][1] if len(by_model) == 1 else _union(by_model)
+        return self._listing(key, None).findings
 
-    def _in_model(self, plan: ModelPlan, key: str) -> tuple[str, list[Finding]] | None:
+    def foremost(self, key: str, most: int) -> Listing:
+        """All the findings, or more than `most` of them, among which are the gravest and earliest."""
+        return self._listing(key, Foremost(most) if len(self._workspace.plans_of(key)) == 1 else None)
+
+    def findings_within(self, span: Span) -> list[Finding]:
+        """Those that start there, and perhaps others of the file."""
+        return self._listing(span.document.key, Within(span.start, span.end)).findings
+
+    def _listing(self, key: str, pick: _Pick | None) -> Listing:
+        workspace = self._workspace
+        if workspace.catalogue.facts(key).type in _PROJECT_TYPES:
+            settings = workspace.settings_at(key)
+            return Listing(in_order(placed(_project_faults(workspace, key), settings, None)))
+        if workspace.is_excluded(key):
+            return Listing([])
+        by_model = [part for plan in workspace.plans_of(key) if (part := self._in_model(plan, key, pick))]
+        if len(by_model) == 1:
+            return by_model[0][1]
+        return Listing(union([(name, listing.findings) for name, listing in by_model]))
+
+    def _in_model(self, plan: ModelPlan, key: str, pick: _Pick | None) -> tuple[str, Listing] | None:
         try:
             model = self._workspace.model(plan)
-            return (model.name, self._findings_in(model, key)) if key in model.documents else None
+            return (model.name, self._listing_in(model, key, pick)) if key in model.documents else None
         except Exception as error:
             document = self._workspace.store.document(key) if key in plan.roots[:1] else None
             defects = internal_error.report(document, "this model could not be checked", error)
-            return (plan.name, _findings(defects, Settings(), None)) if defects else None
+            return (plan.name, Listing(placed(defects, Settings(), None))) if defects else None
 
     def step(self, plan: ModelPlan) -> bool:
         """Do a little of the work that `findings` would do at once. False if none is left."""
@@ -118,44 +137,55 @@ class Reporter:
             report = self._reports[model] = _ModelReport(model, settings)
         return report
 
-    def _findings_in(self, model: Model, key: str) -> list[Finding]:
+    def _listing_in(self, model: Model, key: str, pick: _Pick | None) -> Listing:
         report = self._report_of(model)
-        settings = report.checker.settings
-        by_file = report.checker.by_file()
+        settings, diagnostics = report.checker.settings, report.checker.by_file().get(key)
+        if diagnostics is None:
+            report.files.pop(key, None)
+            return _NOTHING
         if report.state != self._state_of(model):
             report.outside = self._outside_files(model)
             report.state = self._state_of(model)
-        known = report.files.get(key)
-        if known is None or known.state != report.state:
-            document, diagnostics = model.documents[key], by_file.get(key, [])
-            lacks_a_file = any(each.rule is missing_include.RULE for each in diagnostics)
-            is_local = not (
-                lacks_a_file or any(each.related or each.rule.is_about_disuse for each in diagnostics)
-            )
-            basis = (document, document.revision, diagnostics, report.outside) if is_local else None
-            if known is not None and basis is not None and known.basis == basis:
-                found = known.findings
-            else:
-                found = _in_order(_findings(diagnostics, settings, model))
-                found = _with_outside_files(found, model, report.outside) if report.outside else found
-                found = missing_include.with_guesses(found, model) if lacks_a_file else found
-            known = report.files[key] = _FileReport(report.state, basis, found)
-        return known.findings
+        document = model.documents[key]
+        # A file that stands in several places has findings that only placing them can rule out.
+        if len(diagnostics) < _MANY or any(len(model.placements(top)) != 1 for top in document.root.children):
+            pick = None
+        known = report.files.setdefault(key, {}).get(type(pick))
+        if known is not None and known.state == (report.state, pick):
+            return known.listing
+        picked, left_out = pick.pick(diagnostics, settings) if pick else (diagnostics, 0)
+        rules = {each.rule for each in picked}
+        lacks_a_file = missing_include.RULE in rules
+        is_local = not (
+            lacks_a_file
+            or any(rule.is_about_disuse for rule in rules)
+            or any(map(attrgetter("related"), picked))
+        )
+        basis = (document, document.revision, picked, left_out, report.outside) if is_local else None
+        if known is not None and basis is not None and known.basis == basis:
+            listing = known.listing
+        else:
+            found = in_order(placed(picked, settings, model))
+            found = with_outside_files(found, model, report.outside) if report.outside else found
+            listing = Listing(missing_include.with_guesses(found, model) if lacks_a_file else found, left_out)
+        report.files[key][type(pick)] = _FileReport((report.state, pick), basis, listing)
+        return listing
 
     def _state_of(self, model: Model) -> tuple[int, int]:
         """Files outside the model matter only while it lacks a name or a file."""
-        is_lacking = model.remarks or any(link.fault for link in model.links)
+        is_lacking = model.remarks or model.failed_links
         return model.revision, self._workspace.outsiders.revision if is_lacking else 0
 
-    def _outside_files(self, model: Model) -> dict[outside.Wanted, list[str]]:
+    def _outside_files(self, model: Model) -> outside.Candidates | None:
         if not model.undefined_names():
-            return {}
+            return None
         if not self._may_defer:
             for _ in outside.read_outsiders(self._workspace, model):
                 pass
         elif not outside.read_if_quick(self._workspace, model):
             self.awaiting_outsiders.add(model)
-        return outside.fitting_files(self._workspace, model)
+        found = outside.candidates(self._workspace, model)
+        return found if any(found) else None
 
 
 def _project_faults(workspace: Workspace, key: str) -> Diagnostics:
@@ -163,95 +193,3 @@ def _project_faults(workspace: Workspace, key: str) -> Diagnostics:
         yield from () if paths.is_project_file(key) else xml_syntax.check(project.document)
         yield from invalid_config.check(project, workspace.settings_at(key).profile)
         yield from missing_include.check_listed(workspace.catalogue, project)
-
-
-def _findings(diagnostics: Iterable[Diagnostic], settings: Settings, model: Model | None) -> list[Finding]:
-    """A tight loop: one missing definition can give thousands."""
-    found = []
-    severities: dict[tuple[str, Severity | None], Severity | None] = {}
-    starts: dict[Node | None, int] = {None: 0}
-    for each in diagnostics:
-        rule, (node, start, end), problem, advice, _, own_severity, _, _ = each
-        try:
-            severity = severities[rule.code, own_severity]
-        except KeyError:
-            severity = severities[rule.code, own_severity] = severity_of(each, settings)
-        if severity is not None:
-            source = node.source
-            parent = source.parent
-            if parent not in starts:
-                starts[parent] = source.start - source.offset
-            base = starts[parent] + source.offset
-            span = Span(node.document, base + start, base + end)
-            message = f"{problem}; {advice}" if advice else problem
-            found.append(Finding(span, severity, rule.code, message, each, model))
-    return found
-
-
-def _with_outside_files(
-    findings: list[Finding], model: Model, files: dict[outside.Wanted, list[str]]
-) -> list[Finding]:
-    relative, result = cache(paths.relative), []
-    for finding in findings:
-        span, severity, code, _, diagnostic, _, _ = finding
-        lookup = diagnostic.lookup
-        if lookup and lookup.resolution.wanted and (keys := files.get(outside.wanted(model, *lookup[:2]))):
-            shown = [relative(key, os.path.dirname(span.document.key)) for key in keys]
-            if len(keys) == 1:
-                advice = f"{shown[0]} defines it but is not part of this model: include it, or list both in mef.toml"
-            else:
-                advice = f"{listed(shown, 5, 'and')} each define it but are not part of this model: "
-                advice += "choose the right one, and include it or list it in mef.toml"
-            advice += f" (or {diagnostic.advice})" if lookup.suggestions else ""
-            finding = Finding(
-                span, severity, code, f"{diagnostic.problem}; {advice}", diagnostic, model, keys
-            )
-        result.append(finding)
-    return result
-
-
-def _sameness(finding: Finding) -> tuple[int, int, str, str]:
-    return finding.span.start, finding.span.end, finding.code, finding.message
-
-
-def _in_order(findings: list[Finding]) -> list[Finding]:
-    """Once each: a file linked into two containers gives the same fault twice."""
-    once: dict[tuple[int, int, str, str], Finding] = {}
-    for each in findings:
-        other = once.setdefault(_sameness(each), each)
-        if other is not each:
-            once[_sameness(each)] = min(
-                other, each, key=lambda one: [(r.message, r.span.start) for r in one.diagnostic.related]
-            )
-    used_somewhere = _used_somewhere(findings)
-    return [once[key] for key in sorted(once) if key not in used_somewhere]
-
-
-def _used_somewhere(findings: list[Finding]) -> set[tuple[int, int, str, str]]:
-    """Findings on a definition that is unused in one of the containers that link it, but used in another."""
-    found = set()
-    for finding in findings:
-        if finding.diagnostic.rule.is_about_disuse and finding.model and finding.model.links:
-            node = finding.diagnostic.anchor.node.source
-            places = finding.model.placements(node)
-            if len(places) > 1 and any(
-                each.uses for unit, _ in places for each in unit.definitions if each.node.source is node
-            ):
-                found.add(_sameness(finding))
-    return found
-
-
-def _union(by_model: list[tuple[str, list[Finding]]]) -> list[Finding]:
-    seen: dict[tuple[int, int, str, str], tuple[Finding, list[str]]] = {}
-    for name, findings in by_model:
-        for each in findings:
-            seen.setdefault(_sameness(each), (each, []))[1].append(name)
-    union = []
-    for key in sorted(seen):
-        finding, names = seen[key]
-        if len(names) == len(by_model):
-            union.append(finding)
-        elif not finding.diagnostic.rule.is_about_disuse:
-            where = f"model{'s' * (len(names) > 1)} {listed(names, word='and')}"
-            union.append(finding._replace(message=f"{finding.message} (in {where})"))
-    return union

@@ -78,8 +78,8 @@ def inner_scopes(scope: Scope) -> list[Scope]:
 
 def text_in_doubt(model: Model) -> str | None:
     """The text near syntax faults, which may hold the only use of a name. None if a whole file went unread."""
-    documents = model.documents.values()
-    if any(link.fault for link in model.links) or any(each.refusal for each in documents):
+    documents = model.malformed
+    if any(link.fault for link in model.failed_links) or any(each.refusal for each in documents):
         return None
     return "\n".join(
         document.text[max(0, start - _NEAR_A_FAULT) : end + _NEAR_A_FAULT]

@@ -29,7 +29,7 @@ def states_of(model: Model, events: Iterable[Definition], typed_in: Node | None 
 
 def model_states(model: Model, typed_in: Node | None = None) -> list[str]:
     """The commonest first."""
-    paths = [unit.node for unit in model.general_units() if unit.node.tag == "path"]
+    paths = [unit.node for unit in model.general_units(["path"])]
     return [state for state, _ in _states(paths, typed_in).most_common()]
 
 

@@ -6,13 +6,14 @@ import asyncio
 import logging
 import os
 import time
+from collections.abc import Iterator
 from contextlib import suppress
 from typing import NamedTuple
 
 from mef_lsp.checks.engine.diagnostic import Finding
 from mef_lsp.server.background.idle import IdleWork
 from mef_lsp.server.lsp.client import Progress
-from mef_lsp.server.lsp.diagnostics import DiagnosticWriter
+from mef_lsp.server.lsp.diagnostics import MOST_PER_FILE, DiagnosticWriter
 from mef_lsp.server.server import MefServer
 from mef_lsp.server.snapshot import OvertakenError
 from mef_lsp.workspace.membership import ModelPlan
@@ -32,6 +33,11 @@ class _Published(NamedTuple):
     version: int | None
     findings: list[Finding]
     diagnostics: list[str]
+
+
+def _open_files_first(plan: ModelPlan, open_keys: list[str]) -> Iterator[str]:
+    yield from (key for key in open_keys if key in plan.files)
+    yield from sorted(plan.files.difference(open_keys))
 
 
 class Publisher:
@@ -96,8 +102,7 @@ class Publisher:
             if position == open_count:
                 # Models with no open file need not keep the editor's requests waiting.
                 scheduler.is_publishing = False
-            fresh = [key for key in open_keys if key in plan.files] + sorted(plan.files.difference(open_keys))
-            for key in fresh:
+            for key in _open_files_first(plan, open_keys):
                 for sharing in workspace.plans_of(key) if key not in done else ():
                     needed[sharing.identity] = sharing
                     if sharing.identity not in checked:
@@ -148,11 +153,11 @@ class Publisher:
             return
         done.add(key)
         try:
-            self._send(key, self._server.reporter.findings(key))
+            self._send(key, *self._server.reporter.foremost(key, MOST_PER_FILE))
         except Exception:
             logger.exception("could not publish the diagnostics of %s", key)
 
-    def _send(self, key: str, findings: list[Finding]) -> None:
+    def _send(self, key: str, findings: list[Finding], left_out: int = 0) -> None:
         buffer = self._server.buffers.active.get(key)
         uri, version = self._server.uris.uri(key), buffer.version if buffer else None
         before = self._published.get(key) or _Published(uri, None, [], [])
@@ -163,7 +168,7 @@ class Publisher:
                 self._server.client.publish(before.uri, None, [])
         diagnostics = before.diagnostics
         if findings is not before.findings:
-            diagnostics = DiagnosticWriter(self._server.convert).serialised(findings)
+            diagnostics = DiagnosticWriter(self._server.convert).serialised(findings, left_out)
         self._published[key] = _Published(uri, version, findings, diagnostics)
         is_new_version = buffer is not None and (before.uri, before.version) != (uri, version)
         if is_new_version or diagnostics != before.diagnostics:

@@ -11,7 +11,7 @@ from mef_lsp.base.words import clipped, printable
 from mef_lsp.checks import outside
 from mef_lsp.diagram.subjects import element_at, has_diagram
 from mef_lsp.edits.sharing import Sharing
-from mef_lsp.features.actions import Offer, findings_at, quick_fixes, refactorings
+from mef_lsp.features.actions import Offer, findings_at, quick_fixes, refactorings, surroundings
 from mef_lsp.features.model_view.cursor import dependency_at
 from mef_lsp.server.lsp import actions, blanks, custom
 from mef_lsp.server.lsp.convert import Json
@@ -39,7 +39,7 @@ def _offers(server: MefServer, kind: str, span: Span, marked: list[Span]) -> Ite
     sharing = Sharing(server.workspace)
     if kind == actions.EXTRACT:
         return refactorings(sharing, span)
-    findings = findings_at(server.reporter.findings(span.document.key), span, marked)
+    findings = findings_at(server.reporter.findings_within(surroundings(span, *marked)), span, marked)
     # A bare command can carry neither a snippet nor a second command.
     takes_blanks = bool(server.supports("text_document.code_action.code_action_literal_support", None)) and (
         blanks.takes_snippet_edits(server.convert) or server.has_client_command(blanks.FILL_BLANKS)

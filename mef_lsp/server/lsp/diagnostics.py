@@ -33,15 +33,13 @@ class DiagnosticWriter:
         diagnostic: Json = json.loads(self.serialised([finding])[0])
         return diagnostic
 
-    def serialised(self, findings: list[Finding]) -> list[str]:
-        """The findings are those of one file, in the order of its text."""
-        rest: list[Finding] = []
+    def serialised(self, findings: list[Finding], left_out: int = 0) -> list[str]:
+        """The findings are those of one file, in the order of its text. It has `left_out` lesser ones too."""
         if len(findings) > MOST_PER_FILE:
             ranked = sorted(findings, key=lambda each: _LEVELS[each.severity])
             findings, rest = ranked[:MOST_PER_FILE], ranked[MOST_PER_FILE:]
-            message = (
-                f"{len(rest):,} more diagnostics of this file are not shown; `mef-lsp check` lists them all"
-            )
+            more = len(rest) + left_out
+            message = f"{more:,} more diagnostics of this file are not shown; `mef-lsp check` lists them all"
             findings.append(rest[0]._replace(message=message))
         if not findings:
             return []

@@ -31,9 +31,11 @@ class Flow:
         self.parts = parts  # of every branch, sequence and rule, and each tree's initial state under the tree
         # For each initiating event its trees, each with the event or group that names it.
         self.started: dict[Definition, dict[Definition, Definition]] = {}
-        for starter in (
-            each for kind in STARTERS for each in sorted(model.all_of(kind), key=definition_order)
-        ):
+        groups = sorted(model.all_of(Kind.INITIATING_EVENT_GROUP), key=definition_order)
+        for event in model.all_of(Kind.INITIATING_EVENT):
+            if trees := _targets(event, Kind.EVENT_TREE):
+                self.started[event] = dict.fromkeys(trees, event)
+        for starter in groups:
             for tree in _targets(starter, Kind.EVENT_TREE):
                 for each in graphs.reachable([starter], _members):
                     if each.kind is Kind.INITIATING_EVENT:

@@ -4,7 +4,6 @@ from collections import Counter
 from collections.abc import Hashable, Iterable
 from typing import NamedTuple
 
-from mef_lsp.checks.engine.check import general_units
 from mef_lsp.checks.rules.common import EVENT_TAGS, INSTRUCTION_HOLDERS, resolved_references
 from mef_lsp.checks.rules.event_trees._outline import COLLECT_TAGS
 from mef_lsp.model.model import Model
@@ -81,7 +80,7 @@ class Setters:
 
     def __init__(self, model: Model) -> None:
         self.by_unit: dict[Unit, list[tuple[Node, Definition | None]]] = {}
-        self._read(general_units(model, _SETTER_HOSTS))
+        self._read(model.general_units(_SETTER_HOSTS))
 
     def catch_up(self, changes: Changes) -> bool:
         for unit in self.by_unit.keys() & changes.removed | self.by_unit.keys() & changes.touched:

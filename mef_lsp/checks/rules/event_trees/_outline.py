@@ -35,6 +35,7 @@ class Part:
         "collects",
         "event",
         "events",
+        "has_link",
         "is_whole",
         "jumps",
         "needs_look",
@@ -49,6 +50,7 @@ class Part:
         self.jumps: list[Jump] = []  # in the order of the text
         self.targets: list[Definition] = []  # one for each of them
         self.branches: list[Jump] = []  # those of them that lead to a branch
+        self.has_link = False  # whether one of them leads to a tree
         self.collects: dict[str, Node] = {}  # the first of each tag
         self.is_whole = unit is not None  # false if a fault may hide a fork or a jump
         # The next forks and branches, each with whether it surely stands on one of this fork's paths.
@@ -90,6 +92,7 @@ class Part:
         self.jumps += fork.jumps
         self.targets += fork.targets
         self.branches += fork.branches
+        self.has_link |= fork.has_link
         for tag, node in fork.collects.items():
             self.collects.setdefault(tag, node)
         self.is_whole &= fork.is_whole
@@ -127,6 +130,7 @@ class Part:
             return
         self.jumps.append(jump := Jump(node, target))
         self.targets.append(target)
+        self.has_link |= node.tag == "event-tree"
         if target.kind is Kind.BRANCH:
             self.branches.append(jump)
             self.steps.append((jump, is_on_path))

@@ -4,7 +4,7 @@ from itertools import chain
 
 from mef_lsp.analysis.dimensions import Dimensions
 from mef_lsp.analysis.values import Evaluator
-from mef_lsp.checks.engine.check import Check, general_units
+from mef_lsp.checks.engine.check import Check
 from mef_lsp.checks.engine.diagnostic import Diagnostics
 from mef_lsp.checks.rules.event_trees import fork_fractions, same_formula_on_paths
 from mef_lsp.checks.rules.event_trees._instructions import setters_of, steps_of
@@ -21,7 +21,7 @@ class PathCheck(Check):
         self._excesses: dict[Unit, fork_fractions.Excess] = {}
 
     def update(self, changes: Changes | None) -> None:
-        due = general_units(self.model, ["fork"]) if changes is None else self._due(changes)
+        due = self.model.general_units(["fork"]) if changes is None else self._due(changes)
         evaluator, dimensions = Evaluator(self.model, self.settings), Dimensions(self.model)
         for fork in due:
             children = fork.children or {}

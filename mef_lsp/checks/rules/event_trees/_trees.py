@@ -1,8 +1,9 @@
 """Keeps an outline of each event tree and rule, and redoes the rules about them when one changes."""
 
 from itertools import chain
+from operator import attrgetter
 
-from mef_lsp.checks.engine.check import Check, general_units
+from mef_lsp.checks.engine.check import Check
 from mef_lsp.checks.engine.diagnostic import Diagnostics
 from mef_lsp.checks.rules.common import EXPRESSION_HOSTS
 from mef_lsp.checks.rules.event_trees import (
@@ -36,13 +37,14 @@ class EventTreeCheck(Check):
         self._outlines: dict[Definition, TreeOutline] = {}
         self._rules: dict[Definition, Part] = {}
         self._flows: dict[Definition, object] = {}
+        self._consequences = unreachable_consequence.Consequences()
         self._tests = impossible_test.Tests(self._outlines)
 
     def update(self, changes: Changes | None) -> None:
         stale: set[Unit] = set()
         if changes is None:
             due = set(chain.from_iterable(map(self.model.all_of, _FLOW_KINDS)))
-            have_tests_changed = self._tests.update(general_units(self.model, EXPRESSION_HOSTS), ())
+            have_tests_changed = self._tests.update(self.model.general_units(EXPRESSION_HOSTS), ())
         else:
             level = stale = changes.touched | changes.removed
             while level := {unit.parent for unit in level if unit.parent is not None} - stale:
@@ -64,10 +66,12 @@ class EventTreeCheck(Check):
         for outline in self._outlines.values():
             parts.update(outline.parts)
         flow = Flow(self.model, parts)
-        if any(jump.node.tag == "event-tree" for part in parts.values() for jump in part.jumps):
+        if any(map(attrgetter("has_link"), parts.values())):
             yield from chain(misplaced_link.check(flow), flow.link_rings())
         yield from flow.mixed_collections() if self.is_scram else ()
-        yield from chain(conflicting_event_trees.check(flow), unreachable_consequence.check(flow))
+        yield from chain(
+            conflicting_event_trees.check(flow), unreachable_consequence.check(flow, self._consequences)
+        )
 
     def _read_tree(self, tree: Definition, stale: set[Unit]) -> bool:
         """Says whether its flow changed."""
@@ -83,6 +87,7 @@ class EventTreeCheck(Check):
         """A rule, or what starts or ends a tree. Says whether its flow changed."""
         before = self._flows.pop(definition, None)
         self._rules.pop(definition, None)
+        self._consequences.forget(definition)
         if not self.model.is_defined(definition):
             return before is not None
         if definition.kind is Kind.RULE:
@@ -90,4 +95,6 @@ class EventTreeCheck(Check):
             self._flows[definition] = self._rules[definition].flow()
         else:
             self._flows[definition] = definition.node.is_broken, definition.unit.targets
+        if definition.kind is Kind.CONSEQUENCE:
+            self._consequences.read(definition)
         return self._flows[definition] != before

@@ -24,8 +24,8 @@ def names_lost_with_a_link(model: Model) -> int:
     count = len(model.undefined_names())
     if count <= _MOST_NAMES_BESIDE_A_FAILED_LINK:
         return 0
-    is_refused = any(each.refusal for each in model.documents.values())
-    return count if is_refused or any(map(_has_failed, model.links)) else 0
+    is_refused = any(each.refusal for each in model.malformed)
+    return count if is_refused or any(map(_has_failed, model.failed_links)) else 0
 
 
 def change_path(*paths: str, is_sure: bool = True) -> Fix:
@@ -53,7 +53,7 @@ def _path_edit(fixing: Fixing, path: str) -> Edit | None:
 def link_faults(model: Model, fault: LinkFault, rule: Rule) -> Diagnostics:
     lost = 0 if fault is LinkFault.CYCLE else names_lost_with_a_link(model)
     note = f" (until then, {lost:,} undefined names are not reported)" if lost else ""
-    for link in (link for link in model.links if link.fault is fault):
+    for link in (link for link in model.failed_links if link.fault is fault):
         span = link.node.value_span(link.attribute) if link.attribute else path_span(link.node)
         right = None if link.attribute else model.misspelt_links.get(link.node)
         yield rule.report(

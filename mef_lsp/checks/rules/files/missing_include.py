@@ -33,7 +33,9 @@ class MissingLinkCheck(Check):
 
 def with_guesses(findings: list[Finding], model: Model) -> list[Finding]:
     """Near files come and go while the model stays the same, so the check itself cannot name them."""
-    links = {link.node for link in model.links if link.fault is LinkFault.MISSING and not link.attribute}
+    links = {
+        link.node for link in model.failed_links if link.fault is LinkFault.MISSING and not link.attribute
+    }
     due = [
         index
         for index, each in enumerate(findings)

@@ -22,5 +22,5 @@ def check(document: Document, *, fragment: bool = False) -> Diagnostics:
 
 class SyntaxCheck(Check):
     def diagnostics(self) -> Diagnostics:
-        for document in self.model.documents.values():
+        for document in self.model.malformed:
             yield from check(document, fragment=self.model.is_fragment(document))

@@ -15,24 +15,34 @@ from mef_lsp.checks.rules.grammar import (
 from mef_lsp.checks.rules.grammar._elements import attribute_faults, check_element
 from mef_lsp.checks.rules.grammar.unknown_attribute import is_foreign
 from mef_lsp.checks.rules.scram import scram_grammar
+from mef_lsp.model.links import Link
+from mef_lsp.model.units import Changes
 from mef_lsp.syntax.tree import BROKEN, ENTITY_TAG, XFALLBACK_TAG, XINCLUDE_TAG, Node
 
 
 class LinkGrammarCheck(Check):
-    def diagnostics(self) -> Diagnostics:
-        for node, link in {link.node: link for link in reversed(self.model.links)}.items():
-            if node.flags & BROKEN:
-                continue
-            if node.tag == ENTITY_TAG:
-                yield from () if self.is_scram else stray_text.check_link(link)
-                continue
-            if node.tag == XINCLUDE_TAG:
-                yield from chain(_attributes(node), _children(node), stray_text.check_link(link))
-            else:
-                found: list[Diagnostic] = []
-                check_element(node, grammar.load().links[node.tag], node.children, found)
-                yield from found
-            yield from scram_grammar.check_link(link) if self.is_scram else ()
+    def update(self, changes: Changes | None) -> None:
+        if changes is None or changes.is_relinked:
+            self.found, due = {}, self.model.links
+        else:
+            due = [link for link in self.model.links if link.document in changes.documents]
+        for node, link in {link.node: link for link in reversed(due)}.items():
+            self.found.pop(node, None)
+            if not node.flags & BROKEN and (found := list(self._faults(link))):
+                self.found[node] = found
+
+    def _faults(self, link: Link) -> Diagnostics:
+        node = link.node
+        if node.tag == ENTITY_TAG:
+            yield from () if self.is_scram else stray_text.check_link(link)
+            return
+        if node.tag == XINCLUDE_TAG:
+            yield from chain(_attributes(node), _children(node), stray_text.check_link(link))
+        else:
+            found: list[Diagnostic] = []
+            check_element(node, grammar.load().links[node.tag], node.children, found)
+            yield from found
+        yield from scram_grammar.check_link(link) if self.is_scram else ()
 
 
 def _attributes(node: Node) -> Diagnostics:

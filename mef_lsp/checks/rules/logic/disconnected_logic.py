@@ -18,11 +18,12 @@ of its own.
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Sequence
 from functools import partial
 from itertools import chain
 
 from mef_lsp.base import graphs
-from mef_lsp.checks.engine.check import Check, general_units
+from mef_lsp.checks.engine.check import Check
 from mef_lsp.checks.engine.diagnostic import WARNING, Diagnostic, Diagnostics, Related, Rule, at_value
 from mef_lsp.checks.engine.fix import Actions, Fixing
 from mef_lsp.checks.engine.wording import describe, quoted
@@ -46,6 +47,7 @@ from mef_lsp.syntax.tree import Node
 RULE = Rule(__name__, WARNING, is_about_disuse=True)
 _ENTRY_TAGS = INSTRUCTION_HOLDERS | {"collect-formula", "set-gate", "define-initiating-event"}
 _MOST_UNRESOLVED = 20
+_Entry = tuple[tuple[Definition, ...], tuple[Definition, ...]]
 
 
 class DisconnectedCheck(Check):
@@ -124,7 +126,7 @@ class _Wiring:
 
     def __init__(self, model: Model) -> None:
         self._model = model
-        self._entries = {unit: _entry(unit) for unit in general_units(model, _ENTRY_TAGS)}
+        self._entries = _entries(model.general_units(_ENTRY_TAGS))
         self._trace()
 
     def catch_up(self, changes: Changes) -> set[Definition]:
@@ -134,7 +136,7 @@ class _Wiring:
             for unit in chain(changes.removed, changes.touched)
             if unit in self._entries
         ]
-        after = {unit: _entry(unit) for unit in changes.touched if unit.node.tag in _ENTRY_TAGS}
+        after = _entries(unit for unit in changes.touched if unit.node.tag in _ENTRY_TAGS)
         self._entries.update(after)
         gates = (each for unit in changes.touched for each in unit.definitions if each in self._inputs)
         if set(before) == set(after.values()) and all(
@@ -185,10 +187,23 @@ class _Wiring:
                 yield _report(gate, below.get(gate, collected[0]), gate in below, count, len(collected) == 1)
 
 
-def _entry(unit: Unit) -> tuple[tuple[Definition, ...], tuple[Definition, ...]]:
+def _entries(units: Iterable[Unit]) -> dict[Unit, _Entry]:
+    """Thousands of paths collect the same few gates, so those are worked out once."""
+    found, known = {}, dict[Sequence[Definition | None], _Entry]()
+    for unit in units:
+        if unit.node.tag != "collect-formula":
+            found[unit] = _entry(unit)
+        else:
+            found[unit] = known.get(unit.targets) or known.setdefault(unit.targets, _entry(unit))
+    return found
+
+
+def _entry(unit: Unit) -> _Entry:
     """The gates that an instruction or an initiating event brings in, and those of them that are collected."""
     if unit.node.tag == "collect-formula":
         return (gates := tuple(_gates_in(unit))), gates
+    if not _gates_in(unit):
+        return (), ()
     found = [(node, gate) for node, gate in resolved_references(unit) if gate and gate.kind is Kind.GATE]
     return tuple(gate for node, gate in found if node.tag != "set-gate"), tuple(
         gate for _, gate in _collections(unit)

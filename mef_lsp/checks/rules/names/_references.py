@@ -4,8 +4,10 @@ import re
 from collections import Counter
 from collections.abc import Iterable
 from itertools import chain
+from operator import itemgetter
 from typing import cast
 
+from mef_lsp import grammar
 from mef_lsp.base import graphs
 from mef_lsp.checks.engine.check import Check
 from mef_lsp.checks.engine.diagnostic import WARNING, Anchor, Diagnostic, Lookup
@@ -24,8 +26,8 @@ from mef_lsp.checks.spelling import Speller
 from mef_lsp.model.kinds import SCOPED, Kind, Kinds
 from mef_lsp.model.model import Model
 from mef_lsp.model.resolver import Outcome, Resolution
-from mef_lsp.model.units import Changes, Unit
-from mef_lsp.syntax.tree import BROKEN_CONTENT, BROKEN_TAG, HAS_TEXT, UNCLOSED
+from mef_lsp.model.units import CONTAINER_TAGS, Changes, Unit
+from mef_lsp.syntax.tree import BROKEN_CONTENT, BROKEN_TAG, DOCUMENT_TAG, HAS_TEXT, UNCLOSED
 from mef_lsp.workspace.settings import Settings
 
 # With more undefined names than this, a file is missing or they are meant so, and a search for typos only costs.
@@ -116,12 +118,16 @@ class ReferenceCheck(Check):
     def _doubtful(self, changes: Changes | None) -> set[_Group]:
         """The groups whose verdict must be made again."""
         undefined = self.model.undefined_names()
-        basic = sum(Kind.BASIC_EVENT in kinds for _, kinds in undefined)
+        basic = sum(
+            count
+            for kinds, count in Counter(map(itemgetter(1), undefined)).items()
+            if Kind.BASIC_EVENT in kinds
+        )
         before = self._may_spell
         self._may_spell = len(undefined) - basic <= _MOST_NAMES_TO_SPELL, basic <= _MOST_NAMES_TO_SPELL
         has_new_names = changes is not None and bool(changes.names)
-        if changes is not None:
-            self._speller.forget(changes.names, keep={name for name, _ in undefined})
+        if changes is not None and has_new_names:
+            self._speller.forget(changes.names, keep=set(map(itemgetter(0), undefined)))
         if before != self._may_spell:
             return set(self._groups.values())
         return {
@@ -182,14 +188,13 @@ _REPORTS = {
 
 def _names_in_doubt(model: Model) -> set[str]:
     """Names whose place a syntax fault leaves open."""
-    if not any(document.faults(fragment=True) for document in model.documents.values()):
+    if not any(document.faults(fragment=True) for document in model.malformed):
         return set()
     # The neighbours of an unclosed component may have slipped into it, or its own members out.
     around = [each.scope for each in model.all_of(Kind.COMPONENT) if each.node.flags & UNCLOSED]
     names = {name for scope in graphs.reachable(around, inner_scopes) for name in scope.members}
-    for unit in model.general_units():
-        node = unit.node
-        if unit.children is not None and node.flags & HAS_TEXT and node.flags & BROKEN_CONTENT:
+    for unit in model.general_units({*CONTAINER_TAGS, *grammar.LINK_TAGS, DOCUMENT_TAG}):
+        if (node := unit.node).flags & BROKEN_CONTENT and node.flags & HAS_TEXT:
             # A start tag that has lost its '<' is text.
             spans = node.document.text_spans(node.source)
             names.update(name for span in spans for name in re.findall(_LOST_TAG, span.text))

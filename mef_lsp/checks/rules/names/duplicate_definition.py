@@ -21,6 +21,7 @@ from mef_lsp.model.units import Changes
 
 RULE = Rule(__name__, ERROR)
 _MOST_RELATED = 50
+_FUNCTIONAL_EVENT = Kind.FUNCTIONAL_EVENT  # reading a member of an enum is slow, and a plant has thousands
 
 
 class ClashCheck(Check):
@@ -36,7 +37,7 @@ class ClashCheck(Check):
         groups: dict[tuple[Scope | None, Kinds], list[Definition]] = {}
         for owner in symbols.crowded[name]:
             for each in (owner.members if owner else symbols.public)[name]:
-                if owner or each.kind is not Kind.FUNCTIONAL_EVENT:
+                if owner or each.kind is not _FUNCTIONAL_EVENT:
                     groups.setdefault((owner, namespace(each.kind)), []).append(each)
         rivals: dict[Definition, dict[Definition, None]] = {}
         for (owner, _), group in groups.items():

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from mef_lsp.analysis.values import content_of
-from mef_lsp.checks.engine.check import Check, UnitCheck, general_units
+from mef_lsp.checks.engine.check import Check, UnitCheck
 from mef_lsp.checks.engine.diagnostic import WARNING, Diagnostics, Related, at_tag, at_value, see_first
 from mef_lsp.checks.engine.fix import change_to
 from mef_lsp.checks.engine.wording import describe, quoted
@@ -80,7 +80,7 @@ class InhibitCheck(Check):
     profile = "scram"
 
     def update(self, changes: Changes | None) -> None:
-        due = set(general_units(self.model, ["define-gate"]) if changes is None else changes.touched)
+        due = set(self.model.general_units(["define-gate"]) if changes is None else changes.touched)
         if changes is not None and self.found:
             for unit in changes.removed:
                 self.found.pop(unit, None)

@@ -2,7 +2,7 @@
 
 from itertools import chain
 
-from mef_lsp.checks.engine.check import Check, general_units
+from mef_lsp.checks.engine.check import Check
 from mef_lsp.checks.engine.diagnostic import Diagnostics, Related, at_subject, at_tag, see
 from mef_lsp.checks.engine.wording import describe, quoted
 from mef_lsp.checks.rules.common import EVENT_TAGS, definition_order
@@ -19,7 +19,7 @@ class SubstitutionCheck(Check):
     def update(self, changes: Changes | None) -> None:
         units = chain(changes.touched, changes.removed) if changes else ()
         if changes is None or any(unit.node.tag == "define-substitution" for unit in units):
-            every = {unit: Substitution(unit) for unit in general_units(self.model, ["define-substitution"])}
+            every = {unit: Substitution(unit) for unit in self.model.general_units(["define-substitution"])}
             self.found = {unit: list(_hypothesis(read)) for unit, read in every.items()}
             definitions = sorted(self.model.all_of(Kind.SUBSTITUTION), key=definition_order)
             self.found[None] = list(
