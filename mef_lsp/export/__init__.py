@@ -1,0 +1,1 @@
+"""A model as one file for an engine. Start at `exporting.py`."""

@@ -1,0 +1,1 @@
+"""Rewrites a model in the part of MEF that SCRAM reads. Start at `rewriting.py`."""
