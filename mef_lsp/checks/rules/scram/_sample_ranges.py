@@ -12,7 +12,7 @@ from functools import reduce
 from itertools import pairwise, product
 from typing import NamedTuple
 
-from mef_lsp.analysis.operators import OPERATORS
+from mef_lsp.analysis.operators import SCRAM_OPERATORS
 from mef_lsp.checks.rules.scram._special_functions import incomplete_beta, upper_gamma
 from mef_lsp.checks.rules.scram.sample_range import LIFE_DISTRIBUTIONS, Sample
 
@@ -183,7 +183,7 @@ def _compute(tag: str, numbers: Sequence[float]) -> float:
         numbers = [_whole(number) for number in numbers]
     elif tag in ("ceil", "floor") and not math.isfinite(numbers[0]):
         return numbers[0]
-    forms = OPERATORS[tag]
+    forms = SCRAM_OPERATORS[tag]
     try:
         return float((forms.get(len(numbers)) or forms[None]).compute(*numbers))
     except OverflowError:
