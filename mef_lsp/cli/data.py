@@ -74,7 +74,8 @@ def _import(inputs: Inputs, entries: Entries, arguments: argparse.Namespace) -> 
     path = arguments.table
     table = read_table(path, entries.text, arguments.encoding, arguments.sheet)
     permissions = Permissions(*(getattr(arguments, field) for field in Permissions._fields))
-    differences, edits, problems, notes = finished(compare(entries, table, permissions))
+    outcome = finished(compare(entries, table, permissions))
+    differences, edits, problems, notes, _ = outcome
     for note in notes:
         print(printable(f"note: {note}"), file=sys.stderr)
     for position, message, _ in problems:
@@ -87,14 +88,9 @@ def _import(inputs: Inputs, entries: Entries, arguments: argparse.Namespace) -> 
     files = {key: inputs.display(key) for key in {each.key for each in differences}}
     for each in differences:
         print(printable(f"{files[each.key]}: {each.kind.noun} {each.name}: {_described(each)}"))
-    counts = [
-        counted(count, noun)
-        for part, noun in (("value", "value"), ("label", "label"), ("definition", "new definition"))
-        if (count := sum(each.part == part for each in differences))
-    ]
     verb = "would change" if arguments.dry_run else "changed"
-    summary = f"{verb} {listed(counts, word='and')} in {counted(len(files), 'file')}"
-    print(f"{counted(len(table.rows), 'row')} read; {summary if counts else 'nothing differs'}")
+    summary = f"{verb} {outcome.summary}" if differences else "nothing differs"
+    print(f"{counted(len(table.rows), 'row')} read; {summary}")
     return True
 
 

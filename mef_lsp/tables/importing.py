@@ -24,6 +24,7 @@ from mef_lsp.tables.trial import new_errors
 from mef_lsp.tables.units import require_unit, unit_named
 from mef_lsp.tables.writing import edits_for
 
+_ROUNDED = "A number that is the model's own, rounded as a spreadsheet saves it, is taken as unchanged unless you give --exact"
 _LONGEST_CELL = 32_767  # Excel's
 _not_in_xml = re.compile("[\x00-\x1f\ud800-\udfff\ufffd-\uffff]").search
 _is_converted_name = re.compile(
@@ -60,6 +61,18 @@ class Import(NamedTuple):
     edits: list[Edit]  # none if there is a problem
     problems: list[Problem]
     notes: list[str]
+    has_rounded: bool  # whether `Permissions.exact` would change more
+
+    @property
+    def summary(self) -> str:
+        """What differs, such as '2 values and 1 label in 2 files'. Empty if nothing does."""
+        counts = [
+            counted(count, noun)
+            for part, noun in (("value", "value"), ("label", "label"), ("definition", "new definition"))
+            if (count := sum(each.part == part for each in self.differences))
+        ]
+        files = {each.key for each in self.differences}
+        return f"{listed(counts, word='and')} in {counted(len(files), 'file')}" if counts else ""
 
 
 class _NotPermitted(RowError):
@@ -144,11 +157,7 @@ class _Comparison:
             return True
         if self._permissions.exact or not numeral.may_be_rounded(number):
             return False
-        self._remark(
-            "A number that is the model's own, rounded as a spreadsheet saves it, is taken as unchanged "
-            "unless you give --exact",
-            position,
-        )
+        self._remark(_ROUNDED, position)
         return True
 
     def _require_replaceable(self, entry: Entry) -> None:
@@ -252,7 +261,7 @@ class _Comparison:
             rows = listed(list(map(str, positions)), 3, "and")
             notes.append(f"{text} ({counted(len(positions), 'row')}: {rows}).")
         edits = [] if self._problems else keep_pointers(self._sharing, edits)
-        return Import(self._differences, edits, sorted(self._problems), notes)
+        return Import(self._differences, edits, sorted(self._problems), notes, _ROUNDED in self._remarks)
 
     def _try_parameters(self, edits: list[Edit]) -> Steps[None]:
         changed = {
