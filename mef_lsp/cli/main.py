@@ -26,6 +26,7 @@ COMMANDS = {
     "diff": "show what changed in meaning between two versions, and which results moved",
     "draw": "draw an event tree, fault tree or gate as SVG",
     "format": "reformat files in place",
+    "export": "write a model, or what one name needs, as one file for an engine",
     "data": "export values and labels as a table, or import them from one",
 }
 _POWERSHELL_NOTE = (

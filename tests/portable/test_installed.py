@@ -24,6 +24,7 @@ RUNS = [
     ("explain plant.xml --name Blackout", "minimal cut sets"),
     ("draw plant.xml --name Power --output Süd.svg", "<svg", "Süd.svg"),
     ("format .", "<opsa-mef", "plant.xml"),
+    ("export plant.xml --profile scram --output Süd.xml", "Cooling-Top-in-Response", "Süd.xml"),
     ("data . --export Süd.csv", "PumpRate,parameter,1e-4,hours-1", "Süd.csv"),
 ]
 GATE = """<opsa-mef>\r
