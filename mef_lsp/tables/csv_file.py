@@ -45,8 +45,8 @@ def write_csv(rows: Iterable[Listed]) -> bytes:
 
 def read_csv(text: str) -> Table:
     if (zero := text.rstrip("\0").find("\0")) >= 0:
-        line = text.count("\n", 0, zero) + 1
-        raise TableError(f"line {line} holds a zero byte, so the file is damaged, or is not text")
+        row = text.count("\n", 0, zero) + 1
+        raise TableError(f"line {row} holds a zero byte, so the file is damaged, or is not text")
     csv.field_size_limit(max(len(text), csv.field_size_limit()))
     lines = io.StringIO(text.rstrip("\0\x1a").lstrip("\ufeff"), newline="").readlines()
     for index, line in enumerate(islice(lines, _MOST_TITLE_LINES)):

@@ -24,7 +24,10 @@ from mef_lsp.tables.trial import new_errors
 from mef_lsp.tables.units import require_unit, unit_named
 from mef_lsp.tables.writing import edits_for
 
-_ROUNDED = "A number that is the model's own, rounded as a spreadsheet saves it, is taken as unchanged unless you give --exact"
+_ROUNDED = (
+    "A number that is the model's own, rounded as a spreadsheet saves it, "
+    "is taken as unchanged unless you give --exact"
+)
 _LONGEST_CELL = 32_767  # Excel's
 _not_in_xml = re.compile("[\x00-\x1f\ud800-\udfff\ufffd-\uffff]").search
 _is_converted_name = re.compile(

@@ -14,7 +14,7 @@ async def test_exports_and_an_import_work_on_unsaved_text(editor):
         return user.client.protocol.send_request_async(method, params)
 
     (choices,) = await ask("mef/exportChoices")
-    assert [each.name for each in choices.names] == ["FT", "Top"]
+    assert [each["name"] for each in choices["names"]] == ["FT", "Top"]
     assert "Loose" in (await ask("mef/export", "out.xml", profile="scram")).notes[-1]
     await ask("mef/exportData", "out.csv")
     assert all("0.0125" in (user.folder / name).read_text("utf-8") for name in ("out.xml", "out.csv"))
