@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
+from mef_lsp.analysis.explanation import wording
 from mef_lsp.analysis.explanation.explanation import Explanation, label_of, plain_text
 from mef_lsp.analysis.labels import Labels
-from mef_lsp.analysis.result import UNIT_WORDS, figure_of
-from mef_lsp.base.numbers import format_count, format_share
+from mef_lsp.analysis.result import figure_of
 from mef_lsp.base.words import clipped, counted, printable
 from mef_lsp.cli.probability_output import ResultTable
 from mef_lsp.features.markup import columns
@@ -39,32 +39,28 @@ class _Writer:
         self._labels = labels
         self._most = most
         self._digits = digits
-        unit = explanation.result.unit
-        self._value_title = UNIT_WORDS[unit] if unit else "probability"
-        self._names_initiators = bool(explanation.result.parts)
+        self._value_title = wording.value_title(explanation.result)
 
     def why_zero(self) -> Iterator[str]:
         if self._explanation.why_zero:
-            yield from ("Why it is 0", plain_text(self._explanation.why_zero))
+            yield from (wording.WHY_ZERO, plain_text(self._explanation.why_zero))
 
     def contributors(self) -> Iterator[str]:
-        found = self._explanation.contributors
-        if not found or (len(found) == 1 and found[0].kind == "path"):
+        found = wording.telling_contributors(self._explanation)
+        if not found:
             return
         shown = found[: self._most]
-        yield _title(counted(len(found), found[0].kind), len(shown), len(found), "largest")
+        yield wording.list_title(counted(len(found), found[0].kind), len(shown), len(found), "largest")
         rows = [[self._value_title, "share", found[0].kind]]
         for each in shown:
-            initiator = each.target.initiating_event
-            name = (
-                f"{each.name} after {initiator.name}" if initiator and self._names_initiators else each.name
-            )
+            initiator = wording.telling_initiator(self._explanation, each.target.initiating_event)
+            name = f"{each.name} after {initiator.name}" if initiator else each.name
             label = self._labels.of(each.target.subject) if each.kind == "sequence" else ""
             remark = each.reason or clipped(label, _LONGEST_LABEL)
             rows.append(
                 [
                     figure_of(each.value, None, self._digits),
-                    _share(each.share),
+                    wording.share_text(each.share),
                     name,
                     *[remark] * bool(remark),
                 ]
@@ -73,24 +69,16 @@ class _Writer:
         yield from filter(None, [self._explanation.contributors_note])
 
     def cut_sets(self) -> Iterator[str]:
-        count, found, note = (
-            self._explanation.cut_set_count,
-            self._explanation.cut_sets,
-            self._explanation.cut_sets_note,
-        )
-        if count is None:
-            yield from ("Minimal cut sets", note) if note else ()
+        explanation = self._explanation
+        found, note = explanation.cut_sets, explanation.cut_sets_note
+        if explanation.cut_set_count is None and not note:
             return
-        yield _title(
-            f"{format_count(count)} minimal cut set{'s' * (count != 1)}", len(found), count, "likeliest"
-        )
+        yield wording.cut_sets_title(explanation, len(found))
         rows = [[self._value_title, "share", "events"]]
         for each in found:
-            initiator = each.initiating_event if self._names_initiators else None
-            events = f"{initiator.name}: {each.text()}" if initiator else each.text()
-            factor = f" × {each.factor:.{self._digits}g}" if each.factor != 1 else ""
+            events = wording.cut_set_text(explanation, each, self._digits)
             rows.append(
-                [figure_of(each.probability, None, self._digits), _share(each.share), events + factor]
+                [figure_of(each.probability, None, self._digits), wording.share_text(each.share), events]
             )
         yield from columns(rows) if found else ()
         events_shown = {event: None for each in found for event in each.events}
@@ -108,29 +96,23 @@ class _Writer:
             yield from ("Importance", note) if note else ()
             return
         shown = found[: self._most]
-        yield _title(f"Importance of {counted(len(found), 'event')}", len(shown), len(found), "largest")
-        rows: list[Sequence[str]] = [["event", "probability", "Fussell-Vesely", "Birnbaum", "RAW", "RRW", ""]]
+        yield wording.list_title(
+            f"Importance of {counted(len(found), 'event')}", len(shown), len(found), "largest"
+        )
+        rows: list[Sequence[str]] = [["event", "probability", *wording.MEASURES, ""]]
         for each in shown:
             probability = figure_of(each.probability, None, self._digits) + " *" * each.is_flavoured
             label = clipped(label_of(each.event, self._labels), _LONGEST_LABEL)
             measures = each.fussell_vesely, each.birnbaum, each.raw, each.rrw
-            rows.append([each.event.name, probability, *map(self._measure, measures), label])
+            rows.append(
+                [
+                    each.event.name,
+                    probability,
+                    *(wording.measure_text(each, self._digits) for each in measures),
+                    label,
+                ]
+            )
         yield from columns(rows)
         if any(each.is_flavoured for each in shown):
-            yield "* Flavours give it other probabilities too."
+            yield f"* {wording.FLAVOURED}"
         yield from filter(None, [note])
-
-    def _measure(self, number: float | None) -> str:
-        if not number:
-            return "-" if number is None else "0"
-        if 0.01 <= abs(number) < 999:
-            return f"{number:#.{self._digits}g}".rstrip(".")
-        return f"{number:.{self._digits - 1}e}"
-
-
-def _title(subject: str, shown: int, total: int, adjective: str) -> str:
-    return f"{subject}, the {adjective} {format_count(shown)}" if 0 < shown < total else subject
-
-
-def _share(share: float | None) -> str:
-    return "-" if share is None else format_share(share)

@@ -7,6 +7,7 @@ import io
 from collections.abc import Iterable, Iterator
 
 from mef_lsp.analysis.explanation.explanation import Explanation, label_of, plain_text
+from mef_lsp.analysis.explanation.wording import FLAVOURED
 from mef_lsp.analysis.labels import Labels
 from mef_lsp.base.cells import as_text_cell
 from mef_lsp.model.model import Model
@@ -82,5 +83,5 @@ def _rows(explanation: Explanation, labels: Labels) -> Iterator[_Row]:
             "raw": each.raw,
             "rrw": each.rrw,
             "label": label_of(each.event, labels),
-            "note": "Flavours give it other probabilities too." * each.is_flavoured,
+            "note": FLAVOURED * each.is_flavoured,
         }
