@@ -10,7 +10,7 @@ from mef_lsp.analysis.probability.budget import NoNumber
 from mef_lsp.analysis.probability.circuit import FALSE, TRUE, Circuit
 from mef_lsp.analysis.probability.connectives import Formula, FormulaReader, Malformed
 from mef_lsp.analysis.probability.events import Events, Valuation
-from mef_lsp.analysis.probability.flavours import TESTS, Flavours, Sensitivity
+from mef_lsp.analysis.probability.flavours import PLAIN, TESTS, Flavours, Sensitivity
 from mef_lsp.analysis.values import Evaluator
 from mef_lsp.analysis.walk.actions import States
 from mef_lsp.analysis.walk.interpreter import answer
@@ -53,6 +53,9 @@ class Variant:
         if within is not None and within[0] is definition and within[1]:
             return definition, within[1] - 1
         return definition, len(self.bodies.get(definition, ()))
+
+
+Use = tuple[Layer, Variant]  # an event as a formula sees it
 
 
 class Formulae:
@@ -107,9 +110,28 @@ class Formulae:
             variant.literals[node] = formula.build(self._circuit, literals)
         return variant.literals[node]
 
-    def _inputs(
-        self, events: Sequence[Definition], variant: Variant, within: Layer | None
-    ) -> list[tuple[Layer, Variant]]:
+    def plain_use(self, gate: Definition) -> Use:
+        return (gate, 0), self.variant(PLAIN)
+
+    def collected_uses(self) -> list[Use]:
+        """The events that the formulae collected so far name."""
+        return [
+            use
+            for variant in list(self._variants.values())
+            for node in variant.literals
+            if isinstance(node, Node)
+            for use in self._inputs(self._read(node, None).events, variant, None)
+        ]
+
+    def inputs_of(self, gate: Use) -> list[Use]:
+        layer, variant = gate
+        return self._inputs(self._formula_of(layer, variant).events, variant, layer)
+
+    def _formula_of(self, layer: Layer, variant: Variant) -> Formula:
+        definition, depth = layer
+        return self._read(variant.bodies[definition][depth - 1] if depth else definition, layer)
+
+    def _inputs(self, events: Sequence[Definition], variant: Variant, within: Layer | None) -> list[Use]:
         """Each event with just the flavours that it can notice."""
         if not variant.mask:
             return [((event, 0), variant) for event in events]
@@ -122,13 +144,13 @@ class Formulae:
             inputs.append((variant.layer(event, within), variant.narrower[mask]))
         return inputs
 
-    def _translate(self, wanted: list[tuple[Layer, Variant]]) -> Steps[list[int]]:
-        entered: dict[tuple[Layer, Variant], tuple[Formula, list[tuple[Layer, Variant]]]] = {}
+    def _translate(self, wanted: list[Use]) -> Steps[list[int]]:
+        entered: dict[Use, tuple[Formula, list[Use]]] = {}
         stack = [(each, False) for each in reversed(wanted)]
         while stack:
             task, is_ready = stack.pop()
             layer, variant = task
-            definition, depth = layer
+            definition = layer[0]
             if is_ready:
                 formula, inputs = entered.pop(task)
                 literal = formula.build(self._circuit, [known.literals[each] for each, known in inputs])
@@ -147,7 +169,7 @@ class Formulae:
             elif task in entered:
                 raise NoNumber(f"gate '{definition.public_name}' depends on itself")
             else:
-                formula = self._read(variant.bodies[definition][depth - 1] if depth else definition, layer)
+                formula = self._formula_of(layer, variant)
                 _, inputs = entered[task] = formula, self._inputs(formula.events, variant, layer)
                 stack.append((task, True))
                 stack += [(each, False) for each in reversed(inputs) if each[0] not in each[1].literals]

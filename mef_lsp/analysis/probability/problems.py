@@ -130,6 +130,13 @@ class Problems:
         yield from self._prepare()
         return (yield from self._totals_in(self._options.phase).conjuncts(gate))
 
+    def formulae_of(self, target: Target) -> Steps[Formulae]:
+        """With the target's translated, besides those stated before. Raises NoNumber."""
+        yield from self._prepare()
+        totals = self._totals_in(self._options.phase)
+        yield from totals.of(target)
+        return totals.formulae
+
     def with_house_events(self) -> Problems:
         return Problems(
             self.model, self.settings, self._reported, self._options._replace(keeps_house_events=True)

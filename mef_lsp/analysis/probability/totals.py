@@ -54,7 +54,7 @@ class Totals:
     ) -> None:
         self._walks = walks
         self._without_phase = without_phase
-        self._formulae = formulae
+        self.formulae = formulae
         self._adder = adder
         self._caveats = caveats
         self._constraints = constraints
@@ -92,19 +92,19 @@ class Totals:
     def conjuncts(self, gate: Definition) -> Steps[list[tuple[Node | None, int]]]:
         ((_, total),), _ = yield from self.of(Target(gate))
         whole = total.summands[0].ways[0].literal
-        variant = self._formulae.variant(self._items.phase_flavours(None))
+        variant = self.formulae.variant(self._items.phase_flavours(None))
         (body,) = content_of(gate.node)
         if body.tag != "and" or gate in variant.bodies or self._constraints:
             return [(None, whole)]
         found: list[tuple[Node | None, int]] = []
         for node in body.children:
-            found.append((node, (yield from self._formulae.part(node, gate.unit.scope, variant))))
+            found.append((node, (yield from self.formulae.part(node, gate.unit.scope, variant))))
         return found
 
     def _gate(self, gate: Definition) -> Steps[Sum]:
         marks = self._items.vouch_for([gate.unit])
-        variant = self._formulae.variant(self._items.phase_flavours(None))
-        total = sums.formula((yield from self._formulae.gate(gate, variant)))._replace(marks=marks)
+        variant = self.formulae.variant(self._items.phase_flavours(None))
+        total = sums.formula((yield from self.formulae.gate(gate, variant)))._replace(marks=marks)
         return (yield from self._times(total, (item for item, _ in self._items.constraints), None))
 
     def _in_phase(self, initiator: Definition | None, total: Sum) -> Steps[Sum]:
