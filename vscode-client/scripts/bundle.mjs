@@ -1,4 +1,4 @@
-// Bundles the extension and the diagram's page into dist/.
+// Bundles the extension and the panels' pages into dist/.
 
 import { fileURLToPath, URL } from "node:url";
 import { build } from "esbuild";
@@ -21,7 +21,11 @@ const results = await Promise.all([
     target: "node20",
     external: ["vscode"],
   }),
-  build({ ...common, entryPoints: ["webview/diagram.ts", "webview/diagram.css"], target: "chrome122" }),
+  build({
+    ...common,
+    entryPoints: ["diagram", "explanation"].flatMap((page) => [`webview/${page}.ts`, `webview/${page}.css`]),
+    target: "chrome122",
+  }),
 ]);
 
 /** The folders of the npm packages whose code is in the bundles. */

@@ -5,10 +5,11 @@ import { Diagrams } from "./diagram";
 import { fillBlanks } from "./editor/blanks";
 import { MefDocuments } from "./editor/documents";
 import { confineFormatting } from "./editor/formatting";
-import { addLateNumbers } from "./editor/hover";
+import { addLateParts } from "./editor/hover";
 import { restoreLensTooltips } from "./editor/lenses";
 import { saveRewrittenLinks } from "./editor/renaming";
 import { showStatus } from "./editor/status";
+import { offerExplanations } from "./explanation";
 import { showModel } from "./model";
 import { Session } from "./server/session";
 import { assistTyping } from "./typing";
@@ -28,10 +29,11 @@ export function activate(context: vscode.ExtensionContext): void {
     diagrams,
     showModel(context, session, documents, diagrams),
     showChanges(session, documents),
+    offerExplanations(context.extensionUri, session, documents, diagrams),
     showStatus(session, documents),
     assistTyping(session, documents),
     confineFormatting(session, documents),
-    addLateNumbers(session, documents),
+    addLateParts(session, documents),
     saveRewrittenLinks(session),
   );
 }

@@ -3,6 +3,7 @@
 import * as vscode from "vscode";
 import type { Position } from "vscode-languageclient/node";
 import type { MefDocuments } from "../editor/documents";
+import { columnOtherThan } from "../panels";
 import type { Mark } from "../protocol";
 import type { Session } from "../server/session";
 import type { SavedPanel } from "./messages";
@@ -40,10 +41,13 @@ export class Diagrams implements vscode.Disposable {
     );
   }
 
-  /** Draws what is at the place, or else the target in the model of that place. */
-  show(place: Place, target?: string): void {
-    if (this.panel) return this.panel.show({ place, target });
-    const column = { viewColumn: vscode.ViewColumn.Beside, preserveFocus: true };
+  /** Draws what is at the place, or else the target in the model of that place. It never covers `spared`. */
+  show(place: Place, target?: string, spared?: vscode.ViewColumn): void {
+    if (this.panel) return this.panel.show({ place, target }, spared);
+    const column = {
+      viewColumn: spared ? columnOtherThan(spared) : vscode.ViewColumn.Beside,
+      preserveFocus: true,
+    };
     const frame = vscode.window.createWebviewPanel(VIEW_TYPE, "Diagram", column, {
       retainContextWhenHidden: true,
     });

@@ -1,20 +1,6 @@
 /** The diagram's page. It holds no model text: that arrives by message, and is set as text or parsed as SVG. */
 
-import { randomBytes } from "node:crypto";
-import * as vscode from "vscode";
-
-export function pageHtml(webview: vscode.Webview, assets: vscode.Uri): string {
-  const nonce = randomBytes(16).toString("base64");
-  const asset = (name: string) => webview.asWebviewUri(vscode.Uri.joinPath(assets, name)).toString();
-  return `<!DOCTYPE html>
-<html lang="en">
-<head>
-  <meta charset="UTF-8">
-  <meta http-equiv="Content-Security-Policy"
-    content="default-src 'none'; script-src 'nonce-${nonce}'; style-src 'nonce-${nonce}'; base-uri 'none'; form-action 'none'">
-  <link rel="stylesheet" nonce="${nonce}" href="${asset("diagram.css")}">
-</head>
-<body>
+export const BODY = `
   <header role="toolbar">
     <button id="back" title="Back to the previous diagram" hidden>← Back</button>
     <label title="Show the tree or gate that the cursor is in"><input id="follow" type="checkbox" checked>Follow cursor</label>
@@ -28,8 +14,4 @@ export function pageHtml(webview: vscode.Webview, assets: vscode.Uri): string {
     <svg id="canvas" tabindex="0" aria-label="Diagram"><g id="stage"></g></svg>
     <div id="actions" hidden></div>
     <p id="notice" role="status">Drawing…</p>
-  </main>
-  <script nonce="${nonce}" src="${asset("diagram.js")}"></script>
-</body>
-</html>`;
-}
+  </main>`;

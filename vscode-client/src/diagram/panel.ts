@@ -4,11 +4,12 @@ import * as vscode from "vscode";
 import type { Position } from "vscode-languageclient/node";
 import { debounce } from "../debounce";
 import type { MefDocuments } from "../editor/documents";
+import { columnOtherThan, fillPanel, saveAs } from "../panels";
 import { type Diagram, diagramRequest, type Mark, type ResultName } from "../protocol";
 import type { Session } from "../server/session";
 import { chooseDiagram } from "./follow";
 import type { FromPage, ToPage } from "./messages";
-import { pageHtml } from "./page";
+import { BODY } from "./page";
 
 export interface Place {
   uri: vscode.Uri;
@@ -74,17 +75,14 @@ export class DiagramPanel {
       this.closed = true;
       listeners.dispose();
     });
-    const assets = vscode.Uri.joinPath(extension, "dist");
-    this.panel.iconPath = vscode.Uri.joinPath(extension, "media", "icon.png");
-    this.panel.webview.options = { enableScripts: true, enableForms: false, localResourceRoots: [assets] };
-    this.panel.webview.html = pageHtml(this.panel.webview, assets);
+    fillPanel(this.panel, extension, "diagram", BODY);
   }
 
   /** Draws the subject, even if it is part of the current drawing. */
-  show(subject: Subject): void {
+  show(subject: Subject, spared?: vscode.ViewColumn): void {
     this.history = [];
     this.change(subject, false);
-    this.panel.reveal(undefined, true);
+    this.panel.reveal(spared && spared === this.panel.viewColumn ? columnOtherThan(spared) : undefined, true);
   }
 
   async export(): Promise<void> {
@@ -92,17 +90,8 @@ export class DiagramPanel {
     // Without a position, so that the file carries no highlight.
     const diagram = target === undefined ? undefined : await this.request(place.uri, undefined, target);
     if (!diagram) return void vscode.window.showInformationMessage("There is no diagram to export.");
-    const folder =
-      place.uri.scheme === "file"
-        ? vscode.Uri.joinPath(place.uri, "..")
-        : vscode.workspace.workspaceFolders?.[0]?.uri;
-    const name = `${diagram.title.replace(/[^\p{L}\p{N}_.-]+/gu, "-").slice(0, 80)}.svg`;
-    const defaultUri = folder && vscode.Uri.joinPath(folder, name);
-    const file = await vscode.window.showSaveDialog({ defaultUri, filters: { "SVG image": ["svg"] } });
-    if (!file) return;
-    await vscode.workspace.fs.writeFile(file, Buffer.from(diagram.svg)).then(undefined, (error: Error) => {
-      void vscode.window.showErrorMessage(`The diagram was not saved: ${error.message}`);
-    });
+    const file = { title: diagram.title, suffix: "svg", type: "SVG image", text: diagram.svg };
+    await saveAs("diagram", file, place.uri);
   }
 
   private change(subject: Subject, moved: boolean): void {

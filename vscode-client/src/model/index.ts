@@ -4,6 +4,7 @@ import * as vscode from "vscode";
 import type { Position, TextDocumentPositionParams } from "vscode-languageclient/node";
 import { debounce } from "../debounce";
 import type { Diagrams } from "../diagram";
+import { cursor } from "../editor/cursor";
 import type { MefDocuments } from "../editor/documents";
 import type { Session } from "../server/session";
 import { tooltip } from "./items";
@@ -162,13 +163,6 @@ function askForFilter(model: RowsView): void {
 async function setFilter(model: RowsView, text: string): Promise<void> {
   if (text.trim() !== model.filter) model.filter = text.trim();
   await setContext("mef.isModelFiltered", model.filter !== "");
-}
-
-function cursor(): TextDocumentPositionParams | undefined {
-  const editor = vscode.window.activeTextEditor;
-  if (!editor) return undefined;
-  const { line, character } = editor.selection.active;
-  return { textDocument: { uri: editor.document.uri.toString() }, position: { line, character } };
 }
 
 function holds({ row: { location } }: Node, { textDocument, position }: TextDocumentPositionParams): boolean {

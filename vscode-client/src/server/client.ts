@@ -21,6 +21,7 @@ const CLIENT_COMMANDS = [
   "mef.showReferences",
   "mef.openDiagram",
   "mef.openDependents",
+  "mef.openExplanation",
   "mef.fillBlanks",
   "editor.action.triggerSuggest",
 ];
@@ -40,6 +41,7 @@ export class MefClient extends LanguageClient {
       {
         documentSelector: DOCUMENTS,
         middleware,
+        markdown: { isTrusted: { enabledCommands: ["mef.openExplanation"] } },
         outputChannel: log,
         revealOutputChannelOn: RevealOutputChannelOn.Never,
         initializationOptions: {
@@ -47,6 +49,7 @@ export class MefClient extends LanguageClient {
           clientCommands: CLIENT_COMMANDS,
           workspaceTrusted: vscode.workspace.isTrusted,
           convertsSnippetTabs: true,
+          asksForLateExplanations: true,
         },
         synchronize: { configurationSection: "mef" },
         initializationFailedHandler: () => false,

@@ -1,0 +1,55 @@
+/** What the panels share. */
+
+import { randomBytes } from "node:crypto";
+import * as vscode from "vscode";
+
+/** Gives it the script and styles of `name`. The body holds no model text: that arrives by message. */
+export function fillPanel(
+  panel: vscode.WebviewPanel,
+  extension: vscode.Uri,
+  name: string,
+  body: string,
+): void {
+  const assets = vscode.Uri.joinPath(extension, "dist");
+  const nonce = randomBytes(16).toString("base64");
+  const asset = (suffix: string) =>
+    panel.webview.asWebviewUri(vscode.Uri.joinPath(assets, name + suffix)).toString();
+  panel.iconPath = vscode.Uri.joinPath(extension, "media", "icon.png");
+  panel.webview.options = { enableScripts: true, enableForms: false, localResourceRoots: [assets] };
+  panel.webview.html = `<!DOCTYPE html>
+<html lang="en">
+<head>
+  <meta charset="UTF-8">
+  <meta http-equiv="Content-Security-Policy"
+    content="default-src 'none'; script-src 'nonce-${nonce}'; style-src 'nonce-${nonce}'; base-uri 'none'; form-action 'none'">
+  <link rel="stylesheet" nonce="${nonce}" href="${asset(".css")}">
+</head>
+<body>${body}
+  <script nonce="${nonce}" src="${asset(".js")}"></script>
+</body>
+</html>`;
+}
+
+/** Asks where, and suggests the folder of a file of the model. */
+export async function saveAs(
+  noun: string,
+  { title, suffix, type, text }: { title: string; suffix: string; type: string; text: string },
+  beside: vscode.Uri,
+): Promise<void> {
+  const folder =
+    beside.scheme === "file"
+      ? vscode.Uri.joinPath(beside, "..")
+      : vscode.workspace.workspaceFolders?.[0]?.uri;
+  const name = `${title.replace(/[^\p{L}\p{N}_.-]+/gu, "-").slice(0, 80)}.${suffix}`;
+  const defaultUri = folder && vscode.Uri.joinPath(folder, name);
+  const file = await vscode.window.showSaveDialog({ defaultUri, filters: { [type]: [suffix] } });
+  if (!file) return;
+  await vscode.workspace.fs.writeFile(file, Buffer.from(text)).then(undefined, (error: Error) => {
+    void vscode.window.showErrorMessage(`The ${noun} was not saved: ${error.message}`);
+  });
+}
+
+/** One that is there already if possible, since each new column makes all of them narrower. */
+export function columnOtherThan(column?: vscode.ViewColumn): vscode.ViewColumn {
+  return column === vscode.ViewColumn.One ? vscode.ViewColumn.Two : vscode.ViewColumn.One;
+}
