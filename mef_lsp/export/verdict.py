@@ -7,7 +7,7 @@ from collections.abc import Callable
 
 from mef_lsp.base.steps import Steps
 from mef_lsp.checks.engine.diagnostic import ERROR, Diagnostic
-from mef_lsp.checks.engine.report import severity_of
+from mef_lsp.checks.engine.findings import severity_of
 from mef_lsp.checks.engine.runner import Checker
 from mef_lsp.model.model import Model
 from mef_lsp.workspace import paths
