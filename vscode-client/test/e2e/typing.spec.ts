@@ -183,6 +183,7 @@ test("a name that a snippet writes twice is suggested too", async () => {
   await insert("<define-event-tree", "define-event-tree with a fork");
   await fill("Second", "Another tree", "Cool", "Fine", "Lost");
   await insert("NoF", "NoFlow");
+  await user.press("Control+End"); // Only the lines in view can be read.
   await expect.poll(async () => (await user.shownText()).match(/<gate name="NoFlow"/g)).toHaveLength(2);
   await user.revert();
 });
