@@ -4,8 +4,9 @@ import { expect, test } from "@playwright/test";
 import { SERVER } from "../support/prepare";
 import { MODEL, useWorkbench } from "../support/workbench";
 
+const settings = { "editor.inlayHints.enabled": "off" }; // They would be read as text.
 // The server is put on PATH by the third test.
-const user = useWorkbench({ model: MODEL, serverOnPath: false, trusted: true }, ({ workspace }) => {
+const user = useWorkbench({ model: MODEL, serverOnPath: false, trusted: true, settings }, ({ workspace }) => {
   for (const file of ["early.opsa", "early.xml", "plant.mef"])
     fs.writeFileSync(path.join(workspace, file), "");
 });

@@ -22,6 +22,7 @@ const SETTINGS = {
   "json.schemaDownload.enable": false,
   "git.enabled": false,
   "chat.commandCenter.enabled": false,
+  "editor.experimental.asyncTokenization": false, // See Workbench.coloured.
   "editor.minimap.enabled": false,
   "editor.cursorBlinking": "solid", // Painting without a graphics card is dear.
   "editor.stickyScroll.enabled": false,

@@ -102,11 +102,20 @@ export class Workbench {
   }
 
   async press(...keys: string[]): Promise<void> {
-    for (const key of keys) await this.page.keyboard.press(key);
+    for (const key of keys) {
+      if (key === "Enter") await this.coloured();
+      await this.page.keyboard.press(key);
+    }
   }
 
-  type(text: string): Promise<void> {
-    return this.page.keyboard.type(text, { delay: 30 });
+  /** VS Code neither indents nor pairs quotes until it has coloured the lines above, which it does when idle. */
+  private async coloured(): Promise<void> {
+    await this.page.evaluate("new Promise((done) => requestIdleCallback(done, { timeout: 5000 }))");
+  }
+
+  async type(text: string): Promise<void> {
+    await this.coloured();
+    await this.page.keyboard.type(text, { delay: 30 });
   }
 
   async command(title: string): Promise<void> {
