@@ -15,9 +15,10 @@ function commit(folder: string): void {
 }
 
 const settings = { "git.enabled": false };
-const user = useWorkbench({ model: MODEL, serverOnPath: true, trusted: true, settings }, (code) =>
-  commit(code.workspace),
-);
+const user = useWorkbench({ model: MODEL, serverOnPath: true, trusted: true, settings }, (code) => {
+  code.addToPath("git", execFileSync("sh", ["-c", "command -v git"], { encoding: "utf8" }).trim());
+  commit(code.workspace);
+});
 const pane = () => user.page.locator(".sidebar .pane", { hasText: /^Changes/i });
 const row = (name: string) =>
   pane().locator(".monaco-list-row", {
@@ -35,6 +36,7 @@ test("an edited rate shows the old value beside the new, and the view says why",
   await expect(lens()).toContainText("5.10e-02 (was 2.60e-02)");
 
   await user.command("Focus on Changes View");
+  await expect(pane()).toContainText("since HEAD");
   await expect(row("PumpA")).toContainText("0.1 → 0.2");
   await expect(row("NoFlow")).toContainText("2.60e-02 → 5.10e-02 +96%");
   await row("NoFlow").click();
