@@ -1,7 +1,7 @@
 /** One list of an explanation, with the order and the length that the user has given it. */
 
-import type { Chosen } from "../src/explanation/messages";
-import { MOST_CUT_SETS, type Row, type Table } from "../src/explanation/protocol";
+import { type Chosen, MOST_CUT_SETS } from "../src/explanation/messages";
+import type { Row, Table } from "../src/explanation/protocol";
 import { button, element, keepingFocus, linked, type Send } from "./elements";
 
 const FIRST_ROWS = 10;

@@ -3,6 +3,9 @@
 import type { Location } from "vscode-languageclient/node";
 import type { ExplainedResult, Explanation, Failure, Subject } from "./protocol";
 
+/** That the server lists. */
+export const MOST_CUT_SETS = 10_000;
+
 export interface Chosen {
   cutSet: string;
   /** Absent while it is being worked out. */

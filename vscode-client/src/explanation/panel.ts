@@ -7,8 +7,8 @@ import type { Diagrams } from "../diagram";
 import type { MefDocuments } from "../editor/documents";
 import { columnOtherThan, fillPanel, saveAs } from "../panels";
 import type { Session } from "../server/session";
-import type { Chosen, FromPage, ToPage } from "./messages";
-import { csvRequest, cutSetRequest, explanationRequest, MOST_CUT_SETS, type Subject } from "./protocol";
+import { type Chosen, type FromPage, MOST_CUT_SETS, type ToPage } from "./messages";
+import { csvRequest, cutSetRequest, explanationRequest, type Subject } from "./protocol";
 
 const FIRST_CUT_SETS = 100;
 const PROGRESS_MS = 1000;

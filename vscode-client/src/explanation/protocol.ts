@@ -94,8 +94,6 @@ export interface LateExplanation {
   rankings: Hover | null;
 }
 
-export const MOST_CUT_SETS = 10_000;
-
 type Params = Subject & { cutSets: number };
 
 export const resultsAtRequest = new RequestType<TextDocumentPositionParams, Choice[], void>("mef/resultsAt");
