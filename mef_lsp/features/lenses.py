@@ -41,6 +41,7 @@ class Topic(IntEnum):
     SEQUENCE = 1
     DIAGRAM = 2
     VALUE = 3
+    EXPLANATION = 4
 
 
 class Lens(NamedTuple):
@@ -80,10 +81,11 @@ def topics_of(subjects: Subjects) -> list[Topic]:
     is_used = any(definition.uses for _, definition in subjects)
     is_unused_gate = kind is Kind.GATE and not is_used
     topics = [Topic.VALUE] * any(_has_value(*each) for each in subjects)
+    topics += [Topic.EXPLANATION] * bool(topics)
     if not (kind in _UNCOUNTED or (kind in _SELDOM_USED and not is_used)):
         topics.append(Topic.USES)
     if kind is Kind.SEQUENCE:
-        topics.append(Topic.SEQUENCE)
+        topics += [Topic.SEQUENCE, Topic.EXPLANATION]
     # A gate's diagram opens from its value, and from the editor's title bar.
     elif kind in _TREES or (is_unused_gate and subjects[0][1].scope.definition is None):
         topics.append(Topic.DIAGRAM)

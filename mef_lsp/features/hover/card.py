@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
 
+from mef_lsp.analysis.explanation.explanation import Explanation
 from mef_lsp.analysis.labels import Labels, fault_tree_of
 from mef_lsp.analysis.probability.targets import Target
 from mef_lsp.analysis.reported import Reported
@@ -12,6 +13,8 @@ from mef_lsp.analysis.values import Evaluator
 from mef_lsp.analysis.walk import walks_of
 from mef_lsp.base.steps import finished
 from mef_lsp.base.words import clipped
+from mef_lsp.features.explaining.results import whole_path
+from mef_lsp.features.hover.explained import Explaining, write_cut_sets, write_importance, write_why_zero
 from mef_lsp.features.markup import Page, columns
 from mef_lsp.model.kinds import SCOPED, TREE_MEMBERS, Kind
 from mef_lsp.model.model import Model
@@ -30,6 +33,7 @@ _LONGEST_SENTENCE = 600
 _MOST_LABELS = 10
 _MOST_ATTRIBUTES = 10
 _MOST_NAMES = 8
+_MOST_EXPLAINED = 3
 
 
 def shortened(formula: str) -> str:
@@ -43,7 +47,14 @@ def shortened(formula: str) -> str:
 
 class Card(Page):
     def __init__(
-        self, model: Model, settings: Settings, reported: Reported, numbers: Numbers, *, markdown: bool
+        self,
+        model: Model,
+        settings: Settings,
+        reported: Reported,
+        numbers: Numbers,
+        explaining: Explaining | None,
+        *,
+        markdown: bool,
     ) -> None:
         super().__init__(markdown=markdown)
         self.model = model
@@ -56,6 +67,11 @@ class Card(Page):
         self.numbers = Page(
             markdown=markdown
         )  # just the results, for a client that adds them once they are known
+        self._explaining = explaining
+        self._explained: list[tuple[str, Explanation]] = []
+        # Likewise for what explanations add.
+        self.why_zero = Page(markdown=markdown)
+        self.rankings = Page(markdown=markdown)
 
     @property
     def reported(self) -> Reported:
@@ -172,18 +188,58 @@ class Card(Page):
         )
         for page in (self, self.numbers):
             for title, target, result in found:
+                action = self._action(target) if page is self else ""
                 # Only a gate is known to be no frequency before it has its number.
                 noun = "Probability" if target.subject.kind is Kind.GATE else "Value"
                 if result is None:
-                    page.paragraph(f"{noun}{title}: being computed…")
+                    page.paragraph(f"{noun}{title}: being computed…{self._progress(target)}{action}")
                     continue
                 if result.value is None:
                     page.paragraph(f"{noun}{title}: unknown, because {self.sentences([result.reason or ''])}")
                 else:
-                    page.paragraph(f"{result.noun}{title}: {self.strong(result.figure)}{result.comparison}")
+                    page.paragraph(
+                        f"{result.noun}{title}: {self.strong(result.figure)}{result.comparison}{action}"
+                    )
                 page.paragraph(self.sentences(each for each in result.remarks if each not in shared))
                 page.listing(columns(list(result.phase_rows())))
             page.paragraph(self.sentences(shared))
+        for title, target, result in found[:_MOST_EXPLAINED]:
+            if result is None or result.value is not None:
+                self._explain(title if len(found) > 1 else "", target)
+
+    def _progress(self, target: Target) -> str:
+        parts = self._explaining and self._explaining.progress(self.model, target)
+        return f" ({parts[0]:,} of {parts[1]:,} parts)" if parts else ""
+
+    def _action(self, target: Target) -> str:
+        if not (self._explaining and self.markdown):
+            return ""
+        address = self._explaining.action(self.model, whole_path(self.model, self.settings, target))
+        return f" · [Explain]({address})" if address else ""
+
+    def _explain(self, title: str, target: Target) -> None:
+        """Why it is 0 follows the value at once. The cut sets wait for `cut_sets`."""
+        if self._explaining is None:
+            return
+        whole = whole_path(self.model, self.settings, target)
+        if bool(whole.path) == bool(target.path) and (
+            explanation := self._explaining.known(self.model, whole)
+        ):
+            self._explained.append((title, explanation))
+            for page in (self, self.why_zero):
+                write_why_zero(page, explanation, self._explaining, title)
+
+    def cut_sets(self) -> None:
+        """Of the results that have been written."""
+        for page in (self, self.rankings):
+            for title, explanation in self._explained:
+                write_cut_sets(page, explanation, self.labels, title)
+        self._explained.clear()
+
+    def importance(self, event: Definition) -> None:
+        explanations = self._explaining.all_known(self.model) if self._explaining else ()
+        for page in (self, self.rankings):
+            write_importance(page, event, explanations, self.labels)
 
     def sentences(self, texts: Iterable[str]) -> str:
         return " ".join(self.text(each, _LONGEST_SENTENCE) for each in texts)

@@ -12,6 +12,7 @@ from mef_lsp.base.words import counted
 from mef_lsp.features.element_help import element_help
 from mef_lsp.features.hover import event_trees, fault_trees, places
 from mef_lsp.features.hover.card import Card, Numbers
+from mef_lsp.features.hover.explained import Explaining
 from mef_lsp.features.hover.summary import model_summary
 from mef_lsp.features.markup import Page
 from mef_lsp.model.kinds import MODEL_TAGS, Kind
@@ -54,6 +55,9 @@ class Hover(NamedTuple):
     span: Span
     text: str
     numbers: str = ""  # just the results
+    # Just what explanations add.
+    why_zero: str = ""
+    rankings: str = ""
 
 
 def hover(
@@ -61,35 +65,42 @@ def hover(
     document: Document,
     offset: int,
     numbers: Numbers,
+    explaining: Explaining | None = None,
     *,
     markdown: bool,
 ) -> Hover | None:
     """Text that stands in several models or containers is described for each in which it means something else."""
     span: Span | None = None
     meanings: dict[str, dict[str, None]] = {}
-    results: dict[str, str] = {}  # of each meaning
+    cards: dict[str, Card] = {}  # of each meaning
     subjects = [(*each, subject) for each in models for subject in _subjects(each[0], document, offset)]
     for model, settings, reported, subject in subjects[: 2 * _MOST_MEANINGS]:
-        card = Card(model, settings, reported, numbers, markdown=markdown)
+        card = Card(model, settings, reported, numbers, explaining, markdown=markdown)
         _write(card, subject)
+        card.cut_sets()
         if card.blocks:
             span = subject.span
             meanings.setdefault(card.render(), {})[model.name] = None
-            results[card.render()] = card.numbers.render()
-    page = Page(markdown=markdown)
+            cards[card.render()] = card
+    page, why_zero, rankings = (Page(markdown=markdown) for _ in range(3))
     for text, names in list(meanings.items())[:_MOST_MEANINGS]:
         _divide(page)
-        if len(meanings) > 1 and len(models) > 1:
-            page.paragraph(f"In the model {', '.join(map(page.code, names))}:")
-        page.paragraph(text)
+        for whole, part in (
+            (page, text),
+            (why_zero, cards[text].why_zero.render()),
+            (rankings, cards[text].rankings.render()),
+        ):
+            if part and len(meanings) > 1 and len(models) > 1:
+                whole.paragraph(f"In the model {', '.join(map(page.code, names))}:")
+            whole.paragraph(part)
     if meanings and (len(meanings) > _MOST_MEANINGS or len(subjects) > 2 * _MOST_MEANINGS):
         page.paragraph(f"This text stands in {counted(len(subjects), 'place')}. The others are left out.")
     if models and (found := element_help(models[0][0], document, offset, models[0][1].profile)):
         _divide(page)
         page.paragraph(found.render(markdown=markdown))
         span = span or found.span
-    just_numbers = "".join(results.values()) if len(results) == 1 else page.render()
-    return Hover(span, page.render(), just_numbers) if span else None
+    just_numbers = cards.popitem()[1].numbers.render() if len(cards) == 1 else page.render()
+    return Hover(span, page.render(), just_numbers, why_zero.render(), rankings.render()) if span else None
 
 
 def _divide(page: Page) -> None:
@@ -158,6 +169,7 @@ def _describe(card: Card, definition: Definition, flavours: list[str] | None = N
     else:
         _BODIES[definition.kind](card, definition)
         fault_trees.flavours_note(card, flavours)
+    card.cut_sets()
     card.attributes(definition)
 
 

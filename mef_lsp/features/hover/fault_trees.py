@@ -122,6 +122,7 @@ def basic_event(card: Card, definition: Definition) -> None:
         and not card.reported.error_in([definition.unit])
     ):
         card.paragraph("That lies outside the range of a probability, 0 to 1.")
+    card.importance(definition)
 
 
 def parameter(card: Card, definition: Definition) -> None:

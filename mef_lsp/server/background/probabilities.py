@@ -82,6 +82,11 @@ class Probabilities:
         assert answer is None or isinstance(answer, Explanation)
         return answer
 
+    def results(self, model: Model) -> dict[Target, Result]:
+        """Those that have been computed since the last change, the latest last. It starts no work."""
+        answers = self._revision(model).answers.items()
+        return {inquiry.target: each for inquiry, each in answers if isinstance(each, Result)}
+
     def explanations(self, model: Model) -> list[Explanation]:
         """One for each target that has been explained since the last change. It starts no work."""
         answers = self._revision(model).answers.values()

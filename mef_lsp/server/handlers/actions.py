@@ -12,10 +12,12 @@ from mef_lsp.checks import outside
 from mef_lsp.diagram.subjects import element_at, has_diagram
 from mef_lsp.edits.sharing import Sharing
 from mef_lsp.features.actions import Offer, findings_at, quick_fixes, refactorings, surroundings
+from mef_lsp.features.explaining.results import subject_at
 from mef_lsp.features.model_view.cursor import dependency_at
 from mef_lsp.server.lsp import actions, blanks, custom
 from mef_lsp.server.lsp.convert import Json
 from mef_lsp.server.lsp.diagnostics import SOURCE
+from mef_lsp.server.lsp.explaining import OPEN_EXPLANATION, SHOW_EXPLANATION
 from mef_lsp.server.lsp.model_view import OPEN_DEPENDENTS, SHOW_DEPENDENTS
 from mef_lsp.server.rpc.protocol import RequestError
 from mef_lsp.server.server import MefServer, View
@@ -75,6 +77,12 @@ def _actions(server: MefServer, view: View, params: types.CodeActionParams) -> I
         name = OPEN_DEPENDENTS if server.has_client_command(OPEN_DEPENDENTS) else SHOW_DEPENDENTS
         title = f"List what depends on '{clipped(printable(subject.name), 60)}'"
         yield writer.command(title, actions.DEPENDENTS, name, params.range.start)
+    if _is_asked_for(actions.EXPLANATION, context.only) and (
+        subject := subject_at(view.models[0], document, offset)
+    ):
+        name = OPEN_EXPLANATION if server.has_client_command(OPEN_EXPLANATION) else SHOW_EXPLANATION
+        title = f"Explain '{clipped(printable(subject.name), 60)}'"
+        yield writer.command(title, actions.EXPLANATION, name, params.range.start)
 
 
 def _fields_for(server: MefServer, ticket: actions.Ticket) -> Json:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import asyncio
 import time
 from collections.abc import Generator
 from typing import Any
@@ -14,9 +15,11 @@ from mef_lsp.features.hover.dispatch import Hover, hover
 from mef_lsp.model.kinds import Kind
 from mef_lsp.model.model import Model
 from mef_lsp.server.background.baselines import baselines
+from mef_lsp.server.background.hover_explanations import WANTED, HoverExplanations
 from mef_lsp.server.background.probabilities import WAIT_SECONDS, probabilities
-from mef_lsp.server.lsp import custom, reading
+from mef_lsp.server.lsp import custom, explaining, reading
 from mef_lsp.server.lsp.convert import Json
+from mef_lsp.server.lsp.model_view import read_place_request
 from mef_lsp.server.server import MefServer
 from mef_lsp.server.snapshot import Snapshot
 
@@ -26,6 +29,11 @@ _TYPING_SECONDS = 1.0
 _SMALL_MODEL = 1000  # gates and basic events
 _LARGE_MODEL_SECONDS = 0.005
 _LATE_SECONDS = 120.0
+_LATE_SECONDS_FOR_EVENT = 3.0  # then it makes do with the results that are explained
+_HEAD_START_SECONDS = 0.05  # of the hover itself, which a client may send after its late requests
+# How long explanations are worked on after a hover, and after a request that is still waiting renewed them.
+_HOVER_LEASE = 30.0
+_WAITING_LEASE = 4.0
 
 _Missing = dict[Model, list[Target]]
 
@@ -34,7 +42,9 @@ class _Hovers:
     def __init__(self, server: MefServer) -> None:
         self._server = server
 
-    def found(self, uri: str, position: types.Position) -> tuple[Hover | None, _Missing]:
+    def found(
+        self, uri: str, position: types.Position, explanations: HoverExplanations | None = None
+    ) -> tuple[Hover | None, _Missing]:
         """With the results that are known, and asks for the others."""
         server = self._server
         missing: _Missing = {}
@@ -53,7 +63,7 @@ class _Hovers:
         ]
         offset = server.convert.offset(view.document, position)
         markdown = reading.hovers_take_markdown(server.convert)
-        return hover(models, view.document, offset, number, markdown=markdown), missing
+        return hover(models, view.document, offset, number, explanations, markdown=markdown), missing
 
     def patience(self, missing: _Missing) -> float:
         """How long the first answer waits for them."""
@@ -83,6 +93,32 @@ class _Hovers:
         await self.wait(missing, asked, _LATE_SECONDS)
         return self.found(uri, position)[0] if asked.is_current else None
 
+    async def late_explanation(self, uri: str, position: types.Position) -> Hover | None:
+        """The hover with its explanations, unless the model changes first."""
+        server, asked = self._server, self._server.snapshot(uri)
+        await asyncio.sleep(_HEAD_START_SECONDS)
+        await server.scheduler.lull()
+        if not asked.is_current:
+            return None
+        explanations = HoverExplanations(server, uri, tells=True)
+        found, _ = self.found(uri, position, explanations)
+        if not explanations.missing:
+            return found
+        numbers = probabilities(server)
+        deadline = time.monotonic() + (
+            _LATE_SECONDS_FOR_EVENT if explanations.is_for_event else _LATE_SECONDS
+        )
+        for model, targets in explanations.missing.items():
+            while (
+                asked.is_current
+                and time.monotonic() < deadline
+                and not all(numbers.explain(model, each, WANTED, _WAITING_LEASE) for each in targets)
+            ):
+                await numbers.wait(model, targets, _WAITING_LEASE / 4, _WAITING_LEASE, WANTED)
+        if not asked.is_current:
+            return None
+        return self.found(uri, position, HoverExplanations(server, uri, tells=True))[0]
+
 
 def register(server: MefServer) -> None:
     hovers = _Hovers(server)
@@ -91,13 +127,17 @@ def register(server: MefServer) -> None:
     @server.feature(types.TEXT_DOCUMENT_HOVER)
     def on_hover(params: types.HoverParams) -> Generator[object, bool, Json | None]:
         uri = params.text_document.uri
-        found, missing = hovers.found(uri, params.position)
+        tells = not server.option("asksForLateExplanations", False)
+        explanations = HoverExplanations(server, uri, tells=tells)
+        found, missing = hovers.found(uri, params.position, explanations)
         if seconds := hovers.patience(missing):
             asked = server.snapshot(uri)
             has_news = yield hovers.wait, (missing, asked, seconds), None
             asked.require_same_text()
             if has_news:
-                found, _ = hovers.found(uri, params.position)
+                explanations = HoverExplanations(server, uri, tells=tells)
+                found, _ = hovers.found(uri, params.position, explanations)
+        explanations.ask_for_missing(_HOVER_LEASE)
         return found and reading.hover(server.convert, found.text, found.span)
 
     @server.feature(custom.LATE_NUMBERS)
@@ -105,3 +145,14 @@ def register(server: MefServer) -> None:
         uri, position = custom.read_cursor(params.textDocument.uri, params.position)
         found = position and await hovers.late_numbers(uri, position)
         return reading.hover(server.convert, found.numbers, found.span) if found else None
+
+    @server.feature(explaining.LATE_EXPLANATION)
+    async def late_explanation(params: Any) -> Json | None:
+        found = await hovers.late_explanation(*read_place_request(params))
+        if found is None:
+            return None
+        parts = {"whyZero": found.why_zero, "rankings": found.rankings}
+        return {
+            name: reading.hover(server.convert, text, found.span) if text else None
+            for name, text in parts.items()
+        }

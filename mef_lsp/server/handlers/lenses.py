@@ -19,6 +19,7 @@ from mef_lsp.server.background.probabilities import WAIT_SECONDS, probabilities
 from mef_lsp.server.lsp import reading
 from mef_lsp.server.lsp.convert import Serialised, json_range
 from mef_lsp.server.lsp.custom import OPEN_DIAGRAM, SHOW_DIAGRAM, SHOW_REFERENCES
+from mef_lsp.server.lsp.explaining import OPEN_EXPLANATION
 from mef_lsp.server.lsp.reading import lens_caption, lens_command
 from mef_lsp.server.rpc.protocol import RawJson
 from mef_lsp.server.server import MefServer, View
@@ -29,6 +30,7 @@ _SETTINGS = {
     Topic.USES: "references",
     Topic.SEQUENCE: "sequences",
     Topic.VALUE: "sequences",
+    Topic.EXPLANATION: "sequences",
     Topic.DIAGRAM: "diagrams",
 }
 _WITH_NUMBERS = {Topic.SEQUENCE, Topic.VALUE}
@@ -63,6 +65,8 @@ class _Lenses:
 
     def _wanted(self) -> set[Topic]:
         wanted = {topic for topic, name in _SETTINGS.items() if self._server.option(f"codeLens.{name}", True)}
+        if not self._server.has_client_command(OPEN_EXPLANATION):
+            wanted.discard(Topic.EXPLANATION)
         return wanted if self._diagram_command() else wanted - {Topic.DIAGRAM}
 
     def _deferred(self, *, has_many_numbers: bool) -> set[Topic]:
@@ -150,6 +154,8 @@ class _Lenses:
         with_numbers: bool = True,
     ) -> Steps[str]:
         server = self._server
+        if topic is Topic.EXPLANATION:
+            return lens_command("Explain", OPEN_EXPLANATION, uri, position)
         if topic is Topic.DIAGRAM:
             return lens_command("Open diagram", self._diagram_command() or "", uri, position)
         ask = baselines(server).ask if with_numbers else None

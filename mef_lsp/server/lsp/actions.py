@@ -19,8 +19,10 @@ from mef_lsp.server.rpc.protocol import Protocol, RequestError
 from mef_lsp.syntax.tree import Span
 
 QUICK_FIX, EXTRACT = "quickfix", "refactor.extract"
-DIAGRAM, DEPENDENTS = "source.diagram", "source.dependents"
-OPTIONS = types.CodeActionOptions([QUICK_FIX, EXTRACT, DIAGRAM, DEPENDENTS], resolve_provider=True)
+DIAGRAM, DEPENDENTS, EXPLANATION = "source.diagram", "source.dependents", "source.explanation"
+OPTIONS = types.CodeActionOptions(
+    [QUICK_FIX, EXTRACT, DIAGRAM, DEPENDENTS, EXPLANATION], resolve_provider=True
+)
 
 
 class Ticket(NamedTuple):

@@ -2,7 +2,7 @@
 
 import * as path from "node:path";
 import * as fs from "node:fs";
-import { expect, type Locator, type Page, test } from "@playwright/test";
+import { expect, type Frame, type Locator, type Page, test } from "@playwright/test";
 import { CodeServer, type Options } from "./code-server";
 import { ROOT } from "./prepare";
 
@@ -64,6 +64,17 @@ export class Workbench {
 
   get diagram() {
     return this.page.frameLocator("iframe.webview").frameLocator("#active-frame");
+  }
+
+  /** The page of the panel that holds something, for when several are open. */
+  async panelWith(selector: string): Promise<Frame> {
+    let found: Frame | undefined;
+    await expect(async () => {
+      for (const frame of this.page.frames().slice(1))
+        if (await frame.locator(selector).count()) found = frame;
+      expect(found).toBeDefined();
+    }).toPass({ timeout: 60_000 });
+    return found!;
   }
 
   line(text: string): Locator {
