@@ -10,6 +10,13 @@ from mef_lsp.model.model import Model
 from mef_lsp.model.symbols import Definition
 from mef_lsp.syntax.tree import Node
 
+# A borrowed label says so: a column's label often names the success, and its gate the failure.
+IN_TREE, FOR_COLUMN = "in: ", "collected for: "
+
+
+def _marked(prefix: str, label: str) -> str:
+    return label and prefix + label
+
 
 def fault_tree_of(definition: Definition) -> Definition | None:
     """The one that holds it, through any components."""
@@ -36,7 +43,11 @@ class Labels:
             return label
         container = definition.scope.definition
         is_top = definition.kind is Kind.GATE and not definition.uses
-        return container.label if is_top and container else self.borrowed.get(definition.node.source, "")
+        return (
+            _marked(IN_TREE, container.label)
+            if is_top and container
+            else self.borrowed.get(definition.node.source, "")
+        )
 
     @cached_property
     def borrowed(self) -> dict[Node, str]:
@@ -48,8 +59,8 @@ class Labels:
         found = {}
         for each, labels in of_columns.items():
             container = each.scope.definition
-            found[each.node.source] = (container.label if container else "") or (
-                labels.pop() if len(labels) == 1 else ""
+            found[each.node.source] = _marked(IN_TREE, container.label if container else "") or _marked(
+                FOR_COLUMN, labels.pop() if len(labels) == 1 else ""
             )
         return found
 

@@ -282,7 +282,7 @@ def solving(model, target):
 
 def test_a_gate_gives_its_value_then_each_inputs_and_says_what_its_fault_tree_is(project):
     assert hover_at(project(CODES), 'name="TO|P"', numbers=solving, markdown=False).split("\n\n") == [
-        "gate FT1.TOP, private, in fault tree FT1 (Feedwater)",
+        "gate FT1.TOP, private, in fault tree FT1 (collected for: Feedwater)",
         "Probability: 1.00e-01",
         "G1 = G2 ∧ BE1 ∧ H",
         "G1   1.00e-01\nG2   2.80e-01\nBE1  1.00e-01  Pump\nH    true",
@@ -292,11 +292,11 @@ def test_a_gate_gives_its_value_then_each_inputs_and_says_what_its_fault_tree_is
 
 def test_codes_get_their_labels_everywhere(project):
     fixture = project(CODES)
-    has(hover_at(fixture, 'name="|S"'), "FT1.TOP  Feedwater\nBE2      Valve")
+    has(hover_at(fixture, 'name="|S"'), "FT1.TOP  collected for: Feedwater\nBE2      Valve")
     details = {each.name: each.detail for each in outline(fixture.models(), fixture.document()) if each}
-    assert [details[name] for name in ("FT1", "TOP", "G1")] == ["Feedwater", "Feedwater", ""]
-    has(run_cli("probability", fixture.key()).stdout, "1.00e-01  Feedwater")
-    has(run_cli("sequences", fixture.key()).stdout, "labels: FT1.TOP = Feedwater; BE2 = Valve")
+    assert [details[name] for name in ("FT1", "TOP", "G1")] == [*["collected for: Feedwater"] * 2, ""]
+    has(run_cli("probability", fixture.key()).stdout, "1.00e-01  collected for: Feedwater")
+    has(run_cli("sequences", fixture.key()).stdout, "labels: FT1.TOP = collected for: Feedwater; BE2 = Valve")
 
 
 def test_an_end_state_has_the_value_of_its_own_path(project):

@@ -8,6 +8,7 @@ from itertools import groupby, islice
 from typing import NamedTuple
 
 from mef_lsp.analysis.infix import formula_text
+from mef_lsp.analysis.labels import FOR_COLUMN
 from mef_lsp.analysis.probability.targets import Target
 from mef_lsp.analysis.walk import Collect, Factor, Link, Start, Vertex
 from mef_lsp.analysis.walk.consequences import collected_by, expand
@@ -176,7 +177,11 @@ def _titled_targets(
 
 
 def write_legend(card: Card, paths: Sequence[Path]) -> None:
-    card.legend(collected_in(paths), card.model.scope, _MOST_LABELS)
+    nodes = collected_in(paths)
+    if len(paths) == 1:  # its table has each column's label beside what the column collects
+        labels = {node: card.labels.named_in([node]).values() for node in nodes}
+        nodes = [node for node in nodes if not all(each.startswith(FOR_COLUMN) for each in labels[node])]
+    card.legend(nodes, card.model.scope, _MOST_LABELS)
 
 
 def write_notes(card: Card, paths: Sequence[Path], most: int = _MOST_NOTES, *, is_final: bool) -> None:
