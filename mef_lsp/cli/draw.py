@@ -16,9 +16,9 @@ from mef_lsp.base.steps import finished
 from mef_lsp.base.words import printable
 from mef_lsp.checks.engine.report import Reporter
 from mef_lsp.checks.spelling import near
+from mef_lsp.cli.calculation import DEFAULT_BUDGET, add_mission_time, number_type
 from mef_lsp.cli.inputs import Inputs, add_path_arguments, open_inputs
 from mef_lsp.cli.model_errors import reports_errors
-from mef_lsp.cli.probability import DEFAULT_BUDGET, add_mission_time, number_type
 from mef_lsp.cli.status import CLEAN, MODEL_ERRORS, CommandError
 from mef_lsp.cli.terminal import ProgressBar
 from mef_lsp.diagram.fault_tree import MOST_LEVELS

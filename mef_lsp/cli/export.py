@@ -7,8 +7,8 @@ import sys
 
 from mef_lsp.base.steps import finished
 from mef_lsp.base.words import printable
+from mef_lsp.cli.calculation import add_mission_time
 from mef_lsp.cli.inputs import add_path_arguments, open_inputs
-from mef_lsp.cli.probability import add_mission_time
 from mef_lsp.cli.status import CLEAN, MODEL_ERRORS, CommandError
 from mef_lsp.edits.change import RefusalError
 from mef_lsp.export.exporting import ModelErrors, export, save

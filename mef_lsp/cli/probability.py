@@ -8,10 +8,7 @@ from contextlib import closing
 from typing import Any
 
 from mef_lsp.analysis.probability.targets import Target, default_targets, named_targets
-from mef_lsp.cli.calculation import DEFAULT_BUDGET as DEFAULT_BUDGET
 from mef_lsp.cli.calculation import Calculation, add_calculation_arguments
-from mef_lsp.cli.calculation import add_mission_time as add_mission_time
-from mef_lsp.cli.calculation import number_type as number_type
 from mef_lsp.cli.inputs import add_path_arguments
 from mef_lsp.cli.probability_output import ResultTable, json_row
 from mef_lsp.model.model import Model

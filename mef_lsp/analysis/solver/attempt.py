@@ -10,8 +10,10 @@ from oxidd.bcdd import BCDDFunction, BCDDManager
 from oxidd.util import DDMemoryError
 
 from mef_lsp.analysis.probability.circuit import AND, AT_LEAST, Gate
+from mef_lsp.base.steps import Steps, finished
 
 MAX_CACHE_ENTRIES = 1 << 21
+NODES_PER_CACHE_ENTRY = 8  # a larger cache of results costs more in memory traffic than it saves
 SMALL = 30_000  # nodes
 
 
@@ -19,6 +21,13 @@ SMALL = 30_000  # nodes
 def _small_manager() -> BCDDManager:
     """A manager starts threads, which would be most of the work for thousands of small modules."""
     return BCDDManager(SMALL, SMALL, 1)
+
+
+def manager_for(nodes: int) -> BCDDManager:
+    if nodes != SMALL:
+        return BCDDManager(nodes, min(nodes // NODES_PER_CACHE_ENTRY, MAX_CACHE_ENTRIES), 1)
+    _small_manager().gc()
+    return _small_manager()
 
 
 class Attempt:
@@ -30,16 +39,15 @@ class Attempt:
 
     def run(self, nodes: int) -> list[BCDDFunction] | None:
         """The roots, or None if the BDD does not fit."""
-        manager = _small_manager() if nodes == SMALL else BCDDManager(nodes, min(nodes, MAX_CACHE_ENTRIES), 1)
-        manager.gc()
-        manager.add_vars(max(0, len(self.order) - manager.num_vars()))
-        self.progress = 0
         try:
-            return self._build(manager)
+            return finished(self.steps(manager_for(nodes)))
         except DDMemoryError:
             return None
 
-    def _build(self, manager: BCDDManager) -> list[BCDDFunction]:
+    def steps(self, manager: BCDDManager) -> Steps[list[BCDDFunction]]:
+        """One for each operation. Raises DDMemoryError if the manager is full."""
+        manager.add_vars(max(0, len(self.order) - manager.num_vars()))
+        self.progress = 0
         uses = Counter(literal >> 1 for _, _, arguments in self.gates for literal in arguments)
         built = {0: manager.true(), **{node: manager.var(level) for level, node in enumerate(self.order)}}
         for node, (kind, count, arguments) in enumerate(self.gates[:-1]):
@@ -53,23 +61,26 @@ class Attempt:
                 if not uses[literal >> 1]:
                     del built[literal >> 1]
             if kind == AT_LEAST:
-                built[node] = self._at_least(manager, count, operands)
+                built[node] = yield from self._at_least(manager, count, operands)
                 continue
             result = operands[0]
             for operand in operands[1:]:
-                self._step()
+                yield from self._step()
                 result = result & operand if kind == AND else result ^ operand
             built[node] = result
         return [~built[root >> 1] if root & 1 else built[root >> 1] for root in self.gates[-1][2]]
 
-    def _at_least(self, manager: BCDDManager, count: int, operands: list[BCDDFunction]) -> BCDDFunction:
+    def _at_least(
+        self, manager: BCDDManager, count: int, operands: list[BCDDFunction]
+    ) -> Steps[BCDDFunction]:
         reached = [manager.true()] + [manager.false()] * count
         for seen, operand in enumerate(operands, 1):
-            self._step()
+            yield from self._step()
             for needed in range(min(count, seen), max(0, count - 1 - len(operands) + seen), -1):
                 reached[needed] = operand.ite(reached[needed - 1], reached[needed])
         return reached[count]
 
-    def _step(self) -> None:
+    def _step(self) -> Steps[None]:
         self.progress += 1
         self.check_time()
+        yield

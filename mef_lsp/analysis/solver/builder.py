@@ -4,13 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from itertools import islice
+from math import inf
 from time import monotonic
 
 from oxidd.bcdd import BCDDFunction
+from oxidd.util import DDMemoryError
 
 from mef_lsp.analysis.probability.budget import Budget, NoNumber
 from mef_lsp.analysis.probability.circuit import Gate
-from mef_lsp.analysis.solver.attempt import SMALL, Attempt
+from mef_lsp.analysis.solver.attempt import SMALL, Attempt, manager_for
 from mef_lsp.analysis.solver.export import Exported, export
 from mef_lsp.analysis.solver.orders import candidate_orders, order_for_many_roots
 
@@ -18,9 +21,10 @@ SECOND_NODES = 600_000
 GROWTH = 5
 # Several roots that need more than this are better solved one by one.
 SHARED_NODES = 1_500_000
-# For an analysis, other orders are tried while the BDD is larger than this, with so many times its nodes.
-SMALL_ENOUGH = 5_000
-ROOM_TO_IMPROVE = 6
+# For an analysis, the first orders are built side by side.
+RACERS = 4
+ROOM_TO_IMPROVE = 3  # an order goes on until it has made so many times the nodes of the smallest finished BDD
+MOST_GATES_TO_RACE = 5_000
 # Half of the memory is for building the BDD, and half for the passes over it.
 BYTES_PER_NODE = 40
 BYTES_PER_FINISHED_NODE = 100
@@ -53,9 +57,10 @@ class Builder:
 
     def bdd(self, gates: list[Gate]) -> Exported:
         """The BDD of a formula, and its variable at each level."""
-        attempt, roots = self._shared(gates) if len(gates[-1][2]) > 1 else self._alone(gates)
-        if self.is_for_analysis:
-            attempt, roots = self._smallest(attempt, roots)
+        if len(gates[-1][2]) > 1:
+            attempt, roots = self._shared(gates)
+        else:
+            attempt, roots = (self.is_for_analysis and self._race(gates)) or self._alone(gates)
         manager, most = roots[0].manager, self.spare_bytes // BYTES_PER_FINISHED_NODE
         if manager.num_inner_nodes() > most and manager.num_inner_nodes() - manager.gc() > most:
             raise NoNumber(self.budget.out_of_memory)
@@ -69,19 +74,31 @@ class Builder:
             raise MemoryError
         return roots
 
-    def _smallest(self, best: Attempt, roots: list[BCDDFunction]) -> tuple[Attempt, list[BCDDFunction]]:
-        size, tried = roots[0].node_count(), [best.order]
-        orders = candidate_orders(best.gates)
-        while size > SMALL_ENOUGH and (order := next(orders, None)):
-            if order not in tried:
-                tried.append(order)
-                attempt = Attempt(best.gates, order, self.check_time)
-                found = attempt.run(
-                    min(SMALL + ROOM_TO_IMPROVE * size, self.spare_bytes // BYTES_PER_NODE // 2)
-                )
-                if found is not None and (count := found[0].node_count()) < size:
-                    best, roots, size = attempt, found, count
-        return best, roots
+    def _race(self, gates: list[Gate]) -> tuple[Attempt, list[BCDDFunction]] | None:
+        """Always goes on with the order that has made the fewest nodes, and takes the smallest that finishes."""
+        if len(gates) > MOST_GATES_TO_RACE:
+            return None
+        attempts = []
+        for order in islice(candidate_orders(gates), RACERS):
+            attempts.append(Attempt(gates, order, self.check_time))
+            if (roots := attempts[-1].run(SMALL)) is not None:
+                return attempts[-1], roots
+        nodes = min(SECOND_NODES, self.spare_bytes // BYTES_PER_NODE // RACERS)
+        managers = [manager_for(nodes) for _ in attempts]
+        steps = [attempt.steps(manager) for attempt, manager in zip(attempts, managers, strict=True)]
+        made = dict.fromkeys(range(len(attempts)), 0)
+        best, size = None, inf
+        while made and made[racer := min(made, key=made.__getitem__)] < ROOM_TO_IMPROVE * size:
+            try:
+                next(steps[racer])
+                made[racer] = max(made[racer], managers[racer].num_inner_nodes())
+            except DDMemoryError:
+                del made[racer]
+            except StopIteration as done:
+                del made[racer]
+                if (count := done.value[0].node_count()) < size:
+                    best, size = (attempts[racer], done.value), count
+        return best
 
     def _shared(self, gates: list[Gate]) -> tuple[Attempt, list[BCDDFunction]]:
         attempt = Attempt(gates, order_for_many_roots(gates), self.check_time)

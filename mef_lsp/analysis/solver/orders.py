@@ -26,10 +26,10 @@ def candidate_orders(gates: list[Gate]) -> Iterator[list[int]]:
         yield _by_weight(gates)
         yield _depth_first(gates, ranks.fewest_new)
         yield _depth_first(gates, ranks.most_familiar)
+    yield _depth_first(gates, lambda *_: ())
     largest_first = _depth_first(gates, ranks.largest)
     yield largest_first
     yield _by_force(gates, largest_first)
-    yield _depth_first(gates, lambda *_: ())
 
 
 def order_for_many_roots(gates: list[Gate]) -> list[int]:

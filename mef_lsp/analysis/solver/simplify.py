@@ -147,7 +147,10 @@ def _merge_variables(view: _View) -> list[int]:
 
 
 def _factor(view: _View) -> list[int]:
-    """(a ∨ b) ∧ (a ∨ c) becomes a ∨ (b ∧ c), and a ∧ (a ∨ b) becomes a. Their duals are the same rules."""
+    """(a ∨ b) ∧ (a ∨ c) becomes a ∨ (b ∧ c), a ∧ (a ∨ b) becomes a, and a ∧ (¬a ∨ b) becomes a ∧ b.
+
+    Their duals are the same rules. The last takes most successes out of a union of sequences.
+    """
     bench = view.bench
     disjunctions = {2 * node + 1 for node in view.nodes if bench.gates[node][0] == AND}
     moved: dict[int, int] = {}
@@ -165,6 +168,7 @@ def _factor(view: _View) -> list[int]:
 
 def _factored(view: _View, literals: list[int], unshared: set[int]) -> list[int]:
     bench = view.bench
+    siblings = set(literals)
     opposites = {literal ^ 1 for literal in literals}
     result = {literal: literal for literal in literals}
     holders: dict[int, list[int]] = {}
@@ -174,6 +178,8 @@ def _factored(view: _View, literals: list[int], unshared: set[int]) -> list[int]
         parts = bench.gates[literal >> 1][2]
         if not opposites.isdisjoint(parts):
             del result[literal]
+        elif literal in unshared and not siblings.isdisjoint(parts):
+            result[literal] = bench.all_of([part for part in parts if part not in siblings]) ^ 1
         elif literal in unshared:
             for part in parts:
                 holders.setdefault(part, []).append(literal)
