@@ -98,7 +98,9 @@ def _need(model: Model, node: Node, scope: Scope, literal: int) -> _Need:
     reference = node.children[0] if is_negated else node
     event = None if reference.children else model.target(reference, scope)
     if event is None:
-        return _Need((infix(node, _MOST_ELEMENTS).within(PREFIX - 1),), literal, None)
+        # The formula of a substitution is made up, and so stands in no text.
+        kind = "the substitution " if node.parent is None else ""
+        return _Need((kind + infix(node, _MOST_ELEMENTS).within(PREFIX - 1),), literal, None)
     return _Need(("¬" * is_negated, Mention(infix(reference).text, event)), literal, event, is_negated)
 
 
@@ -122,7 +124,7 @@ def _worded(
 def _verdict(needs: Sequence[_Need], *, is_whole: bool, are_opposites: bool) -> Phrase:
     negated = [need for need in needs if need.is_negated]
     if is_whole:
-        return ("its formula is never true",)
+        return ("it can never occur",)
     if len(needs) == 1:
         return (", but ", negated[0].words[1], " always occurs") if negated else (", which can never occur",)
     if len(needs) == 2 and len(negated) == 1:

@@ -94,11 +94,13 @@ class Totals:
         whole = total.summands[0].ways[0].literal
         variant = self.formulae.variant(self._items.phase_flavours(None))
         (body,) = content_of(gate.node)
-        if body.tag != "and" or gate in variant.bodies or self._constraints:
+        if body.tag != "and" or gate in variant.bodies:
             return [(None, whole)]
         found: list[tuple[Node | None, int]] = []
         for node in body.children:
             found.append((node, (yield from self.formulae.part(node, gate.unit.scope, variant))))
+        for formula in filter(None, (formula for _, formula in self._constraints)):
+            found.append((formula, (yield from self.formulae.collected(formula, variant))))
         return found
 
     def _gate(self, gate: Definition) -> Steps[Sum]:
