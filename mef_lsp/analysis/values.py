@@ -124,6 +124,10 @@ class Evaluator:
     def parameters_read(self) -> set[Definition]:
         return {definition for definition, _ in self._parameters}
 
+    def forget(self) -> None:
+        """Makes it good for a later revision in which only parameters and events have changed."""
+        self._parameters.clear()
+
     def of(self, definition: Definition) -> Value:
         """The value of a parameter or a basic event. A CCF member has its group's total probability."""
         if definition.kind is Kind.PARAMETER:

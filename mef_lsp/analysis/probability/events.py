@@ -5,7 +5,7 @@ An event stays a variable even at the probability 0 or 1, so the circuit's shape
 
 from __future__ import annotations
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
 from itertools import combinations
 from math import comb
 from typing import NamedTuple
@@ -57,8 +57,29 @@ class Events:
         self._expands_ccf = expands_ccf
         self._literals: dict[Hashable, int] = {}
         self.variables: dict[int, Variable] = {}  # by node; the selectors of a folded sum have none
+        self._given: dict[Definition, dict[Valuation, int | None]] = {}  # None where it had no value
 
     def basic_event(self, event: Definition, valuation: Valuation) -> Steps[int]:
+        given = self._given.setdefault(event, {})
+        given[valuation] = None
+        literal = given[valuation] = yield from self._basic_event(event, valuation)
+        return literal
+
+    def revalue(self, events: Iterable[Definition]) -> Steps[bool]:
+        """Gives their variables the chances that they have now. False if more than chances would have to change."""
+        cases = [(event, *case) for event in events for case in self._given.get(event, {}).items()]
+        for _, valuation, _ in cases:
+            valuation.evaluator.forget()
+        for event, valuation, literal in cases:
+            try:
+                if literal != (yield from self._basic_event(event, valuation)):
+                    return False
+            except NoNumber:
+                return False
+            yield
+        return True
+
+    def _basic_event(self, event: Definition, valuation: Valuation) -> Steps[int]:
         evaluator = valuation.evaluator
         bodies = evaluator.overrides.get(event)
         if event.is_ccf_member and self._expands_ccf and not bodies:
@@ -108,11 +129,13 @@ class Events:
         caveats: list[str],
     ) -> int:
         # Phases share the variables whose values do not depend on the mission time.
-        key = variable, valuation.flavours, valuation.evaluator.mission_time if uses & MISSION_TIME else None
+        mission_time = valuation.evaluator.mission_time if uses & MISSION_TIME else None
+        marks = self._caveats.of_uses(uses) | self._caveats.marks(caveats)
+        key = variable, valuation.flavours, mission_time, marks
         if key not in self._literals:
             literal = self._literals[key] = self._new(variable, chance)
-            marks = self._caveats.of_uses(uses) | self._caveats.marks(caveats)
             self._caveats.mark(literal, marks, name if valuation.is_flavourable else None)
+        self._circuit.chances[self._literals[key] >> 1] = chance
         return self._literals[key]
 
     def _new(self, variable: Variable, chance: Chance) -> int:

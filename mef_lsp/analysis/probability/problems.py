@@ -16,6 +16,7 @@ from mef_lsp.analysis.probability.statement import Part, PhaseStatement, Stateme
 from mef_lsp.analysis.probability.sums import Adder
 from mef_lsp.analysis.probability.targets import Target
 from mef_lsp.analysis.probability.totals import Total, Totals
+from mef_lsp.analysis.probability.value_edits import revalued_definitions
 from mef_lsp.analysis.reported import Reported
 from mef_lsp.analysis.result import MissionTime, PhaseValue, Result
 from mef_lsp.analysis.values import HOURS_PER_YEAR
@@ -26,7 +27,7 @@ from mef_lsp.base.steps import Steps
 from mef_lsp.base.words import listed
 from mef_lsp.model.model import Model
 from mef_lsp.model.symbols import Definition
-from mef_lsp.model.units import Unit
+from mef_lsp.model.units import Changes, Unit
 from mef_lsp.syntax.tree import Node
 from mef_lsp.workspace.settings import Settings
 
@@ -136,6 +137,14 @@ class Problems:
         totals = self._totals_in(self._options.phase)
         yield from totals.of(target)
         return totals.formulae
+
+    def revalue(self, changes: Changes, reported: Reported) -> Steps[bool]:
+        """Carries it over to a revision in which only values have changed. False if that must be stated anew."""
+        yield from reported.prepare()
+        if self._sensitivity is None or reported.concerns_units or self._reported.concerns_units:
+            return False
+        self._reported = reported
+        return (yield from self._events.revalue(revalued_definitions(changes)))
 
     def with_house_events(self) -> Problems:
         return Problems(

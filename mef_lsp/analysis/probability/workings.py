@@ -11,10 +11,12 @@ from mef_lsp.analysis.probability.budget import Outcome
 from mef_lsp.analysis.probability.problems import Problems
 from mef_lsp.analysis.probability.statement import Part, Statement
 from mef_lsp.analysis.probability.targets import Target
+from mef_lsp.analysis.reported import Reported
 from mef_lsp.analysis.result import Result
 from mef_lsp.analysis.workers.roots import Roots
 from mef_lsp.analysis.workers.solutions import Solutions, Ticket
 from mef_lsp.base.steps import Steps
+from mef_lsp.model.units import Changes
 
 T = TypeVar("T")
 
@@ -60,16 +62,26 @@ class Running(Generic[T]):
 class Workings:
     """Good for as long as its Problems is."""
 
-    def __init__(self, problems: Problems, solutions: Solutions) -> None:
+    def __init__(self, problems: Problems, solutions: Solutions, roots: Roots | None = None) -> None:
         self.problems = problems
         self.solutions = solutions
-        self.roots = Roots(problems.circuit, solutions)
+        self.roots = roots or Roots(problems.circuit, solutions)
         self._family: Hashable = None
 
     @cached_property
     def with_house_events(self) -> Workings:
         """Its house events are variables, so that a reason can name them."""
         return Workings(self.problems.with_house_events(), self.solutions)
+
+    def revalued(self, changes: Changes, reported: Reported) -> Steps[Workings | None]:
+        """Those of a later revision in which only values have changed, unless it must be stated anew.
+
+        These are not good any more, whatever comes of it, except for another call with further changes.
+        """
+        if not (yield from self.problems.revalue(changes, reported)):
+            return None
+        self.roots.revalued()
+        return Workings(self.problems, self.solutions, self.roots)
 
     def result(self, target: Target) -> Work[Result]:
         statement = yield from self.state(target)

@@ -186,7 +186,9 @@ class Probabilities:
         if revision is None or revision.reported is not reported:
             self._to_state |= {(model, inquiry): None for inquiry in (revision.open if revision else ())}
             problems = Problems(model, settings, reported)
-            revision = self._revisions[model] = Revision(problems, self._workers.solutions, reported, seen)
+            revision = self._revisions[model] = Revision(
+                problems, self._workers.solutions, reported, seen, revision
+            )
         revision.seen = seen
         return revision
 
