@@ -17,6 +17,7 @@ import psutil
 Json = dict[str, Any]
 
 _PATIENCE_SECONDS = 300
+_KEPT_RESPONSES = 500
 _OPTIONS = {"clientCommands": ["mef.showReferences", "mef.openDiagram"]}
 _REFRESH = {"refreshSupport": True}
 # What VS Code declares, as far as it bears on the work that the server does.
@@ -56,6 +57,7 @@ class Client:
         self._process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE)
         self._ids = itertools.count(1)
         self._arrivals: dict[object, float] = {}
+        self._responses: dict[int, bytes] = {}  # the latest few
         self._arrived = threading.Condition()
         self._writing = threading.Lock()
         self.token_result_id: str | None = None
@@ -98,6 +100,10 @@ class Client:
                 raise TimeoutError(f"the server never sent {what}")
             return self._arrivals[what]
 
+    def result(self, number: int) -> Any:
+        self.wait(number)
+        return json.loads(self._responses[number]).get("result")
+
     def _read(self) -> None:
         output = self._process.stdout
         assert output is not None
@@ -111,7 +117,9 @@ class Client:
     def _note(self, body: bytes, now: float) -> None:
         what: object = None
         if response := re.match(rb'\{"jsonrpc":"2.0","id":(\d+),"(result|error)"', body):
-            what = int(response[1])
+            what = number = int(response[1])
+            self._responses[number] = body
+            self._responses.pop(number - _KEPT_RESPONSES, None)
             if result_id := re.search(rb'"resultId":"([^"]*)"', body[:200]):
                 self.token_result_id = result_id[1].decode()
             if response[2] == b"error" and json.loads(body)["error"]["code"] not in (-32800, -32801):
