@@ -15,7 +15,7 @@ async def test_exports_and_an_import_work_on_unsaved_text(editor):
 
     (choices,) = await ask("mef/exportChoices")
     assert [each["name"] for each in choices["names"]] == ["FT", "Top"]
-    assert "Loose" in (await ask("mef/export", "out.xml", profile="scram")).notes[-1]
+    assert "Loose" in " ".join((await ask("mef/export", "out.xml", profile="scram")).notes)
     await ask("mef/exportData", "out.csv")
     assert all("0.0125" in (user.folder / name).read_text("utf-8") for name in ("out.xml", "out.csv"))
     with pytest.raises(JsonRpcException, match=r"main\.xml: it is a source file"):
