@@ -8,6 +8,8 @@ from typing import NamedTuple
 
 from mef_lsp.base.steps import Steps
 from mef_lsp.base.words import listed
+from mef_lsp.checks.engine.diagnostic import ERROR
+from mef_lsp.checks.engine.report import Reporter
 from mef_lsp.checks.engine.wording import quoted
 from mef_lsp.checks.spelling import near
 from mef_lsp.edits.change import RefusalError, where
@@ -57,6 +59,10 @@ def export(
         raise RefusalError(f"one model is needed, and there are {len(models)}{f': {names}' * bool(models)}")
     (model,) = models
     settings = workspace.settings_of(model)
+    reporter = Reporter(workspace)
+    for finding in (each for key in workspace.projects_of(model) for each in reporter.findings(key)):
+        if finding.diagnostic.rule.severity is ERROR:
+            raise ModelErrors(finding.span, finding.message, 1)
     if errors := (yield from errors_in_source(model, settings)):
         raise ModelErrors(errors[0].anchor.span, errors[0].problem, len(errors))
     selection = None if name is None else _selected(model, settings, name)

@@ -129,3 +129,9 @@ def test_a_refusal_says_why_and_leaves_the_output_alone(folder):
     status, message = refusal()
     assert status == 1 and "plant.xml:7:" in message
     assert output.read_text() == "earlier" and len(list(folder.parent.iterdir())) == 2
+
+
+def test_a_file_that_the_project_lists_and_lacks_is_an_error(folder):
+    (folder / "mef.toml").write_text('[[model]]\nname = "m"\nfiles = ["plant.xml", "gone.xml"]\n')
+    status, message = run_here("export", folder, "--output", folder.parent / "out.xml")
+    assert status and "gone.xml" in message and not (folder.parent / "out.xml").exists()

@@ -6,6 +6,7 @@ import pytest
 
 from mef_lsp.edits.change import RefusalError
 from tests.support.exporting import by_scram, close_to, exported, reopened
+from tests.support.probability import scram_probabilities
 from tests.support.shorthand import model
 from tests.support.verdicts import scram_loads
 
@@ -252,3 +253,18 @@ def test_what_is_not_carried_over_is_listed(project, scram, text, note):
 def test_a_number_that_would_differ_is_refused(project, text, reason):
     with pytest.raises(RefusalError, match=reason):
         exported(project(model(text)))
+
+
+def test_phases_share_the_mission_time(project, scram):
+    phases = "(def-alignment:Year (def-phase:A time-fraction=0.5) (def-phase:B time-fraction=0.5))"
+    fixture = project(model(tree(f"{factor('(exponential 0.01 time)')} {S}") + phases), mission_time=24.0)
+    export = exported(fixture)
+    assert "--mission-time 24" in export.notes[-1]
+    found = scram_probabilities(scram, reopened(fixture, export).key(), "--mission-time", "24")
+    assert found["S", "I"] == close_to(1 - exp(-0.12))
+
+
+def test_a_top_gate_keeps_a_constraint_that_scram_refuses(project, scram):
+    constraint = "(def-substitution (hypothesis (and @a (not @b))) (target F))"
+    fixture = project(model(f"(tree:FT (G:Top (or a c))) {DATA} {constraint}"))
+    assert by_scram(scram, fixture, exported(fixture))["Top", None] == close_to(0.55 - 0.08)

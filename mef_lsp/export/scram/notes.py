@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import sys
+
 from mef_lsp.analysis.values import MISSION_TIME, Value
 from mef_lsp.base.words import listed
 from mef_lsp.model.symbols import Definition
@@ -37,10 +39,15 @@ class Notes:
     def worked_out(self, value: Value) -> None:
         self.fixes_time |= bool(value.uses & MISSION_TIME)
 
-    def sentences(self) -> list[str]:
+    def sentences(self, most: int = _MOST_LISTED) -> list[str]:
         return [
-            sentence.replace("{}", listed(list(subjects), _MOST_LISTED, "and"))
+            sentence.replace("{}", listed(list(subjects), most, "and"))
             for sentence, subjects in sorted(
                 self._subjects.items(), key=lambda each: not each[0].startswith("Left out")
             )
         ]
+
+    def abridged(self) -> list[str]:
+        """In full, those of which `sentences` lists only the first subjects."""
+        pairs = zip(self.sentences(), self.sentences(sys.maxsize), strict=True)
+        return [full for short, full in pairs if full != short]

@@ -15,7 +15,7 @@ from mef_lsp.checks.engine.diagnostic import Diagnostic
 from mef_lsp.checks.engine.wording import describe
 from mef_lsp.edits.change import RefusalError
 from mef_lsp.export.containers import Containers, as_comments, root_of
-from mef_lsp.export.elements import Element, lines_of
+from mef_lsp.export.elements import Element, comment, lines_of
 from mef_lsp.export.mission_time import MissionTime
 from mef_lsp.export.names import portable
 from mef_lsp.export.scram.coupling import couple, rivals
@@ -260,6 +260,7 @@ class _Attempt:
         top, _, comments = root_of(model, writer.annotations)
         comments += self._left_out(trees, writer, notes)
         self._advise(versions, notes)
+        comments += map(comment, notes.abridged())
         name = top.get("name") if top else None
         root = writer.named(
             "opsa-mef",

@@ -15,7 +15,7 @@ const values = (motor: string) => `<model-data>
   <define-basic-event name="Motor"><float value="${motor}"/></define-basic-event>
 </model-data>
 `;
-const UNSAVED = "<!-- not saved -->";
+const UNSAVED = "   ";
 
 const user = useWorkbench({ model: MODEL, serverOnPath: true, trusted: true }, ({ workspace }) => {
   fs.writeFileSync(path.join(workspace, "fan.xml"), logic("0.1"));
@@ -47,8 +47,8 @@ test("a table with bad rows names them, and changes nothing", async () => {
 
 test("an import of unsaved text is previewed, and one undo takes it back in both files", async () => {
   await user.goTo("fan.xml", '"values.xml"/>|');
-  await user.page.keyboard.insertText(UNSAVED);
-  const withComment = (belt: string) => logic(belt).replace('"values.xml"/>', `$&${UNSAVED}`);
+  await user.type(UNSAVED);
+  const edited = (belt: string) => logic(belt).replace('"values.xml"/>', `$&${UNSAVED}`);
   await user.command("MEF: Import Data Table");
   await chooseFile("Import Data Table", "new.csv");
   const preview = user.page.locator(".bulk-edit-panel");
@@ -60,7 +60,7 @@ test("an import of unsaved text is previewed, and one undo takes it back in both
 
   await user.press("Control+Enter");
   await expect.poll(() => user.saved("values.xml")).toBe(values("0.25"));
-  await expect.poll(() => user.saved("fan.xml")).toBe(withComment("0.15"));
+  await expect.poll(() => user.saved("fan.xml")).toBe(edited("0.15"));
 
   await user.goTo("fan.xml", "<opsa|-mef>");
   await user.press("Control+z");
@@ -69,7 +69,7 @@ test("an import of unsaved text is previewed, and one undo takes it back in both
   await expect(user.line('value="0.1"')).toBeVisible();
   await user.command("File: Save All Files");
   await expect.poll(() => user.saved("values.xml")).toBe(values("0.2"));
-  await expect.poll(() => user.saved("fan.xml")).toBe(withComment("0.1"));
+  await expect.poll(() => user.saved("fan.xml")).toBe(edited("0.1"));
 });
 
 test("the data goes to a table", async () => {
