@@ -48,7 +48,7 @@ async def test_the_baseline_follows_git_and_the_users_choice(editor):
     ed.replace("main.xml", '"0.1"', '"0.3"')
     listing = await shows(ed, "1.50e-01 (was 5.00e-02)")
     assert listing["baseline"].startswith("HEAD (")
-    assert rows(listing) == [("A", "0.1 → 0.3"), ("Top", "5.00e-02 → 1.50e-01 +200%")]
+    assert rows(listing) == [("A", "0.1 → 0.3"), ("Top", "+200% 5.00e-02 → 1.50e-01")]
     assert listing["sections"][0]["rows"][0]["location"]["uri"] == ed.uri("main.xml")
     lenses = await ed.client.text_document_code_lens_async(types.CodeLensParams(ed.identifier("main.xml")))
     assert "p = 1.50e-01 (was 5.00e-02)" in [each.command.title for each in lenses if each.command]

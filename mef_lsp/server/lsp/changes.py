@@ -114,7 +114,7 @@ def _movement(convert: Converter, effects: Effects, movement: Movement) -> Json:
     ]
     is_marked = any(each and each.caveats for each in (movement.old, movement.new))
     figures = f"{wording.figure(movement.old)} → {wording.figure(movement.new)}"
-    note = " ".join([figures, *[CAVEAT_MARK] * is_marked, wording.size_text(movement)])
+    note = " ".join(filter(None, [CAVEAT_MARK * is_marked, wording.size_text(movement), figures]))
     icon = "unknown" if movement.has_lost_number else "up" if (new or 0) > (old or 0) else "down"
     name = wording.name_of(movement)
     tooltip = [
@@ -124,4 +124,4 @@ def _movement(convert: Converter, effects: Effects, movement: Movement) -> Json:
         *wording.phase_texts(movement),
         *wording.remarks_on(movement),
     ]
-    return _row(icon, name, note.rstrip(), place, children) | {"tooltip": tooltip}
+    return _row(icon, name, note, place, children) | {"tooltip": tooltip}

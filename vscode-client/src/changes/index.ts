@@ -32,6 +32,7 @@ export function showChanges(session: Session, documents: MefDocuments): vscode.D
     changes,
     vscode.window.onDidChangeActiveTextEditor(followEditor),
     documents.onDidChange(followEditor),
+    register("mef.openChange", () => changes.openSelected()),
     register("mef.showMoreChanges", () => changes.showMore()),
     register("mef.chooseBaseline", () => chooseBaseline(session)),
     register("mef.toggleChangeMarks", toggleMarks),

@@ -23,6 +23,7 @@ const ICONS: Record<ChangeRow["icon"], [string, string?]> = {
 };
 
 class Item extends vscode.TreeItem {
+  row?: ChangeRow;
   children: Item[] = [];
 }
 
@@ -60,6 +61,11 @@ export class ChangesView implements vscode.TreeDataProvider<Item>, vscode.Dispos
 
   getTreeItem(item: Item): Item {
     return item;
+  }
+
+  openSelected(): Thenable<unknown> | undefined {
+    const [item] = this.view.selection;
+    return item?.row && vscode.commands.executeCommand("mef.openRow", item);
   }
 
   showMore(): void {
@@ -128,7 +134,9 @@ function rowItems(rows: ChangeRow[], parent: string): Item[] {
     item.accessibilityInformation = { label: `${row.name}, ${row.note}` };
     const [icon, colour] = ICONS[row.icon];
     item.iconPath = new vscode.ThemeIcon(icon, colour ? new vscode.ThemeColor(colour) : undefined);
-    if (row.location) item.command = { title: "Open", command: "mef.openRow", arguments: [{ row }] };
+    item.row = row;
+    // VS Code forgets a command's arguments at each refresh, so a click while results come in would fail.
+    if (row.location) item.command = { title: "Open", command: "mef.openChange" };
     item.children = rowItems(row.children, item.id);
     return item;
   });

@@ -38,7 +38,7 @@ test("an edited rate shows the old value beside the new, and the view says why",
   await user.command("Focus on Changes View");
   await expect(pane()).toContainText("since HEAD");
   await expect(row("PumpA")).toContainText("0.1 → 0.2");
-  await expect(row("NoFlow")).toContainText("2.60e-02 → 5.10e-02 +96%");
+  await expect(row("NoFlow")).toContainText("+96% 2.60e-02 → 5.10e-02");
   await row("NoFlow").click();
   await expect(user.cursor).toContainText("Ln 4,");
 });
