@@ -8,7 +8,7 @@ from collections.abc import Hashable, Iterable, Mapping
 from contextlib import closing
 from typing import NamedTuple
 
-from mef_lsp.base.steps import finished
+from mef_lsp.base.steps import Steps
 from mef_lsp.checks.engine.report import Reporter
 from mef_lsp.compare.effects import Version
 from mef_lsp.compare.inventory import Inventory
@@ -47,7 +47,7 @@ class Baseline:
         found |= {key: fingerprint(self.texts[key]) for key in keys if key in self.texts}
         self.fingerprints |= {key: found.get(key) for key in keys}
 
-    def load(self, plan: ModelPlan, names: set[str], choices: Choices) -> bool:
+    def load(self, plan: ModelPlan, names: set[str], choices: Choices) -> Steps[bool]:
         """Finds the model that has become `plan`, which defines these names. False if there was none."""
         with closing(Mirror(self.source)) as mirror:
             mirror.fill([plan.origin, *plan.routes])
@@ -67,10 +67,14 @@ class Baseline:
                     workspace.set_folders([os.path.dirname(origin)])
                 return workspace, {key for each in workspace.plans() for key in each.files}
 
+            yield
             workspace = mirror.with_linked_files(survey)
             same = [each for each in workspace.plans() if each.identity == (origin, plan.identity[1])]
             for candidate in same or workspace.plans():
                 workspace.keep_only([candidate])
+                for key in candidate.files:
+                    yield
+                    workspace.store.document(key)
                 model = workspace.model(candidate)
                 own = names_in(model)
                 if same or 2 * len(own & names) > min(len(own), len(names)):
@@ -78,9 +82,9 @@ class Baseline:
                     version = Version(
                         model, workspace.settings_of(model), Reporter(workspace).reported(model)
                     )
-                    finished(version.reported.prepare())
-                    inventory = finished(Inventory.take(model))
-                    finished(inventory.users())
+                    yield from version.reported.prepare()
+                    inventory = yield from Inventory.take(model)
+                    yield from inventory.users()
                     self.loaded = Loaded(version, inventory)
                     return True
         return False

@@ -105,7 +105,7 @@ class Baselines:
         server = self._server
         while self._tracked:
             self._due.clear()
-            while (left := server.scheduler.last_change + _PAUSE_SECONDS - time.monotonic()) > 0:
+            while (left := self._until_pause()) > 0:
                 await asyncio.sleep(left)
             await server.scheduler.lull()
             plans = {server.workspace.model(each): each for each in self._live_plans()}
@@ -150,7 +150,7 @@ class Baselines:
             return None
         if baseline.loaded is None and await self._differs(model, baseline, snapshot):
             choices = server.workspace.catalogue.editor_choices
-            if not await asyncio.to_thread(baseline.load, plan, names_in(model), choices):
+            if not await asyncio.to_thread(self._between_keys, baseline.load(plan, names_in(model), choices)):
                 if baseline.identity in tracked.lacks_model:
                     problem = f"This model is not in {baseline.title}."
                     return self._settle(tracked, version, Standing(baseline.title, problem=problem))
@@ -161,6 +161,19 @@ class Baselines:
         effects = await snapshot.run(_effects(*baseline.loaded, version)) if baseline.loaded else None
         self._admit_baselines()
         return self._settle(tracked, version, Standing(baseline.title, effects))
+
+    def _between_keys(self, steps: Steps[bool]) -> bool:
+        """Runs in a thread, which would take half of the interpreter's time from a key if it went on."""
+        while True:
+            while (left := self._until_pause()) > 0:
+                time.sleep(left)
+            try:
+                next(steps)
+            except StopIteration as done:
+                return bool(done.value)
+
+    def _until_pause(self) -> float:
+        return self._server.scheduler.last_change + _PAUSE_SECONDS - time.monotonic()
 
     async def _differs(self, model: Model, baseline: Baseline, snapshot: Snapshot) -> bool:
         workspace = self._server.workspace
