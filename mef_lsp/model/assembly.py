@@ -9,7 +9,7 @@ from typing import TypeAlias
 from mef_lsp import grammar
 from mef_lsp.model import xpointer
 from mef_lsp.model.declarations import Declarations
-from mef_lsp.model.kinds import ANNOTATION_TAGS, MODEL_LEVEL_TAGS, MODEL_TAGS
+from mef_lsp.model.kinds import ANNOTATION_TAGS, DEFINED_BY, MODEL_LEVEL_TAGS, MODEL_TAGS
 from mef_lsp.model.links import Files, LinkWalk, holds_mef, pointer_of
 from mef_lsp.model.plain import MEF_DIALECT
 from mef_lsp.model.splice import Graft, Splice
@@ -199,7 +199,11 @@ class Assembly:
         due = [node for node in nodes if node not in children or node in holders]
         fresh = sum(node not in children for node in due)
         gone = children.keys() - nodes if len(children) + fresh != len(nodes) else set()
-        if fresh or gone:
+        # The root tag of a linked model is no part of the content of the model that links it.
+        is_aside = (
+            unit.is_link and _is_model(unit.host) and all(each.tag in MODEL_TAGS for each in (*due, *gone))
+        )
+        if (fresh or gone) and not is_aside:
             self._touch_content(unit)
         # Sorted, so that like containers pair up in their order.
         reusable = self._retire(
@@ -213,11 +217,36 @@ class Assembly:
                 child = children[node] = (
                     self._move(candidates.pop(), node) if candidates else self._create(unit, node)
                 )
-            if child.children is not None:
+            if child.children is None:
+                continue
+            if child.children or child.is_link or node.tag in MODEL_TAGS or node.document.links:
                 yield self._fill(child, self._content(child))
+            else:
+                yield self._fill_anew(child)
         for leftovers in reusable.values():
             for leftover in leftovers:
                 self._destroy(leftover)
+
+    def _fill_anew(self, top: Unit) -> Steps:
+        """`_fill` for an empty container in a file without links, as are the thousands of forks at a cold start."""
+        self._changes.touched.add(top)
+        top.content_nodes = top.node.children
+        pending = [(top, iter(top.content_nodes))]
+        while pending:
+            unit, nodes = pending[-1]
+            assert unit.children is not None
+            for node in nodes:
+                child = unit.children[node] = self._create(unit, node)
+                if child.children is None:
+                    continue
+                if child.is_link or node.tag in MODEL_TAGS:
+                    yield self._fill(child, self._content(child))
+                    continue
+                child.content_nodes = node.children
+                pending.append((child, iter(child.content_nodes)))
+                break
+            else:
+                pending.pop()
 
     def _touch_content(self, unit: Unit) -> None:
         governing = unit.host if unit.is_link else unit
@@ -254,7 +283,8 @@ class Assembly:
                 unit.children = {}
         self.units.setdefault(node, []).append(unit)
         self._changes.added.add(unit)
-        self._declarations.declare(unit)
+        if unit.children is None or tag in DEFINED_BY:
+            self._declarations.declare(unit)
         return unit
 
     def _move(self, unit: Unit, node: Node) -> Unit:

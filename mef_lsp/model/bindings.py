@@ -7,8 +7,9 @@ from collections.abc import Container, Iterable
 from sys import intern
 
 from mef_lsp.model import plain
-from mef_lsp.model.kinds import SCOPED, Kind, Kinds
+from mef_lsp.model.kinds import SCOPED, TREE_MEMBERS, Kind, Kinds
 from mef_lsp.model.names import path_endings
+from mef_lsp.model.references import REFERRING_TAGS
 from mef_lsp.model.resolver import Outcome, Resolution, Resolver
 from mef_lsp.model.symbols import Definition, Scope, Symbols
 from mef_lsp.model.units import Unit
@@ -63,7 +64,12 @@ class Bindings:
             users = self.users(definition)
             return {unit for unit in users if unit.scope is definition.scope or unit.node.tag != "fork"}
         if definition.kind not in SCOPED:
-            return self.users(definition)
+            users = self.users(definition)
+            return (
+                users
+                if definition.kind is Kind.UNKNOWN
+                else {each for each in users if each.node.tag != "fork"}
+            )
         found: set[Unit] = set()
         path, scope = definition.name, definition.scope
         while True:
@@ -104,6 +110,8 @@ class Bindings:
                     continue
                 self.release(unit, usage)
             if not is_plain:
+                if unit.children is not None and unit.node.tag not in REFERRING_TAGS:
+                    continue
                 self._bind_general(unit)
             elif unit.node.tag == "define-gate":
                 self._bind_plain(unit)
@@ -185,16 +193,29 @@ class Bindings:
         return self._starts[node.parent] + node.offset
 
     def _bind_general(self, unit: Unit) -> None:
-        references = unit.references()
-        unit.names = tuple([reference.name for reference in references])
-        targets = []
-        for index, reference in enumerate(references):
-            if reference.node.tag in ("sequence", "test-functional-event"):
-                resolution = self._resolver.resolve_reference(reference, unit.scope)
+        if not (references := unit.references()):
+            unit.names = unit.targets = ()
+            return
+        names: list[str] = []
+        targets: list[Definition | None] = []
+        scope = unit.scope
+        for reference in references:
+            node, _, name, kinds = reference
+            if kinds <= SCOPED:
+                # Event trees look for these at model level, so they can all share the answers.
+                resolution = self._resolve(name, kinds, self._symbols.root if scope.is_event_tree else scope)
+            elif node.tag in ("sequence", "test-functional-event"):
+                resolution = self._resolver.resolve_reference(reference, scope)
             else:
-                resolution = self._resolve(reference.name, reference.kinds, unit.scope)
-            targets.append(self._note(unit, index, resolution))
-        unit.targets = tuple(targets)
+                entry = (scope.members if kinds <= TREE_MEMBERS else self._symbols.public).get(name, ())
+                if len(entry) == 1 and entry[0].kind in kinds:
+                    names.append(name)
+                    targets.append(entry[0])
+                    continue
+                resolution = self._resolve(name, kinds, scope)
+            targets.append(self._note(unit, len(names), resolution))
+            names.append(name)
+        unit.names, unit.targets = tuple(names), tuple(targets)
 
     def _bind_plain(self, unit: Unit) -> None:
         """The hot loop of a cold start. Where a name has one possible meaning, it skips the resolver."""

@@ -13,6 +13,15 @@ _MAY_BE_PRIVATE = SCOPED | {Kind.COMPONENT, Kind.FAULT_TREE}
 _IN_CONTAINERS = SCOPED | {Kind.COMPONENT}
 
 
+def _may_hide_definitions(unit: Unit) -> bool:
+    top = unit.node
+    if top.children:
+        for node in unit.nodes():
+            if (node.tag in DEFINED_BY and node is not top) or node.tag == "members":
+                return True
+    return not grammar.is_element(top.tag)
+
+
 class Declarations:
     """Collects the definitions that come and go in one update, until `settle` enters them in the tables.
 
@@ -36,9 +45,10 @@ class Declarations:
             )
             return
         found = self._own(unit, kind) if kind else []
-        if unit.children is None:
+        if unit.children is None and _may_hide_definitions(unit):
             found += self._nested(unit, found[0] if found else None)
-        unit.definitions = tuple(found)
+        if found:
+            unit.definitions = tuple(found)
 
     def _own(self, unit: Unit, kind: Kind) -> list[Definition]:
         node, scope = unit.node, unit.scope
@@ -50,7 +60,7 @@ class Declarations:
                 return self._suspects(unit, node)
         elif scope.is_event_tree or kind not in _IN_CONTAINERS:
             scope = self._symbols.root
-        role = node.get("role")
+        role = node.get("role") if "role" in node.attrs else None
         is_private = kind in _MAY_BE_PRIVATE and (
             role == "private" or (role != "public" and scope.is_private)
         )
@@ -112,7 +122,7 @@ class Declarations:
         for definition in self._new:
             self._symbols.add(definition)
         # Among namesakes, the place in the text decides.
-        reranked = [definition for definition in self._moved if definition.name in self._symbols.crowded]
+        reranked = [each for each in self._moved if self._symbols.has_rivals(each)]
         changed = gone + self._new + reranked
         self._withdrawn, self._new, self._moved = {}, [], []
         return changed

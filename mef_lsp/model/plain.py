@@ -135,13 +135,6 @@ def argument_matches(node: Node, start: int) -> Iterator[re.Match[str]]:
     return _STRICT_ARGUMENT.finditer(text, node.head)
 
 
-def argument_matches_at(node: Node, start: int) -> Iterator[re.Match[str]]:
-    text, first, last = node.document.text, start + node.head, start + node.length
-    if node.flags & SKIMMED_LOOSELY:
-        return (each for each in _loose_argument().finditer(text, first, last) if each[2])
-    return _STRICT_ARGUMENT.finditer(text, first, last)
-
-
 def name_range(node: Node, start: int) -> tuple[int, int]:
     if node.flags & SKIMMED_LOOSELY:
         return node.value_span("name")[1:]

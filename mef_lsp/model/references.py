@@ -4,7 +4,9 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
+from mef_lsp.base.tuples import quickly
 from mef_lsp.model.kinds import EVENTS, ONLY, Kind, Kinds
+from mef_lsp.syntax.tags import XML_SPACE
 from mef_lsp.syntax.tree import Node, Span
 
 _BY_NAME = {
@@ -36,6 +38,7 @@ _SLOTS: dict[str, tuple[str, Kinds]] = {
     "define-initiating-event-group": ("event-tree", ONLY[Kind.EVENT_TREE]),
     "define-extern-function": ("library", ONLY[Kind.EXTERN_LIBRARY]),
 }
+REFERRING_TAGS = frozenset(_SLOTS)
 _EVENT_TYPES = {str(kind): ONLY[kind] for kind in EVENTS}
 
 
@@ -66,6 +69,7 @@ def reference_slot(node: Node) -> tuple[str, Kinds] | None:
 
 def reference_of(node: Node) -> Reference | None:
     """An element has at most one."""
-    slot = reference_slot(node)
-    name = node.get(slot[0]) if slot else None
-    return None if slot is None or name is None else Reference(node, slot[0], name, slot[1])
+    slot = reference_slot(node) if node.tag in ("event", "basic-event") else _SLOTS.get(node.tag)
+    if slot is None or (name := node.attrs.get(slot[0])) is None:
+        return None
+    return quickly(Reference, (node, slot[0], name.strip(XML_SPACE), slot[1]))

@@ -7,6 +7,7 @@ from enum import StrEnum, auto
 from itertools import chain
 from typing import NamedTuple
 
+from mef_lsp.base.tuples import quickly
 from mef_lsp.model.kinds import EVENTS, ONLY, PATH_CONTAINERS, SCOPED, TREE_MEMBERS, Kind, Kinds
 from mef_lsp.model.names import path_endings
 from mef_lsp.model.references import Reference
@@ -40,6 +41,9 @@ class Outcome(StrEnum):
     UNDECLARED = auto()  # a plain basic event, which the standard allows
     UNRESOLVED = auto()
     EXCUSED = auto()  # a broken definition seems to have the name
+
+
+_FOUND, _NO_KINDS = Outcome.FOUND, frozenset[Kind]()
 
 
 class Resolution(NamedTuple):
@@ -113,9 +117,12 @@ class Resolver:
 
     def _among(self, scope: Scope | None, path: str, kinds: Kinds) -> Resolution | None:
         """What a name or a path reaches below a scope or, with None, as a public name or a full path."""
+        entry = (scope.members if scope else self._symbols.public).get(path, ())
+        if len(entry) < 2 and "." not in path and path not in self._symbols.ccf_members:
+            is_found = entry and entry[0].kind in kinds
+            return quickly(Resolution, (_FOUND, entry[0], (), _NO_KINDS)) if is_found else None
         if (scope, path, kinds) in self._chosen:
             return self._chosen[scope, path, kinds]
-        entry = (scope.members if scope else self._symbols.public).get(path, ())
         found = _of(entry, kinds)
         if "." in path and kinds <= SCOPED:
             found += self._in_inner_containers((scope or self._symbols.root).members, path, kinds)

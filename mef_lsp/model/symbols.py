@@ -142,6 +142,15 @@ class Symbols:
         """A shortcut that builds no index, so False may also mean that it is not known."""
         return self._named is not None and not self.named(name)
 
+    def has_rivals(self, definition: Definition) -> bool:
+        """Whether its rank among namesakes can matter. Systems share names with columns, which are looked up apart."""
+        name, is_column = definition.name, definition.kind is _FUNCTIONAL_EVENT
+        return name in self.crowded and any(
+            each is not definition and (each.kind is _FUNCTIONAL_EVENT) == is_column
+            for owner in self.crowded[name]
+            for each in (owner.members if owner else self.public)[name]
+        )
+
     def names(self) -> Collection[str]:
         return self._by_name().keys()
 
@@ -198,7 +207,7 @@ class Symbols:
 
 
 # Looked up once: reading a member of an enum is slow.
-_UNKNOWN, _FAULT_TREE = Kind.UNKNOWN, Kind.FAULT_TREE
+_UNKNOWN, _FAULT_TREE, _FUNCTIONAL_EVENT = Kind.UNKNOWN, Kind.FAULT_TREE, Kind.FUNCTIONAL_EVENT
 
 
 def _is_public(definition: Definition) -> bool:

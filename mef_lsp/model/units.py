@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Container, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from mef_lsp import grammar
+from mef_lsp.base.tuples import quickly
 from mef_lsp.model import plain
 from mef_lsp.model.kinds import ANNOTATION_TAGS, MODEL_TAGS, Kinds
-from mef_lsp.model.references import Reference, reference_of
+from mef_lsp.model.references import REFERRING_TAGS, Reference, reference_of
 from mef_lsp.model.symbols import Definition, Scope
 from mef_lsp.syntax.document import Document
 from mef_lsp.syntax.tree import SKIMMED, Node
@@ -17,6 +18,7 @@ from mef_lsp.syntax.tree import SKIMMED, Node
 DEFINITION_HOLDERS = MODEL_TAGS | {"define-fault-tree", "define-component", "model-data"}
 # These have a unit for their own tag and one for each child. Any other element is one unit with all it holds.
 CONTAINER_TAGS = DEFINITION_HOLDERS | {"define-event-tree", "define-branch", "initial-state", "fork", "path"}
+_LINK_TAGS = grammar.LINK_TAGS
 
 
 class Mention(NamedTuple):
@@ -39,12 +41,14 @@ class Unit:
     """An element in one place in one model. A file linked into two containers gives each node two units."""
 
     __slots__ = (
+        "_nodes",
         "children",
         "content_nodes",
         "definitions",
         "host",
         "initials",
         "inner",
+        "is_link",
         "is_xfta",
         "names",
         "node",
@@ -59,6 +63,9 @@ class Unit:
         self.parent = parent  # the container or link that brought it in
         self.host = host  # the container whose grammar governs it; None if it counts as a file's root
         self.is_xfta: bool = node.tag == "open-psa" or (parent is not None and parent.is_xfta)
+        # A link, or the entry through which a root file joins the model.
+        self.is_link = node.tag in _LINK_TAGS or node.parent is None
+        self._nodes: list[Node] | None = None
         self.inner = scope  # the scope of its children
         self.children: dict[Node, Unit] | None = None  # only for a container or a link
         self.content_nodes: Sequence[Node] = ()  # the keys of `children`, in order
@@ -71,49 +78,40 @@ class Unit:
         return f"Unit({self.node!r} in {self.scope.path!r})"
 
     @property
-    def is_link(self) -> bool:
-        """A link, or the entry through which a root file joins the model."""
-        return self.node.tag in grammar.LINK_TAGS or self.node.parent is None
-
-    @property
     def is_plain(self) -> bool:
         """See model/plain.py. Reading a plain node's children costs a parse, so avoid it in bulk."""
         return bool(self.node.flags & SKIMMED)
 
-    def nodes(self) -> Iterator[Node]:
+    def nodes(self) -> Sequence[Node]:
         """The elements that belong to this unit, in order. A container has only its own, as its children are units
         too. Leaves out what labels, attributes and foreign elements hold."""
         if self.children is not None:
-            if not self.is_link:
-                yield self.node
-            return
-        stack = [self.node]
+            return () if self.is_link else (self.node,)
+        if self._nodes is not None:
+            return self._nodes
+        found, stack = [], [self.node]
         while stack:
-            node = stack.pop()
-            yield node
-            if node.tag not in ANNOTATION_TAGS and ":" not in node.tag:
-                stack += reversed(node.children)
+            found.append(node := stack.pop())
+            if (children := node.children) and node.tag not in ANNOTATION_TAGS and ":" not in node.tag:
+                stack += children[::-1]
+        self._nodes = found
+        return found
 
     def references(self) -> list[Reference]:
-        if not grammar.is_element(self.node.tag):
-            return []
-        return [found for node in self.nodes() if (found := reference_of(node))]
+        found = []
+        for node in self.nodes():
+            if node.tag in REFERRING_TAGS and (reference := reference_of(node)):
+                found.append(reference)
+        return found if found and grammar.is_element(self.node.tag) else []
 
     def mentions(self, indexes: Iterable[int]) -> Iterator[Mention]:
         """Where some of the references stand. Fast enough for all the units of a model, as `references` is not."""
         if self.is_plain:
-            base = self.node.start
-            arguments = list(plain.argument_matches_at(self.node, base))
+            node = self.node
+            arguments = list(plain.argument_matches(node, node.start))
             for found in map(arguments.__getitem__, indexes):
-                start, end, initial = found.start(2) - base, found.end(2) - base, found[1]
-                yield Mention(
-                    self.node,
-                    start,
-                    end,
-                    plain.TAG_BY_INITIAL[initial],
-                    found[2],
-                    plain.WANTED_BY_INITIAL[initial],
-                )
+                tag, kinds = plain.TAG_BY_INITIAL[found[1]], plain.WANTED_BY_INITIAL[found[1]]
+                yield quickly(Mention, (node, *found.span(2), tag, found[2], kinds))
             return
         for node, attribute, name, kinds in map(self.references().__getitem__, indexes):
             _, start, end = node.value_span(attribute)
@@ -154,7 +152,17 @@ class Unit:
 class Changes:
     """What happened to a model since someone last looked."""
 
-    __slots__ = ("added", "documents", "is_relinked", "leaves_only", "names", "removed", "touched", "usage")
+    __slots__ = (
+        "_general",
+        "added",
+        "documents",
+        "is_relinked",
+        "leaves_only",
+        "names",
+        "removed",
+        "touched",
+        "usage",
+    )
 
     def __init__(self) -> None:
         self.added: set[Unit] = set()
@@ -167,14 +175,24 @@ class Changes:
         self.names: set[str] = set()  # under which a definition came, went or may have changed rank
         self.usage: set[Definition] = set()  # came, went, or may have had `uses` change to or from 0
         self.documents: set[Document] = set()  # that joined the model, or whose text changed
+        self._general: dict[str, list[Unit]] | None = None
         self.is_relinked = False  # if False, every link is the same node and leads to the same file
 
     def __bool__(self) -> bool:
         return bool(self.touched or self.removed or self.names or self.usage)
 
-    def touched_general(self) -> list[Unit]:
-        """The touched units that are among `Model.general_units`."""
-        return [unit for unit in self.touched if not unit.node.flags & SKIMMED]
+    def touched_general(self, tags: Container[str] | None = None) -> list[Unit]:
+        """The touched units that are among `Model.general_units`. For a reader, once nothing more is added."""
+        if self._general is None:
+            self._general = {}
+            for unit in self.touched:
+                if not unit.node.flags & SKIMMED:
+                    self._general.setdefault(unit.node.tag, []).append(unit)
+        return [unit for tag, units in self._general.items() if tags is None or tag in tags for unit in units]
+
+    def is_only_rebound(self, unit: Unit) -> bool:
+        """Whether a touched unit has the text that it had."""
+        return unit.children is None and unit not in self.added
 
     def include(self, later: Changes) -> None:
         self.leaves_only = (self.leaves_only - later.touched - later.removed) | (
@@ -183,6 +201,7 @@ class Changes:
         self.removed |= later.removed - self.added
         self.added = (self.added - later.removed) | later.added
         self.touched = (self.touched - later.removed) | later.touched
+        self._general = None
         self.names |= later.names
         self.usage |= later.usage
         self.documents |= later.documents

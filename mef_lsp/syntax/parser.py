@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from functools import lru_cache
 from sys import intern
 
 from mef_lsp.syntax.doctype import Doctype
@@ -11,7 +12,7 @@ from mef_lsp.syntax.limits import MAX_DEPTH, TOO_DEEP, LimitError
 from mef_lsp.syntax.markup import MarkupScanner
 from mef_lsp.syntax.recovery import OpenElement, Recovery, StrayEndTag
 from mef_lsp.syntax.reuse import Run
-from mef_lsp.syntax.tags import LOOSE_NAME, SyntaxFault, excerpt, scan_start_tag, skip_space
+from mef_lsp.syntax.tags import LOOSE_NAME, SyntaxFault, excerpt, scan_start_tag
 from mef_lsp.syntax.tree import (
     BROKEN,
     BROKEN_CONTENT,
@@ -32,12 +33,28 @@ XINCLUDE_NAMESPACES = ("http://www.w3.org/2001/XInclude", "http://www.w3.org/200
 # The common case: ASCII names without prefix, and at most two attributes with nothing to expand.
 _NAME = r"([A-Za-z_][A-Za-z0-9_.\-]*+)"
 _ATTRIBUTE = rf"""(?:[ \t\r\n]++(?!xmlns){_NAME} ?= ?("[^<&"\t\r\n]*+"|'[^<&'\t\r\n]*+'))?"""
-_simple_tag = re.compile(rf"<(?:{_NAME}{_ATTRIBUTE}{_ATTRIBUTE}[ \t\r\n]*+(/?)|/{_NAME})>").match
+_next_tag = re.compile(r"[ \t\r\n]*+(<[^<>]{1,300}+>|)").match
+_match_simple_tag = re.compile(rf"<(?:{_NAME}{_ATTRIBUTE}{_ATTRIBUTE}[ \t\r\n]*+(/?)|/{_NAME})>").match
 _end_tag = re.compile(rf"</({LOOSE_NAME})?(?:[ \t\r\n]*>|[^<>\r\n]*>)?").match
 _text = re.compile(r"[^<&]+").match
 _SPACES = str.maketrans("\t\r\n", "   ")
 # Deeper elements are never reused, so a reused element cannot carry the tree past MAX_DEPTH.
 REUSE_DEPTH = MAX_DEPTH // 2 - 10
+
+
+@lru_cache(maxsize=4096)
+def _simple_tag(written: str) -> tuple[str, dict[str, str] | None, bool] | None:
+    """Its name, its attributes unless it is an end tag, and whether it is empty. Most tags of a model recur."""
+    found = _match_simple_tag(written)
+    if found is None:
+        return None
+    tag, key, value, key2, value2, slash, closing = found.groups()
+    if closing:
+        return intern(closing), None, False
+    attrs = {intern(key): value[1:-1]} if key else {}
+    if key2:
+        attrs[intern(key2)] = value2[1:-1]
+    return None if key2 and key == key2 else (intern(tag), attrs, bool(slash))
 
 
 class Parser:
@@ -93,7 +110,10 @@ class Parser:
         )
         container._children = []
         stack.append(OpenElement(container, "#", start))
-        while (position := skip_space(text, position).end()) < end:  # type: ignore[union-attr]
+        while found := _next_tag(text, position):
+            written, stop = found[1], found.end()
+            if (position := stop - len(written)) >= end:
+                break
             top = stack[-1]
             if len(stack) < REUSE_DEPTH:
                 if position in runs:
@@ -109,25 +129,27 @@ class Parser:
                     continue
             else:
                 self.marks.append(position)
-            found = _simple_tag(text, position)
-            if found is None:
+            simple = _simple_tag(written)
+            if simple is None:
                 position = self._unusual(position)
                 continue
-            tag, key, value, key2, value2, slash, closing = found.groups()
-            stop = found.end()
-            if closing == top.name and not top.strays:
-                top.node.length, top.node.tail = stop - top.start, stop - position
-                stack.pop()
-            elif closing or tag in link_tags or (key2 and key == key2) or len(stack) > MAX_DEPTH:
+            tag, attributes, is_empty = simple
+            if attributes is None:
+                if tag != top.name or top.strays:
+                    stop = self._unusual(position)
+                else:
+                    top.node.length, top.node.tail = stop - top.start, stop - position
+                    stack.pop()
+            elif len(stack) > MAX_DEPTH:
                 stop = self._unusual(position)
             else:
-                attrs = {intern(key): value[1:-1]} if key else {}
-                if key2:
-                    attrs[intern(key2)] = value2[1:-1]
-                node = Node(document, top.node, intern(tag), attrs, position - top.start, stop - position)
+                node = Node(document, top.node, tag, attributes, position - top.start, stop - position)
                 top.children.append(node)
-                if not slash:
+                if not is_empty:
                     stack.append(OpenElement(node, tag, position))
+                if tag in link_tags:
+                    self.links.append(node)
+                    self.marks.append(position)
             position = stop
         self._abandon_to(0, end)
         self._recovery.report_strays(stack.pop().strays or [])

@@ -86,7 +86,7 @@ class Node:
         self.document = document
         self.parent = parent
         self.tag = tag
-        self.attrs = attrs  # entities expanded, not trimmed
+        self.attrs = attrs  # entities expanded, not trimmed; shared by like tags, so never changed
         self.offset = offset
         self.head = head  # length of the start tag
         self.tail = 0  # length of the end tag; 0 if there is none
@@ -200,7 +200,10 @@ class Node:
         return Span(self.document, start, start + len(trimmed))
 
     def child(self, tag: str) -> Node | None:
-        return next((child for child in self.children if child.tag == tag), None)
+        for child in self.children:
+            if child.tag == tag:
+                return child
+        return None
 
     def ancestors(self) -> Iterator[Node]:
         node = self.parent

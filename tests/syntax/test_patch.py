@@ -46,7 +46,9 @@ def test_models_follow_patched_trees(project, seed):
     run_session(project, seed)
 
 
-@pytest.mark.parametrize(("name", "before"), [("plant.xml", '<sequence name="')])
+@pytest.mark.parametrize(
+    ("name", "before"), [("plant.xml", '<sequence name="'), ("systems/power.xml", '<gate name="')]
+)
 def test_a_key_in_a_name_joins_no_text(project, monkeypatch, name, before):
     fixture = project(example_files())
     offset = fixture.document(name).text.index(before) + len(before)

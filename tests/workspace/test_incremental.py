@@ -1,6 +1,7 @@
 """After any edits, creations and deletions, the incremental state equals a fresh index."""
 
 import random
+import re
 from collections import Counter
 
 import pytest
@@ -10,6 +11,7 @@ from mef_lsp.workspace.workspace import Workspace
 from tests.support.fixture import example_files
 from tests.support.keystrokes import random_edit
 from tests.support.linked_model import LINKED_EVERY_WAY
+from tests.support.shorthand import model
 
 TOML = [
     '[[model]]\nname = "both"\nfiles = ["other.xml", "ma*.xml", "plant.xml"]\n',
@@ -112,6 +114,71 @@ def test_sessions_that_reach_rare_states(project, seed):
 def test_incremental_equals_fresh(project, batch, fuzz_rounds):
     for attempt in range(3 * fuzz_rounds):
         run_session(project, batch * 100_000 + attempt)
+
+
+def small_plant():
+    """Trees that share their columns, which have the names of the systems, each in a file of its own."""
+    files = {
+        f"{name}.xml": model(f"(tree:{name} (G:TOP role=private (or (event:{name}1) (event:H))))")
+        for name in "AB"
+    }
+    for n in "123":
+        paths = "(path:up (collect-formula (not (gate:A.TOP))) (seq:S))"
+        paths += f" (path:down (collect-formula (gate:A.TOP)) (seq:S{n}))"
+        files[f"tree{n}.xml"] = model(f"""(IE:I{n} {f"event-tree=E{n}" * (n != "3")})
+            (ET:E{n} (FE:A) (FE:B) (def-sequence:S) (def-sequence:S{n}) (start (fork:A {paths})))
+            (def-consequence:C{n} (initiating-event:I{n}) (seq:S))
+            (def-consequence:D{n} (initiating-event:I{n}) (seq:S{n}))""")
+    files["groups.xml"] = model("(define-initiating-event-group:All event-tree=E3 (initiating-event:I3))")
+    files["data.xml"] = model("(data (B:A1) (B:B1) (define-house-event:H))")
+    links = "".join(f'  <include file="{name}"/>\n' for name in files)
+    return {"main.xml": f"<opsa-mef>\n{links}</opsa-mef>\n", **files}
+
+
+def type_in_open_files(fixture, names, seed, steps):
+    """Only keys, which take shorter ways than a file that is opened or read again."""
+    rng, workspace, undo = random.Random(seed), fixture.workspace, []
+    keys = [fixture.key(name) for name in fixture.files]
+    for name in names:
+        fixture.edit(0, 0, "", name)
+    fixture.findings()
+    for step in range(steps):
+        if undo and rng.random() < 0.45:
+            workspace.edit(*undo.pop())
+        else:
+            key = fixture.key(rng.choice(names))
+            text = workspace.store.loaded(key).text
+            values = list(re.finditer(r'(?<==")[^"<]*', text))
+            start, end, typed = random_edit(rng, text)
+            if values and rng.random() < 0.5:
+                start, end = rng.choice(values).span()
+                typed = re.sub(r"\d", rng.choice("123"), text[start:end], count=1) + rng.choice(["", "", "x"])
+            undo.append((key, start, start + len(typed), text[start:end]))
+            workspace.edit(key, start, end, typed)
+        found, expected = state(workspace, fixture.reporter, keys), fresh_state(fixture, keys)
+        assert not [each for each in found if "internal-error" in each], (seed, step)
+        assert (found - expected, expected - found) == (Counter(), Counter()), (seed, step)
+
+
+def test_keys_in_a_small_plant(project, fuzz_rounds):
+    files = small_plant()
+    assert project(files).faults() == []
+    for seed in range(10 * fuzz_rounds):
+        type_in_open_files(project(files), [*files, "main.xml"], seed, 12)
+
+
+def test_keys_in_a_part_of_the_real_plant(project, corpus, fuzz_rounds):
+    folder = corpus / "plant" / "linked"
+    trees = ["event-trees/EQK-BIN1-G1.xml", "event-trees/EQK-BIN2-G1.xml"]
+    files = {name: (folder / name).read_text() for name in [*trees, "data.xml", "frequencies.xml"]}
+    systems = sorted(
+        {f"systems/{name}.xml" for tree in trees for name in re.findall(r'"([^"]+)\.TOP"', files[tree])}
+    )
+    files |= {name: (folder / name).read_text() for name in systems}
+    links = "".join(f'  <include file="{name}"/>\n' for name in files)
+    files["main.xml"] = f"<opsa-mef>\n{links}</opsa-mef>\n"
+    for seed in range(fuzz_rounds):
+        type_in_open_files(project(files), [*trees, *systems[:2], "main.xml", "data.xml"], seed, 6)
 
 
 def test_a_basic_event_that_captures_a_name_breaks_the_ring_through_it(project):

@@ -1,7 +1,7 @@
 """How checks keep up with a model: each redoes only what a change touched."""
 
 from collections.abc import Collection, Iterable
-from itertools import chain
+from itertools import chain, filterfalse
 from typing import Any, ClassVar
 
 from mef_lsp.checks.engine.diagnostic import Diagnostic
@@ -37,6 +37,7 @@ class UnitCheck(Check):
     """Inspects each unit that came or changed. Links are skipped, and so are plain units unless it asks for them."""
 
     tags: ClassVar[Collection[str] | None] = None  # of the units to inspect; None for all
+    reads_targets: ClassVar[bool] = True  # if not, it is spared the units that were only bound again
 
     def inspect(self, unit: Unit) -> Iterable[Diagnostic]:
         raise NotImplementedError
@@ -50,10 +51,14 @@ class UnitCheck(Check):
             due = self.model.general_units(self.tags)
             gates = (gate.unit for gate in self.model.all_of(Kind.GATE))
         else:
-            due = [unit for unit in changes.touched_general() if not self.tags or unit.node.tag in self.tags]
+            due = changes.touched_general(self.tags)
             gates = (unit for unit in changes.touched if unit.node.tag == "define-gate")
-            for unit in self.found.keys() & changes.removed | self.found.keys() & changes.touched:
+            stale = self.found.keys() & changes.touched
+            if not self.reads_targets:
+                due = list(filterfalse(changes.is_only_rebound, due))
+                stale = set(filterfalse(changes.is_only_rebound, stale))
+            for unit in stale | self.found.keys() & changes.removed:
                 del self.found[unit]
         for unit in chain(due, (gate for gate in self.plain_gates(gates) if gate.is_plain)):
-            if not unit.is_link and (found := list(self.inspect(unit))):
+            if not unit.is_link and (found := self.inspect(unit)) and (found := list(found)):
                 self.found[unit] = found

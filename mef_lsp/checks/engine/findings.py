@@ -4,15 +4,16 @@ from __future__ import annotations
 
 import os
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from functools import cache
-from operator import attrgetter
+from itertools import compress
+from operator import attrgetter, not_
 from typing import NamedTuple
 
+from mef_lsp.base.tuples import quickly
 from mef_lsp.base.words import listed
 from mef_lsp.checks import outside
 from mef_lsp.checks.engine.diagnostic import Diagnostic, Finding, Severity
-from mef_lsp.model.kinds import Kinds
 from mef_lsp.model.model import Model
 from mef_lsp.syntax.tree import Node, Span
 from mef_lsp.workspace import paths
@@ -21,7 +22,7 @@ from mef_lsp.workspace.settings import Settings
 _LEVELS = {str(level): level for level in Severity}
 # Added to an offset, these sort by severity first.
 _RANKS = {level: index << 40 for index, level in enumerate(Severity)}
-_new = tuple.__new__  # three times as fast as calling the class of a named tuple
+_SPARE = 50  # picked beyond need, so that a ranking outlasts many keys
 
 
 def severity_of(diagnostic: Diagnostic, settings: Settings) -> Severity | None:
@@ -51,29 +52,38 @@ def _severities(diagnostics: list[Diagnostic], settings: Settings) -> list[Sever
     return list(map(known.__getitem__, kinds))
 
 
+class Picked(NamedTuple):
+    diagnostics: list[Diagnostic]
+    left_out: int = 0  # the number of findings that the others would give
+    # By their `id`: some diagnostics, and others that all rank behind those. Edits move them, but keep their order.
+    ahead: Mapping[int, Diagnostic] = {}
+    behind: Mapping[int, Diagnostic] = {}
+
+
 class Foremost(NamedTuple):
     """Picks more than `most` of a file's diagnostics, the gravest and earliest among them."""
 
     most: int
 
-    def pick(self, diagnostics: list[Diagnostic], settings: Settings) -> tuple[list[Diagnostic], int]:
-        """With the number of findings that the others would give."""
-        ranks = [
-            _RANKS[severity] + base + each.anchor.start if severity else -1
-            for each, base, severity in zip(
-                diagnostics, _bases(diagnostics), _severities(diagnostics, settings), strict=True
+    def pick(self, diagnostics: list[Diagnostic], settings: Settings, before: Picked | None) -> Picked:
+        if len(diagnostics) <= 1.5 * self.most:  # too few would be spared to pay for the ranking
+            return Picked(diagnostics)
+        if before is not None and before.behind:
+            picked = list(
+                compress(diagnostics, map(not_, map(before.behind.__contains__, map(id, diagnostics))))
             )
-        ]
-        counts = Counter(ranks)
-        counts.pop(-1, None)
-        if len(counts) <= self.most:
-            return diagnostics, 0
-        last = sorted(counts)[self.most]
+            if self.most < sum(map(before.ahead.__contains__, map(id, picked))) > len(picked) - _SPARE:
+                return before._replace(diagnostics=picked, left_out=len(diagnostics) - len(picked))
+        places = zip(diagnostics, _bases(diagnostics), _severities(diagnostics, settings), strict=True)
+        ranked = [(_RANKS[level] + base + each.anchor.start, each) for each, base, level in places if level]
+        counts = Counter(rank for rank, _ in ranked)
+        if len(counts) <= self.most + _SPARE:
+            return Picked(diagnostics)
+        last = sorted(counts)[self.most + _SPARE]
         # Those in one place may turn out to be one finding, so they cannot just be counted.
-        picked = [
-            each for each, rank in zip(diagnostics, ranks, strict=True) if rank <= last or counts[rank] > 1
-        ]
-        return picked, len(diagnostics) - len(picked)
+        ahead = {id(each): each for rank, each in ranked if rank <= last and counts[rank] == 1}
+        behind = {id(each): each for rank, each in ranked if rank > last and counts[rank] == 1}
+        return Picked([each for each in diagnostics if id(each) not in behind], len(behind), ahead, behind)
 
 
 class Within(NamedTuple):
@@ -82,10 +92,10 @@ class Within(NamedTuple):
     start: int
     end: int
 
-    def pick(self, diagnostics: list[Diagnostic], settings: Settings) -> tuple[list[Diagnostic], int]:
+    def pick(self, diagnostics: list[Diagnostic], settings: Settings, before: Picked | None) -> Picked:
         start, end = self
         pairs = zip(diagnostics, _bases(diagnostics), strict=True)
-        return [each for each, base in pairs if start <= base + each.anchor.start <= end], 0
+        return Picked([each for each, base in pairs if start <= base + each.anchor.start <= end])
 
 
 def placed(diagnostics: Iterable[Diagnostic], settings: Settings, model: Model | None) -> list[Finding]:
@@ -93,9 +103,9 @@ def placed(diagnostics: Iterable[Diagnostic], settings: Settings, model: Model |
     for each, base, severity in zip(given, _bases(given), _severities(given, settings), strict=True):
         if severity is not None:
             rule, (node, start, end), problem, advice, _, _, _, _ = each
-            span = _new(Span, (node.document, base + start, base + end))
+            span = quickly(Span, (node.document, base + start, base + end))
             message = f"{problem}; {advice}" if advice else problem
-            found.append(_new(Finding, (span, severity, rule.code, message, each, model, ())))
+            found.append(quickly(Finding, (span, severity, rule.code, message, each, model, ())))
     return found
 
 
@@ -110,18 +120,18 @@ def with_outside_files(findings: list[Finding], model: Model, files: outside.Can
         advice = "choose the right one, and include it or list it in mef.toml"
         return f"{listed(shown, 5, 'and')} each define it but are not part of this model: {advice}"
 
-    @cache
-    def files_for(name: str, kinds: Kinds) -> list[str]:
-        return files.defining(*outside.wanted(model, name, kinds))
-
     result = []
     for finding in findings:
         span, severity, code, _, diagnostic, _, _ = finding
         lookup = diagnostic.lookup
-        if lookup and lookup.resolution.wanted and (keys := files_for(lookup.name, lookup.kinds)):
+        if (
+            lookup
+            and lookup.resolution.wanted
+            and (keys := files.defining(*outside.wanted(model, *lookup[:2])))
+        ):
             message = f"{diagnostic.problem}; {advice_for(*keys)}"
             message += f" (or {diagnostic.advice})" if lookup.suggestions else ""
-            finding = _new(Finding, (span, severity, code, message, diagnostic, model, keys))
+            finding = quickly(Finding, (span, severity, code, message, diagnostic, model, keys))
         result.append(finding)
     return result
 

@@ -13,6 +13,7 @@ from mef_lsp.checks.engine.bearings import report_of
 from mef_lsp.checks.engine.diagnostic import Diagnostics, Finding
 from mef_lsp.checks.engine.findings import (
     Foremost,
+    Picked,
     Within,
     in_order,
     placed,
@@ -46,6 +47,7 @@ _NOTHING = Listing([])
 class _FileReport(NamedTuple):
     state: object  # of the model
     basis: object  # all else that the findings follow from, or None if they also point into other files
+    picked: Picked
     listing: Listing
 
 
@@ -143,17 +145,21 @@ class Reporter:
         if diagnostics is None:
             report.files.pop(key, None)
             return _NOTHING
-        if report.state != self._state_of(model):
-            report.outside = self._outside_files(model)
-            report.state = self._state_of(model)
-        document = model.documents[key]
+        document, state = model.documents[key], self._state_of(model)
         # A file that stands in several places has findings that only placing them can rule out.
         if len(diagnostics) < _MANY or any(len(model.placements(top)) != 1 for top in document.root.children):
             pick = None
         known = report.files.setdefault(key, {}).get(type(pick))
-        if known is not None and known.state == (report.state, pick):
+        if known is not None and known.state == (state, pick):
             return known.listing
-        picked, left_out = pick.pick(diagnostics, settings) if pick else (diagnostics, 0)
+        choice = pick.pick(diagnostics, settings, known and known.picked) if pick else Picked(diagnostics)
+        picked, left_out = choice[:2]
+        others = None
+        if any(map(attrgetter("lookup"), picked)):
+            if report.state != state:
+                report.outside = self._outside_files(model)
+                report.state = state = self._state_of(model)
+            others = report.outside
         rules = {each.rule for each in picked}
         lacks_a_file = missing_include.RULE in rules
         is_local = not (
@@ -161,14 +167,14 @@ class Reporter:
             or any(rule.is_about_disuse for rule in rules)
             or any(map(attrgetter("related"), picked))
         )
-        basis = (document, document.revision, picked, left_out, report.outside) if is_local else None
+        basis = (document, document.revision, picked, left_out, others) if is_local else None
         if known is not None and basis is not None and known.basis == basis:
             listing = known.listing
         else:
             found = in_order(placed(picked, settings, model))
-            found = with_outside_files(found, model, report.outside) if report.outside else found
+            found = with_outside_files(found, model, others) if others else found
             listing = Listing(missing_include.with_guesses(found, model) if lacks_a_file else found, left_out)
-        report.files[key][type(pick)] = _FileReport((report.state, pick), basis, listing)
+        report.files[key][type(pick)] = _FileReport((state, pick), basis, choice, listing)
         return listing
 
     def _state_of(self, model: Model) -> tuple[int, int]:

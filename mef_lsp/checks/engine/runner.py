@@ -1,5 +1,8 @@
 """Runs every check on one model."""
 
+from itertools import groupby
+from operator import attrgetter
+
 from mef_lsp.checks.engine.check import Check
 from mef_lsp.checks.engine.diagnostic import Diagnostic
 from mef_lsp.checks.engine.registry import checks_for
@@ -53,8 +56,10 @@ class Checker:
         if not self._due:
             return False
         kind = next(iter(self._due))
-        for diagnostic in self._run(kind, self._due.pop(kind)):
-            self._by_file.setdefault(diagnostic.anchor.node.document.key, []).append(diagnostic)
+        for key, found in groupby(
+            self._run(kind, self._due.pop(kind)), attrgetter("anchor.node.document.key")
+        ):
+            self._by_file.setdefault(key, []).extend(found)
         return True
 
     def _run(self, kind: type[Check], changes: Changes | None) -> list[Diagnostic]:

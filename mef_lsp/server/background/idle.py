@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from importlib import import_module
 
 from mef_lsp.checks import outside
 from mef_lsp.server.server import MefServer
@@ -25,6 +26,8 @@ class IdleWork:
 
     async def _prepare(self) -> None:
         workspace, scheduler, reporter = self._server.workspace, self._server.scheduler, self._server.reporter
+        # Or else the first misspelt name would wait for it.
+        import_module("rapidfuzz.process")
         # Or else the first name that breaks all over a large file would wait for its lines to be found.
         for document in [each for model in workspace.indexed_models() for each in model.documents.values()]:
             for _ in document.lines.prepare() if len(document.text) > _LARGE_TEXT else ():

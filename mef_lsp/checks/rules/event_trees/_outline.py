@@ -6,14 +6,16 @@ from collections.abc import Callable, Collection
 from typing import NamedTuple
 
 from mef_lsp import grammar
+from mef_lsp.base.tuples import quickly
 from mef_lsp.checks.rules.common import resolved_references
 from mef_lsp.model.kinds import Kind
 from mef_lsp.model.symbols import Definition
 from mef_lsp.model.units import Unit
-from mef_lsp.syntax.tree import Node
+from mef_lsp.syntax.tree import BROKEN, Node
 
 COLLECT_TAGS = ("collect-formula", "collect-expression")
 _JUMP_TAGS = frozenset({"branch", "sequence", "rule", "event-tree"})
+_USUAL_TAGS = frozenset({"fork", "path", "collect-formula", "sequence"})
 _NESTING_TAGS = frozenset({"if", "block", "define-sequence", "define-rule"})
 
 
@@ -76,16 +78,18 @@ class Part:
         while pending:
             unit, is_on_path = pending.pop()
             node, children = unit.node, unit.children
-            if node.is_broken or not grammar.is_element(node.tag):
+            if node.flags & BROKEN or (node.tag not in _USUAL_TAGS and not grammar.is_element(node.tag)):
                 # What follows a syntax fault may be nested wrongly.
                 self.is_whole = is_on_path = False
             if children is None:
                 self._read_instruction(unit, is_on_path)
             elif node.tag == "fork" and unit is not top and read_fork:
                 self._take_in(read_fork(unit), is_on_path)
+            elif not unit.content_nodes:
+                self.is_whole = False
             else:
-                self.is_whole &= bool(unit.content_nodes)
-                pending += [(children[child], is_on_path) for child in unit.content_nodes[::-1]]
+                for child in unit.content_nodes[::-1]:
+                    pending.append((children[child], is_on_path))
 
     def _take_in(self, fork: Part, is_on_path: bool) -> None:
         self.steps.append((fork, is_on_path))
@@ -93,8 +97,7 @@ class Part:
         self.targets += fork.targets
         self.branches += fork.branches
         self.has_link |= fork.has_link
-        for tag, node in fork.collects.items():
-            self.collects.setdefault(tag, node)
+        self.collects = fork.collects | self.collects
         self.is_whole &= fork.is_whole
         self.events |= fork.events
         self.opening = self.opening or fork
@@ -128,10 +131,10 @@ class Part:
         if target is None:
             self.is_whole = False
             return
-        self.jumps.append(jump := Jump(node, target))
+        self.jumps.append(jump := quickly(Jump, (node, target)))
         self.targets.append(target)
         self.has_link |= node.tag == "event-tree"
-        if target.kind is Kind.BRANCH:
+        if node.tag == "branch":
             self.branches.append(jump)
             self.steps.append((jump, is_on_path))
             self.needs_look = True
@@ -190,10 +193,7 @@ class TreeOutline:
         return self.columns.get(event, len(self.columns)) < self.columns.get(before, 0)
 
     def _members_among(self, units: Collection[Unit]) -> list[Definition]:
-        top = self.tree.unit
-        members = [
-            each for each in units if each.parent is top and (top.children or {}).get(each.node) is each
-        ]
+        members = [each for each in (self.tree.unit.children or {}).values() if each in units]
         return _defined(members, Kind.BRANCH, Kind.SEQUENCE)
 
     def _read_member(self, owner: Definition) -> Part:
@@ -208,11 +208,11 @@ class TreeOutline:
         fork = self._forks.get(unit)
         if fork is None:
             fork = self._forks[unit] = Part(unit, self._fork)
-            fork.needs_look |= any(
-                isinstance(step, Part) and self.is_swapped(step.event, fork.event) for step, _ in fork.steps
-            )
+            for step, _ in fork.steps:
+                fork.needs_look |= isinstance(step, Part) and self.is_swapped(step.event, fork.event)
+            by_state = self.states.setdefault(_event_name(fork), {}) if fork.paths else {}
             for state, path in fork.paths:
-                self.states.setdefault(_event_name(fork), {}).setdefault(state, set()).add(path)
+                by_state.setdefault(state, set()).add(path)
         return fork
 
     def _forget_fork(self, unit: Unit) -> None:

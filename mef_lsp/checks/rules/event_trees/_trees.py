@@ -46,7 +46,14 @@ class EventTreeCheck(Check):
             due = set(chain.from_iterable(map(self.model.all_of, _FLOW_KINDS)))
             have_tests_changed = self._tests.update(self.model.general_units(EXPRESSION_HOSTS), ())
         else:
-            level = stale = changes.touched | changes.removed
+            # An outline has no use for what a formula or a flavour names.
+            touched = {
+                unit
+                for unit in changes.touched_general()
+                if not (unit.node.tag.startswith(("collect-", "set-")) and changes.is_only_rebound(unit))
+            }
+            touched.update(unit for unit in changes.touched if unit.scope.is_event_tree and unit.is_plain)
+            level = stale = touched | changes.removed
             while level := {unit.parent for unit in level if unit.parent is not None} - stale:
                 stale |= level
             due = {each for unit in stale for each in unit.definitions if each.kind in _FLOW_KINDS}

@@ -12,6 +12,7 @@ only a hint if each functional event keeps to one spelling.
 """
 
 from collections import Counter
+from itertools import chain
 
 from mef_lsp.checks.engine.diagnostic import HINT, WARNING, Diagnostics, Rule, at_value
 from mef_lsp.checks.engine.fix import change_to
@@ -23,6 +24,9 @@ RULE = Rule(__name__, WARNING)
 
 
 def check(outline: TreeOutline) -> Diagnostics:
+    states = set(chain.from_iterable(outline.states.values()))
+    if len(set(map(str.casefold, states))) == len(states):
+        return
     usual = _usual_spellings(outline)
     for event, by_state in outline.states.items():
         spellings = Counter(state.casefold() for state in by_state)

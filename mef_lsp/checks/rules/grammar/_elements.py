@@ -22,8 +22,10 @@ from mef_lsp.checks.rules.scram import scram_grammar
 from mef_lsp.grammar.matching import diagnose, run
 from mef_lsp.grammar.tables import ElementType, Grammar
 from mef_lsp.model.kinds import ANNOTATION_TAGS, MODEL_TAGS, ROOT_TAGS
+from mef_lsp.model.model import Model
 from mef_lsp.model.units import Unit
 from mef_lsp.syntax.tree import BROKEN, BROKEN_TAG, HAS_TEXT, UNCLOSED, Node
+from mef_lsp.workspace.settings import Settings
 
 _DAMAGED = BROKEN_TAG | UNCLOSED
 # What other tools and habits call an element, where no spelling distance would find it.
@@ -55,7 +57,22 @@ def _own_type(tag: str, dialect: Grammar) -> ElementType | None:
 
 
 class GrammarCheck(UnitCheck):
+    reads_targets = False
+
+    def __init__(self, model: Model, settings: Settings) -> None:
+        super().__init__(model, settings)
+        self._types: dict[tuple[str, str, bool], ElementType | None] = {}  # by the tags of host and unit
+
     def inspect(self, unit: Unit) -> list[Diagnostic]:
+        if unit.host is not None and not self.is_scram:
+            key = unit.host.node.tag, unit.node.tag, unit.is_xfta
+            if key not in self._types:
+                host = _own_type(
+                    key[0], grammar.load(grammar.XFTA if unit.is_xfta else self.settings.profile)
+                )
+                self._types[key] = host and host.children.get(key[1])
+            if (known := self._types[key]) and _is_usual(unit, known):
+                return []
         found = list(_root_faults(unit))
         element = type_of(unit, self.settings.profile)
         if element is not None and unit.children is not None:
@@ -81,6 +98,27 @@ class GrammarCheck(UnitCheck):
             or child.source.parent is None
             or child.source.parent.tag not in MODEL_TAGS
         ]
+
+
+def _is_usual(unit: Unit, element: ElementType) -> bool:
+    """A quick proof that there is no fault, which holds for nearly all the units of an event tree."""
+    node, pending = unit.node, []
+    if unit.children is not None and (node.tag in MODEL_TAGS or node.document.links):
+        return False
+    while not node.flags and node.attrs.keys() == element.usual_attributes:
+        state = element.start
+        for child in node.children:
+            if child.tag not in state.moves:
+                return False
+            state = state.moves[child.tag]
+            if unit.children is None:
+                pending.append((child, state.slot.types[child.tag]))
+        if not state.accepting:
+            return False
+        if not pending:
+            return True
+        node, element = pending.pop()
+    return False
 
 
 def _root_faults(unit: Unit) -> Diagnostics:

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 
 from mef_lsp.checks.engine.check import UnitCheck
-from mef_lsp.checks.engine.diagnostic import Diagnostics
+from mef_lsp.checks.engine.diagnostic import Diagnostic, Diagnostics
 from mef_lsp.checks.rules.common import (
     EVENT_TAGS,
     FORMULA_HOLDERS,
@@ -36,7 +36,13 @@ class FormulaCheck(UnitCheck):
     def plain_gates(self, gates: Iterable[Unit]) -> Iterable[Unit]:
         return filter(_has_repeated_target, gates)
 
-    def inspect(self, unit: Unit) -> Diagnostics:
+    def inspect(self, unit: Unit) -> Iterable[Diagnostic]:
+        # Most formulae that event trees collect are one gate, or its negation.
+        nodes = unit.nodes()
+        is_literal = len(nodes) < 3 or (len(nodes) == 3 and nodes[1].tag == "not")
+        return () if is_literal else self._faults(unit)
+
+    def _faults(self, unit: Unit) -> Diagnostics:
         nodes = [unit.node] if unit.node.tag in FORMULA_HOLDERS else unit.nodes()
         targets = dict(resolved_references(unit)) if _has_repeated_target(unit) else {}
         pending = [child for node in nodes if node.tag in FORMULA_HOLDERS for child in node.children]

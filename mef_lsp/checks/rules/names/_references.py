@@ -9,6 +9,7 @@ from typing import cast
 
 from mef_lsp import grammar
 from mef_lsp.base import graphs
+from mef_lsp.base.tuples import quickly
 from mef_lsp.checks.engine.check import Check
 from mef_lsp.checks.engine.diagnostic import WARNING, Anchor, Diagnostic, Lookup
 from mef_lsp.checks.rules.common import inner_scopes
@@ -60,6 +61,7 @@ class ReferenceCheck(Check):
         self._groups_of: dict[Unit, set[_Group]] = {}
         # Those whose message can change when an unrelated name comes or goes.
         self._volatile: set[_Group] = set()
+        self._waiting: set[Unit] = set()
         self._used_undeclared: Counter[str] = Counter()
         self._may_spell = (True, True)  # other names, and those of basic events
         self._shared: dict[tuple[str, Kinds, Resolution], Diagnostic] = {}
@@ -70,7 +72,7 @@ class ReferenceCheck(Check):
             for group in self._groups_of.pop(unit, ()):
                 del group.anchors[unit]
                 regrouped.add(group)
-        for unit in remarks if changes is None else remarks.keys() & changes.touched:
+        for unit in self._due(changes):
             regrouped |= self._enter(unit, remarks[unit])
         for group in [each for each in regrouped if not each.anchors]:
             regrouped.remove(group)
@@ -84,16 +86,32 @@ class ReferenceCheck(Check):
             found = group.verdict = self._judge(group) if before is None or group in doubtful else before
             if group in regrouped or found != before:
                 rule, rest, anchors = found.rule, found[2:], chain.from_iterable(group.anchors.values())
-                self.found[group] = [Diagnostic(rule, anchor, *rest) for anchor in anchors]
+                self.found[group] = [quickly(Diagnostic, (rule, anchor, *rest)) for anchor in anchors]
+
+    def _due(self, changes: Changes | None) -> set[Unit]:
+        """While a failed link explains the undefined names, the units with no other fault can wait."""
+        remarks = self.model.remarks
+        due = set(remarks) if changes is None else remarks.keys() & changes.touched
+        if changes is not None:
+            self._waiting = self._waiting - changes.removed - changes.touched
+        if not names_lost_with_a_link(self.model):
+            due, self._waiting = due | self._waiting, set()
+            return due
+        self._waiting.update(unit for unit in due if all(each.wanted for _, each in remarks[unit]))
+        return due - self._waiting
 
     def diagnostics(self) -> Iterable[Diagnostic]:
         """Leaves out what merely follows from a failed link or a syntax fault, which have their own reports."""
-        groups = list(self._groups.values())
-        if groups and names_lost_with_a_link(self.model):
-            groups = [group for group in groups if not group.lookup.resolution.wanted]
-        if groups and (doubtful := _names_in_doubt(self.model)):
-            groups = [group for group in groups if doubtful.isdisjoint(group.lookup.name.split("."))]
-        return chain.from_iterable([self.found[group] for group in groups])
+        found = self.found
+        if found and names_lost_with_a_link(self.model):
+            found = {group: own for group, own in found.items() if not group.lookup.resolution.wanted}
+        if found and (doubtful := _names_in_doubt(self.model)):
+            found = {
+                group: own
+                for group, own in found.items()
+                if doubtful.isdisjoint(group.lookup.name.split("."))
+            }
+        return chain.from_iterable(found.values())
 
     def _enter(self, unit: Unit, remarks: list[tuple[int, Resolution]]) -> set[_Group]:
         groups = self._groups_of[unit] = set()
@@ -101,11 +119,11 @@ class ReferenceCheck(Check):
         for mention, resolution in zip(unit.mentions(faults), faults.values(), strict=True):
             node, start, end, tag, name, kinds = mention
             if not node.flags & BROKEN_TAG:
-                key = tag, Lookup(name, kinds, unit.scope, resolution)
+                key = tag, quickly(Lookup, (name, kinds, unit.scope, resolution, ()))
                 if (group := self._groups.get(key)) is None:
                     group = self._groups[key] = _Group(*key)
                     self._count(group, 1)
-                group.anchors.setdefault(unit, []).append(Anchor(node, start, end))
+                group.anchors.setdefault(unit, []).append(quickly(Anchor, (node, start, end)))
                 groups.add(group)
         return groups
 

@@ -6,7 +6,7 @@ underscore, and goes on with letters, digits, underscores and single hyphens.
     <define-gate name="pump 1"><constant value="true"/></define-gate>
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from mef_lsp.checks.engine.check import UnitCheck
 from mef_lsp.checks.engine.diagnostic import ERROR, WARNING, Diagnostic, Diagnostics, Related, Rule, at_value
@@ -21,13 +21,29 @@ from mef_lsp.syntax.tree import BROKEN_TAG, Node
 
 RULE = Rule(__name__, WARNING, scram=ERROR)
 _NAMED_TAGS = frozenset({*DEFINED_BY, *MODEL_TAGS, "define-phase"})
+_NAME_BEARERS = _NAMED_TAGS | {"path", "basic-event"}
 _MOST_RELATED = 20
 
 
 class PortabilityCheck(UnitCheck):
     tags = _NAMED_TAGS | {"path"}
 
-    def inspect(self, unit: Unit) -> Diagnostics:
+    reads_targets = False
+
+    def inspect(self, unit: Unit) -> Iterable[Diagnostic]:
+        """Passes quickly over the usual unit, which has no name or state, or one that is fine."""
+        if unit.children is not None and unit.node.tag in _NAMED_TAGS:
+            return self._faults(unit)
+        for node in unit.nodes():
+            if node.tag == "attributes":
+                return self._faults(unit)
+            if node.tag in _NAME_BEARERS:
+                name = node.attrs.get("state" if node.tag == "path" else "name")
+                if name is not None and identifier_fault(name):
+                    return self._faults(unit)
+        return ()
+
+    def _faults(self, unit: Unit) -> Diagnostics:
         for node, attribute in _names(unit):
             name = node.get(attribute)
             if name is None or node.flags & BROKEN_TAG or (fault := identifier_fault(name)) is None:
