@@ -87,7 +87,8 @@ class _Copier:
         kind, needs = DEFINED_BY.get(node.tag), self._needs
         if kind in TREE_MEMBERS:
             own = [each for unit, _ in self._model.placements(node.source) for each in unit.definitions]
-            return needs is None or not needs.definitions.isdisjoint(own)
+            last = [each for each in own if self._model.resolver.aliases(each)[-1] is each]
+            return any(needs is None or each in needs.definitions for each in last)
         return needs is None or needs.keeps(node)
 
     def _copy(self, node: Node, is_formula: bool = False) -> Element:

@@ -84,6 +84,14 @@ SEQUENCES = {
     "a path with no factor": (tree(fork(S, f"{factor(0.5)} {S}")), 1.5),
     "paths below the last factor are ORed": (tree(factor(0.5) + fork(S, S)), 0.5),
     "a line-up": (tree(fork(f"{factor(0.3)} {collect('a')} {S}", f"{factor(0.7)} {collect('b')} {S}")), 0.17),
+    "a line-up with its factor in a branch": (
+        tree(fork(f"{collect('a')} (branch:R)", f"{collect('b')} (branch:R)"), f"(def-branch:R {factor(0.5)} {S})"),
+        0.15,
+    ),
+    "a column and a sequence defined twice": (
+        tree(fork(f"{collect('a')} {S}", Z), "(def-sequence:S)").replace("(FE:Y)", "(FE:X)"),
+        0.1,
+    ),
     "a sequence's own factor": (
         tree(fork(f"{collect('a')} {S}", f"{collect('b')} {S}"), f"(def-sequence:S {factor(0.5)})"),
         0.14,

@@ -100,9 +100,9 @@ class EventTrees:
 
     def _tree(self, root: _Part, name: str, owners: set[Definition | None]) -> Element:
         tree = root.place.definition
-        assert tree is not None and tree.inner is not None
+        assert tree is not None
         parts = [part for (part,) in components([root], _Part.within_tree)]  # each after those that follow it
-        columns = _columns(parts, tree.inner.definitions(ONLY[Kind.FUNCTIONAL_EVENT]))
+        columns = _columns(parts, _members(tree, Kind.FUNCTIONAL_EVENT))
         events = self._functional_events(tree, columns)
         sequences: list[Element] = []
         branches: list[Element] = []
@@ -132,7 +132,7 @@ class EventTrees:
             contents[part] = content
         reached = [each.place.sequence for each in parts if each.place.sequence and not each.onward]
         own_sequences = [
-            each for each in tree.inner.definitions(ONLY[Kind.SEQUENCE]) if self._is_wanted(each)
+            each for each in _members(tree, Kind.SEQUENCE) if self._is_wanted(each)
         ]
         guests = [each for each in reached if each.scope.definition not in owners]
         ends = [
@@ -161,8 +161,7 @@ class EventTrees:
         return Element("sequence", {"name": self._links[sequence, tree]})
 
     def _functional_events(self, tree: Definition, columns: dict[_Part, Column]) -> dict[Column, Element]:
-        assert tree.inner is not None
-        declared = tree.inner.definitions(ONLY[Kind.FUNCTIONAL_EVENT])
+        declared = _members(tree, Kind.FUNCTIONAL_EVENT)
         used = {*columns.values(), *((each, 0) for each in declared if self._keeps_all)}
         found = {}
         for column in sorted(used, key=lambda each: (each[1], [*declared, None].index(each[0]))):
@@ -196,3 +195,9 @@ def _columns(parts: list[_Part], declared: list[Definition]) -> dict[_Part, Colu
         for each in part.within_tree():
             last[each] = max(last.get(each, (0, -1)), (turn, rank))
     return columns
+
+
+def _members(tree: Definition, kind: Kind) -> list[Definition]:
+    """Of two with one name, the last counts."""
+    assert tree.inner is not None
+    return list({each.name: each for each in tree.inner.definitions(ONLY[kind])}.values())

@@ -125,6 +125,8 @@ class Walker:
 
     def _collecting(self, start: Start, unfolded: Unfolded) -> Steps[Walked]:
         stops = unfolded.stops
+        if any(item.site is None for stop in stops for item in stop.items):
+            _lift_factors(stops)
         values = yield from self._fill(stops)
         is_sum = False
         if values:
@@ -209,3 +211,14 @@ def _has_bare_path(stops: list[Stop]) -> bool:
         if not stop.terms and (not stop.onward or not bare.isdisjoint(stop.onward)):
             bare.add(stop)
     return bool(stops) and stops[0] in bare
+
+
+def _lift_factors(stops: list[Stop]) -> None:
+    """Out of named branches and onto the paths that lead there, where they can make those exclude each other."""
+    lifted: dict[Stop, list[Item]] = {}
+    for stop in reversed(stops):
+        stop.items += [item for each in stop.onward for item in lifted.get(each, ())]
+        place = stop.vertex.place
+        if place and place.definition and place.definition.kind is Kind.BRANCH:
+            lifted[stop] = [item for item in stop.items if item.site]
+            stop.items = [item for item in stop.items if not item.site]

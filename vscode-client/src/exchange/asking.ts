@@ -24,7 +24,12 @@ export class Asking {
   }
 
   /** Gives undefined if the user cancels, or after showing the server's refusal, which follows `failure`. */
-  ask<P, R>(type: RequestType<P, R, void>, params: P, title: string, failure: string): Thenable<R | undefined> {
+  ask<P, R>(
+    type: RequestType<P, R, void>,
+    params: P,
+    title: string,
+    failure: string,
+  ): Thenable<R | undefined> {
     const options = { location: vscode.ProgressLocation.Notification, title, cancellable: true };
     return vscode.window.withProgress(options, async (_, token) => {
       try {
@@ -32,7 +37,8 @@ export class Asking {
         return await this.session.client.sendRequest(type, params, token);
       } catch (error) {
         const cause = error instanceof Error ? error.message : String(error);
-        if (!token.isCancellationRequested) void vscode.window.showErrorMessage(plain(`${failure}: ${cause}`));
+        if (!token.isCancellationRequested)
+          void vscode.window.showErrorMessage(plain(`${failure}: ${cause}`));
         return undefined;
       }
     });

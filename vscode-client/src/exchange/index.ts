@@ -12,7 +12,8 @@ export function registerExchange(session: Session, documents: MefDocuments): vsc
     vscode.commands.registerCommand(command, async () => {
       // The table may be in front, with the model beside or behind it.
       const shown = [vscode.window.activeTextEditor, ...vscode.window.visibleTextEditors];
-      const source = shown.find((editor) => editor && documents.isMef(editor.document))?.document ?? documents.all[0];
+      const source =
+        shown.find((editor) => editor && documents.isMef(editor.document))?.document ?? documents.all[0];
       if (source) await run(new Asking(session, source.uri));
       else void vscode.window.showInformationMessage("Open a file of the model first.");
     });

@@ -24,7 +24,13 @@ export async function exportModel(asking: Asking): Promise<void> {
     filters: { MEF: ["xml"] },
   });
   if (!file) return;
-  const params = { textDocument, file: file.toString(), profile: reader.profile, model: part.model, name: part.name };
+  const params = {
+    textDocument,
+    file: file.toString(),
+    profile: reader.profile,
+    model: part.model,
+    name: part.name,
+  };
   const written = await asking.ask(exportRequest, params, "Exporting the model", FAILURE);
   if (written) void report(file, written.notes);
 }

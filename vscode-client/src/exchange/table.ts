@@ -2,7 +2,13 @@
 
 import * as vscode from "vscode";
 import { type Asking, baseName, plain } from "./asking";
-import { exportDataRequest, type Imported, importDataRequest, type Permission, type Permissions } from "./protocol";
+import {
+  exportDataRequest,
+  type Imported,
+  importDataRequest,
+  type Permission,
+  type Permissions,
+} from "./protocol";
 
 const REMEDIES: Record<Permission, string> = {
   create: "Create Missing Names",
@@ -33,8 +39,15 @@ export async function importTable(asking: Asking): Promise<void> {
 }
 
 async function attempt(asking: Asking, file: vscode.Uri, permissions: Permissions): Promise<void> {
-  const unsaved = vscode.workspace.textDocuments.find((each) => each.isDirty && each.uri.toString() === file.toString());
-  const params = { textDocument: asking.textDocument, file: file.toString(), text: unsaved?.getText(), ...permissions };
+  const unsaved = vscode.workspace.textDocuments.find(
+    (each) => each.isDirty && each.uri.toString() === file.toString(),
+  );
+  const params = {
+    textDocument: asking.textDocument,
+    file: file.toString(),
+    text: unsaved?.getText(),
+    ...permissions,
+  };
   const result = await asking.ask(importDataRequest, params, "Reading the table", "Nothing was imported");
   if (!result) return;
   const retry = (permission: Permission) => attempt(asking, file, { ...permissions, [permission]: true });
@@ -44,7 +57,7 @@ async function attempt(asking: Asking, file: vscode.Uri, permissions: Permission
     const message = plain([`${baseName(file)} ${outcome}.`, ...result.notes].join(" "));
     void vscode.window
       .showInformationMessage(message, ...(result.hasRounded ? [REMEDIES.exact] : []))
-      .then((chosen) => chosen && retry("exact"));
+      .then((chosen) => (chosen ? retry("exact") : undefined));
   }
   const edit = await asking.session.client?.protocol2CodeConverter.asWorkspaceEdit(result.edit);
   if (edit) await preview(edit, file);
@@ -53,7 +66,11 @@ async function attempt(asking: Asking, file: vscode.Uri, permissions: Permission
 async function preview(edit: vscode.WorkspaceEdit, table: vscode.Uri): Promise<void> {
   // Only an entry that needs confirmation opens the preview, where it starts unticked. This one does nothing and is not
   // shown, as the file exists, so the real edits start ticked.
-  edit.createFile(table, { ignoreIfExists: true }, { label: `Import ${baseName(table)}`, needsConfirmation: true });
+  edit.createFile(
+    table,
+    { ignoreIfExists: true },
+    { label: `Import ${baseName(table)}`, needsConfirmation: true },
+  );
   await vscode.workspace.applyEdit(edit, { isRefactoring: true });
 }
 

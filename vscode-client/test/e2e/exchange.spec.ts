@@ -64,8 +64,6 @@ test("an import of unsaved text is previewed, and one undo takes it back in both
 
   await user.goTo("fan.xml", "<opsa|-mef>");
   await user.press("Control+z");
-  await user.page.locator(".monaco-dialog-box .monaco-button", { hasText: "Undo in 2 Files" }).waitFor();
-  await user.press("Enter");
   await expect(user.line('value="0.1"')).toBeVisible();
   await user.command("File: Save All Files");
   await expect.poll(() => user.saved("values.xml")).toBe(values("0.2"));
