@@ -21,7 +21,9 @@ def _model(rows: int, label: str, value: float) -> str:
 
 def _cpu_seconds(*arguments: object) -> float:
     before = os.times()
-    subprocess.run([sys.executable, "-m", "mef_lsp", "data", *map(str, arguments)], check=True, capture_output=True)
+    subprocess.run(
+        [sys.executable, "-m", "mef_lsp", "data", *map(str, arguments)], check=True, capture_output=True
+    )
     return sum(os.times()[2:4]) - sum(before[2:4])
 
 

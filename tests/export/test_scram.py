@@ -85,7 +85,10 @@ SEQUENCES = {
     "paths below the last factor are ORed": (tree(factor(0.5) + fork(S, S)), 0.5),
     "a line-up": (tree(fork(f"{factor(0.3)} {collect('a')} {S}", f"{factor(0.7)} {collect('b')} {S}")), 0.17),
     "a line-up with its factor in a branch": (
-        tree(fork(f"{collect('a')} (branch:R)", f"{collect('b')} (branch:R)"), f"(def-branch:R {factor(0.5)} {S})"),
+        tree(
+            fork(f"{collect('a')} (branch:R)", f"{collect('b')} (branch:R)"),
+            f"(def-branch:R {factor(0.5)} {S})",
+        ),
         0.15,
     ),
     "a column and a sequence defined twice": (

@@ -131,9 +131,7 @@ class EventTrees:
                 content = [Element("branch", {"name": own})]
             contents[part] = content
         reached = [each.place.sequence for each in parts if each.place.sequence and not each.onward]
-        own_sequences = [
-            each for each in _members(tree, Kind.SEQUENCE) if self._is_wanted(each)
-        ]
+        own_sequences = [each for each in _members(tree, Kind.SEQUENCE) if self._is_wanted(each)]
         guests = [each for each in reached if each.scope.definition not in owners]
         ends = [
             self._defined(each, self._own_name(each))
