@@ -9,6 +9,7 @@ import { addLateParts } from "./editor/hover";
 import { restoreLensTooltips } from "./editor/lenses";
 import { saveRewrittenLinks } from "./editor/renaming";
 import { showStatus } from "./editor/status";
+import { registerExchange } from "./exchange";
 import { offerExplanations } from "./explanation";
 import { showModel } from "./model";
 import { Session } from "./server/session";
@@ -25,6 +26,7 @@ export function activate(context: vscode.ExtensionContext): void {
   context.subscriptions.push(
     log,
     registerCommands(session),
+    registerExchange(session, documents),
     fillBlanks(),
     diagrams,
     showModel(context, session, documents, diagrams),
