@@ -145,7 +145,8 @@ def _editor_figures(session: Session, model: Path, s: float) -> Iterator[Figure]
                     session.client.result,
                     [session.client.request("codeLens/resolve", each) for each in numbered],
                 )
-            if "comput" not in (text := json.dumps(lenses)) and "per year" in text:
+            text = json.dumps(lenses)
+            if ("Frequency" in text) if position else ("per year" in text and "computing" not in text):
                 return time.perf_counter() - started
             time.sleep(_POLL_SECONDS)
 

@@ -9,7 +9,7 @@ import pytest
 
 from mef_lsp.analysis.probability.budget import Budget, NoNumber
 from mef_lsp.analysis.probability.circuit import Circuit
-from mef_lsp.analysis.solver import analysis, builder
+from mef_lsp.analysis.solver import analysis, builder, clashes
 from mef_lsp.analysis.solver.engine import run
 from mef_lsp.analysis.solver.jobs import Analyse, Failure, FindClash
 from mef_lsp.analysis.solver.problem import Excerpt
@@ -45,11 +45,11 @@ def minimal_cut_sets(case):
     return [found for true, found in solutions.items() if not any(other < true for other in solutions)]
 
 
-@pytest.mark.parametrize("tries_other_orders", [False, True])
-def test_cut_sets_and_effects_equal_enumeration(tries_other_orders, monkeypatch):
-    if tries_other_orders:
-        monkeypatch.setattr(builder, "SMALL_ENOUGH", 0)
-    for seed in range(1000, 1050) if tries_other_orders else range(200):
+@pytest.mark.parametrize("races", [False, True])
+def test_cut_sets_and_effects_equal_enumeration(races, monkeypatch):
+    if races:
+        monkeypatch.setattr(builder, "SMALL", 1)  # no order fits at first
+    for seed in range(1000, 1050) if races else range(200):
         case = RandomCircuit(seed)
         found, expected = analysed(case.circuit, case.root), minimal_cut_sets(case)
         assert found.set_count == len(expected), seed
@@ -142,7 +142,7 @@ def test_zeros_are_left_out_if_they_do_not_fit(monkeypatch):
 
 
 def test_a_clash_is_true_and_as_small_as_can_be():
-    clashes = 0
+    found_any = 0
     for seed in range(400):
         case, rng = RandomCircuit(seed, flavours=False), random.Random(seed)
         picks = [(literal, rng.random() < 0.5) for literal in rng.choices(list(case.tables), k=5)]
@@ -161,7 +161,7 @@ def test_a_clash_is_true_and_as_small_as_can_be():
 
         assert bool(found.roots) == cannot_hold(range(5), certain), seed
         if found.roots:
-            clashes += 1
+            found_any += 1
             assert set(found.events) <= set(certain) and cannot_hold(found.roots, found.events), seed
             assert not any(
                 cannot_hold(fewer, certain)
@@ -169,4 +169,19 @@ def test_a_clash_is_true_and_as_small_as_can_be():
             ), seed
             for fewer in itertools.combinations(certain, len(found.events) - 1) if found.events else ():
                 assert not cannot_hold(found.roots, fewer), seed
-    assert clashes > 100
+    assert found_any > 100
+
+
+def test_a_clash_names_its_events_without_a_bdd_if_it_must(monkeypatch):
+    def exhausted(*_):
+        raise MemoryError
+
+    monkeypatch.setattr(clashes, "_events", exhausted)
+    circuit = Circuit()
+    zero, one, nil, open_event = events(circuit, [0.0, 1.0, 0.0, 0.5])
+    root = circuit.any_of([circuit.all_of([zero, one]), circuit.all_of([nil, open_event])])
+    excerpt = finished(Excerpt.under(circuit, [open_event, root]))
+    assert run(FindClash(excerpt.problem(), excerpt.keys()), AMPLE)[:2] == (
+        (1,),
+        (("e0", False), ("e2", False)),
+    )

@@ -12,7 +12,7 @@ from oxidd.bcdd import BCDDFunction
 from oxidd.util import DDMemoryError
 
 from mef_lsp.analysis.probability.budget import Budget, NoNumber
-from mef_lsp.analysis.probability.circuit import Gate
+from mef_lsp.analysis.probability.circuit import AND, LEAF, Gate
 from mef_lsp.analysis.solver.attempt import SMALL, Attempt, manager_for
 from mef_lsp.analysis.solver.export import Exported, export
 from mef_lsp.analysis.solver.orders import candidate_orders, order_for_many_roots
@@ -67,12 +67,18 @@ class Builder:
         bdd, variables = export(roots, self._scratch, self.check_time)
         return bdd, [attempt.order[each] for each in variables]
 
-    def functions(self, gates: list[Gate], *, is_small: bool) -> list[BCDDFunction]:
-        """The roots of a subcircuit, left in OxiDD to be combined. That, too, may raise MemoryError."""
-        attempt = Attempt(gates, order_for_many_roots(gates), self.check_time)
-        if (roots := attempt.run(SMALL if is_small else self.spare_bytes // BYTES_PER_NODE)) is None:
+    def functions(self, gates: list[Gate], leading: int, nodes: int) -> list[BCDDFunction]:
+        """The roots of a subcircuit, left in OxiDD to be combined. That, too, may raise MemoryError.
+
+        The order suits the `leading` roots.
+        """
+        roots = gates[-1][2]
+        order = order_for_many_roots([*gates[:-1], (AND, 0, roots[:leading])])
+        order = list(dict.fromkeys([*order, *(node for node, gate in enumerate(gates) if gate == LEAF)]))
+        found = Attempt(gates, order, self.check_time).run(min(nodes, self.spare_bytes // BYTES_PER_NODE))
+        if found is None:
             raise MemoryError
-        return roots
+        return found
 
     def _race(self, gates: list[Gate]) -> tuple[Attempt, list[BCDDFunction]] | None:
         """Always goes on with the order that has made the fewest nodes, and takes the smallest that finishes."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Callable, Collection, Mapping, Sequence
 from contextlib import suppress
 from functools import partial, reduce
@@ -13,8 +14,9 @@ from typing import TypeVar
 from oxidd.bcdd import BCDDFunction
 
 from mef_lsp.analysis.probability.budget import NoNumber
-from mef_lsp.analysis.probability.circuit import TRUE
-from mef_lsp.analysis.solver.builder import Builder
+from mef_lsp.analysis.probability.circuit import FALSE, TRUE
+from mef_lsp.analysis.solver.attempt import SMALL
+from mef_lsp.analysis.solver.builder import SHARED_NODES, Builder
 from mef_lsp.analysis.solver.jobs import Clash
 from mef_lsp.analysis.solver.problem import Problem
 from mef_lsp.analysis.solver.simplify import simplify
@@ -24,59 +26,92 @@ T = TypeVar("T")
 
 # All subsets of a size are tried while there are no more than this. After that, members are dropped one by one.
 MOST_SUBSETS = 2_000
+_NODES_FOR_EVENTS = 600_000
 
 
 def find_clash(problem: Problem, keys: Mapping[int, str], builder: Builder) -> Clash:
     """Among the roots, and among the variables that surely do or do not occur. It has no roots if there is none."""
-    core = _with_room(partial(_core, problem, builder))
+    core = _within((SMALL, SHARED_NODES, sys.maxsize), partial(_core, problem, builder))
     if not core:
         return Clash((), ())
-    chosen = problem._replace(roots=tuple(problem.roots[index] for index in core))
+    problem = problem._replace(roots=tuple(problem.roots[index] for index in core))
+    certain = [each for each in problem.certain_variables() if each in keys]
+    needed, are_opposites = None, False
     try:
-        return _with_room(partial(_with_events, core, chosen, keys, builder))
+        needed, are_opposites = _within(
+            (SMALL, _NODES_FOR_EVENTS), partial(_events, problem, certain, builder)
+        )
     except (MemoryError, NoNumber):
-        return Clash(core, None)
-
-
-def _with_room(search: Callable[[bool], T]) -> T:
-    """Most searches fit in a small manager, and a large one takes longer to make than they do."""
-    with suppress(MemoryError):
-        return search(True)
-    return search(False)
-
-
-def _core(problem: Problem, builder: Builder, is_small: bool) -> tuple[int, ...] | None:
-    functions, _ = _functions(problem, (), builder, is_small)
-    return _smallest(functions, functions[0].manager.true(), builder.check_time)
-
-
-def _with_events(
-    core: tuple[int, ...], problem: Problem, keys: Mapping[int, str], builder: Builder, is_small: bool
-) -> Clash:
-    """The problem has only the roots that clash."""
-    functions, variables = _functions(problem, keys.keys() & problem.certain_variables(), builder, is_small)
-    certain = list(variables)
-    facts = [variables[each] if problem.chances[each][0] else ~variables[each] for each in certain]
-    needed = _smallest(facts, reduce(and_, functions), builder.check_time)
-    assert needed is not None
-    given = reduce(and_, (facts[index] for index in needed), functions[0].manager.true())
-    are_opposites = len(core) == 2 and not (functions[0].equiv(functions[1]) & given).satisfiable()
-    events = tuple((keys[certain[index]], bool(problem.chances[certain[index]][0])) for index in needed)
+        with suppress(NoNumber):
+            needed = _events_by_folding(problem, certain, builder.check_time)
+    events = (
+        None if needed is None else tuple((keys[each], bool(problem.chances[each][0])) for each in needed)
+    )
     return Clash(core, events, are_opposites)
 
 
+def _within(budgets: Sequence[int], search: Callable[[int], T]) -> T:
+    """Tries budgets of nodes in turn, since a large manager takes longer to make than most searches do."""
+    for nodes in budgets[:-1]:
+        with suppress(MemoryError):
+            return search(nodes)
+    return search(budgets[-1])
+
+
+def _core(problem: Problem, builder: Builder, nodes: int) -> tuple[int, ...] | None:
+    functions, _ = _functions(problem, (), builder, nodes)
+    return _smallest(functions, functions[0].manager.true(), builder.check_time)
+
+
+def _events(problem: Problem, certain: list[int], builder: Builder, nodes: int) -> tuple[list[int], bool]:
+    """The variables that the clash of all the roots rests on, and whether two roots are then opposites."""
+    functions, variables = _functions(problem, set(certain), builder, nodes)
+    facts = [function if problem.chances[each][0] else ~function for each, function in variables.items()]
+    needed = _smallest(facts, reduce(and_, functions), builder.check_time)
+    assert needed is not None
+    given = reduce(and_, (facts[index] for index in needed), functions[0].manager.true())
+    are_opposites = len(functions) == 2 and not (functions[0].equiv(functions[1]) & given).satisfiable()
+    return [each for index, each in enumerate(variables) if index in needed], are_opposites
+
+
+def _events_by_folding(
+    problem: Problem, certain: list[int], check_time: Callable[[], None]
+) -> list[int] | None:
+    """Without a BDD, so it finds only a clash that shows once the constants are put in."""
+
+    def clashes(constants: list[int]) -> bool:
+        check_time()
+        bench = Workbench()
+        return bench.all_of(bench.load(problem, set(certain).difference(constants))) == FALSE
+
+    return _irreducible(certain, clashes)
+
+
 def _functions(
-    problem: Problem, kept: Collection[int], builder: Builder, is_small: bool
+    problem: Problem, kept: Collection[int], builder: Builder, nodes: int
 ) -> tuple[list[BCDDFunction], dict[int, BCDDFunction]]:
     """Those of the roots, and of the kept variables that they hold."""
     bench = Workbench()
     roots = bench.load(problem, kept)
     under = {literal >> 1 for literal in bench.uses(bench.under(roots), roots)}
-    nodes = {variable: node for node, variable in bench.inputs.items() if variable in kept and node in under}
+    variables = {each: 2 * node for node, each in bench.inputs.items() if each in kept and node in under}
     # As roots, the kept variables are not merged with others. With TRUE, no root is taken for the only one.
-    literals = simplify(bench, [*roots, *(2 * node for node in nodes.values()), TRUE], builder.check_time)
-    functions = builder.functions(bench.subcircuit(literals).gates, is_small=is_small)
-    return functions[: len(roots)], dict(zip(nodes, functions[len(roots) :], strict=False))
+    literals = simplify(bench, [*roots, *variables.values(), TRUE], builder.check_time)
+    functions = builder.functions(bench.subcircuit(literals).gates, len(roots), nodes)
+    return functions[: len(roots)], dict(zip(variables, functions[len(roots) :], strict=False))
+
+
+def _irreducible(members: Sequence[int], clashes: Callable[[list[int]], bool]) -> list[int] | None:
+    """Drops what it can, in ever smaller runs. None if even all of them do not clash."""
+    if not clashes(kept := list(members)):
+        return None
+    run = len(kept)
+    while run:
+        for start in reversed(range(0, len(kept), run)):
+            if clashes(fewer := kept[:start] + kept[start + run :]):
+                kept = fewer
+        run //= 2
+    return kept
 
 
 def _smallest(
@@ -102,10 +137,5 @@ def _smallest(
         if (found := next(filter(clashes, combinations(everything, size)), None)) is not None:
             return found
         size += 1
-    if not clashes(everything):
-        return None
-    kept = list(everything)
-    for index in everything:
-        if clashes(fewer := [each for each in kept if each != index]):
-            kept = fewer
-    return tuple(kept)
+    kept = _irreducible(everything, clashes)
+    return None if kept is None else tuple(kept)

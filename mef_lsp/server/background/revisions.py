@@ -28,7 +28,7 @@ class Revision:
         solutions: Solutions,
         reported: Reported,
         seen: Snapshot,
-        earlier: Revision | None = None,
+        earlier: Revision | None,
     ) -> None:
         self.reported = reported  # a new one comes with each change to the model or its settings
         self.seen = seen
