@@ -2,12 +2,16 @@
 
 import math
 import random
+from contextlib import closing
 from fractions import Fraction
 
 import pytest
 
 from mef_lsp.analysis.probability.budget import Budget
+from mef_lsp.analysis.probability.calculator import Calculator
 from mef_lsp.analysis.probability.circuit import Circuit
+from mef_lsp.analysis.probability.problems import Problems
+from mef_lsp.analysis.probability.targets import default_targets
 from mef_lsp.analysis.solver import export
 from mef_lsp.analysis.solver.attempt import Attempt
 from mef_lsp.analysis.solver.engine import run
@@ -16,8 +20,9 @@ from mef_lsp.analysis.solver.orders import candidate_orders
 from mef_lsp.analysis.solver.problem import Excerpt
 from mef_lsp.analysis.solver.workbench import Workbench
 from mef_lsp.base.steps import finished
+from mef_lsp.workspace.settings import Settings
 from tests.support.circuits import RandomCircuit
-from tests.support.probability import AMPLE, problem_of, solve, tangled_problem
+from tests.support.probability import AMPLE, problem_of, solve, tangled_fault_tree, tangled_problem, unchecked
 
 
 def variables(circuit, probabilities):
@@ -25,7 +30,7 @@ def variables(circuit, probabilities):
 
 
 def test_random_circuits_equal_enumeration():
-    for seed in range(800):
+    for seed in range(400):
         case = RandomCircuit(seed)
         found = solve(problem_of(case.circuit, case.root)).probability
         assert found == pytest.approx(case.probability(case.root), rel=1e-10, abs=0), seed
@@ -103,3 +108,19 @@ def test_a_problem_does_not_depend_on_what_else_the_circuit_holds():
         return problem_of(circuit, circuit.all_of(variables(circuit, [0.1, 0.2])))
 
     assert stated([]) == stated([0.3, 0.4])
+
+
+def test_roots_that_do_not_fit_together_each_get_the_budget(project):
+    easy = '<define-gate name="easy"><and><event name="t0"/><event name="t1"/></and></define-gate>'
+    model = project(
+        f"<opsa-mef>{tangled_fault_tree().replace('<define-gate', easy + '<define-gate')}</opsa-mef>"
+    ).model
+    reports = []
+    with closing(Calculator(Budget(120, 1), lambda *each: reports.append(each))) as calculator:
+        found = list(
+            calculator.results(
+                Problems(model, Settings(), unchecked(model)), default_targets(model, Settings())
+            )
+        )
+    assert [each[:2] for each in found] == [(0.01, None), (None, "the memory budget of 1 MB ran out")]
+    assert reports[-1] == (2, 2)

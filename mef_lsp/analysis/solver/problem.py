@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import marshal
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Container, Hashable, Mapping, Sequence
 from hashlib import blake2b
 from itertools import pairwise
 from typing import Any, NamedTuple
@@ -28,51 +28,57 @@ class Problem(NamedTuple):
         return [node for node, chance in self.chances.items() if not all(chance) and node not in repeats]
 
 
+class Copy(NamedTuple):
+    gates: list[Gate]
+    roots: tuple[int, ...]
+    origins: dict[int, int]  # by variable: the node that it is a copy of
+
+
+def copy_of(gates: list[Gate], roots: Sequence[int], variables: Container[int]) -> Steps[Copy]:
+    """What lies between the roots and the variables. It is numbered depth first, so no other gate has a say in it."""
+    copies, origins, moved = [gates[0]], {}, {0: 0}
+    stack = [root >> 1 for root in reversed(roots)]
+    while stack:
+        node = stack.pop()
+        if node < 0:
+            kind, count, arguments = gates[~node]
+            moved[~node] = 2 * len(copies)
+            copies.append((kind, count, tuple([moved[part >> 1] | part & 1 for part in arguments])))
+        elif node in moved:
+            continue
+        elif node in variables:
+            moved[node], origins[len(copies)] = 2 * len(copies), node
+            copies.append(LEAF)
+        else:
+            stack.append(~node)
+            stack += [part >> 1 for part in reversed(gates[node][2])]
+        if not (len(copies) + len(stack)) % BATCH:
+            yield
+    return Copy(copies, tuple(moved[root >> 1] | root & 1 for root in roots), origins)
+
+
 class Excerpt:
     """What lies under some roots of a circuit. It stays good while only the chances of the circuit change."""
 
-    def __init__(self, circuit: Circuit) -> None:
+    def __init__(self, circuit: Circuit, copy: Copy, digest: bytes) -> None:
         self._circuit = circuit
-        self._gates: list[Gate] = [circuit.gates[0]]
-        self._roots: tuple[int, ...] = ()
-        self._digest = blake2b(digest_size=16)
-        self.origins: dict[int, int] = {}  # by variable: its node in the circuit
+        self._gates, self._roots, self._origins = copy
+        self._digest = digest  # of the gates and roots
 
     @classmethod
     def under(cls, circuit: Circuit, roots: Sequence[int]) -> Steps[Excerpt]:
-        """It is numbered depth first, so it depends on nothing else that the circuit holds."""
-        excerpt = cls(circuit)
-        gates, copies = circuit.gates, excerpt._gates
-        moved = {0: 0}
-        stack = [root >> 1 for root in reversed(roots)]
-        while stack:
-            node = stack.pop()
-            if node < 0:
-                kind, count, arguments = gates[~node]
-                moved[~node] = 2 * len(copies)
-                copies.append((kind, count, tuple([moved[part >> 1] | part & 1 for part in arguments])))
-            elif node in moved:
-                continue
-            elif arguments := gates[node][2]:
-                stack.append(~node)
-                stack += [part >> 1 for part in reversed(arguments)]
-                continue
-            else:
-                moved[node] = 2 * len(copies)
-                excerpt.origins[len(copies)] = node
-                copies.append(LEAF)
-            if not len(copies) % BATCH:
-                excerpt._absorb(copies[-BATCH:])
-                yield
-        excerpt._roots = tuple(moved[root >> 1] | root & 1 for root in roots)
-        excerpt._absorb([copies[len(copies) - len(copies) % BATCH :], excerpt._roots])
-        return excerpt
+        copy = yield from copy_of(circuit.gates, roots, circuit.chances)
+        digest = _digest(b"", copy.roots)
+        for start in range(0, len(copy.gates), BATCH):
+            digest = _digest(digest, copy.gates[start : start + BATCH])
+            yield
+        return cls(circuit, copy, digest)
 
     def problem(self) -> Problem:
         """With the chances that the circuit has now."""
-        chances = {node: self._circuit.chances[origin] for node, origin in self.origins.items()}
+        chances = {node: self._circuit.chances[origin] for node, origin in self._origins.items()}
         variants: dict[Hashable, list[int]] = {}
-        for node, origin in self.origins.items():
+        for node, origin in self._origins.items():
             variants.setdefault(self._circuit.keys.get(origin, origin), []).append(node)
         ladders = [
             tuple(sorted(nodes, key=lambda node: (-chances[node][0], chances[node][1])))
@@ -86,20 +92,19 @@ class Excerpt:
     def keys(self) -> dict[int, str]:
         """By variable: its event."""
         keys = self._circuit.keys
-        return {node: keys[origin] for node, origin in self.origins.items() if origin in keys}
+        return {node: keys[origin] for node, origin in self._origins.items() if origin in keys}
 
     def shape(self, problem: Problem) -> bytes:
         """Equal for problems that one recipe solves: those that differ only in values other than 0 and 1."""
-        digest = self._digest.copy()
         certain = [
             (node, bool(true)) for node, (true, false) in problem.chances.items() if not (true and false)
         ]
-        digest.update(marshal.dumps((certain, problem.ladders), 2))
-        return digest.digest()
+        return _digest(self._digest, (certain, problem.ladders))
 
-    def _absorb(self, data: list[Any]) -> None:
-        # Later versions of the format depend on which objects are shared.
-        self._digest.update(marshal.dumps(data, 2))
+
+def _digest(earlier: bytes, data: Any) -> bytes:
+    # Later versions of the format depend on which objects are shared.
+    return blake2b(earlier + marshal.dumps(data, 2), digest_size=16).digest()
 
 
 def _conditional_chances(ladder: tuple[int, ...], chances: Mapping[int, Chance]) -> dict[int, Chance]:

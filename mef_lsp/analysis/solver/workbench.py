@@ -7,8 +7,9 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from mef_lsp.analysis.probability.circuit import AND, FALSE, LEAF, TRUE, XOR, Circuit, Gate
-from mef_lsp.analysis.solver.problem import Problem
+from mef_lsp.analysis.solver.problem import Problem, copy_of
 from mef_lsp.analysis.solver.recipe import Independent, Step
+from mef_lsp.base.steps import finished
 
 POSITIVE, NEGATIVE = 1, 2
 _OPPOSITE = (0, NEGATIVE, POSITIVE, POSITIVE | NEGATIVE)
@@ -85,25 +86,5 @@ class Workbench(Circuit):
         return uses
 
     def subcircuit(self, roots: Sequence[int]) -> Subcircuit:
-        """It is numbered depth first, so formulae that differ only in their variables come out equal."""
-        copies: list[Gate] = [self.gates[0]]
-        origins: dict[int, int] = {}
-        moved = {0: 0}
-        stack = [root >> 1 for root in reversed(roots)]
-        while stack:
-            node = stack.pop()
-            if node < 0:
-                kind, count, arguments = self.gates[~node]
-                moved[~node] = 2 * len(copies)
-                copies.append((kind, count, tuple([moved[part >> 1] | part & 1 for part in arguments])))
-            elif node in moved:
-                continue
-            elif node in self.sealed:
-                moved[node] = 2 * len(copies)
-                origins[len(copies)] = node
-                copies.append(LEAF)
-            else:
-                stack.append(~node)
-                stack += [part >> 1 for part in reversed(self.gates[node][2])]
-        copies.append((AND, 0, tuple(moved[root >> 1] | root & 1 for root in roots)))
-        return Subcircuit(copies, origins)
+        gates, moved_roots, origins = finished(copy_of(self.gates, roots, self.sealed))
+        return Subcircuit([*gates, (AND, 0, moved_roots)], origins)
