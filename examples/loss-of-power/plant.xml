@@ -9,6 +9,7 @@
 
   <define-initiating-event name="GridLost" event-tree="Response">
     <label>Loss of offsite power</label>
+    <parameter name="GridLossRate"/>
   </define-initiating-event>
 
   <define-event-tree name="Response">
@@ -110,6 +111,29 @@
       </fork>
     </initial-state>
   </define-event-tree>
+
+  <define-consequence-group name="CoreDamage">
+    <label>Core damage</label>
+    <consequence name="Overheats"/>
+    <consequence name="BlacksOut"/>
+  </define-consequence-group>
+  <define-consequence name="Overheats">
+    <initiating-event name="GridLost"/>
+    <sequence name="NoCooling"/>
+  </define-consequence>
+  <define-consequence name="BlacksOut">
+    <initiating-event name="GridLost"/>
+    <sequence name="Blackout"/>
+  </define-consequence>
+
+  <define-alignment name="Year">
+    <define-phase name="Normal" time-fraction="0.98"/>
+    <define-phase name="Overhaul" time-fraction="0.02">
+      <set-house-event name="DieselAOut">
+        <constant value="true"/>
+      </set-house-event>
+    </define-phase>
+  </define-alignment>
 
   <define-fault-tree name="Protection">
     <label>Reactor protection</label>

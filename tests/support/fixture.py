@@ -17,7 +17,8 @@ from mef_lsp.workspace.paths import key_of
 from mef_lsp.workspace.settings import Choices
 from mef_lsp.workspace.workspace import Workspace
 
-EXAMPLE = Path(__file__).parents[2] / "examples" / "loss-of-power"
+# Many tests count on each line of this model, so the one that users get, and the manual shows, is kept apart.
+EXAMPLE = Path(__file__).parents[1] / "models" / "loss-of-power"
 
 
 def split_files(text):

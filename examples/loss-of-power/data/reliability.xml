@@ -1,6 +1,10 @@
 <?xml version="1.0" encoding="UTF-8"?>
 <opsa-mef>
   <model-data>
+    <define-parameter name="GridLossRate" unit="years-1">
+      <label>How often the grid is lost</label>
+      <float value="0.03"/>
+    </define-parameter>
     <define-parameter name="RunTime" unit="hours">
       <label>Time for which the systems must run</label>
       <float value="24"/>
@@ -16,6 +20,10 @@
 
     <define-house-event name="GridRestored">
       <label>Offsite power is back</label>
+      <constant value="false"/>
+    </define-house-event>
+    <define-house-event name="DieselAOut">
+      <label>Diesel A is out for overhaul</label>
       <constant value="false"/>
     </define-house-event>
 

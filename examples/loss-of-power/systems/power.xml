@@ -24,6 +24,7 @@
       <define-gate name="Dead">
         <label>Emergency bus A has no power</label>
         <or>
+          <house-event name="DieselAOut"/>
           <basic-event name="DieselANoStart"/>
           <basic-event name="DieselStops"/>
           <basic-event name="BreakerOpen"/>

@@ -8,7 +8,7 @@ test("the extension has the server's version", () => {
 });
 
 test("the manual lists exactly the commands and settings that there are", () => {
-  const pages = ["guide/vscode.md", "reference/settings.md"];
+  const pages = ["reference/vscode.md", "reference/settings.md"];
   const manual = pages.map((page) => readFileSync(`../docs/${page}`, "utf8")).join("");
   const rows = (pattern: RegExp) => [...manual.matchAll(pattern)].map((row) => row[1]).sort();
   const { commands, configuration } = manifest.contributes;
