@@ -1,4 +1,4 @@
-"""Follows the tutorial to the letter, and runs the commands of the guide and the README."""
+"""Follows the tutorial to the letter, and runs the commands of the guide."""
 
 import re
 import shlex
