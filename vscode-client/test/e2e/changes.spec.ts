@@ -1,24 +1,9 @@
-import { execFileSync } from "node:child_process";
-import * as fs from "node:fs";
-import * as path from "node:path";
 import { expect, test } from "@playwright/test";
+import { commit, putInGit } from "../support/git";
 import { MODEL, useWorkbench } from "../support/workbench";
 
-function commit(folder: string): void {
-  const git = (...words: string[]) =>
-    execFileSync("git", ["-c", "user.name=Test", "-c", "user.email=test@example.invalid", ...words], {
-      cwd: folder,
-    });
-  if (!fs.existsSync(path.join(folder, ".git"))) git("init", "-q");
-  git("add", "-A");
-  git("commit", "-qm", "A version");
-}
-
 const settings = { "git.enabled": false };
-const user = useWorkbench({ model: MODEL, serverOnPath: true, trusted: true, settings }, (code) => {
-  code.addToPath("git", execFileSync("sh", ["-c", "command -v git"], { encoding: "utf8" }).trim());
-  commit(code.workspace);
-});
+const user = useWorkbench({ model: MODEL, serverOnPath: true, trusted: true, settings }, putInGit);
 const pane = () => user.page.locator(".sidebar .pane", { hasText: /^Changes/i });
 const row = (name: string) =>
   pane().locator(".monaco-list-row", {
@@ -54,7 +39,7 @@ test("a commit becomes the baseline, and another can be chosen", async () => {
   await user.goTo("systems.xml", 'name="No|Flow"');
   await user.press("Control+s");
   await expect.poll(() => user.saved("systems.xml")).toContain('"0.2"');
-  commit(user.code.workspace);
+  commit(user.code);
   await expect(pane()).toContainText("No change in meaning.");
   await expect(lens()).not.toContainText("was");
 
