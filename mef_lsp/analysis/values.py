@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
-from math import isfinite
+from math import isfinite, ulp
 from typing import NamedTuple
 
 from mef_lsp.analysis.damage import damage_of
@@ -227,8 +227,9 @@ class Evaluator:
         if tag in ("float", "int") or tag in TRUTH_TAGS:
             return _literal(node)
         if tag in ("system-mission-time", "mission-time"):
-            scale = HOURS_PER_YEAR if node.get("unit") == "years" else 1
-            return Value(self.mission_time / scale, uses=MISSION_TIME)
+            time = self.mission_time / (HOURS_PER_YEAR if node.get("unit") == "years" else 1)
+            # It may be a phase's share, and 29% of 100 h is not 29 in floats.
+            return Value(time, uses=MISSION_TIME, error=2 * ulp(time))
         if tag in ("test-initiating-event", "test-functional-event"):
             answer = self.test(node) if self.test else None
             if answer is None:
@@ -341,6 +342,8 @@ def _operation(
         number, complement = number if exact is None else exact, numbers[1]
     elif tag in ("add", "sub") and round(number) in (0, 1):
         number = nearly_whole(number, error)  # 1 - 0.9 - 0.1 is no negative probability
+    elif tag in ("mul", "div") and 1 < number <= 1 + error:
+        number = 1.0  # nor is (0.1 + 0.2) / 0.3 one above 1
     return Value(
         number,
         uses=uses,

@@ -31,6 +31,15 @@ def values(result):
     return [result.value, *(phase.value for phase in result.phases), *result.means.values()]
 
 
+@pytest.mark.parametrize(
+    ("expression", "expected"), [("(ite (geq time 29) 0.5 0.1)", 0.5), ("(div (floor time) 1000)", 0.029)]
+)
+def test_the_rounding_of_a_phases_time_decides_no_edge(project, expression, expected):
+    phases = "(def-alignment:A (def-phase:Short time-fraction=0.29) (def-phase:Long time-fraction=0.71))"
+    fixture = project(model(f"(tree:FT (G:Top a) (B:a {expression})) {phases}"), mission_time=100)
+    assert result_of(fixture, "Top").phases[0].value == pytest.approx(expected)
+
+
 def test_each_phase_has_its_instructions_and_its_share_of_the_time(project):
     fixture = project(model(SYSTEM + OUTAGE + WALK.format(more="")))
     expected = [wear(1), 1, wear(0.75), 0.25 + 0.75 * wear(0.75)]

@@ -264,6 +264,7 @@ def test_rounding_decides_no_edge(parameters):
         (op("ite", op("sub", 0.3, 0.1, 0.2), 1, 2), 2),
         (op("sub", 1, 0.9, 0.1), 0),
         (op("add", 0.33, 0.56, 0.11), 1),
+        (op("div", op("add", 0.1, 0.2), 0.3), 1),
         # What really differs stays different.
         (op("floor", 2.9999999999999), 2),
         (op("add", 1e-20, 1e-20), 2e-20),
