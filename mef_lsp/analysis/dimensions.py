@@ -6,7 +6,7 @@ No value is ever converted. A number with no unit fits anything, and one such as
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from mef_lsp.analysis.values import HOURS_PER_YEAR, Evaluator, expression_of
@@ -17,6 +17,7 @@ from mef_lsp.model.symbols import Definition, Scope
 from mef_lsp.syntax.tree import Node
 
 TIME, COUNT, RATE = 1, 0, -1
+_MOST_TRAINS = 5  # a smaller number by which an hourly rate is multiplied is taken for a count, not for hours
 
 
 class Dimension(NamedTuple):
@@ -33,6 +34,20 @@ class Dimension(NamedTuple):
             name for name, each in UNITS.items() if each.power == self.power and each.has_scale(self.scale)
         )
         return next(same, None)
+
+    @property
+    def is_sure(self) -> bool:
+        """Whether it is a declared unit itself. A rate times a bare 24 is no rate."""
+        return self.multiplier == 1 and self.units == (self.unit,)
+
+    @property
+    def frequency_unit(self) -> str | None:
+        return self.unit if self.power == RATE else None
+
+    @property
+    def may_hide_hours(self) -> bool:
+        """Whether it is a rate per hour times a bare number that could be a time."""
+        return self.frequency_unit in ("hours-1", "fit") and self.multiplier > _MOST_TRAINS
 
     def has_scale(self, scale: float) -> bool:
         return math.isclose(self.scale, scale)
@@ -107,6 +122,24 @@ class Dimensions:
         self._evaluator = Evaluator(model)
         self._parameters: dict[Definition, Dimension | None] = {}
 
+    def under(self, overrides: Mapping[Definition, Sequence[Node]]) -> Dimensions:
+        """A parameter that declares no unit takes that of what it is set to. `overrides` are as in Evaluator."""
+        undeclared = [
+            each for each in overrides if each.kind is Kind.PARAMETER and "unit" not in each.node.attrs
+        ]
+        if not undeclared:
+            return self
+        flavoured, taken = Dimensions(self._model), dict[Definition, Dimension | None]()
+        flavoured._evaluator = Evaluator(self._model, overrides=overrides)
+        for parameter in undeclared:
+            found = self.of_parameter(parameter)
+            for expression in overrides[parameter]:
+                flavoured._parameters = {**taken, parameter: found}
+                found = flavoured.of(expression, self._model.scope) or found
+            taken[parameter] = found
+        flavoured._parameters = taken
+        return flavoured
+
     def of(self, expression: Node, scope: Scope) -> Dimension | None:
         """None if no declared unit goes into it."""
         return self._infer(expression, scope, [])
@@ -114,7 +147,7 @@ class Dimensions:
     def frequency_unit(self, expression: Node, scope: Scope) -> str | None:
         """`years-1`, `hours-1` or `fit`, if the expression has that unit."""
         found = self.of(expression, scope)
-        return found.unit if found and found.power == RATE else None
+        return found.frequency_unit if found else None
 
     def of_parameter(self, parameter: Definition) -> Dimension | None:
         """What it declares, or else what its expression has."""
@@ -225,24 +258,23 @@ def _alike_arguments(node: Node) -> Sequence[Node]:
         return children
     if tag == "switch":
         return [each.children[-1] if each.tag == "case" and each.children else each for each in children]
+    if tag == "histogram":
+        return [each.children[1] for each in children if each.tag == "bin" and len(each.children) == 2]
     if tag == "lognormal-deviate":
         return children[:1] if len(children) == 3 else ()
     return children[1:] if tag in ("ite", "gamma-deviate") else ()
 
 
 def _surest(operands: list[Operand]) -> Operand:
-    return min(operands, key=lambda each: (not _is_sure(each[1]), each[1].multiplier != 1))
-
-
-def _is_sure(dimension: Dimension) -> bool:
-    """Whether it is a declared unit itself. A rate times a bare 24 is no rate."""
-    return dimension.multiplier == 1 and dimension.units == (dimension.unit,)
+    return min(operands, key=lambda each: (not each[1].is_sure, each[1].multiplier != 1))
 
 
 def _is_past_judging(operands: list[Operand]) -> bool:
     """Rates of two units may each have been multiplied by a bare time, which would make them alike."""
     found = [each for _, each in operands]
-    may_hide_times = not any(map(_is_sure, found)) and not all(each.multiplier <= 1 for each in found)
+    may_hide_times = not any(each.is_sure for each in found) and not all(
+        each.multiplier <= 1 for each in found
+    )
     return any(each is _SPOILT for each in found) or (
         may_hide_times and len({each.scale for each in found}) > 1
     )
@@ -253,7 +285,7 @@ def _unlike(operands: list[Operand]) -> Iterator[Clash]:
     other = _surest(operands)
     goal = other[1]
     for node, each in operands:
-        if each.power != goal.power and _is_sure(each) and _is_sure(goal):
+        if each.power != goal.power and each.is_sure and goal.is_sure:
             yield Clash(node, each, other)
             return
     if odd := [
@@ -269,7 +301,7 @@ def _misfits(tag: str, arguments: list[tuple[Operand, int]]) -> Iterator[Clash]:
     if tag == "exponential" and [each.power for (_, each), _ in arguments] == [TIME, RATE]:
         arguments = [(operand, -role) for operand, role in arguments]  # it only multiplies them
     for (node, each), role in arguments if len(arguments) > 1 else ():
-        if each.power != role and _is_sure(each):
+        if each.power != role and each.is_sure:
             yield Clash(node, each, next(other for other, _ in arguments if other[0] is not node))
             return
     operands = [operand for operand, role in arguments if operand[1].power == role]

@@ -143,6 +143,28 @@ def test_consequence_groups(project, items, members, parts, expected):
     assert expected or [part.initiating_event for part in result.parts] == ["I", "J"]
 
 
+@pytest.mark.parametrize(
+    ("start", "value", "unit", "caveat"),
+    [
+        ("(set-parameter:q $yearly)" + times("$q") + S, 2, "years-1", None),
+        ("(set-parameter:q $yearly) (set-parameter:q (mul $q 3))" + times("$q") + S, 6, "years-1", None),
+        (fork("(set-parameter:q $hourly)" + times("$q") + S, times("$yearly") + S), 10.76, "years-1", None),
+        ("(set-parameter:yearly 3)" + times("$yearly") + S, 3, "years-1", None),
+        (times("(mul $hourly 24)") + S, 0.024, "hours-1", "rate in hours-1 by 24"),
+        (times("(mul $hourly 3)") + S, 0.003, "hours-1", None),
+        (times("(mul $hourly 8760)") + S, 8.76, "years-1", None),
+        (times("(mul $yearly 24)") + S, 48, "years-1", None),
+        (times("$hourly") + times("time") + S, 8.76, "hours-1", "multiplies by a time"),
+        (times(1e-4) + times("time") + S, 0.876, None, None),
+        (times("$yearly") + times("(mul 1e-4 time)") + S, 1.752, "years-1", None),
+    ],
+)
+def test_a_unit_follows_flavours_and_is_marked_where_a_time_may_undo_it(of_s, start, value, unit, caveat):
+    result = of_s(start)
+    assert (result.value, result.unit) == (pytest.approx(value), unit)
+    assert [caveat in each for each in result.caveats] == [True] * bool(caveat)
+
+
 def test_a_sum_of_frequencies_starts_another_tree(project):
     second = f"(IE:K event-tree=Next (consequence-group:All)) (ET:Next (def-sequence:Last) (start {NOT_A} (seq:Last)))"
     consequences = "".join(f"(def-consequence:{n} (initiating-event:{n}) {S})" for n in "IJ")

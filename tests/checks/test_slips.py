@@ -45,6 +45,8 @@ TABLES = {
         (exponential $alias $h)                           | alias
         (exponential $ph (system-mission-time unit=years)) | system-mission-time
         (exponential (lognormal $py 3 0.95) time)         | lognormal-deviate
+        (exponential (histogram 0 (bin 1 $py)) time)      | histogram
+        (histogram 0 (bin 1 $ph) (bin 2 $py))             | py
         (exponential (mul $py 0.1) time)                  | mul
         (exponential (div 1 $y) time)                     | div
         (exponential $h $h)                               | h

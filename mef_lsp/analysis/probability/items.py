@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from typing import NamedTuple
 
-from mef_lsp.analysis.dimensions import Dimensions
+from mef_lsp.analysis.dimensions import TIME, Dimension, Dimensions
 from mef_lsp.analysis.probability import sums
 from mef_lsp.analysis.probability.budget import NoNumber
 from mef_lsp.analysis.probability.caveats import Caveats
@@ -26,6 +26,7 @@ from mef_lsp.model.units import Unit
 from mef_lsp.syntax.tree import Node
 
 Item = Collect | Factor
+TIME_FACTOR = "A path multiplies by a time, for which the unit does not allow: this may be no frequency."
 _CONSEQUENCE_TAGS = ("consequence", "consequence-group")
 
 
@@ -119,8 +120,9 @@ class Items:
             raise NoNumber(f"a collected factor has no value: {value.reason}")
         if value.number < 0:
             raise NoNumber(f"a collected factor is negative: {format_number(value.number)}")
-        unit = self._dimensions.frequency_unit(node, self._model.scope)
-        return sums.factor(value.number, unit, self._caveats.of_uses(value.uses), own)
+        dimension = self._dimensions.under(variant.bodies).of(node, self._model.scope)
+        marks = self._caveats.of_uses(value.uses) | self._caveats.marks(_doubts_about(dimension))
+        return sums.factor(value.number, dimension.frequency_unit if dimension else None, marks, own)
 
     def inputs_of(
         self, factor: Factor, flavours: Flavours, initiator: Definition | None
@@ -144,3 +146,13 @@ class Items:
             for unit, _ in self._model.placements(place.node.source):
                 yield unit
                 yield from (unit.children or {}).values()
+
+
+def _doubts_about(factor: Dimension | None) -> list[str]:
+    """The caveats of a factor that may make the unit of a result wrong."""
+    if factor and factor.may_hide_hours:
+        return [
+            f"A factor multiplies a rate in {factor.unit} by {format_number(factor.multiplier)}, which has no "
+            "unit. It counts as a frequency, which is wrong if that number is a time: give the time its unit."
+        ]
+    return [TIME_FACTOR] if factor and factor.power == TIME and factor.is_sure else []

@@ -11,6 +11,7 @@ from mef_lsp.analysis.probability.connectives import FormulaReader
 from mef_lsp.analysis.probability.events import Events
 from mef_lsp.analysis.probability.flavours import Sensitivity
 from mef_lsp.analysis.probability.formulae import Formulae
+from mef_lsp.analysis.probability.items import TIME_FACTOR
 from mef_lsp.analysis.probability.phases import Phase, phases_of, substitutions_of
 from mef_lsp.analysis.probability.statement import Part, PhaseStatement, Statement, Term
 from mef_lsp.analysis.probability.sums import Adder
@@ -234,6 +235,8 @@ class Problems:
                 marks |= self._caveats.of_formula(root)
             own = target._replace(initiating_event=start.initiator, tree=start.tree) if start else target
             parts.append(Part(own, tuple(terms), own_unit))
+        if unit is None:
+            marks &= ~self._caveats.marks([TIME_FACTOR])
         return _Stated(tuple(parts), None if total.objection else unit, marks, total.objection)
 
 
