@@ -8,7 +8,7 @@ from typing import Any, TextIO
 _UNPRINTABLE = "\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069"
 # GitHub obeys `::` at the start of a line and `##[` anywhere; Azure obeys `##vso[`.
 _IN_LINE = r"#(?=#(?:vso)?\[)"
-_AT_START = r"^[^\S\n]*:(?=:)"
+_AT_START = r"(?:^|(?<=\r))[^\S\n]*:(?=:)"  # a lone carriage return ends a line too
 _COLOUR = r"\x1b\[[0-9;]*m"
 _LOOK_ALIKES = {"#": "♯", ":": "∶"}
 

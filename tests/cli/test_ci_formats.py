@@ -1,5 +1,6 @@
 """SARIF, GitHub annotations and the pre-commit hook."""
 
+import io
 import json
 import os
 import re
@@ -10,6 +11,7 @@ import pytest
 
 from mef_lsp.cli import github, sarif
 from mef_lsp.cli.records import Location, Record
+from mef_lsp.cli.safe_output import SafeOutput
 from tests.support.fixture import run_cli, write_files
 
 NAME = "trains, é/a b.xml"
@@ -146,3 +148,8 @@ def test_no_output_carries_an_order_to_a_terminal_or_runner(tmp_path, command):
     assert not re.search(r"(?m)[\x1b\x9b\u202e]|##\[|^\s*::", output)
     if command == "sequences json":
         assert json.loads(done.stdout)[0]["sequence"] == ODD
+
+
+def test_a_lone_carriage_return_starts_a_line():
+    SafeOutput(written := io.StringIO(), "csv").write("a\r::error::b,c::d\r\n")
+    assert written.getvalue() == "a\r∶:error::b,c::d\r\n"
