@@ -2,18 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from mef_lsp.analysis import values
 from mef_lsp.analysis.labels import Labels
-from mef_lsp.analysis.result import MissionTime
+from mef_lsp.analysis.reported import Reported
+from mef_lsp.analysis.result import CAVEAT_MARK, MissionTime
 from mef_lsp.analysis.values import HISTOGRAM_READINGS, Evaluator, format_value
 from mef_lsp.model.kinds import ANNOTATION_TAGS
 from mef_lsp.model.meanings import referring_tags
 from mef_lsp.model.model import Model
 from mef_lsp.model.scanning import elements, is_written_here, placements_in
 from mef_lsp.model.symbols import Definition
+from mef_lsp.model.units import Unit
 from mef_lsp.syntax.document import Document
 from mef_lsp.syntax.tags import excerpt
 from mef_lsp.syntax.tree import Node
@@ -50,7 +52,11 @@ def _label(model: Model, definition: Definition) -> str:
 
 
 def value_hints(
-    evaluators: Mapping[Model, Evaluator], document: Document, start: int, end: int
+    evaluators: Mapping[Model, Evaluator],
+    reported_of: Callable[[Model], Reported],
+    document: Document,
+    start: int,
+    end: int,
 ) -> Iterator[Hint | None]:
     """For each whole expression that is not a plain number, and each parameter or mission time inside one."""
     models = list(evaluators)
@@ -58,14 +64,26 @@ def value_hints(
         yield None
         if not start <= offset + node.head <= end or not _is_computed(node):
             continue
-        found = [
-            (evaluators[model].value(placed.node, placed.scope), model)
-            for model, placed in placements_in(models, node)
-        ]
-        shown = {format_value(value) for value, _ in found if value.number is not None}
-        if len(shown) == 1:
-            value, model = next(each for each in found if each[0].number is not None)
-            yield Hint(offset + node.head, f"= {shown.pop()}", _caveats(value, evaluators[model], node))
+        found: dict[str, str] = {}  # the tooltip of each text
+        for model, placed in placements_in(models, node):
+            value = evaluators[model].value(placed.node, placed.scope)
+            if value.number is None:
+                continue
+            yield from (reported := reported_of(model)).prepare()
+            units = _sources(model, placed.node, placed.unit)
+            if not reported.error_in(units):
+                clashes = reported.clashes_in(units)
+                text = f"= {format_value(value)}" + f" {CAVEAT_MARK}" * bool(clashes)
+                found.setdefault(text, " ".join([*clashes, *_assumptions(value, evaluators[model], node)]))
+        if len(found) == 1:
+            yield Hint(offset + node.head, *found.popitem())
+
+
+def _sources(model: Model, node: Node, owner: Unit) -> list[Unit]:
+    """What the value rests on. That of a parameter or the mission time is sound even beside an error."""
+    if node.tag == "parameter" and (parameter := model.target(node, owner.scope)):
+        return [parameter.unit]
+    return [owner] if node.children else []
 
 
 def _is_computed(node: Node) -> bool:
@@ -76,7 +94,7 @@ def _is_computed(node: Node) -> bool:
     return node.parent.tag in _HOLDERS and node.tag not in _LITERALS and node.tag not in ANNOTATION_TAGS
 
 
-def _caveats(value: values.Value, evaluator: Evaluator, node: Node) -> str:
+def _assumptions(value: values.Value, evaluator: Evaluator, node: Node) -> list[str]:
     notes = {
         f"At a mission time of {MissionTime.of(evaluator.settings)}.": value.uses & values.MISSION_TIME,
         "A random deviate counts as its mean.": value.uses & values.DEVIATE,
@@ -85,4 +103,4 @@ def _caveats(value: values.Value, evaluator: Evaluator, node: Node) -> str:
             each.tag in _INSTRUCTIONS or each.tag == "if" for each in node.ancestors()
         ),
     }
-    return " ".join(note for note, applies in notes.items() if applies)
+    return [note for note, applies in notes.items() if applies]

@@ -189,6 +189,14 @@ def test_gaps_are_marked(project):
     assert "missing" not in hover_at(fixture, "<initial-|state")
 
 
+def test_no_table_shows_a_value_that_rests_on_an_error(project):
+    group = "(def-CCF-group:C model=beta-factor (members @x @y) (distribution 0.1) (factor $beta))"
+    fixture = project(model(f"(data (P:beta value=0.1 0.25) (B:a (mul $beta 0.5))) {group}"))
+    for marked in ('"|a"', '"|C"'):
+        text = hover_at(fixture, marked)
+        assert "beta" in text and "0.25" not in text
+
+
 def test_an_ambiguous_name_lists_its_candidates(project):
     trees = " ".join(f"(tree:FT{n} (G:TOP role=private @A))" for n in range(42))
     text = hover_at(project(model(f"{trees} (tree:User (G:U (gate:TOP)))")), '<gate name="T|OP')

@@ -20,6 +20,7 @@ from mef_lsp.model.meanings import tokens
 from mef_lsp.syntax.lines import LineIndex, Positions
 from mef_lsp.workspace import store
 from tests.support.fixture import example_files
+from tests.support.shorthand import expand
 
 PLAIN = """
 <opsa-mef>
@@ -134,6 +135,24 @@ def test_references_of_a_state_and_of_a_ccf_member(project):
     ] * 2
 
 
+def value_hints_of(fixture, name=None):
+    evaluators = {each: Evaluator(each) for each in fixture.models(name)}
+    return shown(value_hints(evaluators, fixture.reporter.reported, fixture.document(name), 0, 10**6))
+
+
+@pytest.mark.parametrize(
+    ("rate", "hints"),
+    [
+        ("(P:rate 0.5)", ["= 0.25", "= 0.5", "= 0.5"]),
+        ("(P:rate value=0.1 0.5)", ["= 0.5"]),
+        ("(P:rate unit=years-1 0.5)", ["= 0.25 ⚠", "= 0.5", "= 0.5"]),
+    ],
+)
+def test_value_hints_follow_errors_and_unit_clashes(project, rate, hints):
+    fixture = project(expand(f"(opsa-mef (data {rate} (P:span unit=hours 0.5) (B:a (mul $rate $span))))"))
+    assert [each.text for each in value_hints_of(fixture)] == hints
+
+
 def everything(fixture, name=None):
     models, document = fixture.models(name), fixture.document(name)
     end = len(document.text)
@@ -142,7 +161,7 @@ def everything(fixture, name=None):
         "outline": shown(outline(models, document)),
         "folds": sorted(each[:2] for each in shown(folds(document))),
         "labels": shown(label_hints(models, document, 0, end)),
-        "values": shown(value_hints({each: Evaluator(each) for each in models}, document, 0, end)),
+        "values": value_hints_of(fixture, name),
         "lenses": [each[:3] for each in shown(lenses.lenses(models, document))],
     }
 

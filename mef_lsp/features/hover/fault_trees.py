@@ -136,8 +136,7 @@ def expression(card: Card, node: Node, owner: Unit) -> None:
 
 
 def _valued(card: Card, title: str, content: list[Node], owner: Unit, value: Value, unit: str = "") -> None:
-    if value.number is not None and (reason := card.reported.error_in([owner])):
-        value = Value(None, reason)
+    value = _vouched(card, value, owner)
     is_plain = all(node.tag in _LITERALS and _shows(node, value) for node in content)
     card.listing([] if is_plain else map(_written, content))
     if value.number is None:
@@ -160,11 +159,23 @@ def _valued(card: Card, title: str, content: list[Node], owner: Unit, value: Val
         card.paragraph(card.sentences(card.reported.clashes_in([owner])))
     named = card.referenced(content, owner.scope).items()
     rows = [
-        (name, f"{format_value(card.evaluator.of(each))} {each.node.get('unit') or ''}".rstrip(), each.label)
+        (name, _parameter_value(card, each), each.label)
         for name, each in named
         if each.kind is Kind.PARAMETER
     ]
     card.table(rows, _MOST_ROWS, "parameters")
+
+
+def _parameter_value(card: Card, definition: Definition) -> str:
+    shown = format_value(_vouched(card, card.evaluator.of(definition), definition.unit))
+    mark = CAVEAT_MARK * bool(card.reported.clashes_in([definition.unit]))
+    return " ".join(filter(None, [shown, definition.node.get("unit"), mark]))
+
+
+def _vouched(card: Card, value: Value, owner: Unit) -> Value:
+    """Without its number if that rests on a reported error."""
+    reason = card.reported.error_in([owner]) if value.number is not None else None
+    return Value(None, reason) if reason else value
 
 
 def _shows(literal: Node, value: Value) -> bool:
@@ -195,7 +206,9 @@ def ccf_group(card: Card, definition: Definition) -> None:
         sources = [
             f"{card.code(_written(each))} = " for each in content_of(factor)[:1] if each.tag not in _LITERALS
         ]
-        lines.append(f"factor{level}: {''.join(sources)}{format_value(card.evaluator.value(factor, scope))}")
+        value = card.evaluator.value(factor, scope)
+        value = _vouched(card, value, definition.unit) if sources else value
+        lines.append(f"factor{level}: {''.join(sources)}{format_value(value)}")
     card.bullets(lines, _MOST_ROWS, "factors")
 
 

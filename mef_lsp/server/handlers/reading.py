@@ -41,7 +41,8 @@ def register(server: MefServer) -> None:
         span = convert.span(view.document, params.range)
         if server.option("inlayHints.values", True):
             evaluators = {each: Evaluator(each, server.workspace.settings_of(each)) for each in view.models}
-            yield from reading.inlay_hints(convert, view.document, value_hints(evaluators, *span))
+            hints = value_hints(evaluators, server.reporter.reported, *span)
+            yield from reading.inlay_hints(convert, view.document, hints)
         if server.option("inlayHints.labels", True):
             yield from reading.inlay_hints(convert, view.document, label_hints(view.models, *span))
 
