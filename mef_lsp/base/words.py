@@ -7,6 +7,9 @@ from collections.abc import Sequence
 
 from mef_lsp.base.numbers import format_count
 
+LONGEST_LABEL = 80  # beside a name, in a line of text
+
+_split_numbers = re.compile(r"([0-9]+)").split
 _unprintable = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]").sub
 
 
@@ -27,6 +30,11 @@ def clipped(text: str, most: int) -> str:
 def printable(text: str) -> str:
     """On one line, with nothing in it that a terminal would obey or that reorders the text around it."""
     return _unprintable(lambda found: " " if found[0].isspace() else "\ufffd", text)
+
+
+def natural_order(name: str) -> list[str]:
+    """S2 before S10."""
+    return [part.zfill(20) if part.isdigit() else part for part in _split_numbers(name.lower())]
 
 
 def display_width(text: str) -> int:

@@ -8,12 +8,10 @@ from mef_lsp.analysis.explanation import wording
 from mef_lsp.analysis.explanation.explanation import Explanation, label_of, plain_text
 from mef_lsp.analysis.labels import Labels
 from mef_lsp.analysis.result import figure_of
-from mef_lsp.base.words import clipped, counted, printable
+from mef_lsp.base.words import LONGEST_LABEL, clipped, counted, printable
 from mef_lsp.cli.probability_output import ResultTable
 from mef_lsp.features.markup import columns
 from mef_lsp.model.model import Model
-
-_LONGEST_LABEL = 80
 
 
 def as_lines(
@@ -56,7 +54,7 @@ class _Writer:
             initiator = wording.telling_initiator(self._explanation, each.target.initiating_event)
             name = f"{each.name} after {initiator.name}" if initiator else each.name
             label = self._labels.of(each.target.subject) if each.kind == "sequence" else ""
-            remark = each.reason or clipped(label, _LONGEST_LABEL)
+            remark = each.reason or clipped(label, LONGEST_LABEL)
             rows.append(
                 [
                     figure_of(each.value, None, self._digits),
@@ -83,7 +81,7 @@ class _Writer:
         yield from columns(rows) if found else ()
         events_shown = {event: None for each in found for event in each.events}
         legend = [
-            [f"  {event.name}", clipped(label, _LONGEST_LABEL)]
+            [f"  {event.name}", clipped(label, LONGEST_LABEL)]
             for event in events_shown
             if (label := label_of(event, self._labels))
         ]
@@ -102,7 +100,7 @@ class _Writer:
         rows: list[Sequence[str]] = [["event", "probability", *wording.MEASURES, ""]]
         for each in shown:
             probability = figure_of(each.probability, None, self._digits) + " *" * each.is_flavoured
-            label = clipped(label_of(each.event, self._labels), _LONGEST_LABEL)
+            label = clipped(label_of(each.event, self._labels), LONGEST_LABEL)
             measures = each.fussell_vesely, each.birnbaum, each.raw, each.rrw
             rows.append(
                 [

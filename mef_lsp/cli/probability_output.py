@@ -8,12 +8,11 @@ from typing import Any
 from mef_lsp.analysis.labels import Labels
 from mef_lsp.analysis.probability.targets import Target, describe
 from mef_lsp.analysis.result import MissionTime, Result, figure_of
-from mef_lsp.base.words import clipped, display_width, printable
+from mef_lsp.base.words import LONGEST_LABEL, clipped, display_width, printable
 from mef_lsp.cli.inputs import Inputs
 from mef_lsp.model.model import Model
 
 _WIDEST_COLUMN = 60
-_LONGEST_LABEL = 80
 _MOST_PARTS = 10
 
 
@@ -64,5 +63,5 @@ class ResultTable:
     def _line(self, title: str, figure: str, label: str = "") -> str:
         padding = " " * (self._width - display_width(title))
         return printable(
-            f"  {title}{padding}  {figure:{self._digits + 5}}  {clipped(label, _LONGEST_LABEL)}"
+            f"  {title}{padding}  {figure:{self._digits + 5}}  {clipped(label, LONGEST_LABEL)}"
         ).rstrip()

@@ -31,6 +31,11 @@ def _longest_run(value: str) -> int:
     return max(map(len, _backticks(value)), default=0)
 
 
+def table_row(cells: Iterable[str]) -> str:
+    """A line of a Markdown table. A bar would end a cell even in a code span."""
+    return "| " + " | ".join(each.replace("|", r"\|") for each in cells) + " |"
+
+
 def columns(rows: Sequence[Sequence[str]]) -> list[str]:
     """Aligns cells for a fixed-width font. A row's last cell takes no part, so a row of one is a free line."""
     widths: dict[int, int] = {}

@@ -12,7 +12,7 @@ from mef_lsp.base.steps import Steps
 from mef_lsp.edits.change import Change, RefusalError
 from mef_lsp.export.exporting import choices, export, save
 from mef_lsp.model.model import Model
-from mef_lsp.server.lsp import exchange
+from mef_lsp.server.lsp import custom, exchange
 from mef_lsp.server.lsp.convert import Json
 from mef_lsp.server.server import MefServer
 from mef_lsp.server.snapshot import OvertakenError
@@ -30,7 +30,7 @@ T = TypeVar("T")
 
 
 def _models(server: MefServer, params: Any) -> list[Model]:
-    view = server.view(exchange.read_document(params))
+    view = server.view(custom.read_document(params))
     if view is None or not view.models:
         raise RefusalError("the file is part of no model")
     return view.models

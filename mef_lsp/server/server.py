@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Awaitable, Callable, Iterable
 from contextlib import suppress
 from typing import Any, NamedTuple, TypeVar
 
@@ -76,6 +76,13 @@ class MefServer(Connection):
         """Take it after `view`, which may load files. `uri` is the document that a request is about."""
         store, version = self.workspace.store, self.buffers.version
         return Snapshot(self.scheduler, lambda: (self._changes, store.generation), lambda: version(uri))
+
+    async def until_current(self, attempt: Callable[[], Awaitable[T]]) -> T:
+        """Runs it in a lull, and again after any change. An error would empty a panel in the middle of typing."""
+        while True:
+            await self.scheduler.lull()
+            with suppress(OvertakenError):
+                return await attempt()
 
     def catch_up_with_disk(self) -> None:
         """An edit to a closed file has no version to guard it, so it must not be made from an old reading."""

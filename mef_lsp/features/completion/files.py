@@ -5,10 +5,10 @@ from __future__ import annotations
 import os
 import re
 
+from mef_lsp.base.words import natural_order
 from mef_lsp.edits.values import as_uri_path
 from mef_lsp.features.completion.items import Category, Completion, Field, Item, Request
 from mef_lsp.features.completion.names import MOST_NAMES
-from mef_lsp.features.completion.search import natural_order
 from mef_lsp.model.links import Address
 from mef_lsp.workspace.paths import MEF_SUFFIXES
 

@@ -7,6 +7,7 @@ from itertools import chain, islice
 
 from mef_lsp.analysis.walk import walks_of
 from mef_lsp.base.graphs import reachable
+from mef_lsp.base.words import natural_order
 from mef_lsp.features.completion.items import Completion, Field, Item
 from mef_lsp.features.completion.search import (
     KindIndex,
@@ -14,7 +15,6 @@ from mef_lsp.features.completion.search import (
     abbreviations,
     best_matches,
     index_of,
-    natural_order,
 )
 from mef_lsp.model.kinds import PATH_CONTAINERS, SCOPED, Kind, Kinds
 from mef_lsp.model.model import Model, Placement

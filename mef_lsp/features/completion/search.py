@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterable, Iterator
 from itertools import chain, islice
 
+from mef_lsp.base.words import natural_order
 from mef_lsp.model.kinds import Kind, Kinds
 from mef_lsp.model.model import Model
 from mef_lsp.model.symbols import Definition, Scope
@@ -15,7 +16,6 @@ _BUILD_STEP = 200
 _LONGEST_ABBREVIATION = 24
 # Each entry is NAME, the name, LABEL and the label, in lower case.
 NAME, LABEL = "\0", "\1"
-_split_numbers = re.compile(r"([0-9]+)").split
 
 
 class Pool:
@@ -149,8 +149,3 @@ def abbreviations(pools: list[Pool], query: str, limit: int) -> list[Definition]
     first, *others = map(re.escape, query.lower())
     pattern = NAME + first + "".join(f"[^{LABEL}{sign}]*+{sign}" for sign in others)
     return list(islice((each for pool in pools for each in pool.matching(pattern)), limit))
-
-
-def natural_order(name: str) -> list[str]:
-    """S2 before S10."""
-    return [part.zfill(20) if part.isdigit() else part for part in _split_numbers(name.lower())]

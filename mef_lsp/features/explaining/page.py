@@ -10,7 +10,7 @@ from mef_lsp.analysis.labels import Labels
 from mef_lsp.base.steps import Steps
 from mef_lsp.features.explaining.results import title_of
 from mef_lsp.features.explaining.tables import Named, Table, Tables
-from mef_lsp.features.markup import Page
+from mef_lsp.features.markup import Page, table_row
 from mef_lsp.model.model import Model
 from mef_lsp.model.symbols import Definition
 
@@ -24,7 +24,7 @@ def linked(page: Page, phrase: Phrase, link: Callable[[Definition], str]) -> str
     written = []
     for part in phrase:
         if isinstance(part, str):
-            # The blanks around words are ours, and a code span would drop them.
+            # The spaces around words are ours, and a code span would drop them.
             words = part.strip()
             written.append(part.replace(words, page.text(words, _LONGEST_TEXT), 1) if words else part)
         else:
@@ -70,12 +70,12 @@ class ExplanationPage:
 
     def _table(self, table: Table) -> Steps[None]:
         lines = [
-            _line([*(each.title for each in table.columns), table.name_title]),
-            _line([*["---:"] * len(table.columns), "---"]),
+            table_row([*(each.title for each in table.columns), table.name_title]),
+            table_row([*["---:"] * len(table.columns), "---"]),
         ]
         for row in table.rows:
             figures = (each.text.replace("*", r"\*").replace("<", r"\<") for each in row.figures)
-            lines.append(_line([*figures, ", ".join(map(self._named, row.names))]))
+            lines.append(table_row([*figures, ", ".join(map(self._named, row.names))]))
             yield
         self._page.paragraph("\n".join(lines) if len(lines) > 2 else "")
 
@@ -88,8 +88,3 @@ class ExplanationPage:
             return f"[{self._references.setdefault(self._address(definition), len(self._references) + 1)}]"
 
         return linked(self._page, phrase, reference)
-
-
-def _line(cells: list[str]) -> str:
-    """A bar ends a cell even in a code span."""
-    return "| " + " | ".join(each.replace("|", r"\|") for each in cells) + " |"

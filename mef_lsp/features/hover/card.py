@@ -12,7 +12,7 @@ from mef_lsp.analysis.result import Result
 from mef_lsp.analysis.values import Evaluator
 from mef_lsp.analysis.walk import walks_of
 from mef_lsp.base.steps import finished
-from mef_lsp.base.words import clipped
+from mef_lsp.base.words import LONGEST_LABEL, clipped
 from mef_lsp.features.explaining.results import whole_path
 from mef_lsp.features.hover.explained import Explaining, write_cut_sets, write_importance, write_why_zero
 from mef_lsp.features.markup import Page, columns
@@ -28,7 +28,6 @@ Numbers = Callable[[Model, Target], Result | None]
 MOST_ELEMENTS = 60  # of one formula or expression
 LONGEST_LINE = 1200
 LONGEST_NAME = 48
-LONGEST_LABEL = 80
 _LONGEST_SENTENCE = 600
 _MOST_LABELS = 10
 _MOST_ATTRIBUTES = 10

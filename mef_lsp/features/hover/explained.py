@@ -10,7 +10,7 @@ from mef_lsp.analysis.explanation.explanation import Explanation, Importance, la
 from mef_lsp.analysis.labels import Labels
 from mef_lsp.analysis.probability.targets import Target
 from mef_lsp.analysis.result import figure_of
-from mef_lsp.base.words import clipped, counted
+from mef_lsp.base.words import LONGEST_LABEL, clipped, counted
 from mef_lsp.features.explaining.page import linked
 from mef_lsp.features.explaining.results import title_of
 from mef_lsp.features.markup import Page, columns
@@ -20,7 +20,6 @@ from mef_lsp.model.symbols import Definition
 CUT_SETS = 3
 _MOST_RESULTS = 5
 _MOST_LABELS = 12
-_LONGEST_LABEL = 80
 _LONGEST_CUT_SET = 300
 
 
@@ -66,7 +65,7 @@ def write_cut_sets(page: Page, explanation: Explanation, labels: Labels, title: 
         )
     )
     named = {event.name: label_of(event, labels) for each in shown for event in each.events}
-    legend = [[name, clipped(label, _LONGEST_LABEL)] for name, label in named.items() if label]
+    legend = [[name, clipped(label, LONGEST_LABEL)] for name, label in named.items() if label]
     rest = [[f"… {counted(len(legend) - _MOST_LABELS, 'more label')} left out"]] * (
         len(legend) > _MOST_LABELS
     )
@@ -87,7 +86,7 @@ def write_importance(
         name = plain_text(title_of(target)) + f", as {own.event.name}" * own.event.is_common_cause
         measures = map(wording.measure_text, (own.fussell_vesely, own.raw))
         label = labels.of(target.subject)
-        rows.append([clipped(name, _LONGEST_LABEL), result.brief, *measures, clipped(label, _LONGEST_LABEL)])
+        rows.append([clipped(name, LONGEST_LABEL), result.brief, *measures, clipped(label, LONGEST_LABEL)])
     page.listing(columns(rows))
 
 

@@ -10,8 +10,7 @@ from typing import NamedTuple
 from mef_lsp.analysis.labels import Labels
 from mef_lsp.base.graphs import reachable
 from mef_lsp.base.steps import Steps
-from mef_lsp.base.words import counted
-from mef_lsp.features.completion.search import natural_order
+from mef_lsp.base.words import counted, natural_order
 from mef_lsp.features.model_view.contents import Contents, Row, Section
 from mef_lsp.features.model_view.figures import Figure, Figures, ResultOf
 from mef_lsp.model.kinds import PATH_CONTAINERS, Kind

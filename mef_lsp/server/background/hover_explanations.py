@@ -9,7 +9,7 @@ from mef_lsp.model.model import Model
 from mef_lsp.model.symbols import Definition
 from mef_lsp.server.background.probabilities import probabilities
 from mef_lsp.server.lsp import explaining
-from mef_lsp.server.lsp.model_view import model_key
+from mef_lsp.server.lsp.custom import model_key
 from mef_lsp.server.server import MefServer
 
 WANTED = Wanted(CUT_SETS, contributors=False)
@@ -49,7 +49,7 @@ class HoverExplanations:
         return probabilities(self._server).progress(model, target)
 
     def address(self, definition: Definition) -> str:
-        return explaining.address(self._server.convert, definition)
+        return self._server.convert.address(definition.name_span)
 
     def action(self, model: Model, target: Target) -> str | None:
         server = self._server

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from contextlib import suppress
 from typing import Any, NamedTuple
 
 from mef_lsp.analysis.result import MissionTime, Result
@@ -22,7 +21,6 @@ from mef_lsp.server.lsp.convert import Json
 from mef_lsp.server.lsp.custom import DiagramRequest
 from mef_lsp.server.rpc.protocol import RequestError
 from mef_lsp.server.server import MefServer, View
-from mef_lsp.server.snapshot import OvertakenError
 from mef_lsp.server.temporary import show_file
 from mef_lsp.syntax.tree import Node
 
@@ -52,11 +50,7 @@ class _Diagrams:
         server.on_change.append(self._drawn.clear)
 
     async def answer(self, request: DiagramRequest) -> Json | None:
-        """Starts again after an edit: an error would blank the panel in the middle of typing."""
-        while True:
-            await self._server.scheduler.lull()
-            with suppress(OvertakenError):
-                return await self._attempt(request)
+        return await self._server.until_current(lambda: self._attempt(request))
 
     async def _attempt(self, request: DiagramRequest) -> Json | None:
         view = self._server.view(request.uri)

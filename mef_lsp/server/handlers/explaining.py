@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Awaitable, Callable
-from contextlib import suppress
 from functools import partial
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple
 
 from lsprotocol import types
 
@@ -23,13 +21,10 @@ from mef_lsp.server.background.probabilities import probabilities
 from mef_lsp.server.lsp import custom, explaining
 from mef_lsp.server.lsp.convert import Json
 from mef_lsp.server.lsp.explaining import Request
-from mef_lsp.server.lsp.model_view import model_key, read_place, read_place_request
 from mef_lsp.server.rpc.protocol import RawJson, RequestError
 from mef_lsp.server.server import MefServer
-from mef_lsp.server.snapshot import OvertakenError, Snapshot
+from mef_lsp.server.snapshot import Snapshot
 from mef_lsp.server.temporary import show_file
-
-T = TypeVar("T")
 
 _PANEL_SECONDS = 0.3  # how long an answer waits for the work; a panel asks again when the rest arrives
 # A sum may take minutes, so it gives way to other work, and lapses unless a request keeps asking for it.
@@ -58,18 +53,11 @@ class _Explanations:
             self._server.protocol.notify(custom.PROBABILITIES_CHANGED)
         self._sent, self._is_shown = None, False
 
-    async def _current(self, attempt: Callable[[], Awaitable[T]]) -> T:
-        """Starts again after any change."""
-        while True:
-            await self._server.scheduler.lull()
-            with suppress(OvertakenError):
-                return await attempt()
-
     def _models(self, uri: str) -> dict[str, Model]:
         workspace = self._server.workspace
         plans = workspace.plans_of(self._server.uris.key(uri))
         workspace.pinned.update(plan.identity for plan in plans)  # none of their files need be open
-        return {model_key(plan): workspace.model(plan) for plan in plans}
+        return {custom.model_key(plan): workspace.model(plan) for plan in plans}
 
     async def _at(self, uri: str, position: types.Position, asked: Snapshot) -> list[_Found]:
         asked.require_same_text()
@@ -105,11 +93,11 @@ class _Explanations:
                 return explanation
 
     async def results_at(self, uri: str, position: types.Position) -> list[Json]:
-        found = await self._current(partial(self._at, uri, position, self._server.snapshot(uri)))
+        found = await self._server.until_current(partial(self._at, uri, position, self._server.snapshot(uri)))
         return [explaining.choice(*each) for each in found]
 
     async def explanation(self, request: Request) -> RawJson | None:
-        return await self._current(partial(self._so_far, request))
+        return await self._server.until_current(partial(self._so_far, request))
 
     async def _so_far(self, request: Request) -> RawJson | None:
         """A sum over initiating events comes in stages, since its sequences take much longer than its cut sets."""
@@ -151,7 +139,7 @@ class _Explanations:
                 return None
             return {"text": as_csv(found.model, [await self._awaited(found, Wanted(request.cut_sets))])}
 
-        return await self._current(attempt)
+        return await self._server.until_current(attempt)
 
     async def cut_set(self, request: Request) -> Json | None:
         async def attempt() -> Json | None:
@@ -171,7 +159,7 @@ class _Explanations:
             )
             return explaining.failure(server.convert, model, cut_set, failure)
 
-        return await self._current(attempt)
+        return await self._server.until_current(attempt)
 
     async def page(self, uri: str, position: types.Position) -> tuple[str, str]:
         """Its title and its text. Its results are kept by name, so that edits meanwhile do not lose them."""
@@ -180,7 +168,7 @@ class _Explanations:
         requests = [explaining.read_request({"textDocument": {"uri": uri}, **each}) for each in chosen]
 
         async def attempt() -> tuple[str, str]:
-            page, titles = ExplanationPage(partial(explaining.address, server.convert)), []
+            page, titles = ExplanationPage(lambda each: server.convert.address(each.name_span)), []
             for request in requests[:_MOST_ON_A_PAGE]:
                 if found := await self._named(request):
                     explanation = await self._awaited(found, Wanted(request.cut_sets))
@@ -194,7 +182,7 @@ class _Explanations:
                 )
             return titles[0], page.render()
 
-        return await self._current(attempt)
+        return await self._server.until_current(attempt)
 
 
 def _lease_of(target: Target) -> float | None:
@@ -206,7 +194,7 @@ def register(server: MefServer) -> None:
 
     @server.feature(explaining.RESULTS_AT)
     async def results_at(params: Any) -> list[Json]:
-        return await explanations.results_at(*read_place_request(params))
+        return await explanations.results_at(*custom.read_position(params))
 
     @server.feature(explaining.EXPLANATION)
     async def explanation(params: Any) -> RawJson | None:
@@ -222,7 +210,7 @@ def register(server: MefServer) -> None:
 
     @server.command(explaining.SHOW_EXPLANATION)
     async def show_explanation(*arguments: Any) -> Json:
-        title, text = await explanations.page(*read_place(*(*arguments, None, None)[:2]))
+        title, text = await explanations.page(*custom.read_position_arguments(arguments))
         return custom.written_file(
             await show_file(server, "explanation", f"Explanation of {title}", ".md", text)
         )

@@ -19,7 +19,6 @@ from mef_lsp.server.background.hover_explanations import WANTED, HoverExplanatio
 from mef_lsp.server.background.probabilities import WAIT_SECONDS, probabilities
 from mef_lsp.server.lsp import custom, explaining, reading
 from mef_lsp.server.lsp.convert import Json
-from mef_lsp.server.lsp.model_view import read_place_request
 from mef_lsp.server.server import MefServer
 from mef_lsp.server.snapshot import Snapshot
 
@@ -148,7 +147,7 @@ def register(server: MefServer) -> None:
 
     @server.feature(explaining.LATE_EXPLANATION)
     async def late_explanation(params: Any) -> Json | None:
-        found = await hovers.late_explanation(*read_place_request(params))
+        found = await hovers.late_explanation(*custom.read_position(params))
         if found is None:
             return None
         parts = {"whyZero": found.why_zero, "rankings": found.rankings}

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import time
 from collections.abc import Callable
-from contextlib import suppress
 from functools import partial
 from typing import Any, TypeVar
 
@@ -12,7 +11,7 @@ from lsprotocol import types
 
 from mef_lsp.analysis.probability.targets import Target
 from mef_lsp.base.steps import Steps
-from mef_lsp.features.completion.search import natural_order
+from mef_lsp.base.words import natural_order
 from mef_lsp.features.model_view.contents import Contents, Row, Section
 from mef_lsp.features.model_view.cursor import definitions_around, dependency_at
 from mef_lsp.features.model_view.listing import Lister
@@ -23,7 +22,6 @@ from mef_lsp.server.lsp import custom, model_view
 from mef_lsp.server.lsp.convert import Json
 from mef_lsp.server.rpc.protocol import RequestError
 from mef_lsp.server.server import MefServer
-from mef_lsp.server.snapshot import OvertakenError
 from mef_lsp.server.temporary import show_file
 from mef_lsp.syntax.document import Document
 from mef_lsp.workspace.membership import ModelPlan
@@ -50,7 +48,7 @@ class _ModelView:
 
         def find() -> ModelPlan | None:
             plans = [*self._plans_of(request.uri), *self._server.workspace.plans()]
-            return next((each for each in plans if model_view.model_key(each) == request.parent[0]), None)
+            return next((each for each in plans if custom.model_key(each) == request.parent[0]), None)
 
         def work(lister: Lister, plan: ModelPlan) -> Steps[Json | None]:
             listing = yield from lister.listing(request.parent[1:], request.query)
@@ -99,7 +97,7 @@ class _ModelView:
             self._plans_of(request.uri) or workspace.plans(), key=lambda plan: natural_order(plan.name)
         )
         workspace.pinned &= {plan.identity for plan in plans}
-        keys = set(map(model_view.model_key, plans))
+        keys = set(map(custom.model_key, plans))
         self._listers = {key: each for key, each in self._listers.items() if key in keys}
         return model_view.model_rows(plans[: request.query.limit], len(plans))
 
@@ -123,18 +121,17 @@ class _ModelView:
     async def _run(
         self, find: Callable[[], ModelPlan | None], work: Callable[[Lister, ModelPlan], Steps[T | None]]
     ) -> T | None:
-        """In slices, and again after any change: an error would empty the view in the middle of typing."""
-        while True:
-            await self._server.scheduler.lull()
+        async def attempt() -> T | None:
             plan = find()
             if plan is None:
                 return None
             lister = self._lister(plan)
-            with suppress(OvertakenError):
-                return await self._server.snapshot().run(work(lister, plan))
+            return await self._server.snapshot().run(work(lister, plan))
+
+        return await self._server.until_current(attempt)
 
     def _lister(self, plan: ModelPlan) -> Lister:
-        server, key = self._server, model_view.model_key(plan)
+        server, key = self._server, custom.model_key(plan)
         server.workspace.pinned.add(plan.identity)
         model = server.workspace.model(plan)
         reported = server.reporter.reported(model)
@@ -155,7 +152,7 @@ def register(server: MefServer) -> None:
 
     @server.feature(model_view.ROW_AT)
     async def row_at(params: Any) -> Json | None:
-        return await view.row_at(*model_view.read_place_request(params))
+        return await view.row_at(*custom.read_position(params))
 
     @server.feature(model_view.DEPENDENTS)
     async def dependents(params: Any) -> Json | None:
@@ -163,7 +160,7 @@ def register(server: MefServer) -> None:
             yield
             return model_view.dependents_root(plan, Row(subject, Section.DEPENDENTS).key, subject)
 
-        return await view.about_dependency(*model_view.read_place_request(params), root)
+        return await view.about_dependency(*custom.read_position(params), root)
 
     @server.command(model_view.SHOW_DEPENDENTS)
     async def show_dependents(*arguments: Any) -> Json:
@@ -171,7 +168,7 @@ def register(server: MefServer) -> None:
             link = partial(model_view.link_to, server.convert)
             return subject.public_name, (yield from dependents_page(lister.contents, subject, link))
 
-        found = await view.about_dependency(*model_view.read_place(*(*arguments, None, None)[:2]), page)
+        found = await view.about_dependency(*custom.read_position_arguments(arguments), page)
         if found is None:
             raise RequestError("there is no event, parameter or CCF group here")
         name, text = found

@@ -94,6 +94,10 @@ class Converter:
     def uri(self, document: Document) -> str:
         return self.uris.uri(document.key)
 
+    def address(self, span: Span) -> str:
+        """A URI that opens the file at the span's line."""
+        return f"{self.uri(span.document)}#L{span.document.lines.line_of(span.start) + 1}"
+
     def location(self, span: Span) -> Json:
         return {"uri": self.uri(span.document), "range": self.range(span)}
 

@@ -1,7 +1,8 @@
-"""The `mef/` requests and the commands, which docs/reference/protocol.md describes."""
+"""The smaller `mef/` requests and commands, and what all of them share. docs/reference/protocol.md describes them."""
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from lsprotocol import types
@@ -12,6 +13,7 @@ from mef_lsp.model.kinds import Kind
 from mef_lsp.model.model import Model
 from mef_lsp.server.lsp.convert import Json
 from mef_lsp.server.rpc.protocol import RequestError
+from mef_lsp.workspace.membership import ModelPlan
 
 STATUS = "mef/status"
 CLOSE_TAG = "mef/closeTag"
@@ -53,8 +55,33 @@ def read_cursor(uri: Any, position: Any) -> tuple[str, types.Position | None]:
     return uri, None if position is None else types.Position(*numbers)
 
 
+def read_document(params: Any) -> str:
+    return read_cursor(field(field(params, "textDocument"), "uri"), None)[0]
+
+
+def read_position(params: Any) -> tuple[str, types.Position]:
+    """For a request that needs one."""
+    return _read_required_cursor(read_document(params), field(params, "position"))
+
+
+def read_position_arguments(arguments: Sequence[Any]) -> tuple[str, types.Position]:
+    """For a command that takes a URI and a position."""
+    return _read_required_cursor(*(*arguments, None, None)[:2])
+
+
+def _read_required_cursor(uri: Any, position: Any) -> tuple[str, types.Position]:
+    uri, position = read_cursor(uri, position)
+    require(position is not None, "position must have a line and a character")
+    return uri, position
+
+
+def model_key(plan: ModelPlan) -> str:
+    """What a client calls a model."""
+    return " ".join(plan.identity)
+
+
 def read_diagram_request(params: Any) -> DiagramRequest:
-    cursor = read_cursor(field(field(params, "textDocument"), "uri"), field(params, "position"))
+    cursor = read_cursor(read_document(params), field(params, "position"))
     target, depth = field(params, "target"), field(params, "depth")
     require(isinstance(target, str | None), "target must be a string")
     require(depth is None or (type(depth) is int and depth >= 1), "depth must be a whole number from 1")

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from mef_lsp.server.lsp.convert import Json
-from mef_lsp.server.lsp.custom import field, read_cursor, require
+from mef_lsp.server.lsp.custom import field, require
 from mef_lsp.server.lsp.uris import path_of
 from mef_lsp.workspace.settings import PROFILES
 
@@ -24,10 +24,6 @@ class ExportRequest(NamedTuple):
     model: int  # among those of the document
     profile: str | None
     name: str | None
-
-
-def read_document(params: Any) -> str:
-    return read_cursor(field(field(params, "textDocument"), "uri"), None)[0]
 
 
 def read_file(params: Any) -> str:

@@ -21,7 +21,7 @@ from mef_lsp.model.kinds import Kind
 from mef_lsp.model.model import Model
 from mef_lsp.model.symbols import Definition
 from mef_lsp.server.lsp.convert import Converter, Json
-from mef_lsp.server.lsp.custom import field, read_cursor, require
+from mef_lsp.server.lsp.custom import field, read_document, require
 from mef_lsp.server.rpc.protocol import RawJson
 
 RESULTS_AT = "mef/resultsAt"
@@ -48,7 +48,7 @@ class Request(NamedTuple):
 
 
 def read_request(params: Any) -> Request:
-    uri, _ = read_cursor(field(field(params, "textDocument"), "uri"), None)
+    uri = read_document(params)
     result = field(params, "result")
     kind, name, *others = (field(result, each) for each in ("kind", "name", *_RESULT_FIELDS))
     require(
@@ -76,11 +76,6 @@ def choice(model_key: str, model: Model, target: Target) -> Json:
         "title": printable(plain_text(title_of(target))),
         "label": _shown(label),
     }
-
-
-def address(convert: Converter, definition: Definition) -> str:
-    span = definition.name_span
-    return f"{convert.uri(span.document)}#L{span.document.lines.line_of(span.start) + 1}"
 
 
 def command_address(uri: str, model_key: str | None, target: Target) -> str:

@@ -5,8 +5,6 @@ from __future__ import annotations
 import os
 from typing import Any, NamedTuple
 
-from lsprotocol import types
-
 from mef_lsp.analysis.probability.targets import Target
 from mef_lsp.base.words import clipped, counted, printable
 from mef_lsp.diagram.subjects import DRAWABLE
@@ -15,7 +13,7 @@ from mef_lsp.features.model_view.listing import PAGE, Line, Query
 from mef_lsp.model.kinds import Kind
 from mef_lsp.model.symbols import Definition
 from mef_lsp.server.lsp.convert import Converter, Json
-from mef_lsp.server.lsp.custom import field, read_cursor, require
+from mef_lsp.server.lsp.custom import field, model_key, require
 from mef_lsp.workspace.membership import ModelPlan
 
 ROWS = "mef/modelRows"
@@ -46,20 +44,6 @@ def read_rows_request(params: Any) -> RowsRequest:
     require(limit is None or (type(limit) is int and limit >= 0), "limit must be a whole number")
     query = Query(order == "value", text or "", PAGE if limit is None else limit, wanted)
     return RowsRequest(uri, parent, query)
-
-
-def read_place(uri: Any, position: Any) -> tuple[str, types.Position]:
-    uri, position = read_cursor(uri, position)
-    require(position is not None, "position must have a line and a character")
-    return uri, position
-
-
-def read_place_request(params: Any) -> tuple[str, types.Position]:
-    return read_place(field(field(params, "textDocument"), "uri"), field(params, "position"))
-
-
-def model_key(plan: ModelPlan) -> str:
-    return " ".join(plan.identity)
 
 
 def model_rows(plans: list[ModelPlan], total: int) -> Json:
@@ -115,8 +99,8 @@ def dependents_root(plan: ModelPlan, key: str, subject: Definition) -> Json:
 def link_to(convert: Converter, definition: Definition) -> str:
     """In Markdown."""
     span = definition.name_span
-    uri, line = convert.uri(span.document), span.document.lines.line_of(span.start) + 1
-    return f"[{markup.code(f'{os.path.basename(span.document.key)}:{line}')}](<{uri}#L{line}>)"
+    where = f"{os.path.basename(span.document.key)}:{span.document.lines.line_of(span.start) + 1}"
+    return f"[{markup.code(where)}](<{convert.address(span)}>)"
 
 
 def _result_name(target: Target) -> Json:
