@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Iterable, Iterator
+from weakref import WeakKeyDictionary
 
 from mef_lsp.model.links import Located
 from mef_lsp.model.model import Model
@@ -37,7 +38,8 @@ class Workspace:
         self._settings: dict[str, Settings] = {}
         self._excluded: dict[str, bool] = {}
         self._models: dict[tuple[str, str], Model] = {}
-        self._origins: dict[Model, str] = {}
+        # Weak, since a request about a closed file may still be at work on a model that `keep_only` has let go.
+        self._origins: WeakKeyDictionary[Model, str] = WeakKeyDictionary()
         self._open_routes: dict[str, str] = {}
         self._edited: set[str] = set()
         self._discovery = Discovery(self.store, self.catalogue)
@@ -243,7 +245,7 @@ class Workspace:
             model.update()
         except Exception:
             # Half an update is worse than none: start afresh next time.
-            del self._models[plan.identity], self._origins[model]
+            del self._models[plan.identity]
             raise
         return model
 
@@ -286,7 +288,7 @@ class Workspace:
         kept = {plan.identity for plan in plans} | self.pinned
         dropped = self._models.keys() - kept
         for identity in dropped:
-            del self._origins[self._models.pop(identity)]
+            del self._models[identity]
         if dropped or self._has_closed:
             self._has_closed = False
             self.dropped_models += len(dropped)

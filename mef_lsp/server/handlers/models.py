@@ -14,7 +14,7 @@ from mef_lsp.server.snapshot import OvertakenError
 def register(server: MefServer) -> None:
     @server.feature(custom.STATUS)
     async def status(params: Any) -> Json:
-        uri, workspace = params.textDocument.uri, server.workspace
+        uri, workspace = custom.read_document(params), server.workspace
         while True:
             models = view.models if (view := server.view(uri)) else []
             reported, snapshot = list(map(server.reporter.reported, models)), server.snapshot()
