@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
+from mef_lsp.model.event_trees import SET_TAGS
 from mef_lsp.model.kinds import ANNOTATION_TAGS
 from mef_lsp.syntax.tree import BROKEN, HAS_TEXT, Node
 
 # A misspelt optional attribute would silently give the default.
 _ATTRIBUTES = {
-    **dict.fromkeys(
-        ("set-gate", "set-house-event", "set-basic-event", "set-parameter"), ("name", "direction")
-    ),
+    **dict.fromkeys(SET_TAGS, ("name", "direction")),
     "factor": ("level",),
     "system-mission-time": ("unit",),
 }

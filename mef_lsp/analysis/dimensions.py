@@ -9,6 +9,7 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
+from mef_lsp.analysis.rounding import COMPARISONS
 from mef_lsp.analysis.values import HOURS_PER_YEAR, Evaluator, expression_of
 from mef_lsp.base import graphs
 from mef_lsp.model.kinds import Kind
@@ -85,7 +86,6 @@ _ROLES: dict[tuple[str, int], tuple[int | None, ...]] = {
     ("periodic-test", 5): (RATE, RATE, TIME, TIME, TIME),
     ("periodic-test", 11): (RATE, RATE, RATE, TIME, TIME, None, TIME, None, None, None, TIME),
 }
-_COMPARISONS = frozenset({"eq", "df", "lt", "gt", "leq", "geq"})
 # All their arguments have one unit, which is that of the result.
 _ALIKE = {
     "add",
@@ -207,7 +207,7 @@ class Dimensions:
             elif alike := operands(_alike_arguments(node)):
                 is_spoilt = _is_past_judging(alike)
                 faults += () if is_spoilt else _unlike(alike)
-                found = None if tag in _COMPARISONS else _SPOILT if is_spoilt else _surest(alike)[1]
+                found = None if tag in COMPARISONS else _SPOILT if is_spoilt else _surest(alike)[1]
             clashes += faults
             if found:
                 known[node] = _SPOILT if faults else found
@@ -254,7 +254,7 @@ def _converts(number: float, conversion: float) -> bool:
 
 def _alike_arguments(node: Node) -> Sequence[Node]:
     tag, children = node.tag, node.children
-    if tag in _ALIKE or tag in _COMPARISONS:
+    if tag in _ALIKE or tag in COMPARISONS:
         return children
     if tag == "switch":
         return [each.children[-1] if each.tag == "case" and each.children else each for each in children]

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from mef_lsp.analysis.values import content_of
+from mef_lsp.model.literals import LITERAL_TAGS
 from mef_lsp.syntax.tree import Node
 
 # How tightly a piece of text holds together.
@@ -13,7 +14,6 @@ LOOSE, RELATION, SUM, PRODUCT, PREFIX, ATOM = range(6)
 _NAMES = frozenset(
     {"gate", "basic-event", "house-event", "event", "parameter", "consequence", "consequence-group"}
 )
-_LITERALS = frozenset({"float", "int", "bool", "constant"})
 _WORDS = {
     "true": "true",
     "false": "false",
@@ -84,7 +84,7 @@ class _Writer:
         if tag in _NAMES:
             name = node.get("name")
             return Text(name_text(name) if name else gap_text(f"<{tag}> has no name"))
-        if tag in _LITERALS:
+        if tag in LITERAL_TAGS:
             value = node.get("value") or gap_text(f"<{tag}> has no value")
             return Text(value, SUM if value.startswith("-") else ATOM)
         if tag in _WORDS:

@@ -8,7 +8,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from math import ulp
 
-_COMPARISONS = frozenset({"eq", "df", "lt", "gt", "leq", "geq"})
+COMPARISONS = frozenset({"eq", "df", "lt", "gt", "leq", "geq"})
 _TO_WHOLE = frozenset({"floor", "ceil", "mod"})
 _TRUTH_TESTS = frozenset({"not", "and", "or"})
 _LINEAR = frozenset({"add", "sub", "neg", "abs", "mean", "uniform-deviate", "sin", "cos"})
@@ -16,7 +16,7 @@ _LINEAR = frozenset({"add", "sub", "neg", "abs", "mean", "uniform-deviate", "sin
 
 def settled(tag: str, numbers: Sequence[float], errors: Sequence[float]) -> Sequence[float]:
     """The arguments of an operator, moved onto the edge that only rounding keeps them from."""
-    if tag in _COMPARISONS and abs(numbers[0] - numbers[1]) <= sum(errors):
+    if tag in COMPARISONS and abs(numbers[0] - numbers[1]) <= sum(errors):
         return [numbers[0], numbers[0]]
     if tag in _TO_WHOLE or tag in _TRUTH_TESTS:
         return list(map(nearly_whole, numbers, errors))
@@ -35,7 +35,7 @@ def shortest(number: float, error: float) -> float:
 
 def error_of(tag: str, numbers: Sequence[float], errors: Sequence[float], result: float) -> float:
     """A bound on the rounding error of an operator's result, given those of its arguments."""
-    if tag in _COMPARISONS or tag in _TO_WHOLE or tag in _TRUTH_TESTS:
+    if tag in COMPARISONS or tag in _TO_WHOLE or tag in _TRUTH_TESTS:
         return 0.0
     if tag in ("min", "max"):
         return errors[numbers.index(result)]

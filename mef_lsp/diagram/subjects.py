@@ -6,14 +6,13 @@ import json
 from typing import NamedTuple
 
 from mef_lsp.analysis.walk.starts import Starts
-from mef_lsp.model.kinds import PATH_CONTAINERS, Kind
+from mef_lsp.model.kinds import PATH_CONTAINERS, STARTERS, Kind
 from mef_lsp.model.model import Model
 from mef_lsp.model.sites import cursor_in
 from mef_lsp.model.symbols import Definition
 from mef_lsp.syntax.document import Document
 from mef_lsp.syntax.tree import Node
 
-STARTERS = (Kind.INITIATING_EVENT, Kind.INITIATING_EVENT_GROUP)
 EVENT_TREE_KINDS = (Kind.EVENT_TREE, Kind.BRANCH, Kind.INITIATING_EVENT)
 # In the order in which a name is tried.
 DRAWABLE = (Kind.EVENT_TREE, Kind.FAULT_TREE, Kind.GATE, Kind.COMPONENT, Kind.INITIATING_EVENT, Kind.BRANCH)

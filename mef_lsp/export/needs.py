@@ -10,13 +10,11 @@ from mef_lsp.analysis.walk.starts import members_of
 from mef_lsp.base.graphs import reachable
 from mef_lsp.base.steps import BATCH, Steps
 from mef_lsp.export.selection import Selection
-from mef_lsp.model.kinds import Kind
+from mef_lsp.model.kinds import CONSEQUENCES, Kind
 from mef_lsp.model.references import reference_of
 from mef_lsp.model.symbols import Definition, Scope
 from mef_lsp.model.units import Unit
 from mef_lsp.syntax.tree import Node
-
-_CONSEQUENCES = (Kind.CONSEQUENCE, Kind.CONSEQUENCE_GROUP)
 
 
 class Needs:
@@ -57,7 +55,7 @@ class Needs:
         """Leaving paths out must not leave another sequence with just some of its own."""
         graphs = {start: self._walks.routing(start) for start in selection.ends}
         starts_another = any(
-            each and each.kind in _CONSEQUENCES
+            each and each.kind in CONSEQUENCES
             for start in graphs
             for each in (start.initiator.unit.targets if start.initiator else ())
         )

@@ -11,6 +11,7 @@ from mef_lsp.analysis.reported import Reported
 from mef_lsp.analysis.result import CAVEAT_MARK, MissionTime
 from mef_lsp.analysis.values import HISTOGRAM_READINGS, Evaluator, format_value
 from mef_lsp.model.kinds import ANNOTATION_TAGS
+from mef_lsp.model.literals import LITERAL_TAGS
 from mef_lsp.model.meanings import referring_tags
 from mef_lsp.model.model import Model
 from mef_lsp.model.scanning import elements, is_written_here, placements_in
@@ -21,7 +22,6 @@ from mef_lsp.syntax.tags import excerpt
 from mef_lsp.syntax.tree import Node
 
 _LONGEST_LABEL = 60
-_LITERALS = frozenset({"float", "int", "bool", "constant"})
 _INSTRUCTIONS = frozenset({"set-parameter", "set-basic-event", "collect-expression"})
 # What a condition gives depends on the path that leads to it.
 _HOLDERS = values.HOLDERS - {"if"}
@@ -91,7 +91,7 @@ def _is_computed(node: Node) -> bool:
         return False
     if node.tag in ("parameter", "system-mission-time", "mission-time"):
         return True
-    return node.parent.tag in _HOLDERS and node.tag not in _LITERALS and node.tag not in ANNOTATION_TAGS
+    return node.parent.tag in _HOLDERS and node.tag not in LITERAL_TAGS and node.tag not in ANNOTATION_TAGS
 
 
 def _assumptions(value: values.Value, evaluator: Evaluator, node: Node) -> list[str]:

@@ -11,10 +11,9 @@ from typing import NamedTuple
 from mef_lsp.analysis.probability.targets import Target
 from mef_lsp.analysis.result import Result
 from mef_lsp.analysis.walk import Walks
-from mef_lsp.analysis.walk.consequences import CONSEQUENCES
 from mef_lsp.base.words import printable
 from mef_lsp.features.occurrences import Occurrence, distinct, uses
-from mef_lsp.model.kinds import PATH_CONTAINERS, Kind
+from mef_lsp.model.kinds import CONSEQUENCES, PATH_CONTAINERS, Kind
 from mef_lsp.model.model import Model
 from mef_lsp.model.scanning import defined_at, elements, is_written_here, name_range, placements_in
 from mef_lsp.model.symbols import Definition

@@ -1,4 +1,4 @@
-"""What lies before and after a point of an event tree, through named branches. No instruction is run."""
+"""The tags of event trees, and what lies before and after a point in one. No instruction is run."""
 
 from __future__ import annotations
 
@@ -11,6 +11,10 @@ from mef_lsp.model.symbols import Definition
 from mef_lsp.model.units import Unit
 
 PATH_TAGS = frozenset({"initial-state", "define-branch", "fork", "path"})  # what a path passes through
+END_TAGS = frozenset({"fork", "sequence", "branch"})  # what follows a path's instructions
+COLLECT_TAGS = ("collect-formula", "collect-expression")
+SET_TAGS = frozenset({"set-gate", "set-house-event", "set-basic-event", "set-parameter"})
+CONSEQUENCE_TAGS = frozenset({"consequence", "consequence-group"})
 
 
 def units_before(model: Model, units: Iterable[Unit]) -> Iterator[Unit]:

@@ -44,11 +44,15 @@ Kinds = frozenset[Kind]
 
 ONLY: dict[Kind, Kinds] = {kind: frozenset({kind}) for kind in Kind}
 EVENTS: Kinds = frozenset({Kind.GATE, Kind.BASIC_EVENT, Kind.HOUSE_EVENT})
+VALUED: Kinds = EVENTS | {Kind.PARAMETER}  # what a formula or an expression can name
 # Looked up through fault trees and components, by name or by path.
-SCOPED: Kinds = EVENTS | {Kind.PARAMETER, Kind.CCF_GROUP}
+SCOPED: Kinds = VALUED | {Kind.CCF_GROUP}
 TREE_MEMBERS: Kinds = frozenset({Kind.FUNCTIONAL_EVENT, Kind.BRANCH, Kind.SEQUENCE})
 PATH_CONTAINERS: Kinds = frozenset({Kind.FAULT_TREE, Kind.COMPONENT})
 CONTAINERS: Kinds = PATH_CONTAINERS | {Kind.EVENT_TREE}
+# Tuples, since lists of results follow their order.
+STARTERS = (Kind.INITIATING_EVENT, Kind.INITIATING_EVENT_GROUP)
+CONSEQUENCES = (Kind.CONSEQUENCE, Kind.CONSEQUENCE_GROUP)
 
 DEFINED_BY: dict[str, Kind] = {f"define-{kind}": kind for kind in Kind if kind is not Kind.UNKNOWN}
 

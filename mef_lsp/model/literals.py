@@ -1,9 +1,10 @@
-"""The ways to write true and false."""
+"""The elements that hold a plain value, and the ways to write true and false."""
 
 from __future__ import annotations
 
 from mef_lsp.syntax.tree import Node
 
+LITERAL_TAGS = frozenset({"float", "int", "bool", "constant"})
 # The spellings of XML Schema's boolean.
 TRUTHS = {"true": True, "1": True, "false": False, "0": False}
 # <true/> and <false/> are XFTA's.

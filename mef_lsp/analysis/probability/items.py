@@ -21,13 +21,13 @@ from mef_lsp.analysis.walk.interpreter import answer
 from mef_lsp.analysis.walk.walks import Walks
 from mef_lsp.base.numbers import format_number
 from mef_lsp.base.steps import Steps
+from mef_lsp.model.event_trees import CONSEQUENCE_TAGS
 from mef_lsp.model.symbols import Definition
 from mef_lsp.model.units import Unit
 from mef_lsp.syntax.tree import Node
 
 Item = Collect | Factor
 TIME_FACTOR = "A path multiplies by a time, for which the unit does not allow: this may be no frequency."
-_CONSEQUENCE_TAGS = ("consequence", "consequence-group")
 
 
 class Reading(NamedTuple):
@@ -86,7 +86,7 @@ class Items:
             return 0
         return (
             EVERYTHING
-            if action[0].tag in _CONSEQUENCE_TAGS
+            if action[0].tag in CONSEQUENCE_TAGS
             else (yield from self.sensitivity.of_node(action[0]))
         )
 
@@ -106,7 +106,7 @@ class Items:
         self, item: Item, mask: int, flavours: Flavours, initiator: Definition | None, own: Hashable = None
     ) -> Steps[Sum]:
         node = item[0]
-        if isinstance(item, Collect) and node.tag in _CONSEQUENCE_TAGS:
+        if isinstance(item, Collect) and node.tag in CONSEQUENCE_TAGS:
             subject = follow(self._model, node, self._model.scope)
             if isinstance(subject, Gap):
                 raise NoNumber(subject.reason)

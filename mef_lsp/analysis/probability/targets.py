@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from mef_lsp.analysis.walk.starts import Start
 from mef_lsp.analysis.walk.walks import walks_of
-from mef_lsp.model.kinds import ONLY, Kind
+from mef_lsp.model.kinds import CONSEQUENCES, ONLY, Kind
 from mef_lsp.model.model import Model
 from mef_lsp.model.symbols import Definition, Scope
 from mef_lsp.syntax.tree import Node
@@ -79,7 +79,7 @@ def named_targets(model: Model, settings: Settings, name: str) -> list[Target]:
             starts = walks.starts_of(sequence)
             reaching = [start for start in starts if walks.routing(start).at(sequence.node)]
             found += [Target(sequence, *start) for start in reaching or starts]
-    for kind in (Kind.CONSEQUENCE, Kind.CONSEQUENCE_GROUP):
+    for kind in CONSEQUENCES:
         found += [Target(each) for each in model.definitions(kind) if each.name == name]
     return found or [target for target in default_targets(model, settings) if name in _owners(target)]
 

@@ -11,10 +11,8 @@ from mef_lsp.analysis.walk.paths import Path
 from mef_lsp.analysis.walk.starts import opening_actions
 from mef_lsp.analysis.walk.walks import Walks
 from mef_lsp.base.graphs import reachable
-from mef_lsp.model.kinds import Kind
+from mef_lsp.model.kinds import CONSEQUENCES
 from mef_lsp.model.symbols import Definition
-
-CONSEQUENCES = (Kind.CONSEQUENCE, Kind.CONSEQUENCE_GROUP)
 
 
 class Expansion(NamedTuple):

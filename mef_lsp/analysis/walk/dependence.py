@@ -7,13 +7,13 @@ from collections.abc import Iterator, Sequence
 from mef_lsp.analysis.walk.actions import Action, Collect, Factor
 from mef_lsp.analysis.walk.paths import Setting, flavoured, node_of
 from mef_lsp.base.graphs import reachable
-from mef_lsp.model.kinds import EVENTS, Kind
+from mef_lsp.model.event_trees import CONSEQUENCE_TAGS
+from mef_lsp.model.kinds import EVENTS, VALUED, Kind
 from mef_lsp.model.model import Model
 from mef_lsp.model.symbols import Definition
 from mef_lsp.syntax.tree import Node
 
 Item = Collect | Factor
-_VALUED = EVENTS | {Kind.PARAMETER}
 
 
 class Dependence:
@@ -39,7 +39,7 @@ class Dependence:
 
     def _felt(self, item: Node, settings: list[Setting]) -> list[Setting]:
         """The settings that the item depends on. A flavour's body can add dependences, and remove its target's."""
-        if not settings or item.tag in ("consequence", "consequence-group"):
+        if not settings or item.tag in CONSEQUENCE_TAGS:
             return settings
         chains: dict[Definition, list[Setting]] = {}
         for setting in settings:
@@ -59,7 +59,7 @@ class Dependence:
 
     def _named_in(self, root: Node) -> Iterator[Definition]:
         found = (self._model.target(node, self._model.scope) for node in root.walk())
-        return (each for each in found if each and each.kind in _VALUED)
+        return (each for each in found if each and each.kind in VALUED)
 
     def _first_targets(self, start: Definition, targets: frozenset[Definition]) -> list[Definition]:
         """The targets that a search down from `start` meets first. That may be `start` itself."""
@@ -81,7 +81,7 @@ class Dependence:
         return self._above[target]
 
     def _direct_users(self, used: Definition) -> list[Definition]:
-        return [each for unit in self._model.users(used) for each in unit.definitions if each.kind in _VALUED]
+        return [each for unit in self._model.users(used) for each in unit.definitions if each.kind in VALUED]
 
 
 def _inputs(definition: Definition) -> list[Definition]:

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from mef_lsp.analysis.damage import damage_of
 from mef_lsp.analysis.values import content_of
 from mef_lsp.analysis.walk.actions import Flavour, Gap, Link
+from mef_lsp.model.event_trees import COLLECT_TAGS, SET_TAGS
 from mef_lsp.model.kinds import Kind, noun_of
 from mef_lsp.model.literals import TRUTH_TAGS
 from mef_lsp.model.model import Model
@@ -18,8 +19,6 @@ from mef_lsp.syntax.tree import Node
 # Rules that call each other twice over can stand for any number of instructions.
 MAX_RULE_SIZE = 10_000
 MAX_HEIGHT = 1_200
-_SETTERS = frozenset({"set-gate", "set-house-event", "set-basic-event", "set-parameter"})
-_COLLECTORS = frozenset({"collect-formula", "collect-expression"})
 _DIRECTIONS = ("forward", "backward", "both")
 
 
@@ -42,7 +41,7 @@ class Instruction:
         self.size = 1
         self.height = 1
         self.links: bool = node.tag == "event-tree"  # whether a link stands in it
-        self.flavours: bool = node.tag in _SETTERS  # and whether a set-* does
+        self.flavours: bool = node.tag in SET_TAGS  # and whether a set-* does
         self.sets: frozenset[Definition] = frozenset()  # the parameters that are set in it
         if isinstance(action, Flavour) and action.target.kind is Kind.PARAMETER:
             self.sets = frozenset({action.target})
@@ -94,10 +93,10 @@ class InstructionReader:
         if gaps := damage_gaps(node):
             return Instruction(node, action=gaps[0])
         content = content_of(node)
-        if tag in _COLLECTORS or tag in _SETTERS:
+        if tag in COLLECT_TAGS or tag in SET_TAGS:
             if len(content) != 1:
                 return _gap(node, f"<{tag}> {'holds more than one item' if content else 'is empty'}")
-            return Instruction(node, content[0]) if tag in _COLLECTORS else self._setter(node, content[0])
+            return Instruction(node, content[0]) if tag in COLLECT_TAGS else self._setter(node, content[0])
         if tag == "block":
             return self.block(node, content, depth)
         if tag == "if":

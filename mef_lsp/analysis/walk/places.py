@@ -7,12 +7,12 @@ from functools import cached_property
 from mef_lsp.analysis.values import content_of
 from mef_lsp.analysis.walk.actions import Gap
 from mef_lsp.analysis.walk.instructions import Instruction, InstructionReader, damage_gaps, follow
+from mef_lsp.model.event_trees import END_TAGS
 from mef_lsp.model.kinds import Kind
 from mef_lsp.model.model import Model
 from mef_lsp.model.symbols import Definition, Scope
 from mef_lsp.syntax.tree import Node
 
-_ENDINGS = frozenset({"fork", "sequence", "branch"})
 _VALUE_HOLDERS = frozenset({"define-parameter", "define-basic-event", "define-CCF-group"})
 
 
@@ -79,7 +79,7 @@ class Places:
             content = content_of(place.node)
             ending = len(content)
             if place.sequence is None:
-                ending = next((index for index, node in enumerate(content) if node.tag in _ENDINGS), ending)
+                ending = next((index for index, node in enumerate(content) if node.tag in END_TAGS), ending)
                 place.next = self._after(place, content[ending:])
             place.instructions = self._reader.block(place.node, content[:ending], gaps=self._unnamed(place))
         return place.instructions

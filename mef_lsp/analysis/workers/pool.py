@@ -85,10 +85,6 @@ class Pool:
         self._running: list[_Run] = []
         self._idle: list[Worker] = []
 
-    @property
-    def is_busy(self) -> bool:
-        return bool(self._waiting or self._running)
-
     def warm_up(self, *, waits: bool = False) -> None:
         """Starts a worker before there is a task for it."""
         if not self._idle:

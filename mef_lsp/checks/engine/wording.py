@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from mef_lsp.base.words import listed
-from mef_lsp.model.kinds import EVENTS, Kind
+from mef_lsp.model.kinds import VALUED
 from mef_lsp.model.symbols import Definition
 from mef_lsp.syntax.tags import excerpt
 
@@ -19,7 +19,7 @@ def describe(definition: Definition) -> str:
 def container_of(definition: Definition) -> str:
     if owner := definition.scope.definition:
         return describe(owner)
-    return "the model data" if definition.kind in EVENTS | {Kind.PARAMETER} else "the model"
+    return "the model data" if definition.kind in VALUED else "the model"
 
 
 def did_you_mean(guesses: Sequence[str]) -> str:

@@ -17,6 +17,7 @@ from mef_lsp.edits.pointers import keep_pointers
 from mef_lsp.edits.sharing import Sharing
 from mef_lsp.edits.spots import Spot, model_roots
 from mef_lsp.edits.values import as_uri_path, escaped
+from mef_lsp.grammar.tables import XINCLUDE_NAMESPACE
 from mef_lsp.model.kinds import ANNOTATION_TAGS, MODEL_TAGS
 from mef_lsp.model.links import Located
 from mef_lsp.model.model import Model
@@ -26,7 +27,6 @@ from mef_lsp.workspace import paths
 from mef_lsp.workspace.membership import Membership, ModelPlan
 from mef_lsp.workspace.workspace import Workspace
 
-_XINCLUDE = "http://www.w3.org/2001/XInclude"
 # Trying a join out indexes both sides again. In characters.
 _LARGEST_TRIED_AT_ONCE = 30_000
 _LARGEST_TRIED = 3_000_000
@@ -103,9 +103,14 @@ def _including(sharing: Sharing, model: Model, root: Node, key: str) -> Change:
         link = layout.element("include", {"file": path})
     else:
         prefix = next(
-            (name[6:] for name, uri in root.attrs.items() if name[:6] == "xmlns:" and uri == _XINCLUDE), None
+            (
+                name[6:]
+                for name, uri in root.attrs.items()
+                if name[:6] == "xmlns:" and uri == XINCLUDE_NAMESPACE
+            ),
+            None,
         )
-        attributes = {**({} if prefix else {"xmlns:xi": _XINCLUDE}), "href": as_uri_path(path)}
+        attributes = {**({} if prefix else {"xmlns:xi": XINCLUDE_NAMESPACE}), "href": as_uri_path(path)}
         if top.tag in MODEL_TAGS:
             # SCRAM takes the linked root's label for a second one of this file.
             picks = (

@@ -16,10 +16,10 @@ from mef_lsp.analysis.walk import Action, Collect, Factor, Flavour, Gap, Graph, 
 from mef_lsp.base.steps import Steps
 from mef_lsp.edits.change import RefusalError, where
 from mef_lsp.export.scram.terms import Term
+from mef_lsp.model.event_trees import CONSEQUENCE_TAGS
 from mef_lsp.model.symbols import Definition
 from mef_lsp.syntax.tree import Node
 
-CONSEQUENCE_TAGS = ("consequence", "consequence-group")
 _MOST_EXTRA_STOPS = 50_000
 
 

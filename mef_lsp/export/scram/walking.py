@@ -16,8 +16,9 @@ from mef_lsp.edits.change import RefusalError, where
 from mef_lsp.export.scram.factors import Factors, Slot
 from mef_lsp.export.scram.notes import Fallbacks, Notes
 from mef_lsp.export.scram.terms import TRUE, Term, Version, all_of, any_of, helper, number, reach_of
-from mef_lsp.export.scram.unfolding import CONSEQUENCE_TAGS, Item, Stop, Unfolded, Unfolder
+from mef_lsp.export.scram.unfolding import Item, Stop, Unfolded, Unfolder
 from mef_lsp.export.scram.versions import Versions
+from mef_lsp.model.event_trees import CONSEQUENCE_TAGS
 from mef_lsp.model.kinds import Kind
 from mef_lsp.model.symbols import Definition
 from mef_lsp.syntax.tree import Node

@@ -24,11 +24,11 @@ from mef_lsp.base.numbers import format_number
 from mef_lsp.base.words import counted, listed
 from mef_lsp.features.hover.card import MOST_ELEMENTS, Card, shortened
 from mef_lsp.model.kinds import Kind
+from mef_lsp.model.literals import LITERAL_TAGS
 from mef_lsp.model.symbols import Definition
 from mef_lsp.model.units import Unit
 from mef_lsp.syntax.tree import Node
 
-_LITERALS = ("float", "int", "bool", "constant")
 _MOST_ROWS = 10
 _MOST_INPUTS = 50  # fewer than `Card.referenced` resolves
 _SHORT_FORMULA = 100  # a longer one would push the inputs out of sight
@@ -137,7 +137,7 @@ def expression(card: Card, node: Node, owner: Unit) -> None:
 
 def _valued(card: Card, title: str, content: list[Node], owner: Unit, value: Value, unit: str = "") -> None:
     value = _vouched(card, value, owner)
-    is_plain = all(node.tag in _LITERALS and _shows(node, value) for node in content)
+    is_plain = all(node.tag in LITERAL_TAGS and _shows(node, value) for node in content)
     card.listing([] if is_plain else map(_written, content))
     if value.number is None:
         card.paragraph(f"{title}: unknown, because {card.text(value.reason or '')}")
@@ -204,7 +204,9 @@ def ccf_group(card: Card, definition: Definition) -> None:
     for factor in factors:
         level = f" at level {card.text(factor.get('level') or '', 20)}" if factor.get("level") else ""
         sources = [
-            f"{card.code(_written(each))} = " for each in content_of(factor)[:1] if each.tag not in _LITERALS
+            f"{card.code(_written(each))} = "
+            for each in content_of(factor)[:1]
+            if each.tag not in LITERAL_TAGS
         ]
         value = card.evaluator.value(factor, scope)
         value = _vouched(card, value, definition.unit) if sources else value

@@ -7,13 +7,13 @@ from mef_lsp.analysis.walk.paths import node_of
 from mef_lsp.features.hover.card import Card
 from mef_lsp.features.hover.event_trees import outcomes
 from mef_lsp.features.hover.walked import Extent, accounts_of, settings_text, write_accounts
+from mef_lsp.model.event_trees import COLLECT_TAGS
 from mef_lsp.model.model import Placement
 from mef_lsp.model.symbols import Definition
 from mef_lsp.syntax.tree import Node
 
 PLACE_TAGS = frozenset({"path", "fork", "branch", "sequence", "initial-state"})
 _HOLDERS = frozenset({"path", "initial-state", "define-branch", "define-sequence"})
-_COLLECTORS = frozenset({"collect-formula", "collect-expression"})
 
 
 def place(card: Card, placed: Placement) -> None:
@@ -70,7 +70,7 @@ def _starts_reaching(card: Card, placed: Placement, holder: Node) -> list[Start]
 def flavours_here(card: Card, placed: Placement) -> list[str] | None:
     """For a name in something collected: the flavours that its first paths have set. None if none can apply."""
     lineage = [placed.node, *placed.node.ancestors()]
-    item = next((each for each in lineage if each.parent and each.parent.tag in _COLLECTORS), None)
+    item = next((each for each in lineage if each.parent and each.parent.tag in COLLECT_TAGS), None)
     holder = next((each for each in lineage if each.tag in _HOLDERS), None)
     tree: Definition | None = placed.scope.definition
     if item is None:

@@ -13,16 +13,15 @@ from mef_lsp.analysis.reported import Reported
 from mef_lsp.analysis.walk.walks import walks_of
 from mef_lsp.base.graphs import reachable
 from mef_lsp.base.steps import BATCH, Steps
-from mef_lsp.model.kinds import EVENTS, Kind
+from mef_lsp.model.kinds import VALUED, Kind
 from mef_lsp.model.model import Model
 from mef_lsp.model.symbols import Definition
 from mef_lsp.model.units import Unit
 from mef_lsp.syntax.tree import Node
 from mef_lsp.workspace.settings import Settings
 
-_VALUED = EVENTS | {Kind.PARAMETER}
 # A use in one of these is a use by all that uses it.
-_CARRIERS = _VALUED | {Kind.RULE, Kind.CONSEQUENCE_GROUP}
+_CARRIERS = VALUED | {Kind.RULE, Kind.CONSEQUENCE_GROUP}
 
 
 class Dependents(NamedTuple):

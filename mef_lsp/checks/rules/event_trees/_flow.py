@@ -6,15 +6,14 @@ from mef_lsp.base import graphs
 from mef_lsp.checks.engine.diagnostic import Diagnostics, Related, at_tag
 from mef_lsp.checks.engine.wording import describe
 from mef_lsp.checks.rules.common import definition_order
-from mef_lsp.checks.rules.event_trees._outline import COLLECT_TAGS, Jump, Part
+from mef_lsp.checks.rules.event_trees._outline import Jump, Part
 from mef_lsp.checks.rules.logic import reference_cycle
 from mef_lsp.checks.rules.scram.scram_limit import report_limit
-from mef_lsp.model.kinds import Kind
+from mef_lsp.model.event_trees import COLLECT_TAGS
+from mef_lsp.model.kinds import STARTERS, Kind
 from mef_lsp.model.model import Model
 from mef_lsp.model.symbols import Definition
 from mef_lsp.syntax.tree import Node
-
-STARTERS = (Kind.INITIATING_EVENT, Kind.INITIATING_EVENT_GROUP)
 
 
 def _targets(definition: Definition, *kinds: Kind) -> list[Definition]:

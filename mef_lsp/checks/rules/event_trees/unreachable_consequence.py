@@ -15,8 +15,8 @@ from mef_lsp.base import graphs
 from mef_lsp.checks.engine.diagnostic import WARNING, Anchor, Diagnostics, Rule, at_value, see
 from mef_lsp.checks.engine.wording import describe, quoted
 from mef_lsp.checks.rules.common import resolved_references
-from mef_lsp.checks.rules.event_trees._flow import STARTERS, Flow
-from mef_lsp.model.kinds import Kind
+from mef_lsp.checks.rules.event_trees._flow import Flow
+from mef_lsp.model.kinds import STARTERS, Kind
 from mef_lsp.model.symbols import Definition
 
 RULE = Rule(__name__, WARNING)
