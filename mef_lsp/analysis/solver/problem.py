@@ -15,12 +15,16 @@ from mef_lsp.base.steps import BATCH, Steps
 class Problem(NamedTuple):
     """Asks for the probability of each root."""
 
-    gates: list[Gate]
+    # Runs of gates, as `marshal` writes them. As objects, those of a plant would take 50 MB of the server's memory.
+    packed_gates: tuple[bytes, ...]
     roots: tuple[int, ...]
     chances: dict[int, Chance]  # by node
     # Each ladder is one event under several flavours, the likeliest first. A variable on it occurs only with the one
     # before, and its chance is conditional on that.
     ladders: tuple[tuple[int, ...], ...] = ()
+
+    def gates(self) -> list[Gate]:
+        return [gate for run in self.packed_gates for gate in marshal.loads(run)]
 
     def certain_variables(self) -> list[int]:
         """Those that surely do or do not occur, but for a flavour that repeats the value of the one before."""
@@ -60,19 +64,18 @@ def copy_of(gates: list[Gate], roots: Sequence[int], variables: Container[int]) 
 class Excerpt:
     """What lies under some roots of a circuit. It stays good while only the chances of the circuit change."""
 
-    def __init__(self, circuit: Circuit, copy: Copy, digest: bytes) -> None:
+    def __init__(self, circuit: Circuit, copy: Copy, packed_gates: tuple[bytes, ...]) -> None:
         self._circuit = circuit
-        self._gates, self._roots, self._origins = copy
-        self._digest = digest  # of the gates and roots
+        self._gates, self._roots, self._origins = packed_gates, copy.roots, copy.origins
 
     @classmethod
     def under(cls, circuit: Circuit, roots: Sequence[int]) -> Steps[Excerpt]:
         copy = yield from copy_of(circuit.gates, roots, circuit.chances)
-        digest = _digest(b"", copy.roots)
+        runs = []
         for start in range(0, len(copy.gates), BATCH):
-            digest = _digest(digest, copy.gates[start : start + BATCH])
+            runs.append(_packed(copy.gates[start : start + BATCH]))
             yield
-        return cls(circuit, copy, digest)
+        return cls(circuit, copy, tuple(runs))
 
     def problem(self) -> Problem:
         """With the chances that the circuit has now."""
@@ -99,12 +102,12 @@ class Excerpt:
         certain = [
             (node, bool(true)) for node, (true, false) in problem.chances.items() if not (true and false)
         ]
-        return _digest(self._digest, (certain, problem.ladders))
+        return blake2b(_packed((self._gates, self._roots, certain, problem.ladders)), digest_size=16).digest()
 
 
-def _digest(earlier: bytes, data: Any) -> bytes:
+def _packed(data: Any) -> bytes:
     # Later versions of the format depend on which objects are shared.
-    return blake2b(earlier + marshal.dumps(data, 2), digest_size=16).digest()
+    return marshal.dumps(data, 2)
 
 
 def _conditional_chances(ladder: tuple[int, ...], chances: Mapping[int, Chance]) -> dict[int, Chance]:

@@ -43,7 +43,8 @@ class Workbench(Circuit):
     def load(self, problem: Problem, kept: Iterable[int] = ()) -> list[int]:
         """The roots. Variables that surely do or do not occur become constants, unless they are `kept`."""
         kept = set(kept)
-        moved = [TRUE] * len(problem.gates)
+        gates = problem.gates()
+        moved = [TRUE] * len(gates)
         for node, (true, false) in problem.chances.items():
             if (true and false) or node in kept:
                 self.inputs[len(self.gates)] = node
@@ -55,7 +56,7 @@ class Workbench(Circuit):
         for ladder in problem.ladders:
             for rung, node in enumerate(ladder[1:]):
                 moved[node] = self.all_of([moved[ladder[rung]], moved[node]])
-        for node, (kind, count, arguments) in enumerate(problem.gates):
+        for node, (kind, count, arguments) in enumerate(gates):
             if arguments:
                 moved[node] = self.combine(kind, count, [moved[part >> 1] ^ part & 1 for part in arguments])
         return [moved[root >> 1] ^ root & 1 for root in problem.roots]

@@ -23,6 +23,8 @@ class Roots:
         self._circuit = circuit
         self._solutions = solutions
         self._fingerprints: list[bytes] = []  # by literal
+        self._earlier: list[bytes] = []  # before the chances changed
+        self._changed: set[int] = set()  # the literals whose fingerprints differ from those
         self._held: dict[Hashable, dict[int, Ticket[Outcome]]] = {}  # by family and root
         self._batches: dict[
             int, tuple[Excerpt, list[int]]
@@ -30,25 +32,38 @@ class Roots:
 
     def revalued(self) -> None:
         """Call when the circuit's chances have changed. Roots keep their batches, whose recipes then serve again."""
-        self._fingerprints, self._held = [], {}
+        self._earlier, self._fingerprints, self._changed, self._held = self._fingerprints, [], set(), {}
 
     def fingerprint(self, root: int) -> Steps[bytes]:
         """Equal, in any circuit, for roots that have the same logic over the same events with the same chances."""
-        circuit, known = self._circuit, self._fingerprints
-        while len(known) <= root:
-            node = len(known) >> 1
-            kind, count, arguments = circuit.gates[node]
-            if node in circuit.chances:
-                text = (
-                    struct.pack("dd", *circuit.chances[node]) + ascii(circuit.keys.get(node, node)).encode()
-                )
+        known, earlier = self._fingerprints, self._earlier
+        while (literal := len(known)) <= root:
+            arguments = self._circuit.gates[literal >> 1][2]
+            if arguments and literal < len(earlier) and self._changed.isdisjoint(arguments):
+                known += earlier[literal : literal + 2]
             else:
-                text = b"%d %d " % (kind, count) + b"".join(sorted([known[literal] for literal in arguments]))
-            digest = blake2b(text, digest_size=16, person=b"gate" if arguments else b"").digest()
-            known += digest + b"+", digest + b"-"
-            if not node % BATCH:
+                digest = self._digest(literal >> 1)
+                known += digest + b"+", digest + b"-"
+                if literal < len(earlier) and earlier[literal] != known[literal]:
+                    self._changed.update((literal, literal + 1))
+            if not literal % BATCH:
                 yield
         return known[root]
+
+    def _digest(self, node: int) -> bytes:
+        circuit = self._circuit
+        if node in circuit.chances:
+            text = (
+                b"v"
+                + struct.pack("dd", *circuit.chances[node])
+                + ascii(circuit.keys.get(node, node)).encode()
+            )
+        else:
+            kind, count, arguments = circuit.gates[node]
+            text = b"%d %d " % (kind, count) + b"".join(
+                sorted([self._fingerprints[each] for each in arguments])
+            )
+        return blake2b(text, digest_size=16).digest()
 
     def probability(self, root: int, family: Hashable) -> Steps[Ticket[Outcome]]:
         """The root is held back until `submit`, to be solved with the others of its family."""
@@ -61,7 +76,9 @@ class Roots:
         key = b"analysis %d " % most_sets + (yield from self.fingerprint(root))
         if (ticket := self._solutions.find(key)) is not None:
             return ticket
-        excerpt = yield from Excerpt.under(self._circuit, [root])
+        excerpt, roots = self._batches.get(root, (None, []))
+        if excerpt is None or len(roots) > 1:
+            excerpt = yield from Excerpt.under(self._circuit, [root])
         problem = excerpt.problem()
         return self._solutions.run(
             key, Analyse(problem, excerpt.keys(), most_sets), b"analysis " + excerpt.shape(problem)
