@@ -82,10 +82,10 @@ class ElementType:
         return tuple(name for name, attribute in self.attributes.items() if attribute.required)
 
     @cached_property
-    def usual_attributes(self) -> frozenset[str] | None:
+    def usual_attributes(self) -> tuple[str, ...] | None:
         """The required ones, if any values will do for them and the element needs no text."""
         is_free = all(self.attributes[name].datatype.is_free for name in self.required_attributes)
-        return frozenset(self.required_attributes) if is_free and not self.needs_text else None
+        return self.required_attributes if is_free and not self.needs_text else None
 
     @cached_property
     def takes_foreign_attributes(self) -> bool:

@@ -277,14 +277,15 @@ class Assembly:
         host = parent if is_inline and not parent.is_link else _host(parent, node)
         at_model_level = tag in MODEL_LEVEL_TAGS or (host is not None and host.node.tag in MODEL_TAGS)
         unit = Unit(node, self._root_scope if at_model_level else parent.inner, parent, host)
+        self.units.setdefault(node, []).append(unit)
+        self._changes.added.add(unit)
         if not node.flags & SKIMMED:
             self.general_units[tag][unit] = None
             if tag in CONTAINER_TAGS or unit.is_link:
                 unit.children = {}
-        self.units.setdefault(node, []).append(unit)
-        self._changes.added.add(unit)
-        if unit.children is None or tag in DEFINED_BY:
-            self._declarations.declare(unit)
+                if tag not in DEFINED_BY:
+                    return unit
+        self._declarations.declare(unit)
         return unit
 
     def _move(self, unit: Unit, node: Node) -> Unit:

@@ -7,15 +7,16 @@ from collections.abc import Container, Iterable
 from sys import intern
 
 from mef_lsp.model import plain
-from mef_lsp.model.kinds import SCOPED, TREE_MEMBERS, Kind, Kinds
+from mef_lsp.model.kinds import ONLY, SCOPED, TREE_MEMBERS, Kind, Kinds
 from mef_lsp.model.names import path_endings
 from mef_lsp.model.references import REFERRING_TAGS
 from mef_lsp.model.resolver import Outcome, Resolution, Resolver
 from mef_lsp.model.symbols import Definition, Scope, Symbols
 from mef_lsp.model.units import Unit
-from mef_lsp.syntax.tree import SKIMMED, Node
+from mef_lsp.syntax.tree import SKIMMED, Node, Sketch
 
 _FOUND, _GATE = Outcome.FOUND, Kind.GATE
+_GATES, _INITIATING_EVENTS = ONLY[Kind.GATE], ONLY[Kind.INITIATING_EVENT]
 
 
 class Bindings:
@@ -112,7 +113,10 @@ class Bindings:
             if not is_plain:
                 if unit.children is not None and unit.node.tag not in REFERRING_TAGS:
                     continue
-                self._bind_general(unit)
+                if sketch := unit.node.sketch:
+                    self._bind_sketch(unit, sketch)
+                else:
+                    self._bind_general(unit)
             elif unit.node.tag == "define-gate":
                 self._bind_plain(unit)
             for target in unit.targets:
@@ -216,6 +220,17 @@ class Bindings:
             targets.append(self._note(unit, len(names), resolution))
             names.append(name)
         unit.names, unit.targets = tuple(names), tuple(targets)
+
+    def _bind_sketch(self, unit: Unit, sketch: Sketch) -> None:
+        scope, (tag, name) = unit.scope, sketch[-1]
+        if tag == "gate":
+            resolution = self._resolve(name, _GATES, self._symbols.root if scope.is_event_tree else scope)
+            unit.names, unit.targets = (name,), (self._note(unit, 0, resolution),)
+        else:
+            event = sketch[0][1]
+            starter = self._note(unit, 0, self._resolve(event, _INITIATING_EVENTS, scope))
+            ending = self._note(unit, 1, self._resolver.resolve_ending(event, name, scope))
+            unit.names, unit.targets = (event, name), (starter, ending)
 
     def _bind_plain(self, unit: Unit) -> None:
         """The hot loop of a cold start. Where a name has one possible meaning, it skips the resolver."""

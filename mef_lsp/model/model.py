@@ -15,6 +15,7 @@ from mef_lsp.model.links import Files, Link
 from mef_lsp.model.names import path_endings
 from mef_lsp.model.references import Reference, reference_of
 from mef_lsp.model.resolver import Outcome, Resolution, Resolver
+from mef_lsp.model.sketches import SKETCHERS
 from mef_lsp.model.symbols import Definition, Scope, Symbols
 from mef_lsp.model.units import Changes, Unit
 from mef_lsp.syntax.document import Document
@@ -79,10 +80,10 @@ class Model:
         self._seen = self._files.generation, self.routes
         changed = self._declarations.settle()
         self.resolver.forget()
-        changes.touched = (changes.touched | changes.added) - changes.removed
         if is_first:
             self._bindings.bind(self.units(), set())
         else:
+            changes.touched = (changes.touched | changes.added) - changes.removed
             self._rebind(changed, changes)
         if changes or is_new:
             self.revision += 1
@@ -173,6 +174,12 @@ class Model:
         """Build now what the first edit would otherwise wait for."""
         self._bindings.index_users(self.units())
         self.symbols.names()
+
+    def parse_sketched(self) -> Iterator[None]:
+        """Parse now, in short steps, what the first walk of the event trees would otherwise wait for."""
+        for unit in self.general_units(SKETCHERS):
+            unit.nodes()
+            yield
 
     def changes_for(self, reader: object) -> Changes | None:
         """What changed since this reader last asked; None the first time, when everything is new."""

@@ -18,8 +18,10 @@ from sys import intern
 from mef_lsp import grammar
 from mef_lsp.model.kinds import EVENTS, ONLY, Kind, Kinds
 from mef_lsp.model.names import ASCII_IDENTIFIER
+from mef_lsp.model.sketches import SKETCHERS
 from mef_lsp.syntax.tree import SKIMMED, SKIMMED_LOOSELY, Dialect, Node, Skimmed
 
+_LONGEST_LOOK = 2000
 _S = r"[ \t\r\n]*+"
 _PATH = rf"{ASCII_IDENTIFIER}(?:\.{ASCII_IDENTIFIER})*+"
 _NUMBER = r"[0-9]{1,30}+(?:\.[0-9]{1,30}+)?+(?:[eE][-+]?[0-9]{1,2}+)?+"
@@ -105,7 +107,13 @@ def _skim(text: str, start: int) -> Skimmed | None:
 def _skim_loosely(text: str, start: int) -> Skimmed | None:
     is_gate = text.startswith("<define-gate", start)
     tag = "define-gate" if is_gate else "define-basic-event"
-    found = _loose(tag).match(text, start) if is_gate or text.startswith(tag, start + 1) else None
+    # Compiling a pattern takes longer than parsing a few hundred definitions, so some never get that far.
+    end = text.find(f"</{tag}>", start, start + _LONGEST_LOOK) if text.startswith(tag, start + 1) else start
+    if end >= 0 and all(
+        text.find(each, start, end) < 0 for each in (("<and", "<or") if is_gate else ("<float",))
+    ):
+        return None
+    found = _loose(tag).match(text, start)
     if found is None or not (is_gate or float(found["value"]) <= 1):
         return None
     attrs = {"name": found["name"]}
@@ -156,4 +164,5 @@ MEF_DIALECT = Dialect(
     link_tags=frozenset({"include"}),
     skim_parents=frozenset({"define-fault-tree", "define-component", "model-data", "open-psa"}),
     skim=_skim,
+    sketchers=SKETCHERS,
 )

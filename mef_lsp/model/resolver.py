@@ -16,6 +16,7 @@ from mef_lsp.model.symbols import Definition, Scope, Symbols
 Members = Mapping[str, Sequence[Definition]]
 
 _LONGEST_CONTAINER_NAME = 1024
+_SEQUENCES = ONLY[Kind.SEQUENCE]
 _MOST_REMEMBERED = 50_000
 # Kinds that people mistake for each other.
 _FAMILIES: tuple[Kinds, ...] = (
@@ -99,13 +100,17 @@ class Resolver:
                 return Resolution(Outcome.FOUND, events.destinations[0], events.destinations)
         elif node.tag == "sequence" and node.parent is not None and node.parent.tag == "define-consequence":
             starter = node.parent.child("initiating-event")
-            event = starter and starter.get("name")
-            if event and event not in self._started:
-                self._started[event] = self._trees_started_by(event)
-            for tree in self._started[event] if event else ():
-                if tree.inner and _of(tree.inner.members.get(name, ()), kinds):
-                    return self.resolve(name, kinds, tree.inner)
+            return self.resolve_ending((starter and starter.get("name")) or "", name, scope)
         return self.resolve(name, kinds, scope)
+
+    def resolve_ending(self, event: str, sequence: str, scope: Scope) -> Resolution:
+        """A consequence's sequence is looked for first in the trees that its initiating event starts."""
+        if event and event not in self._started:
+            self._started[event] = self._trees_started_by(event)
+        for tree in self._started[event] if event else ():
+            if tree.inner and (found := self._among(tree.inner, sequence, _SEQUENCES)):
+                return found
+        return self.resolve(sequence, _SEQUENCES, scope)
 
     def _visible(self, name: str, kinds: Kinds, scope: Scope) -> Resolution | None:
         if kinds <= SCOPED:

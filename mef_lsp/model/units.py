@@ -85,10 +85,10 @@ class Unit:
     def nodes(self) -> Sequence[Node]:
         """The elements that belong to this unit, in order. A container has only its own, as its children are units
         too. Leaves out what labels, attributes and foreign elements hold."""
-        if self.children is not None:
-            return () if self.is_link else (self.node,)
         if self._nodes is not None:
             return self._nodes
+        if self.children is not None or not self.node.children:
+            return () if self.is_link else (self.node,)
         found, stack = [], [self.node]
         while stack:
             found.append(node := stack.pop())

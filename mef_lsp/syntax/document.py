@@ -173,7 +173,7 @@ class Document:
             return self._refused(FILE_TOO_LARGE, 0)
         parser = Parser(self._bare_root(), self.text, runs)
         try:
-            root = parser.parse()
+            root = parser.parse(may_sketch=True)
         except LimitError as error:
             return self._refused(str(error), error.offset)
         self._uses_declarations |= parser.uses_declarations

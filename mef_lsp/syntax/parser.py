@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Callable, Mapping
 from functools import lru_cache
 from sys import intern
 
@@ -26,6 +27,9 @@ from mef_lsp.syntax.tree import (
     XFALLBACK_TAG,
     XINCLUDE_TAG,
     Node,
+    Sketch,
+    SketchedNode,
+    SkimmedNode,
 )
 
 XINCLUDE_NAMESPACES = ("http://www.w3.org/2001/XInclude", "http://www.w3.org/2003/XInclude")
@@ -33,7 +37,8 @@ XINCLUDE_NAMESPACES = ("http://www.w3.org/2001/XInclude", "http://www.w3.org/200
 # The common case: ASCII names without prefix, and at most two attributes with nothing to expand.
 _NAME = r"([A-Za-z_][A-Za-z0-9_.\-]*+)"
 _ATTRIBUTE = rf"""(?:[ \t\r\n]++(?!xmlns){_NAME} ?= ?("[^<&"\t\r\n]*+"|'[^<&'\t\r\n]*+'))?"""
-_next_tag = re.compile(r"[ \t\r\n]*+(<[^<>]{1,300}+>|)").match
+# Indentation is half of a deep file, and a run of one character is passed faster than a run of several.
+_next_tag = re.compile(r"(?:\r?\n *+)?+[ \t\r\n]*+(<[^<>]{1,300}+>|)").match
 _match_simple_tag = re.compile(rf"<(?:{_NAME}{_ATTRIBUTE}{_ATTRIBUTE}[ \t\r\n]*+(/?)|/{_NAME})>").match
 _end_tag = re.compile(rf"</({LOOSE_NAME})?(?:[ \t\r\n]*>|[^<>\r\n]*>)?").match
 _text = re.compile(r"[^<&]+").match
@@ -66,6 +71,7 @@ class Parser:
         self._text = text
         self._runs = runs or {}
         self._dialect = document.dialect
+        self._sketchers: Mapping[str, Callable[[str, int], tuple[Sketch, int] | None]] = {}
         self.faults: list[SyntaxFault] = []
         self.marks: list[int] = []  # offsets of what must be read again after any edit: see reuse.py
         self.links: list[Node] = []
@@ -82,7 +88,9 @@ class Parser:
             None  # the first blank CDATA or reference that stands outside any element
         )
 
-    def parse(self) -> Node:
+    def parse(self, *, may_sketch: bool = False) -> Node:
+        """A sketched element is read later from its document, so that must have this very text."""
+        self._sketchers = self._dialect.sketchers if may_sketch else {}
         root = self._container
         root.length = len(self._text)
         self._parse_content(0, int(self._text.startswith("\ufeff")), len(self._text))
@@ -108,7 +116,8 @@ class Parser:
             self._dialect.skim,
             self._dialect.link_tags,
         )
-        container._children = []
+        sketchers = self._sketchers
+        container.children = []
         stack.append(OpenElement(container, "#", start))
         while found := _next_tag(text, position):
             written, stop = found[1], found.end()
@@ -120,12 +129,10 @@ class Parser:
                     position = self._adopt(runs[position], position)
                     continue
                 if top.name in skim_parents and (skimmed := skim(text, position)):
-                    tag, attrs, head, stop, flags = skimmed
-                    node = Node(document, top.node, tag, attrs, position - top.start, head)
-                    node.length, node.flags = stop - position, flags
-                    node.tail = len(tag) + 3 if node.length > head else 0
-                    top.children.append(node)
-                    position = stop
+                    top.children.append(
+                        SkimmedNode(document, top.node, position - top.start, position, skimmed)
+                    )
+                    position = skimmed[3]
                     continue
             else:
                 self.marks.append(position)
@@ -142,6 +149,16 @@ class Parser:
                     stack.pop()
             elif len(stack) > MAX_DEPTH:
                 stop = self._unusual(position)
+            elif (
+                tag in sketchers
+                and not is_empty
+                and len(stack) < REUSE_DEPTH
+                and (rest := sketchers[tag](text, stop))
+            ):
+                offset, head, stop = position - top.start, stop - position, rest[1]
+                top.children.append(
+                    SketchedNode(top.node, tag, attributes, offset, head, stop - position, rest[0])
+                )
             else:
                 node = Node(document, top.node, tag, attributes, position - top.start, stop - position)
                 top.children.append(node)

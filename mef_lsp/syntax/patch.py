@@ -18,7 +18,10 @@ def patched(root: Node, marks: list[int], start: int, old_end: int, growth: int)
     """For a text that had no fault: the new root, with `marks` moved. None, with nothing changed, if it cannot."""
     spine: list[tuple[Node, int]] = []
     node, base = root, 0
-    while (index := bisect_left(node.coarse_children, start - base, key=offset_of) - 1) >= 0:
+    # The text has changed already, so nothing may be parsed on the way down.
+    while (
+        not node.sketch and (index := bisect_left(node.coarse_children, start - base, key=offset_of) - 1) >= 0
+    ):
         child = node.children[index]
         if base + child.offset + child.length <= old_end:
             break
@@ -59,7 +62,7 @@ def _with_child(old: Node, index: int, child: Node, growth: int) -> Node:
     """A new node that takes over the children of `old`, since identity is what tells that an element has changed."""
     new = Node(old.document, None, old.tag, old.attrs, old.offset, old.head)
     new.length, new.tail, new.flags = old.length + growth, old.tail, old.flags
-    new._children, old._children = [*old.children[:index], child, *old.children[index + 1 :]], []
+    new.children, old.children = [*old.children[:index], child, *old.children[index + 1 :]], []
     for each in new.children:
         each.parent = new
     for each in new.children[index + 1 :]:

@@ -10,7 +10,7 @@ from __future__ import annotations
 from bisect import bisect_left, bisect_right
 from typing import NamedTuple
 
-from mef_lsp.syntax.tree import Node
+from mef_lsp.syntax.tree import SKIMMED, Node
 
 
 class Run(NamedTuple):
@@ -34,9 +34,9 @@ def reusable_runs(root: Node, marks: list[int], start: int, old_end: int, growth
     pending = [(root, 0)]
     while pending:
         parent, base = pending.pop()
-        children = parent._children or []
+        children = [] if parent.flags & SKIMMED or parent.sketch else parent.children
         # Emptied so that reference counting frees the old spine at once.
-        parent._children = []
+        parent.children = []
         index = 0
         while index < len(children):
             first = children[index]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from bisect import bisect_right
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from operator import attrgetter
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -31,6 +31,8 @@ offset_of = attrgetter("offset")
 
 # tag, attributes, length of the start tag, end of the element, flags
 Skimmed = tuple[str, dict[str, str], int, int, int]
+# The tag and the `name` of each element inside another, in order.
+Sketch = tuple[tuple[str, str], ...]
 
 
 class Dialect(NamedTuple):
@@ -46,6 +48,8 @@ class Dialect(NamedTuple):
     # It must match no link, prefix or declared entity, and no text outside `text_tags`.
     skim_parents: frozenset[str] = frozenset()
     skim: Callable[[str, int], Skimmed | None] = lambda text, start: None
+    # By tag: from the end of its start tag, each may match the rest of an element, under the same rules as `skim`.
+    sketchers: Mapping[str, Callable[[str, int], tuple[Sketch, int] | None]] = {}
 
 
 class Span(NamedTuple):
@@ -68,8 +72,8 @@ class Node:
     """
 
     __slots__ = (
-        "_children",
         "attrs",
+        "children",
         "document",
         "flags",
         "head",
@@ -79,6 +83,7 @@ class Node:
         "tag",
         "tail",
     )
+    sketch: Sketch | None = None  # if it has one, reading `children` may cost a parse
 
     def __init__(
         self, document: Document, parent: Node | None, tag: str, attrs: dict[str, str], offset: int, head: int
@@ -92,17 +97,10 @@ class Node:
         self.tail = 0  # length of the end tag; 0 if there is none
         self.length = head
         self.flags = 0
-        self._children: list[Node] | None = None
+        self.children: list[Node] = []  # the child elements in order, without comments and text
 
     def __repr__(self) -> str:
         return f"<{self.tag} {self.attrs}>"
-
-    @property
-    def children(self) -> list[Node]:
-        """Child elements in order, without comments and text."""
-        if self._children is None:
-            self._children = self.document.parse_skimmed(self) if self.flags & SKIMMED else []
-        return self._children
 
     @property
     def coarse_children(self) -> Sequence[Node]:
@@ -230,3 +228,46 @@ class Node:
             node = children[index]
             offset -= node.offset
         return node
+
+
+class _LazyNode(Node):
+    """Its children are parsed on first use."""
+
+    __slots__ = ("_children",)
+    _children: list[Node] | None
+
+    @property
+    def children(self) -> list[Node]:
+        return self.document.parse_skimmed(self) if self._children is None else self._children
+
+    @children.setter
+    def children(self, nodes: list[Node]) -> None:
+        self._children = nodes
+
+
+class SkimmedNode(_LazyNode):
+    __slots__ = ()
+
+    def __init__(self, document: Document, parent: Node, offset: int, start: int, skimmed: Skimmed) -> None:
+        self.document, self.parent, self.offset, self._children = document, parent, offset, None
+        self.tag, self.attrs, self.head, end, self.flags = skimmed
+        self.length = end - start
+        self.tail = len(self.tag) + 3 if self.length > self.head else 0
+
+
+class SketchedNode(_LazyNode):
+    __slots__ = ("sketch",)
+
+    def __init__(
+        self,
+        parent: Node,
+        tag: str,
+        attrs: dict[str, str],
+        offset: int,
+        head: int,
+        length: int,
+        sketch: Sketch,
+    ) -> None:
+        self.document, self.parent, self.offset, self._children = parent.document, parent, offset, None
+        self.tag, self.attrs, self.sketch = tag, attrs, sketch
+        self.head, self.length, self.tail, self.flags = head, length, len(tag) + 3, 0

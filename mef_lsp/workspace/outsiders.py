@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterator
 from sys import intern
 
-from mef_lsp.model import written
 from mef_lsp.model.kinds import Kind
 from mef_lsp.workspace.store import FileStore
 
@@ -31,6 +30,8 @@ class Outsiders:
 
     def read(self, key: str) -> Iterator[None]:
         """Index one file, in short steps."""
+        from mef_lsp.model import written  # few models need it, and every command would wait for it
+
         self._reading = key
         names: PublicNames = {}
         for count, found in enumerate(written.read(self._store.text_of(key), key, "", {})):

@@ -96,7 +96,7 @@ def facts_of(key: str, store: FileStore, *, is_linked: bool) -> FileFacts:
         data, is_whole = read_bytes(key, _HEAD_BYTES)
         head = decode(data).text
         kind = file_type(key, head)
-        is_undecided = _is_undecided(head)
+        is_undecided = not is_whole and _is_undecided(head)
         if not is_whole and (kind is FileType.MEF or is_linked or is_undecided):
             data, is_whole = read_bytes(key)
             kind = file_type(key, decode(data).text) if is_undecided else kind

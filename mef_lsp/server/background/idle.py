@@ -3,10 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from contextlib import suppress
 from importlib import import_module
+from weakref import WeakSet
 
 from mef_lsp.checks import outside
+from mef_lsp.model.model import Model
 from mef_lsp.server.server import MefServer
+from mef_lsp.server.snapshot import OvertakenError
 
 _LARGE_TEXT = 2_000_000
 
@@ -15,6 +19,7 @@ class IdleWork:
     def __init__(self, server: MefServer, publish_again: Callable[[], None]) -> None:
         self._server = server
         self._publish_again = publish_again
+        self._parsed: WeakSet[Model] = WeakSet()
         self._shown: dict[str, tuple[int, object]] = {}
 
     async def follow_round(self) -> None:
@@ -32,6 +37,10 @@ class IdleWork:
         for document in [each for model in workspace.indexed_models() for each in model.documents.values()]:
             for _ in document.lines.prepare() if len(document.text) > _LARGE_TEXT else ():
                 await scheduler.breathe()
+        for model in [each for each in workspace.indexed_models() if each not in self._parsed]:
+            with suppress(OvertakenError):
+                await self._server.snapshot().run(model.parse_sketched())
+                self._parsed.add(model)
         while reporter.awaiting_outsiders:
             model = reporter.awaiting_outsiders.pop()
             for _ in outside.read_outsiders(workspace, model):

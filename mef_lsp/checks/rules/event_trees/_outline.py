@@ -77,18 +77,20 @@ class Part:
         pending = [(top, top.node.tag == "fork")]
         while pending:
             unit, is_on_path = pending.pop()
-            node, children = unit.node, unit.children
-            if node.flags & BROKEN or (node.tag not in _USUAL_TAGS and not grammar.is_element(node.tag)):
+            node, children, tag = unit.node, unit.children, unit.node.tag
+            if node.flags & BROKEN or (tag not in _USUAL_TAGS and not grammar.is_element(tag)):
                 # What follows a syntax fault may be nested wrongly.
                 self.is_whole = is_on_path = False
-            if children is None:
+            if tag in COLLECT_TAGS:
+                self.collects.setdefault(tag, node)
+            elif children is None:
                 self._read_instruction(unit, is_on_path)
-            elif node.tag == "fork" and unit is not top and read_fork:
+            elif tag == "fork" and unit is not top and read_fork:
                 self._take_in(read_fork(unit), is_on_path)
             elif not unit.content_nodes:
                 self.is_whole = False
             else:
-                for child in unit.content_nodes[::-1]:
+                for child in reversed(unit.content_nodes):
                     pending.append((children[child], is_on_path))
 
     def _take_in(self, fork: Part, is_on_path: bool) -> None:
@@ -97,7 +99,8 @@ class Part:
         self.targets += fork.targets
         self.branches += fork.branches
         self.has_link |= fork.has_link
-        self.collects = fork.collects | self.collects
+        if not fork.collects.keys() <= self.collects.keys():
+            self.collects = fork.collects | self.collects
         self.is_whole &= fork.is_whole
         self.events |= fork.events
         self.opening = self.opening or fork
@@ -105,7 +108,8 @@ class Part:
 
     def _read_fork(self, unit: Unit) -> None:
         self.event = unit.targets[0] if unit.targets else None
-        self.paths = [((each.tag == "path" and each.get("state")) or "", each) for each in unit.node.children]
+        for each in unit.node.children:
+            self.paths.append(((each.tag == "path" and each.get("state")) or "", each))
         self.needs_look |= self.event in self.events or len(dict(self.paths)) < len(self.paths)
         if self.event is None:
             self.is_whole = False
@@ -114,9 +118,7 @@ class Part:
 
     def _read_instruction(self, unit: Unit, is_on_path: bool) -> None:
         node = unit.node
-        if node.tag in COLLECT_TAGS:
-            self.collects.setdefault(node.tag, node)
-        elif node.tag in _JUMP_TAGS:
+        if node.tag in _JUMP_TAGS:
             self._jump(node, unit.targets[0] if unit.targets and "name" in node.attrs else None, is_on_path)
         elif node.tag in _NESTING_TAGS and node.children:
             targets = dict(resolved_references(unit))

@@ -24,10 +24,12 @@ class PathCheck(Check):
         due = self.model.general_units(["fork"]) if changes is None else self._due(changes)
         evaluator, dimensions = Evaluator(self.model, self.settings), Dimensions(self.model)
         for fork in due:
+            if _is_usual(fork):
+                continue
             children = fork.children or {}
             own = [children[node] for node in fork.content_nodes if node.tag == "path"]
-            if not self._needs_look(fork, own):
-                continue
+            if any(node.tag in ("rule", "block", "branch") for path in own for node in path.content_nodes):
+                self._indirect.add(fork)
             read = [(path, steps) for path in own if (steps := steps_of(path)) is not None]
             if twins := list(same_formula_on_paths.find(read)):
                 self._twins[fork] = twins
@@ -58,15 +60,16 @@ class PathCheck(Check):
             self._excesses.pop(fork, None)
         return [fork for fork in due if fork not in changes.removed]
 
-    def _needs_look(self, fork: Unit, own: list[Unit]) -> bool:
-        """Quickly passes over the usual fork: each path collects one formula, and only one of them is negated."""
-        shapes, is_usual = set(), len(own) < 3
-        for path in own:
-            nodes = path.content_nodes
-            if nodes and nodes[-1].tag != "branch" and len(nodes) == 2 and nodes[0].tag == "collect-formula":
-                shapes.add(bool(nodes[0].child("not")))
-            else:
-                is_usual = False
-                if any(node.tag in ("rule", "block", "branch") for node in nodes):
-                    self._indirect.add(fork)
-        return not is_usual or len(shapes) < len(own)
+
+def _is_usual(fork: Unit) -> bool:
+    """Whether each path collects one formula and goes on, and no two of them are both negated or both not."""
+    seen = []
+    for path in fork.content_nodes:
+        nodes = path.children
+        if len(nodes) != 2 or nodes[0].tag != "collect-formula" or nodes[1].tag not in ("fork", "sequence"):
+            return False
+        sketch = nodes[0].sketch
+        if (is_negated := sketch[0][0] == "not" if sketch else nodes[0].child("not") is not None) in seen:
+            return False
+        seen.append(is_negated)
+    return True

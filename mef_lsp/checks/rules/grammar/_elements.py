@@ -105,7 +105,9 @@ def _is_usual(unit: Unit, element: ElementType) -> bool:
     node, pending = unit.node, []
     if unit.children is not None and (node.tag in MODEL_TAGS or node.document.links):
         return False
-    while not node.flags and node.attrs.keys() == element.usual_attributes:
+    if node.sketch and not unit.is_xfta:
+        return tuple(node.attrs) == element.usual_attributes
+    while not node.flags and tuple(node.attrs) == element.usual_attributes:
         state = element.start
         for child in node.children:
             if child.tag not in state.moves:

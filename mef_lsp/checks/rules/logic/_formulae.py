@@ -38,7 +38,7 @@ class FormulaCheck(UnitCheck):
 
     def inspect(self, unit: Unit) -> Iterable[Diagnostic]:
         # Most formulae that event trees collect are one gate, or its negation.
-        nodes = unit.nodes()
+        nodes = () if unit.node.sketch else unit.nodes()
         is_literal = len(nodes) < 3 or (len(nodes) == 3 and nodes[1].tag == "not")
         return () if is_literal else self._faults(unit)
 

@@ -1,0 +1,35 @@
+"""The two short forms that make up most of an event tree, each recognised whole by a regular expression.
+
+They are a `collect-formula` of one gate or its negation, and a bare `define-consequence`. Their content is sound in
+the standard profile, and their sketch lists its tags, so a cold start never needs their children. Unlike a plain
+definition, such an element is in all else like any other.
+"""
+
+from __future__ import annotations
+
+import re
+
+from mef_lsp.syntax.tree import Sketch
+
+_S = r"[ \t\r\n]*+"
+_NAME = r"""name=("[A-Za-z0-9_.-]++"|'[A-Za-z0-9_.-]++') ?/>"""
+_match_literal = re.compile(rf"{_S}(<not>{_S})?<gate {_NAME}{_S}(?(1)</not>{_S})</collect-formula>").match
+_match_pair = re.compile(
+    rf"{_S}<initiating-event {_NAME}{_S}<sequence {_NAME}{_S}</define-consequence>"
+).match
+
+
+def _collected_formula(text: str, start: int) -> tuple[Sketch, int] | None:
+    if found := _match_literal(text, start):
+        gate = "gate", found[2][1:-1]
+        return (("not", ""), gate) if found[1] else (gate,), found.end()
+    return None
+
+
+def _consequence(text: str, start: int) -> tuple[Sketch, int] | None:
+    if found := _match_pair(text, start):
+        return (("initiating-event", found[1][1:-1]), ("sequence", found[2][1:-1])), found.end()
+    return None
+
+
+SKETCHERS = {"collect-formula": _collected_formula, "define-consequence": _consequence}
