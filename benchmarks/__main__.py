@@ -13,9 +13,10 @@ import tempfile
 from pathlib import Path
 
 import mef_lsp
-from benchmarks import commands, key_cliffs, plant, sizes
+from benchmarks import commands, key_cliffs, plant, probability, sizes
+from benchmarks.tables import print_figures
 
-_PARTS = ("plant", "key-cliffs", *sizes.PARTS)
+_PARTS = ("plant", "numbers", "key-cliffs", *sizes.PARTS)
 
 
 def _measure(arguments: argparse.Namespace, scratch: Path) -> bool:
@@ -23,6 +24,8 @@ def _measure(arguments: argparse.Namespace, scratch: Path) -> bool:
     s = commands.measure_s(corpus)
     print(f"S = {s:.3f} s: scram --validate {commands.PWR.name}")
     holds = "plant" not in parts or plant.report(corpus, s)
+    if "numbers" in parts:
+        holds &= print_figures("the linked plant's numbers", probability.plant_figures(corpus, s))
     holds &= "key-cliffs" not in parts or key_cliffs.report(s, scratch)
     models = {"PWR": corpus / commands.PWR, **{path.name: path.resolve() for path in arguments.models}}
     if "typing" in parts or "check" in parts:
@@ -34,7 +37,9 @@ def _measure(arguments: argparse.Namespace, scratch: Path) -> bool:
 def main() -> int:
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
     parser.add_argument("corpus", type=Path, help="the folder that holds plant/ and pwr/")
-    parser.add_argument("--only", nargs="+", choices=_PARTS, default=_PARTS[:1], help="default: the plant")
+    parser.add_argument(
+        "--only", nargs="+", choices=_PARTS, default=_PARTS[:2], help="default: plant numbers"
+    )
     parser.add_argument(
         "--sizes", nargs="*", type=int, default=[1, 11, 50], help="megabytes of the generated models"
     )

@@ -130,7 +130,9 @@ def editing(folder: Path) -> Iterator[Session]:
 def start_up(folder: Path, path: Path) -> float:
     """Seconds from starting the process to the first diagnostics of one file."""
     client = Client(folder)
-    seconds = client.wait((Buffer(client, path).uri, 1)) - client.started
+    buffer = Buffer(client, path)
+    buffer.refresh_views(0)
+    seconds = client.wait((buffer.uri, 1)) - client.started
     client.close()
     return seconds
 

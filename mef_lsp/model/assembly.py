@@ -283,8 +283,8 @@ class Assembly:
             self.general_units[tag][unit] = None
             if tag in CONTAINER_TAGS or unit.is_link:
                 unit.children = {}
-                if tag not in DEFINED_BY:
-                    return unit
+            if (unit.children is not None or node.sketch) and tag not in DEFINED_BY:
+                return unit
         self._declarations.declare(unit)
         return unit
 

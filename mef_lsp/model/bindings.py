@@ -16,6 +16,7 @@ from mef_lsp.model.units import Unit
 from mef_lsp.syntax.tree import SKIMMED, Node, Sketch
 
 _FOUND, _GATE = Outcome.FOUND, Kind.GATE
+_IN_OWN_TREE = {"fork": ("functional-event", Kind.FUNCTIONAL_EVENT), "sequence": ("name", Kind.SEQUENCE)}
 _GATES, _INITIATING_EVENTS = ONLY[Kind.GATE], ONLY[Kind.INITIATING_EVENT]
 
 
@@ -111,12 +112,13 @@ class Bindings:
                     continue
                 self.release(unit, usage)
             if not is_plain:
-                if unit.children is not None and unit.node.tag not in REFERRING_TAGS:
-                    continue
-                if sketch := unit.node.sketch:
-                    self._bind_sketch(unit, sketch)
-                else:
+                node = unit.node
+                if node.sketch:
+                    self._bind_sketch(unit, node.sketch)
+                elif node.tag in REFERRING_TAGS or (unit.children is None and node.children):
                     self._bind_general(unit)
+                else:
+                    continue
             elif unit.node.tag == "define-gate":
                 self._bind_plain(unit)
             for target in unit.targets:
@@ -197,6 +199,13 @@ class Bindings:
         return self._starts[node.parent] + node.offset
 
     def _bind_general(self, unit: Unit) -> None:
+        node = unit.node
+        if (slot := _IN_OWN_TREE.get(node.tag)) and (unit.children is not None or not node.children):
+            # A fork, or the end of a path: thousands in a plant, and nearly all name one member of their own tree.
+            entry = unit.scope.members.get(name := node.attrs.get(slot[0], ""), ())
+            if len(entry) == 1 and entry[0].kind is slot[1] and name:
+                unit.names, unit.targets = (name,), entry
+                return
         if not (references := unit.references()):
             unit.names = unit.targets = ()
             return

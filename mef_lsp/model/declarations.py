@@ -45,7 +45,12 @@ class Declarations:
             )
             return
         found = self._own(unit, kind) if kind else []
-        if unit.children is None and not node.sketch and _may_hide_definitions(unit):
+        if (
+            unit.children is None
+            and not node.sketch
+            and (kind is None or node.children)
+            and _may_hide_definitions(unit)
+        ):
             found += self._nested(unit, found[0] if found else None)
         if found:
             unit.definitions = tuple(found)

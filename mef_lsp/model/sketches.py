@@ -12,10 +12,15 @@ import re
 from mef_lsp.syntax.tree import Sketch
 
 _S = r"[ \t\r\n]*+"
-_NAME = r"""name=("[A-Za-z0-9_.-]++"|'[A-Za-z0-9_.-]++') ?/>"""
-_match_literal = re.compile(rf"{_S}(<not>{_S})?<gate {_NAME}{_S}(?(1)</not>{_S})</collect-formula>").match
+
+
+def _reference(tag: str) -> str:
+    return rf"""<{tag} name=("[A-Za-z0-9_.-]++"|'[A-Za-z0-9_.-]++')(?: ?/>|>{_S}</{tag}>){_S}"""
+
+
+_match_literal = re.compile(rf"{_S}(<not>{_S})?{_reference('gate')}(?(1)</not>{_S})</collect-formula>").match
 _match_pair = re.compile(
-    rf"{_S}<initiating-event {_NAME}{_S}<sequence {_NAME}{_S}</define-consequence>"
+    rf"{_S}{_reference('initiating-event')}{_reference('sequence')}</define-consequence>"
 ).match
 
 

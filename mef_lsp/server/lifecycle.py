@@ -5,13 +5,15 @@ from __future__ import annotations
 import asyncio
 import time
 from collections.abc import Callable
+from functools import partial
 
 from lsprotocol import types
 
+from mef_lsp.server import handlers
 from mef_lsp.server.background.memory import GarbageCollector
 from mef_lsp.server.background.publisher import Publisher
 from mef_lsp.server.configuration import Configuration
-from mef_lsp.server.lsp.edits import ANY_PATH
+from mef_lsp.server.lsp.capabilities import ANY_PATH, COMMANDS, REQUESTS
 from mef_lsp.server.lsp.uris import uri_of
 from mef_lsp.server.rpc.transport import watch_process
 from mef_lsp.server.server import MefServer
@@ -20,6 +22,7 @@ from mef_lsp.workspace import paths
 _POLL_SECONDS = 1.0
 # A poll may take at most this share of the time, however large the workspace.
 _POLL_SHARE = 0.02
+_SETTINGS_SECONDS = 0.02  # in which an editor usually answers the request for them
 _WATCHED = ("**/*.{xml,mef,opsa,XML,MEF,OPSA}", "**/mef.toml")
 
 
@@ -39,11 +42,32 @@ async def _poll_disk(server: MefServer) -> None:
             server.changed_on_disk(changed)
 
 
+def _announce_handlers(server: MefServer, publisher: Publisher) -> Callable[[], object]:
+    """Importing them is a fifth of the start, so the first diagnostics go ahead. Returns what sets that off."""
+
+    def load() -> None:
+        known = len(server.on_change)
+        handlers.register_all(server)
+        for listener in server.on_change[known:]:
+            listener()
+
+    async def follow_diagnostics() -> None:
+        if publisher.holds:
+            await asyncio.sleep(_SETTINGS_SECONDS)
+        await server.scheduler.after_diagnostics()
+        server.protocol.release()
+
+    start = partial(server.scheduler.start, follow_diagnostics)
+    server.protocol.announce(REQUESTS, COMMANDS, load, start)
+    return start
+
+
 def register(server: MefServer, lost: Callable[[], None]) -> None:
     publisher = Publisher(server)
     configuration = Configuration(server, publisher)
     server.on_change.append(publisher.schedule)
     publisher.holds += 1  # nothing may be sent before `initialized`
+    load_handlers = _announce_handlers(server, publisher)
     folders: list[str] = []
 
     def set_folders() -> None:
@@ -81,6 +105,7 @@ def register(server: MefServer, lost: Callable[[], None]) -> None:
         server.buffers.open(opened.uri, opened.text, opened.version)
         publisher.forget_version(server.uris.key(opened.uri))
         server.changed()
+        load_handlers()
 
     @server.feature(types.TEXT_DOCUMENT_DID_CHANGE)
     def did_change(params: types.DidChangeTextDocumentParams) -> None:

@@ -5,13 +5,11 @@ from __future__ import annotations
 import asyncio
 import logging
 import os
-import pkgutil
 import sys
 from collections.abc import Callable
 from contextlib import suppress
-from importlib import import_module
 
-from mef_lsp.server import handlers, lifecycle
+from mef_lsp.server import lifecycle
 from mef_lsp.server.rpc.transport import Stdio
 from mef_lsp.server.server import MefServer
 
@@ -43,8 +41,6 @@ async def _serve(stdio: Stdio) -> int:
 
     server = MefServer()
     lifecycle.register(server, lost)
-    for module in pkgutil.iter_modules(handlers.__path__):
-        import_module(f"{handlers.__name__}.{module.name}").register(server)
     server.protocol.attach(stdio, server.scheduler.inbox)
     stdio.listen(deliver, lost)
     try:

@@ -73,7 +73,7 @@ class Document:
 
     @property
     def links(self) -> list[Node]:
-        return self._parsed().parser.links
+        return (self._tree or self._parsed()).parser.links
 
     @property
     def entities(self) -> dict[str, Entity]:

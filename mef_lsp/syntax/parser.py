@@ -40,6 +40,7 @@ _ATTRIBUTE = rf"""(?:[ \t\r\n]++(?!xmlns){_NAME} ?= ?("[^<&"\t\r\n]*+"|'[^<&'\t\
 # Indentation is half of a deep file, and a run of one character is passed faster than a run of several.
 _next_tag = re.compile(r"(?:\r?\n *+)?+[ \t\r\n]*+(<[^<>]{1,300}+>|)").match
 _match_simple_tag = re.compile(rf"<(?:{_NAME}{_ATTRIBUTE}{_ATTRIBUTE}[ \t\r\n]*+(/?)|/{_NAME})>").match
+_match_named_tag = re.compile(r'<([a-z][a-z-]*+) name="([A-Za-z0-9_.-]*+)"/?>').match
 _end_tag = re.compile(rf"</({LOOSE_NAME})?(?:[ \t\r\n]*>|[^<>\r\n]*>)?").match
 _text = re.compile(r"[^<&]+").match
 _SPACES = str.maketrans("\t\r\n", "   ")
@@ -50,6 +51,8 @@ REUSE_DEPTH = MAX_DEPTH // 2 - 10
 @lru_cache(maxsize=4096)
 def _simple_tag(written: str) -> tuple[str, dict[str, str] | None, bool] | None:
     """Its name, its attributes unless it is an end tag, and whether it is empty. Most tags of a model recur."""
+    if found := _match_named_tag(written):
+        return intern(found[1]), {"name": found[2]}, written[-2] == "/"
     found = _match_simple_tag(written)
     if found is None:
         return None
@@ -124,7 +127,7 @@ class Parser:
             if (position := stop - len(written)) >= end:
                 break
             top = stack[-1]
-            if len(stack) < REUSE_DEPTH:
+            if is_shallow := len(stack) < REUSE_DEPTH:
                 if position in runs:
                     position = self._adopt(runs[position], position)
                     continue
@@ -147,14 +150,9 @@ class Parser:
                 else:
                     top.node.length, top.node.tail = stop - top.start, stop - position
                     stack.pop()
-            elif len(stack) > MAX_DEPTH:
+            elif not is_shallow and len(stack) > MAX_DEPTH:
                 stop = self._unusual(position)
-            elif (
-                tag in sketchers
-                and not is_empty
-                and len(stack) < REUSE_DEPTH
-                and (rest := sketchers[tag](text, stop))
-            ):
+            elif tag in sketchers and not is_empty and is_shallow and (rest := sketchers[tag](text, stop)):
                 offset, head, stop = position - top.start, stop - position, rest[1]
                 top.children.append(
                     SketchedNode(top.node, tag, attributes, offset, head, stop - position, rest[0])

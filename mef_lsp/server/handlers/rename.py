@@ -10,8 +10,9 @@ from lsprotocol import types
 from mef_lsp.edits.change import RefusalError
 from mef_lsp.features.rename.files import follow_moves
 from mef_lsp.features.rename.subject import rename, subject_at
+from mef_lsp.server.lsp.capabilities import ANY_PATH
 from mef_lsp.server.lsp.convert import Json
-from mef_lsp.server.lsp.edits import ANY_PATH, can_confirm, rename_range
+from mef_lsp.server.lsp.edits import can_confirm, rename_range
 from mef_lsp.server.lsp.uris import path_of
 from mef_lsp.server.server import MefServer, View
 

@@ -15,9 +15,6 @@ from mef_lsp.syntax.document import Document
 from mef_lsp.syntax.tree import Span
 
 # A linked file may have any suffix, and a folder may hold such files.
-ANY_PATH = types.FileOperationRegistrationOptions(
-    [types.FileOperationFilter(types.FileOperationPattern("**"), "file")]
-)
 ON_TYPE = types.DocumentOnTypeFormattingOptions(TRIGGERS[0], list(TRIGGERS[1:]))
 _START = {"line": 0, "character": 0}
 _NOTE = "confirm"

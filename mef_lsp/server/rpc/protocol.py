@@ -7,7 +7,7 @@ import logging
 import time
 import uuid
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import Future
 from enum import Enum
 from functools import partial
@@ -32,6 +32,15 @@ _OWN_NOTIFICATIONS = (
     types.TEXT_DOCUMENT_DID_CHANGE,
     types.TEXT_DOCUMENT_DID_CLOSE,
 )
+_STARTING = (types.INITIALIZE, types.INITIALIZED, types.SET_TRACE)
+
+
+class _Announced(NamedTuple):
+    requests: list[str]
+    commands: list[str]
+    load: Callable[[], None]
+    on_wait: Callable[[], object]
+    waiting: list[dict[str, Any]]
 
 
 class RequestError(Exception):
@@ -68,10 +77,49 @@ class Protocol(LanguageServerProtocol):
     refusals: tuple[type[Exception], ...] = ()  # answered like a RequestError
     client_info: types.ClientInfo | None = None
     _is_initialized = False
+    _announced: _Announced | None = None
 
     def attach(self, stdio: Stdio, inbox: deque[bytes]) -> None:
         self.set_writer(stdio)
         self._inbox = inbox
+
+    def announce(
+        self,
+        requests: Mapping[str, object],
+        commands: Iterable[str],
+        load: Callable[[], None],
+        on_wait: Callable[[], object],
+    ) -> None:
+        """Offers handlers that `load` will register. Until `release`, requests wait in their order."""
+        self._announced = _Announced(list(requests), list(commands), load, on_wait, [])
+        self.fm.features.update(dict.fromkeys(requests, load))
+        self.fm.feature_options.update({name: each for name, each in requests.items() if each is not None})
+        self.fm.commands.update(dict.fromkeys(commands, load))
+
+    def release(self) -> None:
+        announced, self._announced = self._announced, None
+        if announced is None:
+            return
+        for name in announced.requests:
+            del self.fm.features[name]
+            self.fm.feature_options.pop(name, None)
+        for name in announced.commands:
+            del self.fm.commands[name]
+        announced.load()
+        self._handle(announced.waiting)
+
+    def _holds_back(self, message: dict[str, Any]) -> bool:
+        """Whatever could change the answer to a waiting request releases it first."""
+        method = message.get("method")
+        if self._announced is None or method is None or method in _STARTING or self._out_of_order(method):
+            return False
+        if method == types.CANCEL_REQUEST or (message.get("id") is not None and method != types.SHUTDOWN):
+            self._announced.waiting.append(message)
+            self._announced.on_wait()
+            return True
+        if self._announced.waiting or method not in self.fm.features:
+            self.release()
+        return False
 
     @property
     def is_shut_down(self) -> bool:
@@ -107,7 +155,9 @@ class Protocol(LanguageServerProtocol):
         self._receive([self._inbox.popleft() for _ in range(len(self._inbox))])
 
     def _receive(self, bodies: list[bytes]) -> None:
-        messages = [message for body in bodies if (message := self._decode(body)) is not None]
+        self._handle([message for body in bodies if (message := self._decode(body)) is not None])
+
+    def _handle(self, messages: list[dict[str, Any]]) -> None:
         cancelled = [
             each["params"].get("id")
             for each in messages
@@ -116,7 +166,7 @@ class Protocol(LanguageServerProtocol):
         for message in messages:
             if "method" in message and "id" in message and message["id"] in cancelled:
                 self._refuse(message["id"], types.LSPErrorCodes.RequestCancelled, "the request was cancelled")
-            else:
+            elif not self._holds_back(message):
                 self._dispatch(message)
 
     def _decode(self, body: bytes) -> dict[str, Any] | None:

@@ -66,12 +66,12 @@ class GrammarCheck(UnitCheck):
     def inspect(self, unit: Unit) -> list[Diagnostic]:
         if unit.host is not None and not self.is_scram:
             key = unit.host.node.tag, unit.node.tag, unit.is_xfta
-            if key not in self._types:
+            if (known := self._types.get(key)) is None:
                 host = _own_type(
                     key[0], grammar.load(grammar.XFTA if unit.is_xfta else self.settings.profile)
                 )
-                self._types[key] = host and host.children.get(key[1])
-            if (known := self._types[key]) and _is_usual(unit, known):
+                known = self._types[key] = host and host.children.get(key[1])
+            if known and _is_usual(unit, known):
                 return []
         found = list(_root_faults(unit))
         element = type_of(unit, self.settings.profile)

@@ -34,7 +34,7 @@ class PortabilityCheck(UnitCheck):
         """Passes quickly over the usual unit, which has no name or state, or one that is fine."""
         if unit.children is not None and unit.node.tag in _NAMED_TAGS:
             return self._faults(unit)
-        for node in (unit.node,) if unit.node.sketch else unit.nodes():
+        for node in (unit.node,) if unit.node.sketch or unit.children is not None else unit.nodes():
             if node.tag == "attributes":
                 return self._faults(unit)
             if node.tag in _NAME_BEARERS:
