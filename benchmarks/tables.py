@@ -1,43 +1,52 @@
-"""Times `mef-lsp data` on a table in which every value and label differs: `python -m benchmarks.tables [ROWS]`."""
+"""The benchmarks print Markdown tables."""
 
-import os
-import subprocess
-import sys
-import tempfile
-from pathlib import Path
+from __future__ import annotations
 
-_EVENT = """  <define-basic-event name="E{0}">
-    <label>{1} {0}</label>
-    <float value="{2}"/>
-  </define-basic-event>
-"""
-_RATE = '  <define-parameter name="Rate"><float value="{}"/></define-parameter>\n'
+import math
+from collections.abc import Iterable
+from typing import NamedTuple
 
 
-def _model(rows: int, label: str, value: float) -> str:
-    events = "".join(_EVENT.format(index, label, value) for index in range(1, rows))
-    return f"<model-data>\n{_RATE.format(value)}{events}</model-data>\n"
+class Figure(NamedTuple):
+    """A measurement beside its limits, all three as multiples of `unit`."""
+
+    name: str
+    measured: str  # as read off the clock, such as "12 ms"
+    ratio: float
+    unit: str  # " S", "×"
+    must: float
+    aim: float | None = None
 
 
-def _cpu_seconds(*arguments: object) -> float:
-    before = os.times()
-    subprocess.run(
-        [sys.executable, "-m", "mef_lsp", "data", *map(str, arguments)], check=True, capture_output=True
-    )
-    return sum(os.times()[2:4]) - sum(before[2:4])
+def print_row(*cells: object) -> None:
+    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
 
 
-def main(rows: int) -> None:
-    with tempfile.TemporaryDirectory() as folder:
-        for suffix in ("csv", "xlsx"):
-            model, table = Path(folder, "model.xml"), Path(folder, f"table.{suffix}")
-            model.write_text(new := _model(rows, "Valve", 0.25))
-            export = _cpu_seconds(model, "--export", table)
-            model.write_text(_model(rows, "Pump", 0.5))
-            taken = _cpu_seconds(model, "--import", table)
-            assert model.read_text() == new
-            print(f"{rows:,} rows, {suffix}: export {export:.1f} s, import {taken:.1f} s of CPU")
+def print_header(*cells: str) -> None:
+    print()
+    print_row(*cells)
+    print_row(*["---"] * len(cells))
 
 
-if __name__ == "__main__":
-    main(int(sys.argv[1]) if sys.argv[1:] else 10_000)
+def print_figures(title: str, figures: Iterable[Figure]) -> bool:
+    """Returns whether every "must" holds."""
+    print_header(title, "measured", "ratio", "must", "aim", "reached")
+    holds = True
+    for name, measured, ratio, unit, must, aim in figures:
+        reached = "aim" if aim is not None and ratio <= aim else "must" if ratio <= must else "NEITHER"
+        limits = ["" if each is None else f"{each:g}{unit}" for each in (must, aim)]
+        print_row(name, measured, f"{ratio:.{3 if ratio < 0.1 else 2}f}{unit}", *limits, reached)
+        holds &= ratio <= must
+    return holds
+
+
+def in_s(name: str, seconds: float, s: float, must: float, aim: float | None = None) -> Figure:
+    return Figure(name, shown_time(seconds), seconds / s, " S", must, aim)
+
+
+def shown_time(seconds: float) -> str:
+    return f"{seconds * 1000:.1f} ms" if seconds < 0.1 else f"{seconds:.2f} s"
+
+
+def p95(samples: list[float]) -> float:
+    return sorted(samples)[math.ceil(0.95 * len(samples)) - 1]

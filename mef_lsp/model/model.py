@@ -7,6 +7,7 @@ from itertools import chain
 from typing import Any, NamedTuple, TypeVar, cast
 from weakref import WeakKeyDictionary
 
+from mef_lsp.base.steps import Steps
 from mef_lsp.model.assembly import Assembly
 from mef_lsp.model.bindings import Bindings
 from mef_lsp.model.declarations import Declarations
@@ -175,7 +176,7 @@ class Model:
         self._bindings.index_users(self.units())
         self.symbols.names()
 
-    def parse_sketched(self) -> Iterator[None]:
+    def parse_sketched(self) -> Steps[None]:
         """Parse now, in short steps, what the first walk of the event trees would otherwise wait for."""
         for unit in self.general_units(SKETCHERS):
             unit.nodes()
