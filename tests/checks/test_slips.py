@@ -23,10 +23,14 @@ UNITS = """(P:h unit=hours 24) (P:y unit=years 0.5) (P:ph unit=hours-1 1e-5) (P:
 EXPRESSION = f"(data {UNITS} (P:X %))"
 FORK = """(ET:T (FE:F) (FE:G) (def-sequence:S) (def-branch:Late (collect-formula b) (seq:S))
         (def-branch:Back (set-house-event:h direction=backward T) (seq:S))
+        (def-branch:Also (collect-formula b) (seq:S)) (def-branch:Most (collect-expression 0.9) (seq:S))
         (start (fork:F (path:success %) (path:failure %))))
     (def-rule:A (collect-formula a)) (def-rule:Half (collect-expression 0.6))
     (tree:FT (B:a) (B:b) (def-house-event:h) (P:p 0.6) (P:q 0.6) (P:py unit=years-1 2.5))
     (def-rule:Other (set-parameter:q 0.1))"""
+SPLIT = """(ET:T (FE:E) (FE:F) (def-sequence:S) (start % (fork:E (path:on % (fork:F
+        (path:success (collect-expression $alias) (seq:S)) (path:failure (collect-expression 0.5) (seq:S)))))))
+    (ET:U (def-sequence:Out %) (start (seq:Out))) (data (P:p 0.5) (P:alias $p))"""
 WIRING = """(ET:T (def-sequence:S) (start % (seq:S))) (def-rule:R (block (collect-formula (gate:F.Low))))
     (tree:F (G:Low role=private (or a b)) %) (data (B:a) (B:b))"""
 A, S = "(collect-formula a)", "(seq:S)"
@@ -97,6 +101,8 @@ TABLES = {
         {A} (branch:Late) & {A} (branch:Late)                                   | success
         {A} (set-house-event:h T) {S} & {A} {S}                                 | success
         (set-house-event:h T) {A} {S} & (set-house-event:h T) {A} {S}           | success
+        (branch:Late) & (branch:Also)                                           | success
+        (collect-formula b) {S} & (branch:Late)                                 | success
         (collect-formula (not a)) {S} & {A} {S}                                 |
         {S} & {S}                                                               |
         (branch:Late) & (branch:Late)                                           |
@@ -115,8 +121,24 @@ TABLES = {
         {factor(0.5)} & {factor(0.2)}                                           |
         (rule:Half) {factor(0.5)} & {factor(0.7)}                               |
         {factor("$py")} & {factor("(mul $py 0.5)")}                             |
-        {factor("$q")} & {factor("$p")}                                         |
+        {factor("$q")} & {factor("$p")}                                         | F
+        (rule:Other) {factor("$q")} & {factor("$p")}                            |
+        (set-parameter:q 0.9) {factor("$q")} & {factor(0.2)}                    | F
+        (collect-expression $q) (set-parameter:q 0.1) {S} & {factor("$p")}      | F
+        (collect-expression $q) (set-parameter:q direction=backward 0.1) {S} & {factor("$p")} |
+        (set-parameter:q $py) {factor("$q")} & {factor("$p")}                   |
+        (branch:Most) & {factor(0.2)}                                           | F
+        (branch:Most) & (branch:Most)                                           |
         (collect-formula (not a)) {factor(0.9)} & {A} {factor(0.9)}             |
+    """,
+    (SPLIT, "fork-fractions"): """
+        (set-parameter:p 0.9) & &                                               | F
+        (set-parameter:p 0.9) & (set-parameter:p (div $p 2)) &                  |
+        (set-parameter:p 0.3) & (set-parameter:p (mul $p 2)) &                  | F
+        (set-parameter:p 0.9) & (if T (set-parameter:p 0.1)) &                  |
+        (set-parameter:p (mul $p 1.5)) & &                                      | F
+        (set-parameter:p (mul $p 1.5)) & & (set-parameter:p 0.1) (event-tree:T) |
+        & & (set-parameter:p 0.9)                                               |
     """,
     (WIRING, "disconnected-logic"): f"""
         {LOW} & {TOP}                                                           | Top

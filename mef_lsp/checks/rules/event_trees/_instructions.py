@@ -21,11 +21,34 @@ class Step(NamedTuple):
 
     node: Node
     unit: Unit
-    is_shared: bool  # it stands in a named branch that the path goes on to
+    is_shared: bool  # it stands in a named branch that the path goes on to, and so does a sibling path
+
+
+def steps_by_path(paths: Iterable[Unit]) -> list[tuple[Unit, list[Step]]]:
+    """Of the paths of one fork, without those whose steps are open."""
+    read = [(path, steps) for path in paths if (steps := steps_of(path)) is not None]
+    visits = Counter(node for _, steps in read for node in {step.node for step in steps if step.is_shared})
+    return [
+        (path, [step._replace(is_shared=step.is_shared and visits[step.node] > 1) for step in steps])
+        for path, steps in read
+    ]
+
+
+def steps_before(fork: Unit, model: Model) -> tuple[list[Step], bool]:
+    """Those that surely lead to a fork, and whether they are all: no `if`, branch or link can add to them."""
+    found: list[Step] = []
+    while (stretch := fork.parent) and stretch.parent and (steps := steps_of(stretch)) is not None:
+        found[:0] = steps
+        fork = stretch.parent
+        if stretch.node.tag != "path":
+            users = (user for tree in fork.definitions for user in model.users(tree))
+            is_linked = any(not user.node.tag.startswith("define-initiating-event") for user in users)
+            return found, stretch.node.tag == "initial-state" and not is_linked
+    return found, False
 
 
 def steps_of(path: Unit) -> list[Step] | None:
-    """Through blocks, rules and named branches. None if a fault or an `if` leaves them open."""
+    """Through blocks, rules and named branches, all taken as shared. None if a fault or `if` leaves them open."""
     found: list[Step] = []
     pending = [(path.node, path, False)]
     for _ in range(_MOST_STEPS):
@@ -35,7 +58,7 @@ def steps_of(path: Unit) -> list[Step] | None:
         tag = node.tag
         if node.is_broken or tag == "if":
             return None
-        if tag in ("path", "define-branch") and (children := unit.children) is not None:
+        if tag in ("path", "define-branch", "initial-state") and (children := unit.children) is not None:
             pending += [
                 (each, children[each], is_shared) for each in unit.content_nodes[::-1] if each.tag != "fork"
             ]

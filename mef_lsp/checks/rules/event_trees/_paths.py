@@ -7,7 +7,7 @@ from mef_lsp.analysis.values import Evaluator
 from mef_lsp.checks.engine.check import Check
 from mef_lsp.checks.engine.diagnostic import Diagnostics
 from mef_lsp.checks.rules.event_trees import fork_fractions, same_formula_on_paths
-from mef_lsp.checks.rules.event_trees._instructions import setters_of, steps_of
+from mef_lsp.checks.rules.event_trees._instructions import setters_of, steps_by_path
 from mef_lsp.model.model import Model
 from mef_lsp.model.units import Changes, Unit
 from mef_lsp.workspace.settings import Settings
@@ -18,7 +18,7 @@ class PathCheck(Check):
         super().__init__(model, settings)
         self._indirect: set[Unit] = set()  # the forks whose paths run a rule or go on to a named branch
         self._twins: dict[Unit, list[same_formula_on_paths.Twins]] = {}
-        self._excesses: dict[Unit, fork_fractions.Excess] = {}
+        self._splits: dict[Unit, fork_fractions.Split] = {}
 
     def update(self, changes: Changes | None) -> None:
         due = self.model.general_units(["fork"]) if changes is None else self._due(changes)
@@ -30,18 +30,18 @@ class PathCheck(Check):
             own = [children[node] for node in fork.content_nodes if node.tag == "path"]
             if any(node.tag in ("rule", "block", "branch") for path in own for node in path.content_nodes):
                 self._indirect.add(fork)
-            read = [(path, steps) for path in own if (steps := steps_of(path)) is not None]
+            read = steps_by_path(own)
             if twins := list(same_formula_on_paths.find(read)):
                 self._twins[fork] = twins
-            if excess := fork_fractions.find(fork, read, evaluator, dimensions):
-                self._excesses[fork] = excess
+            if split := fork_fractions.find(fork, read, evaluator, dimensions):
+                self._splits[fork] = split
 
     def diagnostics(self) -> Diagnostics:
-        """A `set-*` anywhere can excuse these, so that is asked afresh each time. There are few of them."""
-        if self._twins or self._excesses:
+        """A `set-*` anywhere can change these, so that is asked afresh each time."""
+        if self._twins or self._splits:
             setters = setters_of(self.model)
             yield from same_formula_on_paths.check(chain.from_iterable(self._twins.values()), setters)
-            yield from fork_fractions.check(self._excesses.values(), setters)
+            yield from fork_fractions.check(self._splits.values(), setters, self.model, self.settings)
 
     def _due(self, changes: Changes) -> list[Unit]:
         due, is_shared_touched = set[Unit](), False
@@ -57,7 +57,7 @@ class PathCheck(Check):
         for fork in due:
             self._indirect.discard(fork)
             self._twins.pop(fork, None)
-            self._excesses.pop(fork, None)
+            self._splits.pop(fork, None)
         return [fork for fork in due if fork not in changes.removed]
 
 

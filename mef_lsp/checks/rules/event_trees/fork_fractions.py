@@ -2,7 +2,8 @@
 
 They are the shares of alternatives, so one may be a percentage, or may not have been changed along with the other.
 If they are frequencies, give them a unit through a parameter. Paths that a formula and its negation already keep
-apart are summed separately, and an excess of up to 0.0001 counts as rounding.
+apart are summed separately, and an excess of up to 0.0001 counts as rounding. Parameters count as the way to the fork
+sets them. A fork is passed over if a `set-parameter` may reach it backwards, or through an `if`, a branch or a link.
 
     <define-functional-event name="Trip"/>
     <define-sequence name="End"/>
@@ -13,26 +14,38 @@ apart are summed separately, and an excess of up to 0.0001 counts as rounding.
 """
 
 import math
-from collections.abc import Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable
 from functools import partial
+from itertools import chain
 from typing import NamedTuple
 
 from mef_lsp.analysis.dimensions import Dimensions
-from mef_lsp.analysis.values import Evaluator
+from mef_lsp.analysis.values import Evaluator, expression_of
 from mef_lsp.base import graphs
 from mef_lsp.base.words import listed
 from mef_lsp.checks.engine.diagnostic import WARNING, Diagnostic, Diagnostics, Rule, at_value
 from mef_lsp.checks.engine.fix import Actions, Fixing
 from mef_lsp.checks.engine.wording import quoted
 from mef_lsp.checks.rules.common import is_one
-from mef_lsp.checks.rules.event_trees._instructions import Setters, Step, formulae_in, negation_of
+from mef_lsp.checks.rules.event_trees._instructions import (
+    Setters,
+    Step,
+    formulae_in,
+    negation_of,
+    reaches_back,
+    steps_before,
+)
 from mef_lsp.edits.change import Action, Edit
 from mef_lsp.edits.layout import Layout, as_block
 from mef_lsp.model.kinds import Kind
+from mef_lsp.model.model import Model
+from mef_lsp.model.symbols import Definition
 from mef_lsp.model.units import Unit
 from mef_lsp.syntax.tree import FROM_ENTITY, Node
+from mef_lsp.workspace.settings import Settings
 
 RULE = Rule(__name__, WARNING)
+_Reader = Callable[[list[Step]], tuple[Evaluator, Dimensions]]  # for a factor after these steps of its path
 
 
 class _Share(NamedTuple):
@@ -42,28 +55,83 @@ class _Share(NamedTuple):
     formulae: frozenset[Hashable]
 
 
-class Excess(NamedTuple):
+class Split(NamedTuple):
+    """A fork whose factors sum to more than 1, or that a `set-parameter` could make do so."""
+
+    fork: Unit
+    read: list[tuple[Unit, list[Step]]]
     units: list[Unit]  # that hold the factors
-    diagnostic: Diagnostic
+    diagnostic: Diagnostic | None  # with each parameter as defined
 
 
 def find(
     fork: Unit, read: list[tuple[Unit, list[Step]]], evaluator: Evaluator, dimensions: Dimensions
-) -> Excess | None:
-    shares = []
-    for path, steps in read:
-        factors = [step for step in steps if step.node.tag == "collect-expression"]
-        numbers = [evaluator.value(step.node, step.unit.scope).number for step in factors]
-        # A path whose factor is not known can only add to the sum.
-        if (
-            numbers
-            and all(number and number > 0 for number in numbers)
-            and not all(step.is_shared for step in factors)
-        ):
-            shares.append(_Share(path.node, math.prod(filter(None, numbers)), factors, formulae_in(steps)))
+) -> Split | None:
+    units = [step.unit for _, steps in read for step in steps if step.node.tag == "collect-expression"]
+    diagnostic = _excess(fork, read, lambda _: (evaluator, dimensions)) if units else None
+    has_parameters = any(each and each.kind is Kind.PARAMETER for unit in units for each in unit.targets)
+    return Split(fork, read, units, diagnostic) if diagnostic or has_parameters else None
+
+
+def check(found: Iterable[Split], setters: Setters, model: Model, settings: Settings) -> Diagnostics:
+    def dependants(unit: Unit) -> list[Unit]:
+        return [
+            user for each in unit.definitions if each.kind is Kind.PARAMETER for user in model.users(each)
+        ]
+
+    changed = [each.unit for each in setters.targets() if each and each.kind is Kind.PARAMETER]
+    flavoured = set(graphs.reachable(changed, dependants))
+    for split in found:
+        is_plain = flavoured.isdisjoint(split.units)
+        if diagnostic := split.diagnostic if is_plain else _flavoured_excess(split, setters, model, settings):
+            yield diagnostic
+
+
+def _flavoured_excess(split: Split, setters: Setters, model: Model, settings: Settings) -> Diagnostic | None:
+    """With the parameters as the way to the fork sets them. None if a flavour from elsewhere may reach them."""
+    before, is_whole = steps_before(split.fork, model)
+    dimensions, evaluators = Dimensions(model), []
+
+    def reader_after(steps: list[Step]) -> tuple[Evaluator, Dimensions]:
+        overrides: dict[Definition, list[Node]] = {}
+        for node, unit, _ in (*before, *steps):
+            target = model.target(node, unit.scope) if node.tag == "set-parameter" else None
+            if target and (expression := expression_of(node)):
+                overrides.setdefault(target, []).append(expression)
+        evaluators.append(Evaluator(model, settings, overrides))
+        return evaluators[-1], dimensions.under(overrides)
+
+    if (diagnostic := _excess(split.fork, split.read, reader_after)) is None:
+        return None
+    parameters = set().union(*(each.parameters_read for each in evaluators))
+    heeded = {step.node for step in chain(before, *(steps for _, steps in split.read))}
+    is_open = any(
+        target in parameters and (reaches_back(node) or not (is_whole or node in heeded))
+        for node, target in chain.from_iterable(setters.by_unit.values())
+    )
+    return None if is_open else diagnostic
+
+
+def _share(path: Unit, steps: list[Step], reader_after: _Reader) -> _Share | None:
+    """None if it has no factor of its own, or a frequency. One that is not known could only add to the sum."""
+    factors, numbers = [], []
+    for position, step in enumerate(steps):
+        if step.node.tag == "collect-expression":
+            evaluator, dimensions = reader_after(steps[:position])
+            number = evaluator.value(step.node, step.unit.scope).number
+            if not number or number < 0 or _is_frequency(step, dimensions):
+                return None
+            factors.append(step)
+            numbers.append(number)
+    if all(step.is_shared for step in factors):
+        return None
+    return _Share(path.node, math.prod(numbers), factors, formulae_in(steps))
+
+
+def _excess(fork: Unit, read: list[tuple[Unit, list[Step]]], reader_after: _Reader) -> Diagnostic | None:
+    shares = [share for path, steps in read if (share := _share(path, steps, reader_after))]
     if not _is_excess(shares):
         return None
-    shares = [share for share in shares if not any(_is_frequency(step, dimensions) for step in share.factors)]
     together = ([other for other in shares if other.formulae <= share.formulae] for share in shares)
     shares = max(together, key=_total) if _are_kept_apart(shares) else shares
     if not _is_excess(shares):
@@ -75,9 +143,7 @@ def find(
     advice = "correct them, or give a frequency its unit through a parameter"
     anchor = at_value(fork.node, "functional-event")
     fix = partial(_complement, shares) if len(shares) == len(fork.node.children) == 2 else None
-    return Excess(
-        [step.unit for each in shares for step in each.factors], RULE.report(anchor, problem, advice, fix=fix)
-    )
+    return RULE.report(anchor, problem, advice, fix=fix)
 
 
 def _total(shares: list[_Share]) -> float:
@@ -97,27 +163,16 @@ def _are_kept_apart(shares: list[_Share]) -> bool:
     return any(negation_of(formula) in formulae for formula in formulae)
 
 
-def check(found: Iterable[Excess], setters: Setters) -> Diagnostics:
-    """Leaves out the forks where a flavour or a phase may give a factor another value."""
-    changed = setters.targets()
-    for excess in found:
-        units = graphs.reachable(excess.units, _parameter_units) if changed else ()
-        if not any(
-            each.kind is Kind.PARAMETER and each in changed for unit in units for each in unit.definitions
-        ):
-            yield excess.diagnostic
-
-
-def _parameter_units(unit: Unit) -> list[Unit]:
-    return [each.unit for each in unit.targets if each and each.kind is Kind.PARAMETER]
-
-
 def _complement(shares: list[_Share], fixing: Fixing) -> Actions:
     collectors = [share.factors[0].node for share in shares]
     for share, collector in zip(shares, collectors, strict=True):
         is_sole = len(share.factors) == 1 and collector.parent is share.path and len(collector.children) == 1
         if not is_sole or collector.source is not collector or collector.flags & FROM_ENTITY:
             return
+    if any(
+        each.tag in ("set-parameter", "rule", "block") for share in shares for each in share.path.children
+    ):
+        return  # a factor may have another value on the other path
     if len(list(fixing.sharing.placements(collectors[0]))) > 1:
         return  # its parameters may have other values elsewhere
     for own, other in ((0, 1), (1, 0)):
