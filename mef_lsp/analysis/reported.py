@@ -21,6 +21,7 @@ _USED_WHOLE = EVENTS | {Kind.PARAMETER, Kind.RULE, Kind.FUNCTIONAL_EVENT}
 class Bearing(Enum):
     ERROR = auto()  # no number for what uses it; all other numbers are provisional
     MUTED_ERROR = auto()  # an error that the settings lower or turn off: all numbers are provisional
+    NO_FILES = auto()  # a listed pattern that matches nothing: all numbers are provisional
     UNIT_CLASH = auto()  # a caveat on what uses it
 
 
@@ -54,7 +55,9 @@ class Reported:
             return
         reports = yield from self._gather()
         in_order = sorted(reports, key=lambda each: (each.span.document.key, each.span.start, each.message))
-        errors, muted, clashes = ([each for each in in_order if each.bearing is kind] for kind in Bearing)
+        errors, muted, no_files, clashes = (
+            [each for each in in_order if each.bearing is kind] for kind in Bearing
+        )
         self._errors = yield from self._spread(errors)
         self._clashes = yield from self._spread(clashes)
         self.errors = errors
@@ -65,6 +68,10 @@ class Reported:
             self.provisional = (
                 f"Provisional: the model has {count} {where}, which may hide a CCF group or a setting "
                 f"({(errors or muted)[0]})."
+            )
+        elif no_files:
+            self.provisional = (
+                f"Provisional: the model may lack a file that holds a CCF group ({no_files[0]})."
             )
         self.is_ready = True
 

@@ -52,13 +52,30 @@ def read_scram_project(document: Document) -> Project:
     files = [Listed(node.text.strip(), _text_span(node)) for node in _below(groups, "file")]
     name = os.path.splitext(os.path.basename(document.key))[0]
     choices, faults = Choices(), []
-    for node in _below(_below(_below([root], "options"), "limits"), "mission-time"):
+    times = _below(_below(_below([root], "options"), "limits"), "mission-time")
+    for node in times:
         written = node.text.strip()
         hours = float(written) if Datatype("double", {}).accepts(written) else written
         choices, bad = read_choices({"mission-time": hours}, "mission-time")
         faults += [ProjectFault(_text_span(node), message) for _, message in bad]
-    scram_faults = [] if document.faults() else list(_refused_by_scram(root))
+    scram_faults = []
+    if not document.faults():
+        faults += _lost(root, groups, times)
+        reported = [each.span for each in faults]
+        scram_faults = [each for each in _refused_by_scram(root) if each.span not in reported]
     return Project(document, choices, [Listing(name, files)] if files else [], faults, scram_faults)
+
+
+def _lost(root: Node, groups: list[Node], times: list[Node]) -> Iterator[ProjectFault]:
+    """A file or a mission time that is misspelt or misplaced, and so would change numbers by going unread."""
+    for node in root.walk():
+        tag = excerpt(node.tag)
+        if node.tag.lower().startswith("mis") and node not in times:
+            yield ProjectFault(
+                node.tag_span, f"<{tag}> is not read; write <mission-time> in <options><limits>"
+            )
+        elif not node.children and (node.tag == "file") != (node.parent in groups):
+            yield ProjectFault(node.tag_span, f"<{tag}> is not read; write <file> in <input-files>")
 
 
 def _below(nodes: list[Node], tag: str) -> list[Node]:

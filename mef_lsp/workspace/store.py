@@ -45,6 +45,11 @@ def read_bytes(key: str, limit: int = MAX_FILE_BYTES) -> tuple[bytes, bool]:
         raise UnreadableError(f"cannot be read: {error.strerror}") from None
 
 
+def is_unreadable_project(key: str) -> bool:
+    """For a file that could not be read. A mef.toml that is there counts as broken, or its settings would be lost."""
+    return paths.is_project_file(key) and os.path.lexists(key) and not os.path.isdir(key)
+
+
 def saved_text(key: str) -> str:
     """Empty if the file cannot be read whole."""
     try:
@@ -153,8 +158,12 @@ class FileStore:
                 raise UnreadableError("is closed")
             data, is_whole = read_bytes(key)
         except UnreadableError as error:
-            self._unreadable[key] = str(error)
-            self._documents.pop(key, None)
+            if is_unreadable_project(key):
+                reason = str(error) if os.path.exists(key) else "is a link to a file that does not exist"
+                self._set_text(key, "").refuse(f"{paths.PROJECT_FILE} {reason}")
+            else:
+                self._unreadable[key] = str(error)
+                self._documents.pop(key, None)
             return
         text, encoding, fault = decode(data if is_whole else b"")
         del data

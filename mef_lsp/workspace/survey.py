@@ -19,7 +19,7 @@ from mef_lsp.syntax.markup import MarkupScanner
 from mef_lsp.syntax.tags import match_name
 from mef_lsp.syntax.tree import ENTITY_TAG
 from mef_lsp.workspace import paths
-from mef_lsp.workspace.store import FileStore, UnreadableError, read_bytes
+from mef_lsp.workspace.store import FileStore, UnreadableError, is_unreadable_project, read_bytes
 
 _SKIPPED_FOLDERS = frozenset({"node_modules", "__pycache__", "site-packages"})
 _HEAD_BYTES = 65536
@@ -101,7 +101,7 @@ def facts_of(key: str, store: FileStore, *, is_linked: bool) -> FileFacts:
             data, is_whole = read_bytes(key)
             kind = file_type(key, decode(data).text) if is_undecided else kind
     except UnreadableError:
-        return FileFacts(FileType.MISSING)
+        return FileFacts(FileType.MEF_TOML if is_unreadable_project(key) else FileType.MISSING)
     is_wide = b"\0" in data[:8]
     may_link = is_wide or b"include" in data or b"<!ENTITY" in data[: 16 * _HEAD_BYTES]
     if not (is_whole and may_link and (kind is FileType.MEF or is_linked)):

@@ -97,6 +97,16 @@ def test_a_broken_project_file_makes_numbers_provisional_until_it_is_mended(proj
     assert not result_of(fixture, "G").is_provisional
 
 
+def test_a_listed_pattern_that_matches_nothing_makes_numbers_provisional(project):
+    fixture = project(
+        {"main.xml": SOUND, "mef.toml": '[[model]]\nname = "m"\nfiles = ["main.xml", "ccf/*.xml"]'}
+    )
+    result = result_of(fixture, "G")
+    assert (result.is_provisional, "'ccf/*.xml' matches no MEF file" in result.caveats[0]) == (True, True)
+    fixture.write("ccf/groups.xml", "<opsa-mef/>")
+    assert not result_of(fixture, "G").is_provisional
+
+
 def test_an_error_in_an_excluded_file_counts(project):
     main = SOUND.replace("<opsa-mef>", '<opsa-mef><include file="old/data.xml"/>')
     files = {

@@ -2,6 +2,7 @@
 
 import json
 import math
+import os
 import shutil
 import subprocess
 from pathlib import Path
@@ -67,6 +68,28 @@ def test_the_command_uses_the_mission_time_of_a_project_file(arguments, hours):
     assert result["probability"] == pytest.approx(1 - math.exp(-1e-4 * hours), rel=1e-9)
 
 
+@pytest.mark.parametrize(
+    ("old", "new", "marked"),
+    [
+        ("mission-time", "mission_time", "mission_time"),
+        ("limits", "limit", "mission-time"),
+        ("</input-files>", "<fiel>ccf.xml</fiel></input-files>", "fiel"),
+        ("</input-files>", "</input-files><file>ccf.xml</file>", "file"),
+    ],
+)
+def test_a_mission_time_or_file_that_would_go_unread_is_an_error(project, old, new, marked):
+    fixture = project({"fan.xml": FAN, "project.xml": scram_project(24).replace(old, new)})
+    assert fixture.faults() == [("invalid-config", marked)]
+
+
+@pytest.mark.skipif(os.name == "nt", reason="needs symbolic links")
+def test_a_mef_toml_that_cannot_be_read_is_broken_rather_than_absent(tmp_path):
+    (tmp_path / "fan.xml").write_text(FAN)
+    (tmp_path / "mef.toml").symlink_to("moved/mef.toml")
+    done = run_cli("probability", ".", cwd=tmp_path)
+    assert (done.returncode, "mef.toml is a link to a file that does not exist" in done.stderr) == (2, True)
+
+
 @pytest.mark.parametrize("hours", ["-1", "1,5", "1_0", "INF", "a day"])
 def test_a_bad_mission_time_in_a_project_file_is_an_error(project, hours):
     assert project({"fan.xml": FAN, "project.xml": scram_project(hours)}).faults() == [
@@ -111,7 +134,7 @@ def test_the_settings_of_a_deleted_mef_toml_do_not_come_back(project):
         ("<scram><input-files/></scram>", "input-files"),
         (f"<scram>{FILES}{FILES}</scram>", "input-files"),
         (f"<scram>{FILES}<options/><output-path>a</output-path></scram>", "output-path"),
-        (f"<scram>{FILES}{limits('<mission_time>1</mission_time>')}</scram>", "mission_time"),
+        (f"<scram>{FILES}{limits('<cutoff>1</cutoff>')}</scram>", "cutoff"),
         (f"<scram>{FILES}<options><limits/><analysis/></options></scram>", "analysis"),
         (f"<scram>{FILES}{limits('<seed>1</seed><mission-time>1</mission-time>')}</scram>", None),
         (f"<scram>{FILES}<output-path>a</output-path><options><analysis/><limits/></options></scram>", None),

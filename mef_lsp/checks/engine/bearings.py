@@ -17,6 +17,8 @@ def report_of(diagnostic: Diagnostic, shown_as: Severity | None, profile: str) -
         bearing = Bearing.ERROR
     elif is_fault:
         bearing = Bearing.MUTED_ERROR
+    elif rule.code == "missing-include" and shown_as is not None:
+        bearing = Bearing.NO_FILES
     elif rule.code in ("unit-clash", "unit-mismatch"):
         bearing = Bearing.UNIT_CLASH
     else:

@@ -1,7 +1,8 @@
 """`mef.toml` or a SCRAM project file has a fault.
 
 For a broken `mef.toml`, the editor keeps the last good settings, or else takes those that it can read, and the
-commands stop with status 2. The `scram` profile also reports what SCRAM 0.16.2 refuses in a project file.
+commands stop with status 2. One that cannot be read counts as broken. In a SCRAM project file, a misspelt or misplaced
+`<file>` or `<mission-time>` is a fault, and the `scram` profile also reports all else that SCRAM 0.16.2 refuses.
 
     --- mef.toml
     profile = "strict"
