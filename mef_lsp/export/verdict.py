@@ -33,8 +33,5 @@ def errors_in_text(text: str, settings: Settings) -> Steps[list[Diagnostic]]:
 def _diagnostics(
     model: Model, settings: Settings, wanted: Callable[[Diagnostic], bool]
 ) -> Steps[list[Diagnostic]]:
-    checker = Checker(model, settings)
-    while checker.step():
-        yield
-    found = [each for own in checker.by_file().values() for each in own if wanted(each)]
+    found = filter(wanted, (yield from Checker(model, settings).all_diagnostics()))
     return sorted(found, key=lambda each: (each.anchor.node.document.key, each.anchor.span.start))

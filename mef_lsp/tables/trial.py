@@ -44,11 +44,8 @@ def _copy(model: Model, texts: Mapping[str, str]) -> Model:
 
 def _errors(model: Model, settings: Settings) -> Steps[list[tuple[str, str, set[str], str]]]:
     """The code, the message, the parameters, and the definition in which each stands."""
-    checker = Checker(model, settings)
-    while checker.step():
-        yield
     errors = []
-    for each in (found for own in checker.by_file().values() for found in own):
+    for each in (yield from Checker(model, settings).all_diagnostics()):
         for unit in _units_of(model, each) if severity_of(each, settings) is ERROR else ():
             parameters = {
                 found.path for found in reachable(_parameters(unit), lambda one: _parameters(one.unit))

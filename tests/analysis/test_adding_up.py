@@ -222,4 +222,4 @@ def test_the_plants_core_damage_has_a_part_for_each_initiating_event(project, co
     fixture = project(files)
     problems = Problems(fixture.model, Settings(), fixture.reporter.reported(fixture.model))
     statement = finished(problems.state(*named_targets(fixture.model, Settings(), "CoreDamage")))
-    assert (len(statement.parts), statement.blank.unit, statement.blank.caveats) == (95, "years-1", ())
+    assert (len(statement.parts), statement.unsolved.unit, statement.unsolved.caveats) == (95, "years-1", ())

@@ -87,13 +87,13 @@ class Problems:
         caveats = self._caveats.sentences(marks | self._substitution_marks)
         phases = []
         for phase in [] if objection else self._phases:
-            blank = PhaseValue(phase.alignment.name, phase.name, phase.fraction, None)
+            unsolved = PhaseValue(phase.alignment.name, phase.name, phase.fraction, None)
             try:
                 stated = yield from self._parts(target, phase, unit)
             except NoNumber as reason:
-                phases.append(PhaseStatement(blank._replace(reason=str(reason)), ()))
+                phases.append(PhaseStatement(unsolved._replace(reason=str(reason)), ()))
                 continue
-            phases.append(PhaseStatement(blank._replace(reason=stated.objection), stated.parts))
+            phases.append(PhaseStatement(unsolved._replace(reason=stated.objection), stated.parts))
             caveats += [
                 f"In phase {phase.path}: {each}" for each in self._caveats.sentences(stated.marks & ~marks)
             ]

@@ -42,14 +42,14 @@ class Part(NamedTuple):
 
 
 class PhaseStatement(NamedTuple):
-    blank: PhaseValue  # it has a reason if the phase has no number
+    unsolved: PhaseValue  # it has a reason if the phase has no number
     parts: tuple[Part, ...]
 
 
 class Statement(NamedTuple):
-    """The value is the sum of the parts, unless `blank` gives a reason why they cannot be added."""
+    """The value is the sum of the parts, unless `unsolved` gives a reason why they cannot be added."""
 
-    blank: Result  # all that is known before solving
+    unsolved: Result  # all that is known before solving
     parts: tuple[Part, ...]
     phases: tuple[PhaseStatement, ...] = ()
 
@@ -63,8 +63,8 @@ class Statement(NamedTuple):
         return list(dict.fromkeys(term.root for part in self.all_parts for term in part.terms))
 
     def result(self, outcomes: Mapping[int, Outcome]) -> Result:
-        blank = self.blank
-        value, reason = _sum_of(self.parts, outcomes, blank.reason)
+        unsolved = self.unsolved
+        value, reason = _sum_of(self.parts, outcomes, unsolved.reason)
         parts = tuple(
             PartValue(part.target.initiating_event.name, part.value(outcomes).probability, part.unit)
             for part in self.parts
@@ -74,9 +74,9 @@ class Statement(NamedTuple):
             PhaseValue(*phase[:3], *_sum_of(phase_parts, outcomes, phase.reason))
             for phase, phase_parts in self.phases
         )
-        is_above_one = value is not None and not blank.unit and value > 1 + _ROUNDING
-        caveats = (*blank.caveats, ABOVE_ONE) if is_above_one else blank.caveats
-        return blank._replace(value=value, reason=reason, caveats=caveats, phases=phases, parts=parts)
+        is_above_one = value is not None and not unsolved.unit and value > 1 + _ROUNDING
+        caveats = (*unsolved.caveats, ABOVE_ONE) if is_above_one else unsolved.caveats
+        return unsolved._replace(value=value, reason=reason, caveats=caveats, phases=phases, parts=parts)
 
 
 def _sum_of(

@@ -3,6 +3,7 @@
 from itertools import groupby
 from operator import attrgetter
 
+from mef_lsp.base.steps import Steps
 from mef_lsp.checks.engine.check import Check
 from mef_lsp.checks.engine.diagnostic import Diagnostic
 from mef_lsp.checks.engine.registry import checks_for
@@ -37,6 +38,12 @@ class Checker:
         self._revision: int | None = None
         self._due: dict[type[Check], Changes | None] = {}  # what each check has yet to learn
         self._by_file: dict[str, list[Diagnostic]] = {}
+
+    def all_diagnostics(self) -> Steps[list[Diagnostic]]:
+        """Finishes the checks first."""
+        while self.step():
+            yield
+        return [each for own in self.by_file().values() for each in own]
 
     def by_file(self) -> dict[str, list[Diagnostic]]:
         """The diagnostics of the model as it is now."""

@@ -9,8 +9,8 @@ from mef_lsp.edits.change import Change, Edit
 from mef_lsp.edits.sharing import Sharing
 from mef_lsp.edits.uses import Use, uses_of
 from mef_lsp.edits.values import escaped, part_of_value
-from mef_lsp.features.rename.dependants import warning_of
 from mef_lsp.features.rename.trial import require_no_clash, require_same_meaning
+from mef_lsp.features.rename.unlinked import warning_of
 from mef_lsp.model.kinds import Kind
 from mef_lsp.model.model import Model
 from mef_lsp.model.paths import segments

@@ -85,13 +85,13 @@ def _actions(server: MefServer, view: View, params: types.CodeActionParams) -> I
         yield writer.command(title, actions.EXPLANATION, name, params.range.start)
 
 
-def _fields_for(server: MefServer, ticket: actions.Ticket) -> Json:
+def _fields_for(server: MefServer, bookmark: actions.Bookmark) -> Json:
     server.catch_up_with_disk()
-    return server.with_current_files(lambda: _built_again(server, ticket))
+    return server.with_current_files(lambda: _built_again(server, bookmark))
 
 
-def _built_again(server: MefServer, ticket: actions.Ticket) -> Json:
-    uri, revision, kind, start, end, title = ticket
+def _built_again(server: MefServer, bookmark: actions.Bookmark) -> Json:
+    uri, revision, kind, start, end, title = bookmark
     view = server.view(uri)
     if view and view.document.revision == revision and 0 <= start <= end <= len(view.document.text):
         for action, _ in _offers(server, kind, Span(view.document, start, end), []):
@@ -125,14 +125,14 @@ def register(server: MefServer) -> None:
         if action.data is None or action.edit is not None:
             return action
         return actions.with_edit(
-            server.protocol, action, _fields_for(server, actions.read_ticket(action.data))
+            server.protocol, action, _fields_for(server, actions.read_bookmark(action.data))
         )
 
     @server.command(custom.APPLY_ACTION)
     async def apply_action(*arguments: Any) -> Json | None:
-        ticket = actions.read_ticket(arguments[0] if arguments else None)
-        edit: Json = _fields_for(server, ticket)["edit"]
+        bookmark = actions.read_bookmark(arguments[0] if arguments else None)
+        edit: Json = _fields_for(server, bookmark)["edit"]
         if not server.supports("workspace.apply_edit"):
             return edit
-        await server.client.apply_edit(edit, ticket.title)
+        await server.client.apply_edit(edit, bookmark.title)
         return None

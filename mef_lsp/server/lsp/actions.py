@@ -1,4 +1,4 @@
-"""Code actions, as literals or as commands, with their edits or with a ticket to get them later."""
+"""Code actions, as literals or as commands, with their edits or with a bookmark to get them later."""
 
 from __future__ import annotations
 
@@ -25,7 +25,7 @@ OPTIONS = types.CodeActionOptions(
 )
 
 
-class Ticket(NamedTuple):
+class Bookmark(NamedTuple):
     """All that is needed to find an offered action again, so that the server keeps no state."""
 
     uri: str
@@ -36,10 +36,10 @@ class Ticket(NamedTuple):
     title: str
 
 
-def read_ticket(data: Any) -> Ticket:
+def read_bookmark(data: Any) -> Bookmark:
     if not isinstance(data, list) or list(map(type, data)) != [str, int, str, int, int, str]:
         raise RequestError("this is not an action of mef-lsp", types.ErrorCodes.InvalidParams)
-    return Ticket(*data)
+    return Bookmark(*data)
 
 
 def with_edit(protocol: Protocol, action: types.CodeAction, fields: Json) -> Json:
@@ -85,14 +85,14 @@ class ActionWriter:
         ):
             # No version guards a closed file while the menu is open, so the edit is made once it is chosen.
             change = None
-        ticket = Ticket(self._uri, revision, kind, place.start, place.end, action.title)
+        bookmark = Bookmark(self._uri, revision, kind, place.start, place.end, action.title)
         if not self._has_literals:
-            command: Json = {"title": action.title, "command": APPLY_ACTION, "arguments": [ticket]}
+            command: Json = {"title": action.title, "command": APPLY_ACTION, "arguments": [bookmark]}
             # A client that declares nothing, such as a script, cannot be sent the edit later.
             if change and not self._takes_edits:
                 command |= {"kind": kind, "edit": self._write_edit(change)}
             return command
-        item.update(action_fields(self._convert, change, self._write_edit) if change else {"data": ticket})
+        item.update(action_fields(self._convert, change, self._write_edit) if change else {"data": bookmark})
         if finding:
             item["diagnostics"] = self._diagnostics_of(finding)
         if action.is_preferred and self._client.is_preferred_support:
