@@ -17,6 +17,8 @@ async function show(file: string, marked: string): Promise<void> {
 }
 
 async function hover(): Promise<void> {
+  // A hover that opens under the pointer, and moves away as it grows, is closed.
+  await user.page.mouse.move(0, 0);
   // VS Code closes a hover when lenses come in and move the text.
   await expect(async () => {
     await user.press("Escape", "Control+k", "Control+i");
@@ -33,9 +35,12 @@ test("a sequence's hover opens with its failures, and gains its value while it i
   await expect(user.hover.getByText(/HPR\s+failure/).first()).toBeInViewport();
 });
 
-test("a top gate's lens shows its value", async () => {
+test("a top gate's lens shows its value, and its hover that of each input", async () => {
   await show("systems/AFW.xml", '<define-gate name="TO|P"');
   const lens = user.editor.locator(".codelens-decoration a", { hasText: "p = 2.67e-05" });
   await expect(lens).toBeVisible({ timeout: 60_000 });
   await expect(user.editor.locator(".codelens-decoration", { hasText: "Open diagram" })).toHaveCount(1);
+  await expect(lens).toHaveAttribute("title", /Probability: 2\.67e-05/);
+  await hover();
+  await expect(user.hover).toContainText(/G2\s+2\.67e-05/, { timeout: 60_000 });
 });
