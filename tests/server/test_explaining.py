@@ -91,9 +91,9 @@ def test_a_group_is_explained_down_to_its_sequences_and_follows_edits(opened):
     group = ed.explained(GROUP, model=choice["model"])
     assert group["value"] == "Frequency: 1.00e-01 per year"
     assert shown(group, "contributors") == [("S2", "8.00e-02", "80.0%"), ("S10", "2.00e-02", "20.0%")]
-    assert shown(group, "cutSets") == [("after Leak × 2", "Pipe", "Pump", "1.00e-01", "100%")]
+    assert shown(group, "cutSets") == [("Pipe", "Pump", "1.00e-01", "100%", "2.00")]
     assert ("Pipe", "5.00e-01", "1.00", "0.200", "2.00", "-") in shown(group, "importance")
-    pump = rows_of(group, "cutSets")[0]["names"][2]
+    pump = rows_of(group, "cutSets")[0]["names"][1]
     assert pump["label"] == "Main *feed* pump"
     assert (
         pump["words"][0]["location"]["range"]["start"] == ed.at('<define-basic-event name="Pump"')["position"]
@@ -101,11 +101,11 @@ def test_a_group_is_explained_down_to_its_sequences_and_follows_edits(opened):
     assert "content" not in ed.explained(GROUP, version=group["version"])
 
     sequence = rows_of(group, "contributors")[1]["result"]
-    assert shown(ed.explained(sequence), "cutSets")[0][1:] == ("Pipe", "Pump", "Valve", "2.00e-02", "100%")
+    assert shown(ed.explained(sequence), "cutSets") == [("Pipe", "Pump", "Valve", "2.00e-02", "100%", "2.00")]
     line = ed.lines.index('<float value="0.5"/>')
     version = ed.explained(sequence)["version"]
     ed.wire.send(did_change(ed.uri, 2, ((line, 16), (line, 17), "9")))
-    assert shown(ed.explained(sequence, version=version), "cutSets")[0][-2] == "3.60e-02"
+    assert shown(ed.explained(sequence, version=version), "cutSets")[0][3] == "3.60e-02"
 
     assert ed.ask("mef/explanation", result={"kind": "gate", "name": "Gone"}) is None
     for bad in ({}, {"result": {"kind": "rule", "name": "R"}}, {"result": TOP, "cutSets": 0}):
@@ -227,3 +227,26 @@ def test_other_editors_get_a_page_in_which_labels_stay_text(opened):
     assert "Frequency: 2.00e-02 per year" in page
     assert r"| 1.00e-01 | 1.00 | 0.200 | 10.0 | - | [`Pump`][4] (`Main a\|b [x](y) <b>`) |" in page
     assert f"[1]: <{ed.uri}#L{place['line'] + 1}>" in page
+
+
+def test_what_one_initiating_event_gives_to_a_group_is_explained_in_turn(opened):
+    ed = opened(
+        model("""
+            (def-consequence-group:All (consequence:C1) (consequence:C2))
+            (def-consequence:C1 (initiating-event:Rare) (seq:Bad))
+            (def-consequence:C2 (initiating-event:Usual) (seq:Bad))
+            (IE:Rare event-tree=E $Low) (IE:Usual event-tree=E $High)
+            (ET:E (FE:F) (def-sequence:Good) (def-sequence:Bad) (start (fork:F
+              (path:ok (collect-formula (not (gate:Top))) (seq:Good))
+              (path:bad (collect-formula (gate:Top)) (seq:Bad)))))
+            (tree:T (G:Top @A)) (data (B:A 0.1) (P:Low unit=years-1 1) (P:High unit=years-1 3))
+        """)
+    )
+    group = ed.explained(GROUP)
+    assert shown(group, "initiators") == [("Usual", "3.00e-01", "75.0%"), ("Rare", "1.00e-01", "25.0%")]
+    assert shown(group, "cutSets")[1] == ("after Rare", "A", "1.00e-01", "25.0%", "1.00")
+    failure = ed.ask("mef/cutSet", result=GROUP, cutSet=rows_of(group, "cutSets")[1]["cutSet"])
+    assert (text_of(failure["sequence"]), failure["trees"][0]["name"]) == ("Bad after Rare", "Top")
+    part = ed.explained(rows_of(group, "initiators")[0]["result"])
+    assert text_of(part["title"]) == "Usual, 1 of its sequences"
+    assert shown(part, "contributors") == [("Bad", "3.00e-01", "100%")]

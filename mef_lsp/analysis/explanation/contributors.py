@@ -27,7 +27,8 @@ def contributing_targets(problems: Problems, target: Target, most_paths: int) ->
     if subject.kind is Kind.SEQUENCE:
         return path_targets(model, settings, target, most_paths)
     if subject.kind in (Kind.INITIATING_EVENT, Kind.EVENT_TREE):
-        return walk_targets(model, settings, subject)
+        found = walk_targets(model, settings, subject)
+        return [each for each in found if each.subject in target.among] if target.among else found
     return member_targets(model, settings, subject)
 
 
@@ -79,4 +80,8 @@ class Contributors:
             note = f"Only the first {MOST_PATHS:,} paths in the order of the text are ranked."
         elif (total := fsum(each.share or 0.0 for each in found)) > 1 + _ROUNDING:
             note = f"They overlap, so their shares add up to {total:.1%}."
+        if self._target.among:
+            note = " ".join(
+                filter(None, [f"The other sequences of {self._target.subject.name} are left out.", note])
+            )
         return explanation._replace(contributors=tuple(found), contributors_note=note)

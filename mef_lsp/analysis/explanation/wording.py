@@ -39,13 +39,10 @@ def telling_initiator(explanation: Explanation, initiator: Definition | None) ->
     return initiator if explanation.result.parts else None
 
 
-def factor_text(cut_set: CutSet, digits: int = 3) -> str:
-    return f" × {cut_set.factor:.{digits}g}" if cut_set.factor != 1 else ""
-
-
 def cut_set_text(explanation: Explanation, cut_set: CutSet, digits: int = 3) -> str:
     initiator = telling_initiator(explanation, cut_set.initiating_event)
-    return (f"{initiator.name}: " if initiator else "") + cut_set.text() + factor_text(cut_set, digits)
+    factor = f" × {cut_set.factor:.{digits}g}" if cut_set.factor != 1 else ""
+    return (f"{initiator.name}: " if initiator else "") + cut_set.text() + factor
 
 
 def share_text(share: float | None) -> str:

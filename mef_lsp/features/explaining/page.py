@@ -13,6 +13,7 @@ from mef_lsp.features.explaining.tables import Named, Table, Tables
 from mef_lsp.features.markup import Page, table_row
 from mef_lsp.model.model import Model
 from mef_lsp.model.symbols import Definition
+from mef_lsp.workspace.settings import Settings
 
 Address = Callable[[Definition], str]  # a URI that opens it
 
@@ -23,7 +24,9 @@ def linked(page: Page, phrase: Phrase, link: Callable[[Definition], str]) -> str
     """`link` gives what follows the brackets of a Markdown link."""
     written = []
     for part in phrase:
-        if isinstance(part, str):
+        if part in ("[", "]") and page.markdown:  # those of a CCF event
+            written.append(f"\\{part}")
+        elif isinstance(part, str):
             # The spaces around words are ours, and a code span would drop them.
             words = part.strip()
             written.append(part.replace(words, page.text(words, _LONGEST_TEXT), 1) if words else part)
@@ -41,16 +44,17 @@ class ExplanationPage:
         self._address = address
         self._references: dict[str, int] = {}
 
-    def add(self, model: Model, explanation: Explanation) -> Steps[None]:
+    def add(self, model: Model, settings: Settings, explanation: Explanation) -> Steps[None]:
         page, target = self._page, explanation.target
         page.paragraph(f"# {target.subject.kind.noun.capitalize()} {self._linked(title_of(target))}")
         page.paragraph(page.text(model.derived(Labels).of(target.subject), _LONGEST_TEXT))
         page.paragraph(f"In the model {page.code(model.name)}, as it was when this page was written.")
         self._sentences(explanation.result.in_full())
+        tables = Tables(model, settings, explanation)
         if explanation.why_zero:
             page.paragraph(f"## {wording.WHY_ZERO}")
-            page.paragraph(self._linked(explanation.why_zero))
-        for table in Tables(model, explanation):
+            page.paragraph(self._linked(tables.why_zero()))
+        for table in tables:
             is_cut = table.key == "cutSets"
             title = wording.cut_sets_title(explanation, len(explanation.cut_sets)) if is_cut else table.title
             page.paragraph(f"## {title}")

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from mef_lsp.analysis.explanation.contributors import MOST_PATHS, states_of
 from mef_lsp.analysis.explanation.explanation import Mention, Phrase
-from mef_lsp.analysis.probability.targets import Target, path_targets
+from mef_lsp.analysis.probability.targets import Target, member_targets, path_targets, walk_targets
 from mef_lsp.analysis.walk import walks_of
 from mef_lsp.base.steps import Steps
 from mef_lsp.diagram.tops import tops_of
@@ -29,14 +29,15 @@ class ResultName(NamedTuple):
     initiating_event: str | None = None
     event_tree: str | None = None  # where a sequence's walk starts
     path: str | None = None  # the states of one path to a sequence
+    sequences: tuple[str, ...] | None = None  # of an initiating event: only those with these full paths
 
 
 def name_of(target: Target) -> ResultName:
     subject, initiator, tree = target[:3]
     path = states_of(target) if target.path else None
-    return ResultName(
-        subject.kind, subject.path, initiator.name if initiator else None, tree.name if tree else None, path
-    )
+    sequences = tuple(sorted(each.path for each in target.among)) or None
+    start = initiator.name if initiator else None, tree.name if tree else None
+    return ResultName(subject.kind, subject.path, *start, path, sequences)
 
 
 def title_of(target: Target) -> Phrase:
@@ -45,6 +46,8 @@ def title_of(target: Target) -> Phrase:
         words += (" after ", Mention(initiator.name, initiator))
     elif target.tree and target.tree is not target.subject.scope.definition:
         words += (" from ", Mention(target.tree.name, target.tree))
+    if target.among:
+        words += (f", {len(target.among):,} of its sequences",)
     return (*words, f", by {states_of(target)}") if target.path else words
 
 
@@ -54,6 +57,10 @@ def named(model: Model, settings: Settings, name: ResultName) -> Steps[Target | 
     for subject in model.resolver.survivors(
         exact or [each for each in alike if each.public_name == name.name]
     ):
+        if subject.kind is Kind.INITIATING_EVENT and name.sequences:
+            ends = (each.subject for each in walk_targets(model, settings, subject))
+            among = frozenset(each for each in ends if each.path in name.sequences)
+            return Target(subject, among=among) if len(among) == len(name.sequences) else None
         if subject.kind is not Kind.SEQUENCE:
             return Target(subject)
         for target in (yield from targets_of(model, settings, subject)):
@@ -64,6 +71,21 @@ def named(model: Model, settings: Settings, name: ResultName) -> Steps[Target | 
                 paths = path_targets(model, settings, target, MOST_PATHS)
                 return next((each for each in paths if states_of(each) == name.path), None)
     return None
+
+
+def parts_of(model: Model, settings: Settings, group: Definition) -> dict[str, Target]:
+    """What each initiating event gives to a consequence group, by its name."""
+    sequences: dict[Definition, set[Definition]] = {}
+    for each in member_targets(model, settings, group):
+        if each.initiating_event:
+            sequences.setdefault(each.initiating_event, set()).add(each.subject)
+    parts = {}
+    for initiator, among in sequences.items():
+        ends = {each.subject for each in walk_targets(model, settings, initiator)}
+        # A sequence that links on is no end, so it cannot be named in this way.
+        if among <= ends:
+            parts[initiator.name] = Target(initiator, among=frozenset(() if among == ends else among))
+    return parts
 
 
 def whole_path(model: Model, settings: Settings, target: Target) -> Target:

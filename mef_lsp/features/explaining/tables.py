@@ -14,10 +14,12 @@ from mef_lsp.analysis.labels import Labels
 from mef_lsp.analysis.probability.events import Variable
 from mef_lsp.analysis.probability.targets import Target
 from mef_lsp.analysis.result import figure_of
-from mef_lsp.base.words import counted
-from mef_lsp.model.kinds import Kind
+from mef_lsp.base.words import LONGEST_LABEL, clipped, counted
+from mef_lsp.features.explaining.results import parts_of
+from mef_lsp.model.kinds import CONSEQUENCES, Kind
 from mef_lsp.model.model import Model
 from mef_lsp.model.symbols import Definition
+from mef_lsp.workspace.settings import Settings
 
 _OVERLAP = "Cut sets overlap and leave successes out, so their shares can add up to more than 100%."
 _MEANINGS = (
@@ -51,6 +53,9 @@ class Column(NamedTuple):
     meaning: str = ""
 
 
+_FACTOR = Column("factor", "What its initiating event and path multiply the events' probabilities by")
+
+
 class Table(NamedTuple):
     key: str
     title: str
@@ -70,25 +75,38 @@ def cut_sets_by_key(explanation: Explanation) -> Iterator[tuple[str, CutSet]]:
 
 
 class Tables:
-    def __init__(self, model: Model, explanation: Explanation) -> None:
+    def __init__(self, model: Model, settings: Settings, explanation: Explanation) -> None:
+        self._settings = settings
         self._model, self._labels = model, model.derived(Labels)
         self._explanation = explanation
         self._value_and_share = [Column(wording.value_title(explanation.result)), Column("share")]
 
+    def why_zero(self) -> Phrase:
+        """With a label after each name's first mention."""
+        words: list[str | Mention] = []
+        for part in self._explanation.why_zero or ():
+            label = (
+                self._labels.of(part.definition) if isinstance(part, Mention) and part not in words else ""
+            )
+            words += [part, f" ({clipped(label, LONGEST_LABEL)})"] if label else [part]
+        return tuple(words)
+
     def __iter__(self) -> Iterator[Table]:
         """Those that have something to say."""
         explanation, columns = self._explanation, self._value_and_share
-        if found := wording.telling_contributors(explanation):
-            kind, notes = found[0].kind, _notes(explanation.contributors_note)
-            yield Table("contributors", counted(len(found), kind), kind, columns, self._contributors(), notes)
         if parts := explanation.result.parts:
             noun = Kind.INITIATING_EVENT.noun
             yield Table("initiators", counted(len(parts), noun), noun, columns, self._initiators(), [])
+        if found := wording.telling_contributors(explanation):
+            kind, notes = found[0].kind, _notes(explanation.contributors_note)
+            yield Table("contributors", counted(len(found), kind), kind, columns, self._contributors(), notes)
         if explanation.cut_set_count is not None or explanation.cut_sets_note:
             overlap = sum(each.share or 0 for each in explanation.cut_sets) > 1.001
             notes = _notes(explanation.cut_sets_note, _OVERLAP * overlap)
             title = wording.cut_sets_title(explanation, 0)
-            yield Table("cutSets", title, "events", columns, self._cut_sets(), notes)
+            has_factors = any(each.factor != 1 for each in explanation.cut_sets)
+            columns = [*columns, *[_FACTOR] * has_factors]
+            yield Table("cutSets", title, "events", columns, self._cut_sets(has_factors=has_factors), notes)
         if explanation.importance or explanation.importance_note:
             count = len(explanation.importance)
             title = f"Importance of {counted(count, 'event')}" if count else "Importance"
@@ -109,22 +127,27 @@ class Tables:
 
     def _initiators(self) -> Iterator[Row]:
         result = self._explanation.result
+        subject = self._explanation.target.subject
+        parts = parts_of(self._model, self._settings, subject) if subject.kind in CONSEQUENCES else {}
         for name, value, unit in result.largest_parts:
             initiator = self._model.find(name, Kind.INITIATING_EVENT).target
             share = None if value is None else ratio(value, result.value)
             figures = _figures(value, share, None if unit == result.unit else unit)
-            yield Row([self._definition(initiator) if initiator else Named((name,))], figures, share)
+            yield Row(
+                [self._definition(initiator) if initiator else Named((name,))],
+                figures,
+                share,
+                parts.get(name),
+            )
 
-    def _cut_sets(self) -> Iterator[Row]:
+    def _cut_sets(self, *, has_factors: bool) -> Iterator[Row]:
         for key, each in cut_sets_by_key(self._explanation):
             names = [self._event(event) for event in each.events] or [Named((each.text(),))]
-            if initiator := each.initiating_event:
+            if initiator := wording.telling_initiator(self._explanation, each.initiating_event):
                 words, label = self._definition(initiator)
-                if wording.telling_initiator(self._explanation, initiator) or each.factor != 1:
-                    names.insert(0, Named(("after ", *words, wording.factor_text(each)), label))
-            elif each.factor != 1:
-                names.append(Named((wording.factor_text(each).strip(),)))
-            yield Row(names, _figures(each.probability, each.share), cut_set=key)
+                names.insert(0, Named(("after ", *words), label))
+            factor = [Figure(wording.measure_text(each.factor), each.factor)] * has_factors
+            yield Row(names, _figures(each.probability, each.share) + factor, cut_set=key)
 
     def _importance(self) -> Iterator[Row]:
         for each in self._explanation.importance:
@@ -138,9 +161,12 @@ class Tables:
 
     def _event(self, event: Variable) -> Named:
         words = [part for each in event.events for part in (" ", Mention(each.public_name, each))][1:]
-        return Named(
-            ("[", *words, "]") if event.is_common_cause else (*words,), label_of(event, self._labels)
-        )
+        label = label_of(event, self._labels)
+        if not event.is_common_cause:
+            return Named(tuple(words), label)
+        cause = "Common cause" if len(event.events) > 1 else "Independent failure"
+        group = event.events[0].unit.definitions[0]
+        return Named(("[", *words, "]"), label or f"{cause} in the CCF group {group.name}")
 
 
 def _figures(value: float | None, share: float | None, unit: str | None = None) -> list[Figure]:

@@ -124,11 +124,14 @@ class _Explanations:
         if result is None:
             fields["pending"] = "value"
         fields |= explaining.heading(self._server.convert, model, target, result)
+        if known is None and result and result.parts:
+            known = Explanation(target, result)
         if known is None:
             return explaining.answer(fields, None)
-        if known is self._sent and request.version == self._version:
+        if known == self._sent and request.version == self._version:
             return explaining.answer(fields | {"version": self._version}, None)
-        content = await snapshot.run(explaining.content(self._server.convert, model, known))
+        settings = self._server.workspace.settings_of(model)
+        content = await snapshot.run(explaining.content(self._server.convert, model, settings, known))
         self._sent, self._version = known, self._version + 1
         return explaining.answer(fields | {"version": self._version}, content)
 
@@ -172,7 +175,8 @@ class _Explanations:
             for request in requests[:_MOST_ON_A_PAGE]:
                 if found := await self._named(request):
                     explanation = await self._awaited(found, Wanted(request.cut_sets))
-                    await server.snapshot().run(page.add(found.model, explanation))
+                    settings = server.workspace.settings_of(found.model)
+                    await server.snapshot().run(page.add(found.model, settings, explanation))
                     titles.append(plain_text(title_of(found.target)))
             if not titles:
                 raise RequestError("there is no gate, sequence or consequence here to explain")

@@ -23,6 +23,7 @@ from mef_lsp.model.symbols import Definition
 from mef_lsp.server.lsp.convert import Converter, Json
 from mef_lsp.server.lsp.custom import field, read_document, require
 from mef_lsp.server.rpc.protocol import RawJson
+from mef_lsp.workspace.settings import Settings
 
 RESULTS_AT = "mef/resultsAt"
 EXPLANATION = "mef/explanation"
@@ -59,11 +60,15 @@ def read_request(params: Any) -> Request:
     require(is_text, f"model, cutSet and a result's {', '.join(_RESULT_FIELDS)} must be strings")
     is_count = count is None or (type(count) is int and 1 <= count <= MOST_CUT_SETS)
     require(is_count, f"cutSets must be a whole number from 1 to {MOST_CUT_SETS:,}")
-    return Request(uri, model, ResultName(Kind(kind), name, *others), count or CUT_SETS, version, key)
+    sequences = field(result, "sequences") or []
+    is_listed = isinstance(sequences, list) and all(isinstance(each, str) for each in sequences)
+    require(is_listed, "a result's sequences must be a list of names")
+    named = ResultName(Kind(kind), name, *others)._replace(sequences=tuple(sequences) or None)
+    return Request(uri, model, named, count or CUT_SETS, version, key)
 
 
 def result_name(target: Target) -> Json:
-    fields = zip(("kind", "name", *_RESULT_FIELDS), name_of(target), strict=True)
+    fields = zip(("kind", "name", *_RESULT_FIELDS, "sequences"), name_of(target), strict=True)
     return {name: value for name, value in fields if value is not None}
 
 
@@ -101,10 +106,10 @@ def answer(fields: Json, content: str | None) -> RawJson:
     return RawJson([json.dumps(fields)[:-1], *([',"content":', content] if content else ()), "}"])
 
 
-def content(convert: Converter, model: Model, explanation: Explanation) -> Steps[str]:
+def content(convert: Converter, model: Model, settings: Settings, explanation: Explanation) -> Steps[str]:
     """As JSON, since a plant's has thousands of rows."""
-    tables = []
-    for table in Tables(model, explanation):
+    source, tables = Tables(model, settings, explanation), []
+    for table in source:
         rows = []
         for row in table.rows:
             rows.append(json.dumps(_row(convert, row)))
@@ -118,7 +123,7 @@ def content(convert: Converter, model: Model, explanation: Explanation) -> Steps
             "hasMore": table.key == "cutSets" and len(rows) < (explanation.cut_set_count or 0),
         }
         tables.append(f'{json.dumps(fields)[:-1]},"rows":[{",".join(rows)}]}}')
-    why_zero = json.dumps(_words(convert, explanation.why_zero or ()))
+    why_zero = json.dumps(_words(convert, source.why_zero()))
     return f'{{"whyZero":{why_zero},"tables":[{",".join(tables)}]}}'
 
 

@@ -145,12 +145,14 @@ export class ExplanationPanel {
       return this.post({ type: "notice", text: this.whyNothing(explanation === null), back });
     }
     view.title = explanation.title.map(({ text }) => text).join("");
-    this.panel.title = `Explanation of ${subject.result.name}`;
+    this.panel.title = `Explanation of ${explanation.title[0]?.text}`;
     this.post({ type: "show", subject, explanation, back });
     if (explanation.pending) this.reminder = setTimeout(this.refresh, PROGRESS_MS);
-    if (explanation.content) void this.lightUp(false);
-    else if (this.version === undefined && this.chosen)
-      this.setChosen({ ...this.chosen, failure: undefined });
+    const hasCutSets = explanation.content?.tables.some(({ key }) => key === "cutSets");
+    if (!this.chosen || (this.version !== undefined && !explanation.content)) return;
+    // Its marks are as old as the numbers, so they go until the new cut sets are known.
+    if (hasCutSets || !explanation.pending) void this.lightUp(false);
+    else this.setChosen({ ...this.chosen, failure: undefined });
   }
 
   private whyNothing(isGone: boolean): string {

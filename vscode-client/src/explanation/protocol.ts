@@ -16,6 +16,7 @@ export interface ExplainedResult {
   initiatingEvent?: string | null;
   eventTree?: string;
   path?: string;
+  sequences?: string[];
 }
 
 export interface Subject {

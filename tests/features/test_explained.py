@@ -1,0 +1,30 @@
+"""What the editor shows of an explanation whose cut sets did not fit their budget."""
+
+from types import SimpleNamespace
+
+from mef_lsp.analysis.explanation.explanation import Explanation
+from mef_lsp.analysis.probability.targets import Target
+from mef_lsp.analysis.result import MissionTime, Result
+from mef_lsp.features.explaining.tables import Tables
+from mef_lsp.features.hover.dispatch import hover
+from mef_lsp.model.kinds import Kind
+from tests.support.shorthand import model
+
+NOTE = "The cut sets are not known: the time budget of 60 s ran out."
+
+
+def test_the_value_stays_and_the_reason_stands_for_the_cut_sets(project):
+    fixture = project(model("(tree:T (G:To$0p @A)) (data (B:A 0.1))"))
+    (own,) = fixture.models()
+    settings = fixture.workspace.settings_of(own)
+    result = Result(0.1, None, MissionTime.of(settings))
+    explanation = Explanation(Target(own.find("Top", Kind.GATE).target), result, cut_sets_note=NOTE)
+    explaining = SimpleNamespace(known=lambda *_: explanation, action=lambda *_: None)
+    models = [(own, settings, fixture.reporter.reported(own))]
+
+    found = hover(models, fixture.document(), fixture.offset, lambda *_: result, explaining, markdown=True)
+    assert "Probability: **1.00e-01**" in found.text
+    assert found.text.endswith(NOTE)
+    assert found.rankings == NOTE
+    (table,) = Tables(own, settings, explanation)
+    assert (table.title, list(table.rows), table.notes) == ("Minimal cut sets", [], [NOTE])
