@@ -10,7 +10,7 @@ from mef_lsp.model.model import Model
 from mef_lsp.syntax.document import Document
 from mef_lsp.syntax.tree import ENTITY_TAG, Span
 from mef_lsp.workspace.catalogue import Catalogue, is_pattern
-from mef_lsp.workspace.survey import FileType
+from mef_lsp.workspace.survey import PROJECT_TYPES
 
 
 def file_links(models: Sequence[Model], document: Document) -> dict[Span, str]:
@@ -31,7 +31,7 @@ def file_links(models: Sequence[Model], document: Document) -> dict[Span, str]:
 
 def listed_files(catalogue: Catalogue, key: str) -> Iterator[tuple[Span, str]]:
     """The files that a mef.toml or a SCRAM project names without wildcards."""
-    is_project = catalogue.facts(key).type in (FileType.MEF_TOML, FileType.SCRAM_PROJECT)
+    is_project = catalogue.facts(key).type in PROJECT_TYPES
     project = catalogue.project(key) if is_project else None
     if project is None:
         return

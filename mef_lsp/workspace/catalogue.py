@@ -13,7 +13,7 @@ from mef_lsp.workspace.membership import ListedModel
 from mef_lsp.workspace.projects import Listed, Project, read_mef_toml, read_scram_project
 from mef_lsp.workspace.settings import Choices
 from mef_lsp.workspace.store import FileStore, Stamps, saved_text
-from mef_lsp.workspace.survey import FileFacts, FileType
+from mef_lsp.workspace.survey import PROJECT_TYPES, FileFacts, FileType
 
 
 class Catalogue:
@@ -48,7 +48,7 @@ class Catalogue:
         is_beside_models = not is_linked and key not in self._store.stamps
         if is_beside_models and before and {before.type, after.type} <= {FileType.OTHER, FileType.MISSING}:
             return False
-        return after != before or after.type in (FileType.MEF_TOML, FileType.SCRAM_PROJECT)
+        return after != before or after.type in PROJECT_TYPES
 
     def size_of(self, key: str) -> int:
         """In bytes, when the file was surveyed."""

@@ -33,6 +33,9 @@ class FileType(Enum):
     MISSING = auto()
 
 
+PROJECT_TYPES = (FileType.MEF_TOML, FileType.SCRAM_PROJECT)
+
+
 class FileFacts(NamedTuple):
     type: FileType
     links: tuple[Address, ...] = ()

@@ -28,11 +28,10 @@ from mef_lsp.syntax.tree import Span
 from mef_lsp.workspace import paths
 from mef_lsp.workspace.membership import ModelPlan
 from mef_lsp.workspace.settings import Settings
-from mef_lsp.workspace.survey import FileType
+from mef_lsp.workspace.survey import PROJECT_TYPES
 from mef_lsp.workspace.workspace import Workspace
 
 _Pick = Foremost | Within
-_PROJECT_TYPES = (FileType.MEF_TOML, FileType.SCRAM_PROJECT)
 _MANY = 500  # diagnostics in a file, from which it pays to pick before placing them
 
 
@@ -86,7 +85,7 @@ class Reporter:
 
     def _listing(self, key: str, pick: _Pick | None) -> Listing:
         workspace = self._workspace
-        if workspace.catalogue.facts(key).type in _PROJECT_TYPES:
+        if workspace.catalogue.facts(key).type in PROJECT_TYPES:
             settings = workspace.settings_at(key)
             return Listing(in_order(placed(_project_faults(workspace, key), settings, None)))
         if workspace.is_excluded(key):

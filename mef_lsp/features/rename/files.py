@@ -15,7 +15,7 @@ from mef_lsp.workspace import paths
 from mef_lsp.workspace.catalogue import is_pattern
 from mef_lsp.workspace.projects import Listed, Project
 from mef_lsp.workspace.store import FileStore
-from mef_lsp.workspace.survey import FileType
+from mef_lsp.workspace.survey import PROJECT_TYPES, FileType
 from mef_lsp.workspace.workspace import Workspace
 
 
@@ -78,7 +78,7 @@ def follow_moves(workspace: Workspace, renamed: Mapping[str, str]) -> Change:
     routes = workspace.routes()
     for key in sorted(filter(paths.is_on_disk, known)):
         facts = catalogue.facts(key)
-        if facts.type in (FileType.MEF_TOML, FileType.SCRAM_PROJECT):
+        if facts.type in PROJECT_TYPES:
             if project := catalogue.project(key):
                 follow = _in_toml if facts.type is FileType.MEF_TOML else _in_scram_project
                 edits += follow(workspace, project, moves)

@@ -17,7 +17,7 @@ from mef_lsp.server.lsp.diagnostics import MOST_PER_FILE, DiagnosticWriter
 from mef_lsp.server.server import MefServer
 from mef_lsp.server.snapshot import OvertakenError
 from mef_lsp.workspace.membership import ModelPlan
-from mef_lsp.workspace.survey import FileType
+from mef_lsp.workspace.survey import PROJECT_TYPES
 
 logger = logging.getLogger(__name__)
 
@@ -25,7 +25,6 @@ _SURVEY_STEPS = 20
 _TURN_SECONDS = 0.02
 _TITLE = "Indexing MEF models"
 _LONG_BYTES = 3_000_000
-_PROJECT_TYPES = (FileType.MEF_TOML, FileType.SCRAM_PROJECT)
 
 
 class _Published(NamedTuple):
@@ -143,7 +142,7 @@ class Publisher:
 
     def _projects(self, plans: list[ModelPlan]) -> list[str]:
         catalogue = self._workspace.catalogue
-        found = {plan.origin for plan in plans if catalogue.facts(plan.origin).type in _PROJECT_TYPES}
+        found = {plan.origin for plan in plans if catalogue.facts(plan.origin).type in PROJECT_TYPES}
         starts = [plan.origin for plan in plans] + [os.path.join(each, "*") for each in catalogue.folders]
         found.update(filter(None, map(catalogue.nearest_toml, starts)))
         return sorted(found)

@@ -5,14 +5,13 @@ from collections.abc import Hashable, Iterable
 from typing import NamedTuple
 
 from mef_lsp.checks.rules.common import EVENT_TAGS, INSTRUCTION_HOLDERS, resolved_references
-from mef_lsp.checks.rules.event_trees._outline import COLLECT_TAGS
+from mef_lsp.model.event_trees import COLLECT_TAGS, SET_TAGS
 from mef_lsp.model.model import Model
 from mef_lsp.model.symbols import Definition
 from mef_lsp.model.units import Changes, Unit
 from mef_lsp.syntax.tree import Node
 
-_SETTER_TAGS = frozenset({"set-gate", "set-house-event", "set-basic-event", "set-parameter"})
-_SETTER_HOSTS = _SETTER_TAGS | INSTRUCTION_HOLDERS
+_SETTER_HOSTS = SET_TAGS | INSTRUCTION_HOLDERS
 _MOST_STEPS = 1000  # rules that call each other twice over can stand for any number
 
 
@@ -68,7 +67,7 @@ def steps_of(path: Unit) -> list[Step] | None:
             if (target := dict(resolved_references(unit)).get(node)) is None:
                 return None
             pending.append((target.node, target.unit, is_shared or tag == "branch"))
-        elif tag in _SETTER_TAGS or tag in COLLECT_TAGS:
+        elif tag in SET_TAGS or tag in COLLECT_TAGS:
             found.append(Step(node, unit, is_shared))
     return None
 
@@ -113,7 +112,7 @@ class Setters:
 
     def _read(self, units: Iterable[Unit]) -> None:
         for unit in units:
-            if found := [each for each in resolved_references(unit) if each[0].tag in _SETTER_TAGS]:
+            if found := [each for each in resolved_references(unit) if each[0].tag in SET_TAGS]:
                 self.by_unit[unit] = found
 
     def targets(self) -> set[Definition | None]:

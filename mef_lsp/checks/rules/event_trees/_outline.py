@@ -8,12 +8,12 @@ from typing import NamedTuple
 from mef_lsp import grammar
 from mef_lsp.base.tuples import quickly
 from mef_lsp.checks.rules.common import resolved_references
+from mef_lsp.model.event_trees import COLLECT_TAGS
 from mef_lsp.model.kinds import Kind
 from mef_lsp.model.symbols import Definition
 from mef_lsp.model.units import Unit
 from mef_lsp.syntax.tree import BROKEN, Node
 
-COLLECT_TAGS = ("collect-formula", "collect-expression")
 _JUMP_TAGS = frozenset({"branch", "sequence", "rule", "event-tree"})
 _USUAL_TAGS = frozenset({"fork", "path", "collect-formula", "sequence"})
 _NESTING_TAGS = frozenset({"if", "block", "define-sequence", "define-rule"})

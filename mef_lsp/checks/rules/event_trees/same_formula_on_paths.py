@@ -28,9 +28,9 @@ from mef_lsp.checks.rules.event_trees._instructions import (
     meaning_of,
     reaches_back,
 )
-from mef_lsp.checks.rules.event_trees._outline import COLLECT_TAGS
 from mef_lsp.edits.change import Action
 from mef_lsp.edits.layout import unwrapping, wrapping
+from mef_lsp.model.event_trees import COLLECT_TAGS
 from mef_lsp.model.kinds import Kind
 from mef_lsp.model.units import Unit
 from mef_lsp.syntax.tree import FROM_ENTITY, Node
