@@ -35,9 +35,7 @@ _MOST_PHRASES = 6
 class Report:
     def __init__(self, sides: Sides) -> None:
         self.notes: list[str] = []  # what a reader must know of the whole, also said on standard error
-        self.uncompared: list[
-            str
-        ] = []  # the results that a change reaches and that have no number on either side
+        self.uncompared: list[str] = []  # the results within reach that have no number on either side
         self._sides = sides
         self._changes: list[Change] = []
         self._moved: int | None = None

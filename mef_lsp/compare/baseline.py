@@ -6,18 +6,22 @@ from __future__ import annotations
 import os
 from collections.abc import Hashable, Iterable, Mapping
 from contextlib import closing
+from functools import cached_property
 from typing import NamedTuple
 
 from mef_lsp.base.steps import Steps
 from mef_lsp.checks.engine.report import Reporter
 from mef_lsp.compare.effects import Version
 from mef_lsp.compare.inventory import Inventory
-from mef_lsp.compare.mirror import Mirror, Source, read_from_disk
+from mef_lsp.compare.mirror import Copies, Mirror, Source, folders_above, read_from_disk
 from mef_lsp.compare.versions import names_in
 from mef_lsp.syntax.encoding import decode
+from mef_lsp.workspace import paths
 from mef_lsp.workspace.membership import ModelPlan
 from mef_lsp.workspace.settings import Choices
 from mef_lsp.workspace.workspace import Workspace
+
+DISK = Copies({})  # the source of the saved files, which are read where they are
 
 
 def fingerprint(text: str) -> int:
@@ -39,6 +43,7 @@ class Baseline:
         self.source = source
         self.fingerprints: dict[str, int | None] = {}  # None for a file that it lacks
         self.loaded: Loaded | None = None
+        self._project_files: dict[str, list[str]] = {}  # by the origin of the model
 
     def take_fingerprints(self, keys: Iterable[str]) -> None:
         keys = list(keys)
@@ -47,8 +52,26 @@ class Baseline:
         found |= {key: fingerprint(self.texts[key]) for key in keys if key in self.texts}
         self.fingerprints |= {key: found.get(key) for key in keys}
 
+    def has_other_files(self, plan: ModelPlan) -> bool:
+        """Whether the model may have had other files, though none of those that it has now differs."""
+        if plan.origin not in self._project_files:
+            projects = [os.path.join(each, paths.PROJECT_FILE) for each in folders_above(plan.origin)]
+            folders = [os.path.dirname(path) for path, _ in self.source.read(projects)]
+            found = (path for folder in folders for path in self.source.files_in(folder))
+            self._project_files[plan.origin] = list(filter(paths.may_matter, found))
+        # A project file and what its patterns name can go without leaving a link that fails.
+        if not all(map(os.path.exists, self._project_files[plan.origin])):
+            return True
+        return any(os.path.islink(path) and os.readlink(path) != was for path, was in self._links.items())
+
+    @cached_property
+    def _links(self) -> dict[str, str]:
+        return self.source.symbolic_links()
+
     def load(self, plan: ModelPlan, names: set[str], choices: Choices) -> Steps[bool]:
         """Finds the model that has become `plan`, which defines these names. False if there was none."""
+        if self.source is DISK:
+            return (yield from self._index(_workspace_at(plan.origin, choices, {}), plan.identity, names))
         with closing(Mirror(self.source)) as mirror:
             mirror.fill([plan.origin, *plan.routes])
             origin = mirror.place_of(plan.origin)
@@ -56,35 +79,43 @@ class Baseline:
                 mirror.fill([os.path.dirname(plan.origin)])
 
             def survey() -> tuple[Workspace, set[str]]:
-                workspace = Workspace()
-                workspace.set_editor_choices(choices._replace(exclude=()))
-                for key, text in self.texts.items():
-                    if os.path.exists(place := mirror.place_of(key)):
-                        workspace.open(place, text)
-                if os.path.exists(origin):
-                    workspace.add_file(origin)
-                else:
-                    workspace.set_folders([os.path.dirname(origin)])
+                texts = {mirror.place_of(key): text for key, text in self.texts.items()}
+                workspace = _workspace_at(origin, choices, texts)
                 return workspace, {key for each in workspace.plans() for key in each.files}
 
             yield
             workspace = mirror.with_linked_files(survey)
-            same = [each for each in workspace.plans() if each.identity == (origin, plan.identity[1])]
-            for candidate in same or workspace.plans():
-                workspace.keep_only([candidate])
-                for key in candidate.files:
-                    yield
-                    workspace.store.document(key)
-                model = workspace.model(candidate)
-                own = names_in(model)
-                if same or 2 * len(own & names) > min(len(own), len(names)):
-                    # All that reads the disk is done now, since the mirror is about to go.
-                    version = Version(
-                        model, workspace.settings_of(model), Reporter(workspace).reported(model)
-                    )
-                    yield from version.reported.prepare()
-                    inventory = yield from Inventory.take(model)
-                    yield from inventory.users()
-                    self.loaded = Loaded(version, inventory)
-                    return True
+            return (yield from self._index(workspace, (origin, plan.identity[1]), names))
+
+    def _index(self, workspace: Workspace, identity: tuple[str, str], names: set[str]) -> Steps[bool]:
+        """Takes the model of that identity, or else one that defines most of the names."""
+        same = [each for each in workspace.plans() if each.identity == identity]
+        for candidate in same or workspace.plans():
+            workspace.keep_only([candidate])
+            for key in candidate.files:
+                yield
+                workspace.store.document(key)
+            model = workspace.model(candidate)
+            own = names_in(model)
+            if same or 2 * len(own & names) > min(len(own), len(names)):
+                # All that reads the disk is done now, since the files may go or change.
+                version = Version(model, workspace.settings_of(model), Reporter(workspace).reported(model))
+                yield from version.reported.prepare()
+                inventory = yield from Inventory.take(model)
+                yield from inventory.users()
+                self.loaded = Loaded(version, inventory)
+                return True
         return False
+
+
+def _workspace_at(origin: str, choices: Choices, texts: Mapping[str, str]) -> Workspace:
+    workspace = Workspace()
+    workspace.set_editor_choices(choices._replace(exclude=()))
+    for key, text in texts.items():
+        if os.path.exists(key):
+            workspace.open(key, text)
+    if os.path.exists(origin):
+        workspace.add_file(origin)
+    else:
+        workspace.set_folders([os.path.dirname(origin)])
+    return workspace

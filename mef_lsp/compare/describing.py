@@ -10,7 +10,7 @@ from typing import Literal, NamedTuple
 from mef_lsp.analysis.infix import formula_text
 from mef_lsp.base.numbers import format_number
 from mef_lsp.base.words import clipped, counted
-from mef_lsp.compare.forms import CONNECTIVES, GROUPS, TRUTH, Form, Handle
+from mef_lsp.compare.forms import CONNECTIVES, GROUPS, REFERENCE, TRUTH, Form, Handle
 from mef_lsp.compare.inventory import Inventory, Item
 from mef_lsp.compare.matching import Matching
 from mef_lsp.model.kinds import PATH_CONTAINERS, Kind
@@ -48,6 +48,8 @@ def text_of(form: Form) -> str:
         return f"fork on {node.get('functional-event')} ({counted(len(form.children), 'path')})"
     if tag == "define-phase":
         return f"{node.get('name')} for {node.get('time-fraction')} of the time"
+    if tag == REFERENCE and form.attributes:
+        return f"{node.get('name')} in {form.attributes['unit']}"
     if tag == "event-tree":
         return f"link to {node.get('name')}"
     if form.refers_to and not tag.startswith(("define-", "test-", "extern-")) and not form.children:
@@ -156,7 +158,8 @@ class Describer:
                 noun = f"{after.tag.replace('-', ' ')} " if tag == "define-consequence" else ""
                 yield from _prefixed(noun, self._formula(before, after))
         else:
-            yield Detail(f"{text_of(old) or 'no value'} → {text_of(new) or 'no value'}", new.node)
+            none = "nothing collected" if tag == "define-initiating-event" else "no value"
+            yield Detail(f"{text_of(old) or none} → {text_of(new) or none}", new.node)
 
     def _sections(self, old: Form, new: Form) -> Iterator[Detail]:
         olds, news = ({each.tag: each for each in side.children} for side in (old, new))
@@ -214,7 +217,7 @@ class Describer:
                     for side, form in ((gone, before), (come, after))
                 )
                 if before.tag in CONNECTIVES and after.tag in CONNECTIVES:
-                    yield from _prefixed(f"in ({text_of(before)}): ", self._formula(before, after))
+                    yield from _within(before, self._formula(before, after))
                 else:
                     yield from _prefixed(f"{noun} ", iter([self._replaced(before, after, "became")]))
         yield from (Detail(f"{noun} {_enclosed(each)} removed", new.node, "removed") for each in gone)
@@ -226,6 +229,8 @@ class Describer:
             return candidates[0]
         meant = set(map(self.old_digest.identify, old.references()))
         for each in candidates[:50]:
+            if (each.tag in CONNECTIVES) != (old.tag in CONNECTIVES):
+                continue
             if text_of(each) == text_of(old) or meant.intersection(
                 map(self.new_digest.identify, each.references())
             ):
@@ -290,7 +295,8 @@ class Describer:
         event = new.node.get("functional-event") or ""
         if not self._same_meant(old, new):
             was = old.node.get("functional-event")
-            yield Detail(f"the fork on {was} is now on {event}{_where((*steps, (event, '')))}", new.node)
+            after_steps = f" (after {_course(steps)})" if steps else ""
+            yield Detail(f"the fork on {was} is now on {event}{after_steps}", new.node)
         gone, come = self._unshared(old.children, new.children)
         states = {_state(each) for each in old.children}
         for before in gone:
@@ -314,6 +320,13 @@ class Describer:
 
 def _prefixed(words: str, details: Iterator[Detail]) -> Iterator[Detail]:
     return (each._replace(text=words + each.text) for each in details)
+
+
+def _within(formula: Form, details: Iterator[Detail]) -> Iterator[Detail]:
+    """Only the innermost formula is named."""
+    for each in details:
+        is_placed = each.text.startswith("in (")
+        yield each if is_placed else each._replace(text=f"in ({text_of(formula)}): {each.text}")
 
 
 def _is_compound(negation: Form) -> bool:
@@ -359,7 +372,10 @@ def split_route(route: Form) -> tuple[tuple[Form, ...], Form | None]:
 def _where(steps: tuple[tuple[str, str], ...]) -> str:
     if not steps:
         return ""
-    earlier = [f"{event} {state}" for event, state in steps[:-1]]
-    if len(earlier) > _MOST_STEPS:
-        earlier = ["…", *earlier[-_MOST_STEPS:]]
-    return f" (at {steps[-1][0]}{', after ' * bool(earlier)}{', '.join(earlier)})"
+    earlier = f", after {_course(steps[:-1])}" if steps[:-1] else ""
+    return f" (at {steps[-1][0]}{earlier})"
+
+
+def _course(steps: tuple[tuple[str, str], ...]) -> str:
+    shown = [f"{event} {state}" for event, state in steps[-_MOST_STEPS:]]
+    return ", ".join(["…", *shown] if len(steps) > _MOST_STEPS else shown)

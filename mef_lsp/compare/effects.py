@@ -25,7 +25,6 @@ from mef_lsp.workspace.settings import Settings
 
 # Results have 14 digits, of which the last depend on the order of the sum.
 _SAME_WITHIN = 1e-12
-_REACH_ALL = (Kind.SUBSTITUTION, Kind.ALIGNMENT)
 
 
 class Version(NamedTuple):
@@ -86,11 +85,22 @@ def has_moved(old: Result | None, new: Result | None) -> bool:
         return True
     if _differ(old.value, new.value) or (old.value is not None and old.unit != new.unit):
         return True
-    before, after = ([*each.means.values(), *(phase.value for phase in each.phases)] for each in (old, new))
-    before, after = (
-        sorted(each, key=lambda value: -1 if value is None else value) for each in (before, after)
-    )
-    return len(before) == len(after) and any(map(_differ, before, after))
+    before, after = _phase_values(old), _phase_values(new)
+    shared = before.keys() & after.keys()
+    if any(_differ(before[name], after[name]) for name in shared):
+        return True
+    # The others came, went, or were renamed.
+    others = [
+        sorted(-1 if value is None else value for name, value in side.items() if name not in shared)
+        for side in (before, after)
+    ]
+    return len(others[0]) == len(others[1]) and any(map(_differ, *others))
+
+
+def _phase_values(result: Result) -> dict[tuple[str, str | None], float | None]:
+    """By alignment and phase. The mean of an alignment has no phase."""
+    means = (((name, None), value) for name, value in result.means.items())
+    return dict([*means, *(((each.alignment, each.phase), each.value) for each in result.phases)])
 
 
 def _differ(old: float | None, new: float | None) -> bool:
@@ -106,7 +116,7 @@ class Effects:
         self._matching = matching = comparison.matching
         self._inventories = matching.old, matching.new
         self._names: list[str] = []  # of the causes, by the position of their bit
-        self._everywhere = 0
+        self._everywhere = 0  # the causes that reach every result
         self._reaches: list[Reach | None] = []
 
     def prepare(self) -> Steps[None]:
@@ -116,7 +126,6 @@ class Effects:
             # A test in a rule finds a functional event by its name, so a new name can move a number.
             if change.may_have_effect or (change.kind == Kind.FUNCTIONAL_EVENT and not change.is_annotation):
                 bit = self._new_cause(change.name)
-                self._everywhere |= bit * (change.kind in _REACH_ALL)
                 for side, own in enumerate(seeds):
                     for handle in self._touched_by(change, side):
                         own[handle] |= bit
@@ -131,6 +140,7 @@ class Effects:
         ]
         for reach in filter(None, reaches):
             yield from reach.prepare()
+            self._everywhere |= reach.everywhere()
         self._reaches = reaches
 
     def _new_cause(self, name: str) -> int:
@@ -162,8 +172,7 @@ class Effects:
                 yield from version.reported.prepare()
                 for item in dict.fromkeys(_faulty(version, inventory)):
                     if item.handle not in seeds[side]:
-                        seeds[side][item.handle] = bit = self._new_cause(item.public_name)
-                        self._everywhere |= bit * (item.kind in _REACH_ALL)
+                        seeds[side][item.handle] = self._new_cause(item.public_name)
 
     # Pairs of results
 

@@ -18,8 +18,7 @@ _SECONDS = 120
 _SYMBOLIC_LINK, _SUBMODULE = "120000", "160000"
 # In a hook, these point at the repository that runs the hook, which need not be the one asked about.
 _OWN_VARIABLES = ("GIT_DIR", "GIT_WORK_TREE", "GIT_INDEX_FILE", "GIT_PREFIX")
-# Git keeps a pointer for a large file, and UTF-8 for one whose `working-tree-encoding` is UTF-16.
-_needs_filters = re.compile(rb"version https://git-lfs|<\?xml[^>]*encoding=.(?i:utf-16)").match
+_declared_encoding = re.compile(rb"<\?xml[^>]*encoding\s*=\s*.([\w-]+)").match
 
 
 class GitError(Exception):
@@ -50,6 +49,13 @@ def _git(folder: str, *arguments: str, given: bytes = b"") -> bytes:
         said = done.stderr.decode(errors="replace").strip().partition("\n")[0].removeprefix("fatal: ")
         raise GitError(f"git failed: {said or f'status {done.returncode}'}")
     return done.stdout
+
+
+def _needs_filters(data: bytes) -> bool:
+    """Git keeps a pointer for a large file, and UTF-8 for one that has a `working-tree-encoding`."""
+    encoding = found[1].lower() if (found := _declared_encoding(data)) else b"utf-8"
+    is_recoded = encoding.startswith(b"utf-16") or (encoding != b"utf-8" and not data.isascii())
+    return is_recoded or data.startswith(b"version https://git-lfs")
 
 
 class Repository(NamedTuple):

@@ -98,7 +98,16 @@ class Item:
         else:
             parts = [each for each in unit.content() if _is_content(each)]
         children = tuple([self._read(each, units) for each in parts])
-        return form_of(node, children, self._reference(node))
+        form = form_of(node, children, self._reference(node))
+        return self._with_unit(form) if node.tag == "parameter" else form
+
+    def _with_unit(self, reference: Form) -> Form:
+        """A reference's unit can make a result a frequency. It is mere spelling if the parameter declares it too."""
+        unit = reference.node.get("unit")
+        parameter = self.inventory.items.get(reference.refers_to) if reference.refers_to else None
+        if unit is None or parameter is None or unit == parameter.node.get("unit"):
+            return reference
+        return reference._replace(attributes={"unit": unit})
 
     def _reference(self, node: Node) -> tuple[str, Handle] | None:
         inventory, model = self.inventory, self.inventory.model

@@ -14,7 +14,7 @@ from mef_lsp.base.graphs import components, reachable
 from mef_lsp.base.steps import Steps
 from mef_lsp.compare.forms import UNORDERED, Digests, Form, Handle
 from mef_lsp.compare.inventory import Inventory, Item
-from mef_lsp.model.kinds import CONTAINERS, Kind
+from mef_lsp.model.kinds import CONTAINERS, PATH_CONTAINERS, Kind
 
 _MOST_ROUNDS = 6
 _MOST_RIVALS = 30  # more look-alikes than this are paired in the order of their names
@@ -56,7 +56,8 @@ class Matching:
         self._pair_by(self.removed, self.added, *[lambda each: each.path and (each.kind, each.path)] * 2)
         yield from self._match_containers()
         for _ in range(_MOST_ROUNDS):
-            if not (yield from self._match_by_evidence(old_users, new_users)):
+            found = yield from self._match_by_evidence(old_users, new_users)
+            if not (self._follow_members() or found):
                 break
         self._pair_by(self.removed, self.added, *[lambda each: not each.name and each.kind] * 2)
         self._excuse_users()
@@ -119,6 +120,20 @@ class Matching:
         for _, old, new in sorted(scored, key=lambda each: each[0], reverse=True):
             if old not in self.successors and new not in self.predecessors:
                 self._pair_members(old, new)
+
+    def _follow_members(self) -> bool:
+        """A fault tree or component has become the new one in which most of what it held is found."""
+        before = len(self.successors)
+        olds = [each for each in self.removed if each.kind in PATH_CONTAINERS]
+        for old in sorted(olds, key=lambda each: -each.path.count(".")):
+            held = _held_by(old)
+            homes = Counter(self.successors[each].container for each in held if each in self.successors)
+            for new, count in homes.most_common(1):
+                if new is None or new.kind is not old.kind or new in self.predecessors:
+                    continue
+                if old not in self.successors and 4 * count > len(held) + len(_held_by(new)):
+                    self._pair_members(old, new)
+        return len(self.successors) > before
 
     def _pair_members(self, old: Item, new: Item) -> None:
         members = _members(new)
@@ -217,6 +232,8 @@ class _Evidence:
 
     def all_alike(self, item: Item) -> Hashable:
         """An unused definition that refers to nothing has little to tell it by, so its label must agree too."""
+        if item.kind in PATH_CONTAINERS and _held_by(item):
+            return None  # it says nothing itself, and is told by its members
         places = self.places(item)
         return self.says(item), places, None if places or item.uses else item.label
 
@@ -238,6 +255,10 @@ def _members(container: Item) -> dict[Handle, Item]:
     )
     items = filter(None, map(container.inventory.item_of, found))
     return {(each.kind, each.path.removeprefix(container.path)): each for each in items}
+
+
+def _held_by(container: Item) -> list[Item]:
+    return [each for each in _members(container).values() if each.container is container]
 
 
 def _likeness(old: Item, new: Item) -> tuple[bool, bool, float]:

@@ -30,22 +30,28 @@ class Source(Protocol):
 
 
 class Copies:
-    """A `Source` of files that were read at some moment. With none, it stands for the disk."""
+    """A `Source` of files that were read at some moment. The `others` were there too, and are taken from disk."""
 
-    def __init__(self, files: dict[str, bytes]) -> None:
+    def __init__(self, files: dict[str, bytes], others: Iterable[str] = ()) -> None:
         self._files = files
+        self._paths = {*files, *others}
 
     def covers(self, path: str) -> bool:
         return path in self._files
 
     def files_in(self, folder: str) -> list[str]:
-        return [path for path in self._files if paths.is_within(path, folder)]
+        return [path for path in self._paths if paths.is_within(path, folder)]
 
     def symbolic_links(self) -> dict[str, str]:
         return {}
 
     def read(self, wanted: Iterable[str]) -> Iterator[tuple[str, bytes]]:
         return ((path, self._files[path]) for path in wanted if path in self._files)
+
+
+def folders_above(path: str) -> Iterator[str]:
+    while (folder := os.path.dirname(path)) != path:
+        yield (path := folder)
 
 
 def read_from_disk(wanted: Iterable[str]) -> Iterator[tuple[str, bytes]]:
@@ -64,6 +70,7 @@ class Mirror:
         self.borrowed: list[str] = []  # the files that the source knows nothing of, taken as they are now
         self._source = source
         self._asked: set[str] = set()
+        self._looked_in: set[str] = set()  # the folders, for project files
         self._drives: dict[str, str] = {}
         self._links: dict[str, str] = {}
 
@@ -96,9 +103,9 @@ class Mirror:
             if paths.is_within(link, path):
                 target = self.original_of(paths.key_of(self.place_of(link)))
                 wanted += [target] * paths.may_matter(link) + self._model_files_in(target)
-        folder = path
-        while (above := os.path.dirname(folder)) != folder:
-            names = {paths.PROJECT_FILE, *paths.namesakes(folder := above, paths.PROJECT_FILE)}
+        for folder in set(folders_above(path)) - self._looked_in:
+            self._looked_in.add(folder)
+            names = {paths.PROJECT_FILE, *paths.namesakes(folder, paths.PROJECT_FILE)}
             projects = [os.path.join(folder, name) for name in names]
             wanted += projects
             # A project's patterns may name any file below it.

@@ -23,7 +23,10 @@ _CONSEQUENCES = (Kind.CONSEQUENCE, Kind.CONSEQUENCE_GROUP)
 _STATIONS = (Kind.EVENT_TREE, Kind.BRANCH, Kind.SEQUENCE)
 # What names one of these does not rest on its definition as a whole.
 _FOLLOWED_APART = frozenset({*_STATIONS, *_CONSEQUENCES, Kind.INITIATING_EVENT, Kind.FUNCTIONAL_EVENT})
-_GROUPS = (Kind.CCF_GROUP, Kind.INITIATING_EVENT_GROUP)
+_MEMBER_KINDS = {
+    Kind.CCF_GROUP: (Kind.BASIC_EVENT,),
+    Kind.INITIATING_EVENT_GROUP: (Kind.INITIATING_EVENT, Kind.INITIATING_EVENT_GROUP),
+}
 
 Legs = dict[Handle, list[tuple[Form, ...]]]  # for each end state, the instructions of each path to it
 
@@ -73,14 +76,17 @@ class Reach:
     def prepare(self) -> Steps[None]:
         users, items = (yield from self._inventory.users()), self._inventory.items
 
+        def members(handle: Handle) -> Iterator[Handle]:
+            if handle[0] in _MEMBER_KINDS and handle in items:
+                yield from (each for each in items[handle].uses if each[0] in _MEMBER_KINDS[handle[0]])
+
         def wide(handle: Handle) -> Iterator[Handle]:
+            yield from members(handle)
             yield from (each.handle for each in users.get(handle, ()))
-            if handle[0] in _GROUPS:
-                yield from items[handle].uses if handle in items else ()
 
         def narrow(handle: Handle) -> Iterator[Handle]:
-            if handle[0] is Kind.CCF_GROUP and handle in items:
-                yield from (each for each in items[handle].uses if each[0] is Kind.BASIC_EVENT)
+            if handle[0] is Kind.CCF_GROUP:
+                yield from members(handle)
             if handle[0] not in _FOLLOWED_APART:
                 yield from (each.handle for each in users.get(handle, ()))
 
@@ -95,6 +101,15 @@ class Reach:
                             found[each] = found.get(each, 0) | found[handle]
                             pending[each] = None
                     yield
+
+    def everywhere(self) -> int:
+        """The causes in substitutions and phases, which bear on every result, and in what those read."""
+        found = 0
+        for handle in self._narrow:
+            if handle[0] in (Kind.SUBSTITUTION, Kind.ALIGNMENT):
+                read = _read_by(self._inventory.items[handle].form)
+                found |= self._seeds.get(handle, 0) | _union(self._narrow.get(each, 0) for each in read)
+        return found
 
     def _handle(self, definition: Definition) -> Handle:
         return self._inventory.handle_of(definition.name, definition)
@@ -155,6 +170,13 @@ class Reach:
         instructions = {id(each): each for leg in legs for each in leg}.values()
         used = (each for form in instructions for each in form.references() if each[0] not in _FOLLOWED_APART)
         return _union(self._narrow.get(each, 0) for each in used)
+
+
+def _read_by(form: Form) -> list[Handle]:
+    """An instruction does not read what it sets, and a substitution with a source is not applied."""
+    if any(each.tag == "source" for each in form.children):
+        return []
+    return [each.refers_to for each in form.walk() if each.refers_to and not each.tag.startswith("set-")]
 
 
 def _union(bits: Iterable[int]) -> int:

@@ -139,3 +139,14 @@ def test_markdown_has_the_new_cut_set_and_keeps_model_text_as_text(tmp_path):
     assert "| `Top` | 2.80e-01 | **6.40e-01** | `+129%` | Top |" in lines
     assert "| `Top` | `C` | 5.00e-01 |" in lines
     assert "| changed | gate `Top` `a \\| b <img src=x>` | input C added | `new.xml:3` |" in lines
+
+
+@pytest.mark.parametrize("encoding", ["ISO-8859-1", "UTF-16"])
+def test_a_file_that_git_recodes_is_read_as_it_was_saved(repository, encoding):
+    text = MAIN.replace("<and>", "<label>Pompe arrêtée</label><and>").replace("\n", "\r\n")
+    declaration = f'<?xml version="1.0" encoding="{encoding}"?>'
+    (repository / ".gitattributes").write_text(f"main.xml text working-tree-encoding={encoding}\n")
+    (repository / "model/main.xml").write_bytes((declaration + text).encode(encoding))
+    commit_all(repository)
+    done = diff(repository, "--format", "json")
+    assert (done.stdout, done.stderr) == ("[]\n", "")

@@ -72,6 +72,10 @@ SMALL_EDITS = [
     (gate("(or A B)"), gate("(or A C)"), "changed gate Top: input B became C"),
     (gate("(or A B)"), gate("(or A (not B))"), "changed gate Top: input B became ¬B"),
     (gate("(or A (and B C))"), gate("(or A (and B C A))"), "changed gate Top: in (B ∧ C): input A added"),
+    (gate("(or A (and B (or A C)))"), gate("(or A (and B (or B C)))"),
+     "changed gate Top: in (A ∨ C): input A became B"),
+    ("(IE:I $P) (data (P:P 2))", "(IE:I (parameter:P unit=years-1)) (data (P:P 2))",
+     "changed initiating event I: P → P in years-1"),
     (gate("(imply A B)"), gate("(imply B A)"), "changed gate Top: A ⇒ B → B ⇒ A"),
     (gate("(xor A B)"), gate("(xor A B B)"), "changed gate Top: input B added"),
     ("(data (P:X (sub 3 1)))", "(data (P:X (sub 1 3)))", "changed parameter X: 3 − 1 → 1 − 3"),
@@ -93,7 +97,7 @@ SMALL_EDITS = [
     (TREE.format(FORK), TREE.format(FORK.replace("(seq:CD)", "(collect-expression 0.5) (seq:CD)")),
      "changed event tree T: path down (at F): instruction added: multiply by 0.5"),
     (TREE.format(FORK), TREE.format(FORK.replace("fork:F", "fork:H")),
-     "changed event tree T: the fork on F is now on H (at H)"),
+     "changed event tree T: the fork on F is now on H"),
     (CCF.format("(factor 0.1) (factor 0.2)"), CCF.format("(factor 0.2) (factor 0.1)"),
      "changed CCF group Q: factor of level 2: 0.1 → 0.2; factor of level 3: 0.2 → 0.1"),
     ("(def-alignment:Y (def-phase:P time-fraction=1))", "(def-alignment:Y (def-phase:R time-fraction=1))",
@@ -114,6 +118,7 @@ def test_a_small_edit_is_one_change(project, old, new, expected):
     [
         (gate("(or A B)"), gate("(or @B (event:A type=basic-event))")),
         ("(tree:FT (G:Top (not G)) (G:G T))", "(tree:FT (G:G role=public T) (G:Top (not (gate:FT.G))))"),
+        ("(data (P:X unit=hours 1) (P:Y $X))", "(data (P:X unit=hours 1) (P:Y (parameter:X unit=hours)))"),
         ("(data (P:X 1))", "(data (P:X (int value=+1)))"),
         ("(data (P:X 2) (P:X 0.001))", "(data (P:X 1E-03))"),
         ("(data (P:X time))", "(data (P:X (system-mission-time unit=hours)))"),
@@ -178,3 +183,16 @@ def test_a_long_chain_of_gates_is_renamed_without_recursion(project):
     changes = comparison_of(chain("g"), chain("h")).changes
     assert len(changes) == 3001
     assert all(each.verb == "renamed" and each.old_name[1:] == each.name[1:] for each in changes)
+
+
+@pytest.mark.parametrize(
+    ("new", "expected"),
+    [
+        ("(tree:L (G:H (or A C)))", ["removed gate Top", "added gate H", "removed fault tree FT", "added fault tree L"]),
+        ("(tree:L (G:H (and A B)))", ["renamed gate H: was called Top", "renamed fault tree L: was called FT"]),
+        ("(tree:L (G:Top (or A B)))", ["changed gate Top: AND became OR", "renamed fault tree L: was called FT"]),
+    ],
+)  # fmt: skip
+def test_a_fault_tree_is_renamed_only_if_its_members_went_along(project, new, expected):
+    found = changes_of(project(model(gate("(and A B)"))), project(model(new + DATA)))
+    assert sorted(found) == sorted(expected)

@@ -103,3 +103,35 @@ def test_a_new_phase_fraction_moves_the_mean(project):
         text=PLANT + year,
     )
     assert (found["Top"].old.means, found["Top"].new.means) == ({"Y": 0.75}, {"Y": 0.625})
+
+
+SMALL = "(tree:FT (G:Top (or A B))) (data (B:A 0.1) (B:B 0.5) (B:C 0.2) (B:D 0.5) (P:V 0.25))"
+
+
+def test_a_value_that_only_a_substitution_reads_moves_every_result(project):
+    text = SMALL + "(def-substitution:S (hypothesis (and @C @D)) (target F))"
+    top = moved(project, "(B:C 0.2)", "(B:C 0.4)", text=text)["Top"]
+    assert (top.values, top.causes) == (pytest.approx((0.55 * 0.9, 0.55 * 0.8)), ("C",))
+
+
+@pytest.mark.parametrize("instruction", ["(set-basic-event:A $V)", "(rule:R)"])
+def test_a_value_that_only_a_phase_reads_moves_the_phase(project, instruction):
+    year = (
+        f"(def-rule:R (set-basic-event:A $V)) (def-alignment:Y (def-phase:P time-fraction=1 {instruction}))"
+    )
+    top = moved(project, "(P:V 0.25)", "(P:V 0.5)", text=SMALL + year)["Top"]
+    assert (top.old.means, top.new.means, top.causes) == ({"Y": 0.625}, {"Y": 0.75}, ("V",))
+
+
+def test_a_new_phase_moves_the_mean_and_a_new_name_does_not(project):
+    text = SMALL + "(def-alignment:Y (def-phase:P time-fraction=1))"
+    halves = "0.5) (def-phase:R time-fraction=0.5 (set-basic-event:A 1))"
+    assert moved(project, "fraction=1)", f"fraction={halves}", text=text)["Top"].new.means == {"Y": 0.775}
+    assert moved(project, "phase:P", "phase:R", text=text) == {}
+
+
+def test_a_ccf_group_does_not_reach_the_other_users_of_its_parameter(project):
+    text = """(tree:FT (G:Both (and X Y)) (G:Other (not A))) (data (P:V 0.1) (B:A $V))
+        (def-CCF-group:Q model=beta-factor (members @X @Y) (distribution $V) (factor 0.2))"""
+    effects = effects_of(project(model(text)), project(model(text.replace("0.2", "0.3"))))
+    assert [each.target.subject.name for each in finished(effects.reached())] == ["Both"]

@@ -8,7 +8,7 @@ import time
 from collections.abc import Collection, Hashable
 from typing import NamedTuple
 
-from mef_lsp.compare.baseline import Baseline
+from mef_lsp.compare.baseline import DISK, Baseline
 from mef_lsp.compare.git import Commit, GitError, Repository
 from mef_lsp.compare.mirror import Copies
 from mef_lsp.model.model import Model
@@ -30,7 +30,7 @@ class BaselineChoice:
     def __init__(self, server: MefServer) -> None:
         self._server = server
         self._picked: str | None = None  # wins over the setting, until the server ends
-        self._snapshot = Baseline("", None, Copies({}))
+        self._snapshot = Baseline("", None, DISK)
         self._resolved: dict[tuple[str, str], _Resolved] = {}
 
     @property
@@ -58,7 +58,9 @@ class BaselineChoice:
         }
         documents = filter(None, map(workspace.store.document, keys))
         texts = {each.key: each.text for each in documents}
-        files = Copies({key: text.encode(errors="replace") for key, text in texts.items()})
+        # A project that misses the files of its other models would have errors.
+        others = [route for plan in workspace.plans() for route in plan.routes]
+        files = Copies({key: text.encode(errors="replace") for key, text in texts.items()}, others)
         self._snapshot = Baseline(f"the snapshot of {time.strftime('%H:%M')}", object(), files, texts)
 
     async def baseline_of(self, model: Model, folder: str, lacking: Collection[Hashable]) -> Baseline:
@@ -80,7 +82,7 @@ class BaselineChoice:
         workspace = self._server.workspace
         store, keys = workspace.store, (*model.documents, *workspace.projects_of(model))
         identity = [stamp_of(key) if key in store.open_keys else store.stamps.get(key) for key in keys]
-        return Baseline("the saved files", tuple(identity), Copies({}))
+        return Baseline("the saved files", tuple(identity), DISK)
 
     async def _commit(self, folder: str, revision: str) -> Commit | GitError:
         """Git runs again only when its own folder has changed, as it does with each commit and checkout."""

@@ -32,6 +32,7 @@ from mef_lsp.server.snapshot import OvertakenError, Snapshot
 from mef_lsp.syntax.document import Document
 from mef_lsp.workspace import paths
 from mef_lsp.workspace.membership import ModelPlan
+from mef_lsp.workspace.settings import Choices
 
 _PAUSE_SECONDS = 0.3
 _POLL_SECONDS = 1.0
@@ -48,6 +49,7 @@ class Standing(NamedTuple):
 class _Tracked:
     def __init__(self) -> None:
         self.baseline: Baseline | None = None
+        self.choices: Choices | None = None  # the editor's, which hold for the baseline too
         self.standing: Standing | None = None
         self.version: Version | None = None  # that `standing` was worked out for
         self.lacks_model: set[Hashable] = set()  # the identities of baselines without this model
@@ -109,16 +111,15 @@ class Baselines:
                 await asyncio.sleep(left)
             await server.scheduler.lull()
             plans = {server.workspace.model(each): each for each in self._live_plans()}
+            if self._tracked and self.choice.name == OFF:
+                probabilities(server).announce_soon()
             self._tracked = {model: each for model, each in self._tracked.items() if model in plans}
-            for model, tracked in list(self._tracked.items()):
-                try:
-                    await self._update(model, plans[model], tracked)
-                except OvertakenError:
-                    self._due.set()
-                    break
-                except (GitError, OSError) as error:
-                    problem = f"The baseline cannot be read: {error}."
-                    self._settle(tracked, self._version(model), Standing(self.choice.name, problem=problem))
+            snapshot = server.snapshot()
+            try:
+                for model, tracked in list(self._tracked.items()):
+                    await self._update(model, plans[model], tracked, snapshot)
+            except OvertakenError:
+                self._due.set()
             self._admit_baselines()
             with suppress(TimeoutError):
                 await asyncio.wait_for(self._due.wait(), _POLL_SECONDS)
@@ -134,33 +135,58 @@ class Baselines:
         documents = {each for model in self._tracked for each in model.documents.values()}
         self._fingerprints = {each: known for each, known in self._fingerprints.items() if each in documents}
 
-    async def _update(self, model: Model, plan: ModelPlan, tracked: _Tracked) -> None:
-        server = self._server
-        version, snapshot = self._version(model), server.snapshot()
-        if not paths.is_on_disk(plan.origin):
-            return self._settle(
-                tracked, version, Standing("nothing", problem="This model has not been saved yet.")
-            )
-        found = await self.choice.baseline_of(model, os.path.dirname(plan.origin), tracked.lacks_model)
-        if tracked.baseline is None or tracked.baseline.identity != found.identity:
-            tracked.baseline, tracked.standing = found, None
-        baseline = tracked.baseline
+    async def _update(self, model: Model, plan: ModelPlan, tracked: _Tracked, snapshot: Snapshot) -> None:
         snapshot.require_current()
-        if tracked.standing and tracked.version == version and not tracked.standing.problem:
-            return None
-        if baseline.loaded is None and await self._differs(model, baseline, snapshot):
-            choices = server.workspace.catalogue.editor_choices
-            if not await asyncio.to_thread(self._between_keys, baseline.load(plan, names_in(model), choices)):
-                if baseline.identity in tracked.lacks_model:
-                    problem = f"This model is not in {baseline.title}."
-                    return self._settle(tracked, version, Standing(baseline.title, problem=problem))
-                tracked.lacks_model.add(baseline.identity)
-                raise OvertakenError
-            await server.scheduler.lull()
-            snapshot.require_current()
-        effects = await snapshot.run(_effects(*baseline.loaded, version)) if baseline.loaded else None
-        self._admit_baselines()
-        return self._settle(tracked, version, Standing(baseline.title, effects))
+        version = self._version(model)
+        if not paths.is_on_disk(plan.origin):
+            unsaved = Standing("nothing", problem="This model has not been saved yet.")
+            return self._settle(tracked, version, unsaved)
+        try:
+            found = await self.choice.baseline_of(model, os.path.dirname(plan.origin), tracked.lacks_model)
+        except GitError as error:
+            tracked.baseline = None
+            return self._settle(tracked, version, _unreadable(self.choice.name, error))
+        baseline = self._follow(tracked, found)
+        snapshot.require_current()
+        if tracked.standing is None or tracked.version != version:
+            try:
+                standing = await self._compare(version, plan, baseline, tracked.lacks_model, snapshot)
+            except (GitError, OSError) as error:
+                standing = _unreadable(baseline.title, error)
+            self._admit_baselines()
+            self._settle(tracked, version, standing)
+
+    def _follow(self, tracked: _Tracked, found: Baseline) -> Baseline:
+        """Keeps what was read as long as it holds, and otherwise takes back what was said of it."""
+        known, choices = tracked.baseline, self._server.workspace.catalogue.editor_choices
+        if known and (known.identity, tracked.choices) == (found.identity, choices):
+            if known.title == found.title:
+                return known
+            known.title, found = found.title, known
+        if tracked.standing and tracked.standing.effects:
+            probabilities(self._server).announce_soon()
+        tracked.baseline, tracked.choices, tracked.standing = found, choices, None
+        return found
+
+    async def _compare(
+        self,
+        version: Version,
+        plan: ModelPlan,
+        baseline: Baseline,
+        lacking: set[Hashable],
+        snapshot: Snapshot,
+    ) -> Standing:
+        if baseline.loaded:
+            return Standing(baseline.title, await snapshot.run(_effects(*baseline.loaded, version)))
+        if baseline.identity in lacking:
+            return Standing(baseline.title, problem=f"This model is not in {baseline.title}.")
+        if not await self._differs(version.model, plan, baseline, snapshot):
+            return Standing(baseline.title)
+        steps = baseline.load(plan, names_in(version.model), self._server.workspace.catalogue.editor_choices)
+        if not await asyncio.to_thread(self._between_keys, steps):
+            lacking.add(baseline.identity)
+        # That may have taken long enough for a commit, or for another baseline to be picked.
+        raise OvertakenError
 
     def _between_keys(self, steps: Steps[bool]) -> bool:
         """Runs in a thread, which would take half of the interpreter's time from a key if it went on."""
@@ -175,7 +201,7 @@ class Baselines:
     def _until_pause(self) -> float:
         return self._server.scheduler.last_change + _PAUSE_SECONDS - time.monotonic()
 
-    async def _differs(self, model: Model, baseline: Baseline, snapshot: Snapshot) -> bool:
+    async def _differs(self, model: Model, plan: ModelPlan, baseline: Baseline, snapshot: Snapshot) -> bool:
         workspace = self._server.workspace
         projects = map(workspace.store.document, workspace.projects_of(model))
         documents = [*model.documents.values(), *filter(None, projects)]
@@ -183,10 +209,12 @@ class Baselines:
             await asyncio.to_thread(baseline.take_fingerprints, unknown)
             snapshot.require_current()
         # A file that has gone leaves no text to differ, but the link to it fails.
-        if any(link.fault for link in model.links):
+        if any(link.fault for link in model.links) or not plan.files <= model.documents.keys():
             return True
+        has_other_files = await asyncio.to_thread(baseline.has_other_files, plan)
+        snapshot.require_current()
         found = await snapshot.gather(map(self._fingerprint, documents))
-        return found != [baseline.fingerprints[each.key] for each in documents]
+        return has_other_files or found != [baseline.fingerprints[each.key] for each in documents]
 
     def _fingerprint(self, document: Document) -> int:
         if self._fingerprints.get(document, (None,))[0] != document.revision:
@@ -198,6 +226,10 @@ class Baselines:
         tracked.standing, tracked.version = standing, version
         if is_news:
             probabilities(self._server).announce_soon()
+
+
+def _unreadable(title: str, error: Exception) -> Standing:
+    return Standing(title, problem=f"The baseline cannot be read: {error}.")
 
 
 def _effects(old: Version, before: Inventory, new: Version) -> Steps[Effects]:
