@@ -79,3 +79,37 @@ async def test_without_trust_the_saved_file_is_the_baseline(editor):
 
     (ed.folder / "main.xml").write_text(MODEL.replace('"0.1"', '"0.40"'))
     await shows(ed, "2.00e-01")
+
+
+async def test_a_project_is_compared_as_a_whole_and_under_the_editors_settings(editor):
+    listing = '[[model]]\nname = "{}"\nfiles = {}\n'
+    ed = await editor(
+        {
+            "mef.toml": listing.format("m", '["main.xml", "data/*.xml"]')
+            + listing.format("o", '["other.xml"]'),
+            "main.xml": model("(tree:FT (G:Top (and A B))) (data (B:A (mul 0.001 time)))"),
+            "data/1.xml": model("(data (B:B 0.5))"),
+            "data/2.xml": model("(data (B:B 0.25))"),
+            "other.xml": MODEL,
+        },
+        settings={"missionTime": 100},
+    )
+    commit_all(ed.folder)
+    ed.open("main.xml")
+    await shows(ed, "2.50e-02")
+
+    (ed.folder / "data/2.xml").unlink()
+    gone = types.FileEvent(ed.uri("data/2.xml"), types.FileChangeType.Deleted)
+    ed.client.workspace_did_change_watched_files(types.DidChangeWatchedFilesParams([gone]))
+    await shows(ed, "5.00e-02 (was 2.50e-02)")
+    ed.client.workspace_did_change_configuration(
+        types.DidChangeConfigurationParams({"mef": {"missionTime": 200}})
+    )
+    await shows(ed, "1.00e-01 (was 5.00e-02)")
+
+    await pick(ed, "saved")
+    ed.replace("main.xml", "0.001", "0.002")
+    assert (await shows(ed, "2.00e-01 (was 1.00e-01)"))["problem"] is None
+    await pick(ed, "snapshot")
+    ed.replace("main.xml", "0.002", "0.003")
+    assert (await shows(ed, "3.00e-01 (was 2.00e-01)"))["problem"] is None
