@@ -170,7 +170,7 @@ class _Job:
         if risen := [each for each in movements if rises_past(each, limit / 100)]:
             self.has_failed, first = True, risen[0]
             self._conclude(
-                f"{counted(len(risen), 'result')} rose by more than {limit:g}%, first of all "
+                f"{counted(len(risen), 'result')} rose by more than {limit:g}%, most of all "
                 f"{describe(first.pair.target)}: {figure(first.old)} → {figure(first.new)} ({size_text(first)})"
             )
         unknown = [describe(each.pair.target) for each in movements if each.new and each.new.value is None]

@@ -18,6 +18,7 @@ from mef_lsp.compare.versions import PlanPair, names_in, paired_plans
 from mef_lsp.workspace import paths
 from mef_lsp.workspace.membership import ModelPlan
 from mef_lsp.workspace.settings import Choices
+from mef_lsp.workspace.workspace import Workspace
 
 
 class Sides(NamedTuple):
@@ -70,19 +71,15 @@ def _commit(given: list[str], revision: str) -> Commit:
 
 def _against_commit(mirror: Mirror, new: Inputs, arguments: argparse.Namespace, overrides: Choices) -> Sides:
     routes = {paths.route_of(each): each for each in arguments.paths}
-    # A model that a given file is only part of is found from its root.
-    origins = [plan.origin for plan in new.plans]
-    mirror.fill([*routes, *origins])
-
-    def load() -> tuple[Inputs, set[str]]:
-        present = [place for place in map(mirror.place_of, routes) if os.path.exists(place)]
-        found = find_inputs(_with_paths(arguments, present), overrides)
-        if not found.plans:
-            present = [place for place in map(mirror.place_of, origins) if os.path.exists(place)]
-            found = find_inputs(_with_paths(arguments, present), overrides)
-        return found, {key for plan in found.workspace.plans() for key in plan.files}
-
-    old = mirror.with_linked_files(load)
+    mirror.fill([*routes, *(plan.origin for plan in new.plans)])
+    old = _old_inputs(mirror, list(routes), arguments, overrides)
+    # A given file may have been a model of its own then, or not there at all. Its model is found from its root.
+    wanted = {(mirror.place_of(plan.origin), plan.identity[1]) for plan in new.plans}
+    found = {plan.identity for plan in old.plans}
+    if roots := [mirror.original_of(origin) for origin, _ in wanted - found if os.path.exists(origin)]:
+        wider = _old_inputs(mirror, [*routes, *roots], arguments, overrides)
+        plans = [plan for plan in wider.plans if plan.identity in wanted | found]
+        old = wider._replace(plans=plans or wider.plans)
     top = mirror.place_of(paths.key_of(os.curdir))
     old = old._replace(
         spellings={top: os.curdir} | {mirror.place_of(key): typed for key, typed in routes.items()}
@@ -95,6 +92,20 @@ def _against_commit(mirror: Mirror, new: Inputs, arguments: argparse.Namespace, 
         names = listed([new.display(each) for each in unversioned], word="and")
         warn(f"taken as on disk now, being outside the repository or linked by an absolute path: {names}")
     return Sides(old, new, arguments.base, _paired(old, new, lambda key, side: mirror.original_of(key)))
+
+
+def _old_inputs(
+    mirror: Mirror, given: list[str], arguments: argparse.Namespace, overrides: Choices
+) -> Inputs:
+    attempts = []
+
+    def load() -> Workspace:
+        present = [place for place in map(mirror.place_of, given) if os.path.exists(place)]
+        attempts.append(find_inputs(_with_paths(arguments, present), overrides))
+        return attempts[-1].workspace
+
+    mirror.with_linked_files(load)
+    return attempts[-1]
 
 
 def _paired(old: Inputs, new: Inputs, place: Callable[[str, int], str]) -> list[PlanPair]:

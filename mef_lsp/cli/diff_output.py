@@ -7,7 +7,7 @@ import sys
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from mef_lsp.base.words import clipped, counted, printable
+from mef_lsp.base.words import LONGEST_LABEL, clipped, counted, printable
 from mef_lsp.cli.diff_inputs import Sides, warn
 from mef_lsp.compare.changes import Change
 from mef_lsp.compare.effects import Movement
@@ -26,7 +26,6 @@ from mef_lsp.compare.wording import (
 )
 from mef_lsp.features import markup
 
-_LONGEST_LABEL = 80
 # GitHub takes 65,536 characters in a comment.
 _MOST_ROWS = 40
 _MOST_PHRASES = 6
@@ -87,7 +86,7 @@ class Report:
 
 def _label(change: Change) -> str:
     item = change.new or change.old
-    return clipped(item.label, _LONGEST_LABEL) if item and not change.is_annotation else ""
+    return clipped(item.label, LONGEST_LABEL) if item and not change.is_annotation else ""
 
 
 class TextReport(Report):
@@ -147,11 +146,7 @@ class MarkdownReport(Report):
     ) -> None:
         if not rows:
             return
-        # In a table, a bar ends the cell even inside a code span.
-        lines = [
-            f"| {' | '.join(cell.replace('|', chr(92) + '|') for cell in row)} |"
-            for row in (header, *rows[:_MOST_ROWS])
-        ]
+        lines = list(map(markup.table_row, (header, *rows[:_MOST_ROWS])))
         lines.insert(1, "| --- " * len(header) + "|")
         if len(rows) > _MOST_ROWS:
             lines += [

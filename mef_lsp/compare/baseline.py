@@ -78,10 +78,9 @@ class Baseline:
             if not os.path.exists(origin):
                 mirror.fill([os.path.dirname(plan.origin)])
 
-            def survey() -> tuple[Workspace, set[str]]:
+            def survey() -> Workspace:
                 texts = {mirror.place_of(key): text for key, text in self.texts.items()}
-                workspace = _workspace_at(origin, choices, texts)
-                return workspace, {key for each in workspace.plans() for key in each.files}
+                return _workspace_at(origin, choices, texts)
 
             yield
             workspace = mirror.with_linked_files(survey)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
+from functools import cached_property
 from math import inf, isclose
 from typing import NamedTuple
 
@@ -25,6 +26,8 @@ from mef_lsp.workspace.settings import Settings
 
 # Results have 14 digits, of which the last depend on the order of the sum.
 _SAME_WITHIN = 1e-12
+_TEST = "test-functional-event"
+_SHARED_BY_TREES = (Kind.RULE, Kind.SEQUENCE, Kind.ALIGNMENT)
 
 
 class Version(NamedTuple):
@@ -123,8 +126,7 @@ class Effects:
         seeds: tuple[dict[Handle, int], ...] = defaultdict(int), defaultdict(int)
         legs: tuple[dict[tuple[Handle, Handle], int], ...] = {}, {}
         for change in self.comparison.changes:
-            # A test in a rule finds a functional event by its name, so a new name can move a number.
-            if change.may_have_effect or (change.kind == Kind.FUNCTIONAL_EVENT and not change.is_annotation):
+            if change.may_have_effect or self._is_tested_by_name(change):
                 bit = self._new_cause(change.name)
                 for side, own in enumerate(seeds):
                     for handle in self._touched_by(change, side):
@@ -142,6 +144,23 @@ class Effects:
             yield from reach.prepare()
             self._everywhere |= reach.everywhere()
         self._reaches = reaches
+
+    def _is_tested_by_name(self, change: Change) -> bool:
+        """A test outside its tree finds a functional event by its name, so a new name can move a number."""
+        if change.kind != Kind.FUNCTIONAL_EVENT or change.is_annotation:
+            return False
+        return any(item and item.name in self._tested_names for item in (change.old, change.new))
+
+    @cached_property
+    def _tested_names(self) -> set[str]:
+        items = (
+            each
+            for side in self._inventories
+            for each in side.items.values()
+            if each.kind in _SHARED_BY_TREES
+        )
+        forms = (form for each in items if _may_hold(each, _TEST) for form in each.form.walk())
+        return {each.node.get("name") or "" for each in forms if each.tag == _TEST}
 
     def _new_cause(self, name: str) -> int:
         self._names.append(name)

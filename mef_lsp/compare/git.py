@@ -76,6 +76,10 @@ class Repository(NamedTuple):
             found = _git(self.root, "rev-parse", "--verify", "--end-of-options", revision).decode().strip()
             return _git(self.root, "rev-parse", "--verify", f"{found}^{{commit}}").decode().strip()
         except GitError:
+            if revision == "HEAD":
+                raise GitError(
+                    f"git knows no revision 'HEAD' in {self.root}, which has no commit yet"
+                ) from None
             is_shallow = os.path.exists(os.path.join(self.git_folder, "shallow"))
             advice = "; this clone is shallow, so fetch that revision first" * is_shallow
             raise GitError(f"git knows no revision '{revision}' in {self.root}{advice}") from None

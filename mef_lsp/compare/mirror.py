@@ -7,13 +7,13 @@ import shutil
 import tempfile
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
-from typing import Protocol, TypeVar
+from itertools import takewhile
+from typing import Protocol
 
 from mef_lsp.workspace import paths
 from mef_lsp.workspace.store import UnreadableError, read_bytes
-from mef_lsp.workspace.survey import is_skipped
-
-T = TypeVar("T")
+from mef_lsp.workspace.survey import FileType, is_skipped
+from mef_lsp.workspace.workspace import Workspace
 
 _MOST_ROUNDS = 200  # each fetches what the files of the round before link
 
@@ -119,13 +119,20 @@ class Mirror:
             path for path in found if not any(map(is_skipped, paths.relative(path, folder).split("/")[:-1]))
         ]
 
-    def with_linked_files(self, load: Callable[[], tuple[T, Iterable[str]]]) -> T:
-        """`load` gives a result and the files that it looked for. It runs again as long as more of those turn up."""
+    def with_linked_files(self, load: Callable[[], Workspace]) -> Workspace:
+        """Runs `load` again as long as files turn up that its models link or its projects list."""
         for _ in range(_MOST_ROUNDS):
-            result, needed = load()
-            if not self._fetch(self.original_of(each) for each in needed if paths.is_within(each, self.root)):
+            workspace = load()
+            linked = self._originals(key for plan in workspace.plans() for key in plan.files)
+            listed = self._originals(_listed_places(workspace))
+            if not self._fetch(
+                [*linked, *listed, *(each for path in listed for each in self._model_files_in(path))]
+            ):
                 break
-        return result
+        return workspace
+
+    def _originals(self, places: Iterable[str]) -> set[str]:
+        return {self.original_of(each) for each in places if paths.is_within(each, self.root)}
 
     def _fetch(self, wanted: Iterable[str]) -> bool:
         new = sorted({path for path in wanted if not os.path.exists(self.place_of(path))} - self._asked)
@@ -152,3 +159,17 @@ class Mirror:
         with suppress(OSError):
             if place := self._prepared(path):
                 os.symlink(self.place_of(target), place, os.path.isdir(target))
+
+
+def _listed_places(workspace: Workspace) -> Iterator[str]:
+    """The files that projects list, and for a pattern the folder in which it begins."""
+    catalogue = workspace.catalogue
+    keys = {
+        *workspace.files_of_type(FileType.MEF_TOML),
+        *workspace.files_of_type(FileType.SCRAM_PROJECT),
+        *filter(None, (catalogue.nearest_toml(plan.origin) for plan in workspace.plans())),
+    }
+    for project in filter(None, map(catalogue.project, keys)):
+        for entry in (each for listing in project.listings for each in listing.files):
+            fixed = takewhile(set("*?[").isdisjoint, entry.pattern.replace("\\", "/").split("/"))
+            yield os.path.normpath(os.path.join(os.path.dirname(project.document.key), "/".join(fixed)))

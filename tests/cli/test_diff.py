@@ -150,3 +150,28 @@ def test_a_file_that_git_recodes_is_read_as_it_was_saved(repository, encoding):
     commit_all(repository)
     done = diff(repository, "--format", "json")
     assert (done.stdout, done.stderr) == ("[]\n", "")
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("run.xml", "<scram><input-files><file>../model/main.xml</file></input-files></scram>"),
+        ("mef.toml", '[[model]]\nname = "m"\nfiles = ["../model/*.xml"]\n'),
+    ],
+)
+def test_what_a_project_lists_outside_its_folder_has_an_old_version(repository, name, text):
+    write_files(repository, {f"runs/{name}": text})
+    commit_all(repository)
+    write_files(repository, {"data/values.xml": values(0.3)})
+    done = run_cli(
+        "diff", name, "--base", "HEAD", "--no-results", "--format", "json", cwd=repository / "runs"
+    )
+    assert (rows(done, "change", "name"), done.stderr) == ([("changed", "A")], "")
+
+
+def test_an_included_file_is_compared_in_its_model_though_the_project_is_new(repository):
+    write_files(repository, {"mef.toml": "", "data/values.xml": values(0.3)})
+    done = run_cli(
+        "diff", "data/values.xml", "--base", "HEAD", "--no-results", "--format", "json", cwd=repository
+    )
+    assert rows(done, "change", "name") == [("changed", "A")]

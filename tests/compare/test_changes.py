@@ -188,7 +188,8 @@ def test_a_long_chain_of_gates_is_renamed_without_recursion(project):
 @pytest.mark.parametrize(
     ("new", "expected"),
     [
-        ("(tree:L (G:H (or A C)))", ["removed gate Top", "added gate H", "removed fault tree FT", "added fault tree L"]),
+        ("(tree:L (G:H (or A C)))",
+         ["removed gate Top", "added gate H", "removed fault tree FT", "added fault tree L"]),
         ("(tree:L (G:H (and A B)))", ["renamed gate H: was called Top", "renamed fault tree L: was called FT"]),
         ("(tree:L (G:Top (or A B)))", ["changed gate Top: AND became OR", "renamed fault tree L: was called FT"]),
     ],

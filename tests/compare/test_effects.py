@@ -135,3 +135,17 @@ def test_a_ccf_group_does_not_reach_the_other_users_of_its_parameter(project):
         (def-CCF-group:Q model=beta-factor (members @X @Y) (distribution $V) (factor 0.2))"""
     effects = effects_of(project(model(text)), project(model(text.replace("0.2", "0.3"))))
     assert [each.target.subject.name for each in finished(effects.reached())] == ["Both"]
+
+
+def test_a_functional_events_name_counts_only_where_a_rule_tests_it(project):
+    renamed = PLANT.replace("FE:H", "FE:K").replace("fork:H", "fork:K")
+    assert finished(effects_of(project(model(PLANT)), project(model(renamed))).reached()) == []
+
+    tree = "(IE:I{0} event-tree=T{0}) (ET:T{0} (FE:{1}) (def-sequence:S{0}) "
+    tree += "(start (fork:{1} (path:up (rule:R) (seq:S{0})))))"
+    rule = (
+        "(def-rule:R (if (test-functional-event:F state=up) (collect-expression 0.5) (collect-expression 1)))"
+    )
+    text = rule + tree.format(1, "F") + tree.format(2, "F") + tree.format(3, "F")
+    found = moved(project, tree.format(2, "F"), tree.format(2, "H"), text=text)
+    assert {name: each.values for name, each in found.items()} == {"S2": (0.5, 1)}

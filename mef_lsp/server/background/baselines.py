@@ -26,6 +26,7 @@ from mef_lsp.compare.versions import names_in
 from mef_lsp.compare.wording import former_value
 from mef_lsp.model.model import Model
 from mef_lsp.server.background.baseline_choice import OFF, BaselineChoice
+from mef_lsp.server.background.memory import collect_all
 from mef_lsp.server.background.probabilities import probabilities
 from mef_lsp.server.server import MefServer
 from mef_lsp.server.snapshot import OvertakenError, Snapshot
@@ -67,6 +68,7 @@ class Baselines:
         self._tracked: dict[Model, _Tracked] = {}
         self._fingerprints: dict[Document, tuple[int, int]] = {}  # each with the revision that it is for
         self._due = asyncio.Event()
+        self._loaded = 0  # how many baselines are in use
 
     def standing(self, model: Model) -> Standing | None:
         """None while it is being worked out; the client is told when it is known. Pass a model that is up to date."""
@@ -131,7 +133,10 @@ class Baselines:
 
     def _admit_baselines(self) -> None:
         loaded = (each.baseline and each.baseline.loaded for each in self._tracked.values())
-        probabilities(self._server).set_guests({each.version.model: each.version for each in loaded if each})
+        guests = {each.version.model: each.version for each in loaded if each}
+        probabilities(self._server).set_guests(guests)
+        self._server.workspace.dropped_models += max(0, self._loaded - len(guests))
+        self._loaded = len(guests)
         documents = {each for model in self._tracked for each in model.documents.values()}
         self._fingerprints = {each: known for each, known in self._fingerprints.items() if each in documents}
 
@@ -182,6 +187,10 @@ class Baselines:
             return Standing(baseline.title, problem=f"This model is not in {baseline.title}.")
         if not await self._differs(version.model, plan, baseline, snapshot):
             return Standing(baseline.title)
+        # It takes the room of the one before it.
+        self._admit_baselines()
+        if self._server.workspace.dropped_models:
+            collect_all()
         steps = baseline.load(plan, names_in(version.model), self._server.workspace.catalogue.editor_choices)
         if not await asyncio.to_thread(self._between_keys, steps):
             lacking.add(baseline.identity)

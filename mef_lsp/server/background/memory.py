@@ -21,6 +21,12 @@ _QUICK_PASS_OBJECTS = 30_000
 _IDLE_GROWTH, _URGENT_GROWTH = 1.1, 1.5
 
 
+def collect_all() -> None:
+    gc.unfreeze()
+    gc.collect()
+    gc.freeze()
+
+
 class GarbageCollector:
     def __init__(self, server: MefServer) -> None:
         self._server = server
@@ -52,7 +58,5 @@ class GarbageCollector:
             growth = 1.0
         is_due = growth > _IDLE_GROWTH or workspace.dropped_models
         if (is_idle and is_due) or growth > _URGENT_GROWTH or workspace.dropped_models > 5:
-            gc.unfreeze()
-            gc.collect()
-            gc.freeze()
+            collect_all()
             self._baseline, workspace.dropped_models = sys.getallocatedblocks(), 0

@@ -136,7 +136,9 @@ class Probabilities:
         gone = self._guests.keys() - guests.keys()
         self._guests = guests
         self._revisions = {model: each for model, each in self._revisions.items() if model not in gone}
-        self._to_state = {each: None for each in self._to_state if each[0] not in gone}
+        for questions in (self._to_state, self._to_resume, self._ranks, self._leases) if gone else ():
+            for question in [each for each in questions if each[0] in gone]:
+                del questions[question]
 
     def _ask(self, question: Question, lease: float | None) -> object:
         model, inquiry = question

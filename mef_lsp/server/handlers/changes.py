@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import os
-from contextlib import suppress
 from typing import Any
+from weakref import WeakKeyDictionary
 
 from mef_lsp.base.steps import Steps
 from mef_lsp.compare import cut_sets
@@ -17,7 +17,6 @@ from mef_lsp.server.lsp import changes, custom
 from mef_lsp.server.lsp.convert import Json
 from mef_lsp.server.rpc.protocol import RequestError
 from mef_lsp.server.server import MefServer
-from mef_lsp.server.snapshot import OvertakenError
 from mef_lsp.workspace import paths
 
 # How long the numbers are worked on after a request. A visible view keeps asking.
@@ -27,8 +26,7 @@ _LEASE = 4.0
 class _Tally:
     """What is known so far of the results that one comparison reaches."""
 
-    def __init__(self, effects: Effects, pending: list[Pair]) -> None:
-        self.effects = effects
+    def __init__(self, pending: list[Pair]) -> None:
         self.pending = pending
         self.total = len(pending)
         self.movements: list[Movement] = []
@@ -37,16 +35,15 @@ class _Tally:
 class _Changes:
     def __init__(self, server: MefServer) -> None:
         self._server = server
-        self._tallies: dict[Model, _Tally] = {}
+        # Weak, since a tally holds its baseline, which is as large as the model.
+        self._tallies: WeakKeyDictionary[Effects, _Tally] = WeakKeyDictionary()
 
     async def answer(self, uri: str, limit: int) -> list[Json]:
-        server = self._server
-        while True:
-            await server.scheduler.lull()
-            models = view.models if (view := server.view(uri)) else []
-            self._tallies = {model: each for model, each in self._tallies.items() if model in models}
-            with suppress(OvertakenError):
-                return await server.snapshot().run(self._all(models, limit))
+        async def attempt() -> list[Json]:
+            models = view.models if (view := self._server.view(uri)) else []
+            return await self._server.snapshot().run(self._all(models, limit))
+
+        return await self._server.until_current(attempt)
 
     def _all(self, models: list[Model], limit: int) -> Steps[list[Json]]:
         found = []
@@ -57,10 +54,9 @@ class _Changes:
                     changes.without_changes(model, standing and standing.title, standing and standing.problem)
                 )
                 continue
-            tally = self._tallies.get(model)
-            if tally is None or tally.effects is not effects:
-                tally = self._tallies[model] = _Tally(effects, (yield from effects.reached()))
-            yield from self._collect(tally)
+            if (tally := self._tallies.get(effects)) is None:
+                tally = self._tallies.setdefault(effects, _Tally((yield from effects.reached())))
+            yield from self._collect(effects, tally)
             ranked = self._with_cut_sets(effects, largest_first(tally.movements))
             progress = tally.total - len(tally.pending), tally.total
             found.append(
@@ -72,11 +68,11 @@ class _Changes:
             )
         return found
 
-    def _collect(self, tally: _Tally) -> Steps[None]:
+    def _collect(self, effects: Effects, tally: _Tally) -> Steps[None]:
         numbers, pending, results = probabilities(self._server), list(tally.pending), {}
         # One version at a time, since results that are asked for in a row share their work.
         for side in (1, 0):
-            version = tally.effects.versions[side]
+            version = effects.versions[side]
             for pair in pending:
                 if version and (target := pair[side]):
                     results[pair, side] = numbers.ask(version.model, target, _LEASE)
@@ -84,7 +80,7 @@ class _Changes:
         moved = {}
         for pair in pending:
             if all(results.get((pair, side), True) for side in (0, 1)):
-                moved[pair] = tally.effects.movement(pair, results.get((pair, 0)), results.get((pair, 1)))
+                moved[pair] = effects.movement(pair, results.get((pair, 0)), results.get((pair, 1)))
                 yield
         # Another request may have recorded some of them meanwhile.
         tally.movements += filter(None, map(moved.get, tally.pending))

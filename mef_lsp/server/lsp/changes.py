@@ -12,7 +12,7 @@ from mef_lsp.compare.effects import Effects, Movement
 from mef_lsp.compare.inventory import Item
 from mef_lsp.model.model import Model
 from mef_lsp.server.lsp.convert import Converter, Json
-from mef_lsp.server.lsp.custom import field, read_cursor, require
+from mef_lsp.server.lsp.custom import field, read_document, require
 from mef_lsp.syntax.tree import Node
 
 CHANGES = "mef/changes"
@@ -22,7 +22,7 @@ _MOST_DETAILS = 50
 
 
 def read_request(params: Any) -> tuple[str, int]:
-    uri, _ = read_cursor(field(field(params, "textDocument"), "uri"), None)
+    uri = read_document(params)
     limit = field(params, "limit")
     require(limit is None or (type(limit) is int and limit >= 1), "limit must be a whole number from 1")
     return uri, limit or _DEFAULT_LIMIT
