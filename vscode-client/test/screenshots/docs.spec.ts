@@ -21,6 +21,7 @@ const user = useWorkbench(
       "editor.lightbulb.enabled": "off",
       "editor.cursorBlinking": "solid",
       "git.enabled": false,
+      "workbench.editor.enablePreview": false,
     },
   },
   putInGit,
@@ -29,6 +30,13 @@ const user = useWorkbench(
 async function picture(name: string): Promise<void> {
   await user.page.waitForTimeout(3000); // Lenses, hints and colours arrive one after another.
   await user.page.screenshot({ path: path.join(ROOT, "..", "docs", "images", `vscode-${name}.png`) });
+}
+
+async function open(file: string): Promise<void> {
+  await user.press("Control+p");
+  await user.type(file);
+  await user.choose(file);
+  await expect(user.page.locator(".tab.active").last()).toContainText(file);
 }
 
 /** Drags the right edge of the first such part of the window. */
@@ -46,6 +54,16 @@ async function hoverUntil(text: string): Promise<void> {
     await user.press("Escape", "Control+k", "Control+i");
     await expect(user.hover).toContainText(text, { timeout: 5000 });
   }).toPass();
+}
+
+/** A hover is 250 pixels high until its edge is dragged. */
+async function showWholeHover(): Promise<void> {
+  const { x, y, width } = (await user.hover.boundingBox())!;
+  await user.page.mouse.move(x + width / 2, y + 20);
+  await user.page.mouse.move(x + width / 2, y);
+  await user.page.mouse.down();
+  await user.page.mouse.move(x + width / 2, 40, { steps: 10 });
+  await user.page.mouse.up();
 }
 
 test("the diagrams and a hover", async () => {
@@ -71,13 +89,12 @@ test("an explanation", async () => {
   await user.command("MEF: Explain");
   await expect(user.diagram.locator("#cutSets .row").first()).toBeVisible();
   await picture("explain");
-  await user.command("View: Close Editors in Other Groups");
+  await user.command("View: Close All Editors");
 });
 
 test("an edit and its effect", async () => {
-  await user.press("Control+p");
-  await user.type("reliability.xml");
-  await user.choose("reliability.xml");
+  await open("plant.xml");
+  await open("reliability.xml");
   await user.goTo("data/reliability.xml", '"1e-3|"');
   await user.press("ArrowLeft", "ArrowLeft", "ArrowLeft", "Backspace");
   await user.type("2");
@@ -88,7 +105,12 @@ test("an edit and its effect", async () => {
   await user.goTo("plant.xml", '<define-sequence name="Black|out"');
   await expect(user.editor).toContainText("(was ");
   await picture("changes");
+  await user.page.setViewportSize({ width: 1440, height: 720 });
+  await user.press("Control+Home");
+  await user.goTo("plant.xml", '<define-sequence name="Black|out"');
+  await user.press(...Array<string>(12).fill("Control+ArrowUp"));
   await hoverUntil("minimal cut sets");
+  await showWholeHover();
   await picture("overview");
 });
 
@@ -99,10 +121,7 @@ test("an error in another file", async () => {
   await user.goTo("data/reliability.xml", '"RunTime|"');
   await user.type("s");
   await user.command("View: Split Editor Right");
-  await user.press("Control+p");
-  await user.type("power.xml");
-  await user.choose("power.xml");
-  await expect(user.page.locator(".tab.active").last()).toContainText("power.xml");
+  await open("power.xml");
   await expect(async () => {
     await user.press("F8");
     await expect(user.page.locator(".marker-widget")).toContainText("RunTime", { timeout: 2000 });
