@@ -79,8 +79,8 @@ class Labels:
     @cached_property
     def _columns(self) -> dict[Definition, dict[Definition, None]]:
         found: dict[Definition, dict[Definition, None]] = {}
-        for unit in self._model.general_units():
-            if unit.node.tag == "collect-formula" and len(unit.targets) == 1 and unit.parent:
+        for unit in self._model.general_units(["collect-formula"]):
+            if len(unit.targets) == 1 and unit.parent:
                 gate, fork = unit.targets[0], unit.parent.parent
                 if (
                     gate

@@ -48,6 +48,7 @@ def _announce_handlers(server: MefServer, publisher: Publisher) -> Callable[[], 
     def load() -> None:
         known = len(server.on_change)
         handlers.register_all(server)
+        server.preparations += 1
         for listener in server.on_change[known:]:
             listener()
 

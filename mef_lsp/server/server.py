@@ -50,6 +50,7 @@ class MefServer(Connection):
         self.scheduler = Scheduler()
         self.reporter = Reporter(self.workspace, may_defer=True)
         self._changes = 0
+        self.preparations = 0  # a tally of work that fills memory for good, so that no collection follows it
         self.is_trusted = True  # whether programs such as git may run in the workspace
         self.options: dict[str, Any] = {}  # the editor's `mef` section
         # Called after any change to a text, the disk or the settings. They must be quick.

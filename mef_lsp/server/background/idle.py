@@ -41,6 +41,7 @@ class IdleWork:
             with suppress(OvertakenError):
                 await self._server.snapshot().run(model.parse_sketched())
                 self._parsed.add(model)
+                self._server.preparations += 1
         while reporter.awaiting_outsiders:
             model = reporter.awaiting_outsiders.pop()
             for _ in outside.read_outsiders(workspace, model):

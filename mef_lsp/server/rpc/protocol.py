@@ -57,6 +57,18 @@ class RawJson(NamedTuple):
     pieces: list[str]  # never joined, which spares copying them
 
 
+class _Capabilities:
+    """Reads like lsprotocol's, whose hundreds of classes take longer to set up than all the rest of `initialize`."""
+
+    def __init__(self, declared: dict[str, Any]) -> None:
+        self._declared = dict(declared.items())  # raises if it is no object
+
+    def __getattr__(self, name: str) -> Any:
+        first, *rest = name.split("_")
+        value = self._declared.get(first + "".join(map(str.capitalize, rest)))
+        return _Capabilities(value) if isinstance(value, dict) else value
+
+
 def _tolerant_converter() -> Any:
     """LSP's enumerations grow, so an unknown value must fail no request. It is kept as it came."""
 
@@ -68,6 +80,7 @@ def _tolerant_converter() -> Any:
         if isinstance(shape, type) and issubclass(shape, Enum):
             converter.register_structure_hook(shape, structure)
             converter.register_unstructure_hook(shape, lambda value: getattr(value, "value", value))
+    converter.register_structure_hook(types.ClientCapabilities, lambda declared, _: _Capabilities(declared))
     return converter
 
 
