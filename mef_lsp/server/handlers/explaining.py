@@ -14,7 +14,7 @@ from mef_lsp.analysis.probability.problems import Problems
 from mef_lsp.analysis.probability.targets import Target
 from mef_lsp.base.words import counted
 from mef_lsp.features.explaining.page import ExplanationPage
-from mef_lsp.features.explaining.results import SUMS, named, subject_at, targets_of, title_of
+from mef_lsp.features.explaining.results import SUMS, name_of, named, subject_at, targets_of, title_of
 from mef_lsp.features.explaining.tables import cut_sets_by_key
 from mef_lsp.model.model import Model
 from mef_lsp.server.background.probabilities import probabilities
@@ -113,34 +113,34 @@ class _Explanations:
                 "cut sets and importance": Wanted(request.cut_sets, contributors=False),
                 "sequences": Wanted(request.cut_sets),
             }
-        known, fields = None, {}
+        known, pending, progress = None, None, None
         for stage, wanted in stages.items():
             explanation = await self._explained(found, wanted, _PANEL_SECONDS)
             if explanation is None:
-                fields = {"pending": stage, "progress": self._numbers.progress(model, target, wanted)}
+                pending, progress = stage, self._numbers.progress(model, target, wanted)
                 break
             known = explanation
         result = known.result if known else self._numbers.ask(model, target, _lease_of(target))
-        if result is None:
-            fields["pending"] = "value"
-        fields |= explaining.heading(self._server.convert, model, target, result)
+        fields = explaining.heading(self._server.convert, model, target, result)
+        fields |= explaining.work_left(pending if result else "value", progress)
         if known is None and result and result.parts:
             known = Explanation(target, result)
         if known is None:
-            return explaining.answer(fields, None)
+            return explaining.answer(fields)
         if known == self._sent and request.version == self._version:
-            return explaining.answer(fields | {"version": self._version}, None)
+            return explaining.answer(fields, self._version)
         settings = self._server.workspace.settings_of(model)
         content = await snapshot.run(explaining.content(self._server.convert, model, settings, known))
         self._sent, self._version = known, self._version + 1
-        return explaining.answer(fields | {"version": self._version}, content)
+        return explaining.answer(fields, self._version, content)
 
     async def csv(self, request: Request) -> Json | None:
         async def attempt() -> Json | None:
             found = await self._named(request)
             if found is None:
                 return None
-            return {"text": as_csv(found.model, [await self._awaited(found, Wanted(request.cut_sets))])}
+            explanation = await self._awaited(found, Wanted(request.cut_sets))
+            return explaining.csv(as_csv(found.model, [explanation]))
 
         return await self._server.until_current(attempt)
 
@@ -167,8 +167,8 @@ class _Explanations:
     async def page(self, uri: str, position: types.Position) -> tuple[str, str]:
         """Its title and its text. Its results are kept by name, so that edits meanwhile do not lose them."""
         server = self._server
-        chosen = await self.results_at(uri, position)
-        requests = [explaining.read_request({"textDocument": {"uri": uri}, **each}) for each in chosen]
+        chosen = await server.until_current(partial(self._at, uri, position, server.snapshot(uri)))
+        requests = [Request(uri, each.model_key, name_of(each.target)) for each in chosen]
 
         async def attempt() -> tuple[str, str]:
             page, titles = ExplanationPage(lambda each: server.convert.address(each.name_span)), []

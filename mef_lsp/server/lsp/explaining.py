@@ -43,9 +43,9 @@ class Request(NamedTuple):
     uri: str
     model: str | None
     result: ResultName
-    cut_sets: int
-    version: int | None  # of the answer that the client has
-    cut_set: str | None
+    cut_sets: int = CUT_SETS
+    version: int | None = None  # of the answer that the client has
+    cut_set: str | None = None
 
 
 def read_request(params: Any) -> Request:
@@ -101,8 +101,17 @@ def heading(convert: Converter, model: Model, target: Target, result: Result | N
     return fields | {"value": first, "remarks": remarks}
 
 
-def answer(fields: Json, content: str | None) -> RawJson:
+def work_left(pending: str | None, progress: tuple[int, int] | None) -> Json:
+    return {"pending": pending, "progress": progress} if pending else {}
+
+
+def csv(text: str) -> Json:
+    return {"text": text}
+
+
+def answer(fields: Json, version: int | None = None, content: str | None = None) -> RawJson:
     """`content` is JSON already."""
+    fields = fields if version is None else fields | {"version": version}
     return RawJson([json.dumps(fields)[:-1], *([',"content":', content] if content else ()), "}"])
 
 
