@@ -13,10 +13,10 @@ from mef_lsp.base.words import clipped, counted
 from mef_lsp.compare.forms import CONNECTIVES, GROUPS, REFERENCE, TRUTH, Form, Handle
 from mef_lsp.compare.inventory import Inventory, Item
 from mef_lsp.compare.matching import Matching
+from mef_lsp.model.event_trees import END_TAGS
 from mef_lsp.model.kinds import PATH_CONTAINERS, Kind
 from mef_lsp.syntax.tree import Node
 
-END_TAGS = frozenset({"fork", "sequence", "branch"})
 _ROUTE_TAGS = frozenset({"initial-state", "define-branch", "path"})
 _INSTRUCTION_HOLDERS = frozenset({"define-sequence", "define-rule", "define-phase", "block"})
 _WRAPPERS = frozenset({"hypothesis", "distribution", "factor", "collect-formula", "collect-expression"})

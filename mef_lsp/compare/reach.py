@@ -16,13 +16,12 @@ from mef_lsp.base.steps import Steps
 from mef_lsp.compare.describing import split_route
 from mef_lsp.compare.forms import Digests, Form, Handle
 from mef_lsp.compare.inventory import Inventory, Item
-from mef_lsp.model.kinds import Kind
+from mef_lsp.model.kinds import CONSEQUENCES, Kind
 from mef_lsp.model.symbols import Definition
 
-_CONSEQUENCES = (Kind.CONSEQUENCE, Kind.CONSEQUENCE_GROUP)
 _STATIONS = (Kind.EVENT_TREE, Kind.BRANCH, Kind.SEQUENCE)
 # What names one of these does not rest on its definition as a whole.
-_FOLLOWED_APART = frozenset({*_STATIONS, *_CONSEQUENCES, Kind.INITIATING_EVENT, Kind.FUNCTIONAL_EVENT})
+_FOLLOWED_APART = frozenset({*_STATIONS, *CONSEQUENCES, Kind.INITIATING_EVENT, Kind.FUNCTIONAL_EVENT})
 _MEMBER_KINDS = {
     Kind.CCF_GROUP: (Kind.BASIC_EVENT,),
     Kind.INITIATING_EVENT_GROUP: (Kind.INITIATING_EVENT, Kind.INITIATING_EVENT_GROUP),
@@ -134,7 +133,7 @@ class Reach:
         if subject.kind is Kind.CONSEQUENCE:
             yield from (Target(sequence, *start) for start, sequence in self._walks.members(subject)[0])
         elif holder := subject if subject.kind is Kind.CONSEQUENCE_GROUP else target.initiating_event:
-            yield from (Target(each) for each in holder.unit.targets if each and each.kind in _CONSEQUENCES)
+            yield from (Target(each) for each in holder.unit.targets if each and each.kind in CONSEQUENCES)
 
     def _arrivals_from(self, tree: Handle) -> dict[Handle, int]:
         """The causes on the way from a tree's start to the end of each branch, sequence and linked tree."""
