@@ -31,7 +31,7 @@ class GarbageCollector:
     def __init__(self, server: MefServer) -> None:
         self._server = server
         self._baseline = sys.getallocatedblocks()
-        self._models = 0
+        self._built = 0
         gc.disable()
         gc.freeze()
 
@@ -53,8 +53,8 @@ class GarbageCollector:
         elif not is_idle and not workspace.dropped_models:
             return
         growth = sys.getallocatedblocks() / self._baseline
-        if workspace.built_models != self._models:
-            self._models, self._baseline = workspace.built_models, sys.getallocatedblocks()
+        if (built := workspace.built_models + self._server.preparations) != self._built:
+            self._built, self._baseline = built, sys.getallocatedblocks()
             growth = 1.0
         is_due = growth > _IDLE_GROWTH or workspace.dropped_models
         if (is_idle and is_due) or growth > _URGENT_GROWTH or workspace.dropped_models > 5:

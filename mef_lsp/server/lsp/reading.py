@@ -20,7 +20,7 @@ _TAG_NAME = r"""[^\s<>/="'&]+"""
 
 def hovers_take_markdown(convert: Converter) -> bool:
     formats = convert.supports("text_document.hover.content_format", ())
-    return next((each for each in formats if isinstance(each, types.MarkupKind)), None) == "markdown"
+    return next((each for each in formats if each in ("markdown", "plaintext")), None) == "markdown"
 
 
 def hover(convert: Converter, text: str, span: Span) -> Json:
