@@ -56,14 +56,10 @@ async function hoverUntil(text: string): Promise<void> {
   }).toPass();
 }
 
-/** A hover is 250 pixels high until its edge is dragged. */
-async function showWholeHover(): Promise<void> {
-  const { x, y, width } = (await user.hover.boundingBox())!;
-  await user.page.mouse.move(x + width / 2, y + 20);
-  await user.page.mouse.move(x + width / 2, y);
-  await user.page.mouse.down();
-  await user.page.mouse.move(x + width / 2, 40, { steps: 10 });
-  await user.page.mouse.up();
+/** A hover is 250 pixels high, and its cut sets lie below that. */
+async function scrollHover(): Promise<void> {
+  await user.press("Control+k", "Control+i");
+  await user.press(...Array<string>(9).fill("ArrowDown"));
 }
 
 test("the diagrams and a hover", async () => {
@@ -99,18 +95,13 @@ test("an edit and its effect", async () => {
   await user.press("ArrowLeft", "ArrowLeft", "ArrowLeft", "Backspace");
   await user.type("2");
   await user.command("Focus on Changes View");
-  await user.page.locator(".sidebar .pane-header", { hasText: "Model" }).click();
   await widen(".part.sidebar", 440);
-  await user.page.setViewportSize({ width: 1440, height: 640 });
+  await user.page.setViewportSize({ width: 1440, height: 700 });
   await user.goTo("plant.xml", '<define-sequence name="Black|out"');
   await expect(user.editor).toContainText("(was ");
   await picture("changes");
-  await user.page.setViewportSize({ width: 1440, height: 720 });
-  await user.press("Control+Home");
-  await user.goTo("plant.xml", '<define-sequence name="Black|out"');
-  await user.press(...Array<string>(12).fill("Control+ArrowUp"));
   await hoverUntil("minimal cut sets");
-  await showWholeHover();
+  await scrollHover();
   await picture("overview");
 });
 
