@@ -1,6 +1,7 @@
 """Seeded models and the plant keep their numbers through an export."""
 
 import csv
+import math
 
 import pytest
 
@@ -18,7 +19,12 @@ from tests.support.verdicts import scram_loads
 def seeded(project, style, seeds):
     for seed in range(seeds * ROUNDS):
         model = RandomModel(seed, style)
-        yield seed, project(model.xml(), mission_time=model.mission_time), model.expected()
+        fixture = project(model.xml(), mission_time=model.mission_time)
+        # Where there are too many states to enumerate, the model's own number must be kept.
+        expected = {
+            key: numbers(fixture)[key] if math.isnan(each) else each for key, each in model.expected().items()
+        }
+        yield seed, fixture, expected
 
 
 @pytest.mark.parametrize(("style", "seeds"), [("flavours", 12), ("factors", 6), ("split", 2), ("mixed", 10)])
@@ -89,3 +95,14 @@ def test_the_plant(corpus, scram, tmp_path):
         assert wanted and {key: found[key] for key in found if key[1]} == pytest.approx(
             wanted, rel=1e-4, abs=1e-15
         )
+
+
+@pytest.mark.parametrize(
+    "seed", [43, 74], ids=["a vote that it miscounted", "branches that it took for a cycle"]
+)
+def test_faults_of_scram_are_avoided(project, scram, seed):
+    model = RandomModel(seed, "flavours")
+    fixture = project(model.xml(), mission_time=model.mission_time)
+    wanted = {key: number for key, number in numbers(fixture).items() if key[1]}
+    found = by_scram(scram, fixture, exported(fixture))
+    assert {key: found[key] for key in wanted} == close_to(wanted)

@@ -147,6 +147,7 @@ GATE_VALUES = {
     "(atleast min=1 a b)": 0.28,
     "(atleast min=2 a a b)": 0.1,
     "(atleast min=2 a FT.G c)": 0.1,
+    "(atleast min=3 a (or a b) (and a c) b c)": 0.1 * (1 - 0.8 * 0.5) + 0.9 * 0.1,
     "(and (or a))": 0.1,
     "(nand a a)": 0.9,
 }

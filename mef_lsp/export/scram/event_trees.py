@@ -19,6 +19,7 @@ from mef_lsp.model.symbols import Definition
 
 # A functional event, or None for the choice among several links; and how often the order had to start over before it.
 Column = tuple[Definition | None, int]
+_LARGEST_WRITTEN_OUT = 5000
 
 
 class _Part:
@@ -29,6 +30,11 @@ class _Part:
     ) -> None:
         self.place, self.tag, self.terms, self.onward = place, tag, terms, onward
         self.walk = walk  # the first that needs it, after which a copy is named
+        # How many places it writes, with the branches that are small enough written out.
+        self.size: int = 1 + sum(
+            each.size if each.size <= _LARGEST_WRITTEN_OUT or not each.place.definition else 1
+            for each in self.within_tree()
+        )
 
     @property
     def is_tree(self) -> bool:
@@ -58,6 +64,7 @@ class EventTrees:
         self._owners: dict[tuple[Kind, str], Definition] = {}
         self._links: dict[tuple[Definition, _Part], str] = {}
         self.written: set[Definition] = set()
+        self.written_out: set[Definition] = set()  # branches whose content stands in place of their name
 
     def add(self, start: Start, walked: Walked) -> str:
         """Gives the name of the tree that the walk starts in."""
@@ -86,9 +93,9 @@ class EventTrees:
         return self._own_name(definition)
 
     def _own_name(self, definition: Definition) -> str:
-        """In SCRAM, the sequences of all trees share one namespace. Namesake branches can make it see a cycle."""
+        """In SCRAM, the sequences of all trees share one namespace."""
         first = self._owners.setdefault((definition.kind, definition.name), definition)
-        is_taken = first is not definition and definition.kind is not Kind.FUNCTIONAL_EVENT
+        is_taken = first is not definition and definition.kind is Kind.SEQUENCE
         return self._spelling.of_definition(definition, definition.path if is_taken else None)
 
     def elements(self) -> Iterator[Element]:
@@ -105,7 +112,7 @@ class EventTrees:
         columns = _columns(parts, _members(tree, Kind.FUNCTIONAL_EVENT))
         events = self._functional_events(tree, columns)
         sequences: list[Element] = []
-        branches: list[Element] = []
+        branches: dict[_Part, Element] = {}
         contents: dict[_Part, list[Element]] = {}
         for part in parts:
             content = [Element(part.tag, {}, [self._writer.term(each)]) for each in part.terms]
@@ -114,7 +121,7 @@ class EventTrees:
                 ends = ends or [Element("sequence", {"name": self._own_name(sequence)})]
                 onward = [[each] for each in ends]
             else:
-                onward = [contents[each] for each in part.onward]
+                onward = [self._entered(each, part, contents[each], branches) for each in part.onward]
             if part.forks:
                 states = distinct(each.place.state or "link" for each in part.onward)
                 paths = [
@@ -125,10 +132,6 @@ class EventTrees:
                 )
             else:
                 content += onward[0]
-            if (branch := part.place.definition) and branch.kind is Kind.BRANCH:
-                own = self._copy_name(branch, part)
-                branches.append(self._defined(branch, own, content))
-                content = [Element("branch", {"name": own})]
             contents[part] = content
         reached = [each.place.sequence for each in parts if each.place.sequence and not each.onward]
         own_sequences = [each for each in _members(tree, Kind.SEQUENCE) if self._is_wanted(each)]
@@ -140,7 +143,25 @@ class EventTrees:
         ]
         self._defined_ends.update(own_sequences, guests)
         initial = Element("initial-state", {}, contents[root])
-        return self._defined(tree, name, [*events.values(), *ends, *sequences, *branches, initial])
+        return self._defined(tree, name, [*events.values(), *ends, *sequences, *branches.values(), initial])
+
+    def _entered(
+        self, part: _Part, source: _Part, content: list[Element], branches: dict[_Part, Element]
+    ) -> list[Element]:
+        """SCRAM can take a branch that names another for a cycle, so the other is written out if it is not huge."""
+        if (branch := part.place.definition) is None or branch.kind is not Kind.BRANCH:
+            return content
+        if any(each.tag == "define-branch" for each in (source.place.node, *source.place.node.ancestors())):
+            if part.size <= _LARGEST_WRITTEN_OUT:
+                self.written_out.add(branch)
+                return content
+            self._notes.add(
+                "SCRAM may wrongly see a cycle through these branches, too large to write out: {}.",
+                branch.name,
+            )
+        if part not in branches:
+            branches[part] = self._defined(branch, self._copy_name(branch, part), content)
+        return [Element("branch", {"name": branches[part].attributes["name"]})]
 
     def _is_wanted(self, sequence: Definition) -> bool:
         return sequence in self._ends or (self._keeps_all and sequence not in self._linking)

@@ -100,9 +100,7 @@ class _Attempt:
         for own in conflicts:
             couple(own, self._notes)
         yield from self._add_substitutions(constraints)
-        phases = alignments_for_scram(self._walks, Notes()).values()
-        for truths in ({}, *(each for own in phases for each in own.values())):
-            yield from split_votes(self._needed(), truths)
+        yield from split_votes(self._needed())
         return True
 
     def _ends(self, start: Start, wanted: frozenset[Definition]) -> frozenset[Definition]:
@@ -299,7 +297,7 @@ class _Attempt:
         ]
         named = self._selection.subjects if self._selection else every
         for each in (one for one in named if one.kind in _LEFT_OUT):
-            notes.add(_LEFT_OUT[each.kind], describe(each))
+            notes.add(_LEFT_OUT[Kind.RULE if each in trees.written_out else each.kind], describe(each))
             yield from as_comments(describe(each), writer.annotations.of(each))
         for each in sorted(self._fallbacks.expanded_groups, key=Definition.order):
             yield from as_comments(describe(each), writer.annotations.of(each))
