@@ -9,6 +9,8 @@ from contextlib import closing
 from functools import cached_property
 from typing import NamedTuple
 
+from mef_lsp.analysis.probability.targets import Target
+from mef_lsp.analysis.result import Result
 from mef_lsp.base.steps import Steps
 from mef_lsp.checks.engine.report import Reporter
 from mef_lsp.compare.effects import Version
@@ -34,6 +36,24 @@ class Loaded(NamedTuple):
     inventory: Inventory
 
 
+class KnownResults:
+    """The results that a model had while it did not differ from its baseline. They are the baseline's too."""
+
+    def __init__(self) -> None:
+        self._results: dict[Hashable, Result] = {}
+
+    def add(self, target: Target, result: Result) -> None:
+        self._results[_name_of(target)] = result
+
+    def get(self, target: Target) -> Result | None:
+        """For a target of either version that has kept its names."""
+        return self._results.get(_name_of(target))
+
+
+def _name_of(target: Target) -> Hashable:
+    return tuple(each and (each.kind, each.public_name, each.path) for each in target[:3])
+
+
 class Baseline:
     def __init__(self, title: str, identity: Hashable, source: Source, texts: Mapping[str, str] = {}) -> None:
         """`texts` take the place of some of the files, as an editor's buffers do."""
@@ -42,6 +62,7 @@ class Baseline:
         self.identity = identity  # changes when its files do
         self.source = source
         self.fingerprints: dict[str, int | None] = {}  # None for a file that it lacks
+        self.known = KnownResults()
         self.loaded: Loaded | None = None
         self._project_files: dict[str, list[str]] = {}  # by the origin of the model
 

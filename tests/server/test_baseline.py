@@ -1,6 +1,7 @@
 """Old values beside new ones, through the real server."""
 
 import asyncio
+import zlib
 
 from lsprotocol import types
 
@@ -11,18 +12,25 @@ from tests.support.shorthand import model
 MODEL = model("(tree:FT (G:Top (and A B))) (data (B:A 0.1) (B:B 0.5))")
 
 
-async def shows(ed, wanted):
-    """Waits until the hover has this as the value of Top, and the comparison is complete."""
+async def is_shown(ed, wanted):
     place = types.HoverParams(**ed.at("main.xml", '<define-gate name="T|op"'))
+    text = (await ed.client.text_document_hover_async(place)).contents.value.replace("*", "")
+    return f"Probability: {wanted}" in text.splitlines()
+
+
+async def hovers(ed, wanted):
+    """Waits until the hover has this as the value of Top."""
+    async with asyncio.timeout(PATIENCE):
+        while not await is_shown(ed, wanted):
+            await asyncio.sleep(0.05)
+
+
+async def shows(ed, wanted):
+    """As `hovers`, and until the list of changes is complete."""
     async with asyncio.timeout(PATIENCE):
         while True:
             (listing,) = await changes(ed)
-            text = (await ed.client.text_document_hover_async(place)).contents.value.replace("*", "")
-            if (
-                f"Probability: {wanted}" in text.splitlines()
-                and listing["baseline"]
-                and not listing["progress"]
-            ):
+            if await is_shown(ed, wanted) and listing["baseline"] and not listing["progress"]:
                 return listing
             await asyncio.sleep(0.05)
 
@@ -113,3 +121,25 @@ async def test_a_project_is_compared_as_a_whole_and_under_the_editors_settings(e
     await pick(ed, "snapshot")
     ed.replace("main.xml", "0.002", "0.003")
     assert (await shows(ed, "3.00e-01 (was 2.00e-01)"))["problem"] is None
+
+
+async def test_a_result_from_before_the_edit_is_the_old_value_without_reading_the_baseline(editor):
+    ed = await editor(MODEL)
+    commit_all(ed.folder)
+    ed.open("main.xml")
+    await shows(ed, "5.00e-02")
+    await hovers(ed, "5.00e-02")
+    # From here on git cannot give the old text.
+    for path in (ed.folder / ".git/objects").glob("??/*"):
+        if zlib.decompress(path.read_bytes()).startswith(b"blob"):
+            path.chmod(0o600)
+            path.unlink()
+    ed.replace("main.xml", '"0.1"', '"0.3"')
+    await hovers(ed, "1.50e-01 (was 5.00e-02)")
+
+
+async def test_a_result_that_was_never_shown_has_its_old_value_too(editor):
+    ed = await editor(MODEL)
+    commit_all(ed.folder)
+    ed.open("main.xml", MODEL.replace('"0.1"', '"0.3"'))
+    await hovers(ed, "1.50e-01 (was 5.00e-02)")

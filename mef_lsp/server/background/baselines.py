@@ -1,7 +1,8 @@
 """Keeps each model that someone asks about compared with its baseline.
 
-A key does nothing here but start a timer. The baseline is read in a thread, and only once a text differs from it. The
-comparison runs in slices when typing has paused.
+A key does nothing here but start a timer. Results from before the first edit serve as the old values. The baseline
+itself takes as much memory as the model, so it is read only once a text differs from it and more than those is asked
+for. That happens in a thread. The comparison runs in slices when typing has paused.
 """
 
 from __future__ import annotations
@@ -17,9 +18,9 @@ from typing import NamedTuple
 from mef_lsp.analysis.probability.targets import Target
 from mef_lsp.analysis.result import Former, Result
 from mef_lsp.base.steps import Steps
-from mef_lsp.compare.baseline import Baseline, fingerprint
+from mef_lsp.compare.baseline import Baseline, KnownResults, fingerprint
 from mef_lsp.compare.changes import compare
-from mef_lsp.compare.effects import Effects, Movement, Version, has_moved
+from mef_lsp.compare.effects import Effects, Movement, Pair, Version, has_moved
 from mef_lsp.compare.git import GitError
 from mef_lsp.compare.inventory import Inventory
 from mef_lsp.compare.versions import names_in
@@ -45,6 +46,12 @@ class Standing(NamedTuple):
     title: str  # of the baseline
     effects: Effects | None = None  # None if no text differs, or if there is a `problem`
     problem: str | None = None
+    known: KnownResults | None = None
+    is_unread: bool = False  # a text differs, but nothing has needed the baseline itself yet
+
+    @property
+    def is_unchanged(self) -> bool:
+        return not (self.effects or self.problem or self.is_unread)
 
 
 class _Tracked:
@@ -53,7 +60,13 @@ class _Tracked:
         self.choices: Choices | None = None  # the editor's, which hold for the baseline too
         self.standing: Standing | None = None
         self.version: Version | None = None  # that `standing` was worked out for
+        self.needs_reading: Version | None = None  # the latest for which the known results were not enough
         self.lacks_model: set[Hashable] = set()  # the identities of baselines without this model
+
+    def is_settled(self, version: Version) -> bool:
+        if self.standing is None or self.version != version:
+            return False
+        return not (self.standing.is_unread and self.needs_reading == version)
 
 
 @cache
@@ -72,28 +85,47 @@ class Baselines:
 
     def standing(self, model: Model) -> Standing | None:
         """None while it is being worked out; the client is told when it is known. Pass a model that is up to date."""
+        found = self._standing(model, needs_reading=True)
+        return None if found and found.is_unread else found
+
+    def _standing(self, model: Model, *, needs_reading: bool) -> Standing | None:
         if self.choice.name == OFF:
             return Standing(OFF, problem="The comparison with a baseline is turned off.")
-        tracked = self._tracked.setdefault(model, _Tracked())
-        if tracked.standing and tracked.version == self._version(model):
-            return tracked.standing
-        self._due.set()
-        self._server.scheduler.start(self._work)
-        return None
+        tracked, version = self._tracked.setdefault(model, _Tracked()), self._version(model)
+        if needs_reading:
+            tracked.needs_reading = version
+        if not tracked.is_settled(version):
+            self._due.set()
+            self._server.scheduler.start(self._work)
+        return tracked.standing if tracked.version == version else None
 
     def ask(self, model: Model, target: Target) -> Result | None:
         """As `Probabilities.ask`, with what the result was, as soon as that is known to differ."""
-        numbers = probabilities(self._server)
-        result, standing = numbers.ask(model, target), self.standing(model)
-        if result is None or result.value is None or not (standing and (effects := standing.effects)):
+        result = probabilities(self._server).ask(model, target)
+        if not _has_counterpart(target) or (result and result.value is None):
             return result
-        pair, old_version = effects.pair_of(target), effects.versions[0]
-        if pair.old is None or old_version is None or not effects.is_reached(pair):
+        baseline = tracked.baseline if (tracked := self._tracked.get(model)) else None
+        old = baseline.known.get(target) if baseline else None
+        standing = self._standing(model, needs_reading=old is None)
+        if result is None or standing is None or standing.known is None:
             return result
-        old = numbers.ask(old_version.model, pair.old)
+        if standing.is_unchanged:
+            standing.known.add(target, result)
+            return result
+        if effects := standing.effects:
+            pair = effects.pair_of(target)
+            old = self.former(standing, pair.old) if pair.old and effects.is_reached(pair) else None
         if old is None or not has_moved(old, result):
             return result
-        return result._replace(former=Former(former_value(old, Movement(pair, old, result)), standing.title))
+        words = former_value(old, Movement(Pair(target, target), old, result))
+        return result._replace(former=Former(words, standing.title))
+
+    def former(self, standing: Standing, target: Target, lease: float | None = None) -> Result | None:
+        """As `Probabilities.ask`, for a target of the baseline that has been read."""
+        if known := standing.known and standing.known.get(target):
+            return known
+        old = standing.effects.versions[0] if standing.effects else None
+        return probabilities(self._server).ask(old.model, target, lease) if old else None
 
     def start_over(self) -> None:
         """Another baseline was chosen."""
@@ -153,13 +185,18 @@ class Baselines:
             return self._settle(tracked, version, _unreadable(self.choice.name, error))
         baseline = self._follow(tracked, found)
         snapshot.require_current()
-        if tracked.standing is None or tracked.version != version:
+        if not tracked.is_settled(version):
             try:
-                standing = await self._compare(version, plan, baseline, tracked.lacks_model, snapshot)
+                standing = await self._compare(version, plan, baseline, tracked, snapshot)
             except (GitError, OSError) as error:
                 standing = _unreadable(baseline.title, error)
             self._admit_baselines()
             self._settle(tracked, version, standing)
+        if tracked.standing and tracked.standing.is_unchanged:
+            snapshot.require_current()
+            for target, result in probabilities(self._server).results(model).items():
+                if _has_counterpart(target):
+                    baseline.known.add(target, result)
 
     def _follow(self, tracked: _Tracked, found: Baseline) -> Baseline:
         """Keeps what was read as long as it holds, and otherwise takes back what was said of it."""
@@ -168,7 +205,7 @@ class Baselines:
             if known.title == found.title:
                 return known
             known.title, found = found.title, known
-        if tracked.standing and tracked.standing.effects:
+        if tracked.standing and not tracked.standing.is_unchanged:
             probabilities(self._server).announce_soon()
         tracked.baseline, tracked.choices, tracked.standing = found, choices, None
         return found
@@ -178,22 +215,25 @@ class Baselines:
         version: Version,
         plan: ModelPlan,
         baseline: Baseline,
-        lacking: set[Hashable],
+        tracked: _Tracked,
         snapshot: Snapshot,
     ) -> Standing:
         if baseline.loaded:
-            return Standing(baseline.title, await snapshot.run(_effects(*baseline.loaded, version)))
-        if baseline.identity in lacking:
+            effects = await snapshot.run(_effects(*baseline.loaded, version))
+            return Standing(baseline.title, effects, known=baseline.known)
+        if baseline.identity in tracked.lacks_model:
             return Standing(baseline.title, problem=f"This model is not in {baseline.title}.")
         if not await self._differs(version.model, plan, baseline, snapshot):
-            return Standing(baseline.title)
+            return Standing(baseline.title, known=baseline.known)
+        if tracked.needs_reading != version:
+            return Standing(baseline.title, known=baseline.known, is_unread=True)
         # It takes the room of the one before it.
         self._admit_baselines()
         if self._server.workspace.dropped_models:
             collect_all()
         steps = baseline.load(plan, names_in(version.model), self._server.workspace.catalogue.editor_choices)
         if not await asyncio.to_thread(self._between_keys, steps):
-            lacking.add(baseline.identity)
+            tracked.lacks_model.add(baseline.identity)
         # That may have taken long enough for a commit, or for another baseline to be picked.
         raise OvertakenError
 
@@ -235,6 +275,11 @@ class Baselines:
         tracked.standing, tracked.version = standing, version
         if is_news:
             probabilities(self._server).announce_soon()
+
+
+def _has_counterpart(target: Target) -> bool:
+    """A single path, or a choice of sequences, is not compared."""
+    return not (target.path or target.among)
 
 
 def _unreadable(title: str, error: Exception) -> Standing:

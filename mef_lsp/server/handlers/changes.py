@@ -11,7 +11,7 @@ from mef_lsp.compare import cut_sets
 from mef_lsp.compare.effects import Effects, Movement, Pair, largest_first
 from mef_lsp.compare.git import GitError
 from mef_lsp.model.model import Model
-from mef_lsp.server.background.baselines import baselines
+from mef_lsp.server.background.baselines import Standing, baselines
 from mef_lsp.server.background.probabilities import probabilities
 from mef_lsp.server.lsp import changes, custom
 from mef_lsp.server.lsp.convert import Json
@@ -56,7 +56,7 @@ class _Changes:
                 continue
             if (tally := self._tallies.get(effects)) is None:
                 tally = self._tallies.setdefault(effects, _Tally((yield from effects.reached())))
-            yield from self._collect(effects, tally)
+            yield from self._collect(standing, effects, tally)
             ranked = self._with_cut_sets(effects, largest_first(tally.movements))
             progress = tally.total - len(tally.pending), tally.total
             found.append(
@@ -68,15 +68,17 @@ class _Changes:
             )
         return found
 
-    def _collect(self, effects: Effects, tally: _Tally) -> Steps[None]:
+    def _collect(self, standing: Standing, effects: Effects, tally: _Tally) -> Steps[None]:
         numbers, pending, results = probabilities(self._server), list(tally.pending), {}
         # One version at a time, since results that are asked for in a row share their work.
-        for side in (1, 0):
-            version = effects.versions[side]
-            for pair in pending:
-                if version and (target := pair[side]):
-                    results[pair, side] = numbers.ask(version.model, target, _LEASE)
-                    yield
+        for pair in pending:
+            if pair.new and (version := effects.versions[1]):
+                results[pair, 1] = numbers.ask(version.model, pair.new, _LEASE)
+                yield
+        for pair in pending:
+            if pair.old:
+                results[pair, 0] = baselines(self._server).former(standing, pair.old, _LEASE)
+                yield
         moved = {}
         for pair in pending:
             if all(results.get((pair, side), True) for side in (0, 1)):
