@@ -117,6 +117,16 @@ def test_flavours_and_factors_count_in(of_tree):
     assert added.importance[1].birnbaum == close(0.25 + 0.75 * 0.8)
 
 
+def test_an_event_that_a_flavour_sets_to_one_has_occurred(of_tree):
+    flag = setting("basic-event", "a", 1.0)
+    found = of_tree(flag + collect(f"<or><and>{A}{B}</and><and>{NOT_A}{C}</and></or>") + END)
+    assert (sets(found), sorted(each.event.name for each in found.importance)) == ([("b", 0.2)], ["b", "c"])
+    mixed = of_tree(fork(flag + collect(f"<and>{A}{B}</and>") + END, collect(A) + END))
+    assert (sets(mixed), mixed.importance[1].birnbaum) == ([("b", 0.2), ("a", 0.1)], close(0.8))
+    reason = plain_text(of_tree(flag + collect(NOT_A) + END).why_zero)
+    assert reason == "It needs ¬a, but a has the probability 1."
+
+
 def test_paths_that_overlap_or_are_too_many_say_so(of_tree, monkeypatch):
     paths = fork(collect(A) + END, collect(B) + END)
     assert of_tree(paths).contributors_note == "They overlap, so their shares add up to 107.1%."

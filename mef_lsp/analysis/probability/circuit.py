@@ -24,6 +24,7 @@ class Circuit:
         self.gates: list[Gate] = [(AND, 0, ())]
         self.chances: dict[int, Chance] = {}
         self.keys: dict[int, str] = {}  # by node: the event that a variable stands for
+        self.set_by_flavour: set[int] = set()  # the variables whose values come from set-basic-event
         self._shared: dict[Gate, int] = {}
 
     def variable(self, chance: Chance, key: str | None = None) -> int:
@@ -38,6 +39,10 @@ class Circuit:
         self.chances[len(self.gates)] = chance
         self.gates.append(LEAF)
         return 2 * len(self.gates) - 2
+
+    def is_flag(self, node: int) -> bool:
+        """A flavour that sets an event to 1 says that it has occurred, so it is no part of a cut set."""
+        return node in self.set_by_flavour and not self.chances[node][1]
 
     def all_of(self, literals: Iterable[int]) -> int:
         distinct = dict.fromkeys(literals)

@@ -91,7 +91,11 @@ class Events:
             caveats.append(f"A flavour sets the {name}, which takes it out of its CCF group.")
         elif event.is_ccf_member:
             caveats.append("The members of CCF groups are taken as independent.")
-        return self._variable(Variable((event,)), name, valuation, _chance(name, value), value.uses, caveats)
+        chance = _chance(name, value)
+        literal = self._variable(Variable((event,)), name, valuation, chance, value.uses, caveats)
+        if bodies:
+            self._circuit.set_by_flavour.add(literal >> 1)
+        return literal
 
     def house_event(self, event: Definition, truth: bool) -> int:
         """As a variable instead of a constant, for a caller that explains why a result is 0."""

@@ -34,7 +34,7 @@ class _Structure(NamedTuple):
 
 def analyse(job: Analyse, builder: Builder) -> Analysed:
     problem, keys = job.problem, job.keys
-    structure: _Structure = pickle.loads(job.recipe) if job.recipe else _structure(problem, builder)
+    structure: _Structure = pickle.loads(job.recipe) if job.recipe else _structure(problem, keys, builder)
     recipe, omits_zeros, solutions = structure
     found = effects(problem, recipe, builder.check_time)
     count: int | Failure
@@ -64,9 +64,9 @@ def analyse(job: Analyse, builder: Builder) -> Analysed:
     )
 
 
-def _structure(problem: Problem, builder: Builder) -> _Structure:
+def _structure(problem: Problem, keys: dict[int, str], builder: Builder) -> _Structure:
     """Events of the probability 1 belong in cut sets. Those of 0 do not, but they have an importance."""
-    certain = problem.certain_variables()
+    certain = [each for each in problem.certain_variables() if each in keys]
     ones = [each for each in certain if problem.chances[each][0]]
     if len(ones) < len(certain):
         with suppress(NoNumber, MemoryError), builder.within(_SHARE_WITH_ZEROS):

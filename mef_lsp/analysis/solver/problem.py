@@ -81,8 +81,8 @@ class Excerpt:
         """With the chances that the circuit has now."""
         chances = {node: self._circuit.chances[origin] for node, origin in self._origins.items()}
         variants: dict[Hashable, list[int]] = {}
-        for node, origin in self._origins.items():
-            variants.setdefault(self._circuit.keys.get(origin, origin), []).append(node)
+        for node, key in self.keys().items():
+            variants.setdefault(key, []).append(node)
         ladders = [
             tuple(sorted(nodes, key=lambda node: (-chances[node][0], chances[node][1])))
             for nodes in variants.values()
@@ -92,15 +92,20 @@ class Excerpt:
             chances.update(_conditional_chances(ladder, chances))
         return Problem(self._gates, self._roots, chances, tuple(ladders))
 
-    def keys(self) -> dict[int, str]:
+    def keys(self, *, with_flags: bool = False) -> dict[int, str]:
         """By variable: its event."""
-        keys = self._circuit.keys
-        return {node: keys[origin] for node, origin in self._origins.items() if origin in keys}
+        keys, is_flag = self._circuit.keys, self._circuit.is_flag
+        origins = self._origins.items()
+        return {
+            node: keys[each] for node, each in origins if each in keys and (with_flags or not is_flag(each))
+        }
 
     def shape(self, problem: Problem) -> bytes:
         """Equal for problems that one recipe solves: those that differ only in values other than 0 and 1."""
         certain = [
-            (node, bool(true)) for node, (true, false) in problem.chances.items() if not (true and false)
+            (node, bool(true), self._circuit.is_flag(self._origins[node]))
+            for node, (true, false) in problem.chances.items()
+            if not (true and false)
         ]
         return blake2b(_packed((self._gates, self._roots, certain, problem.ladders)), digest_size=16).digest()
 

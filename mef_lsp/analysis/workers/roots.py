@@ -54,7 +54,7 @@ class Roots:
         circuit = self._circuit
         if node in circuit.chances:
             text = (
-                b"v"
+                (b"flag" if circuit.is_flag(node) else b"v")
                 + struct.pack("dd", *circuit.chances[node])
                 + ascii(circuit.keys.get(node, node)).encode()
             )
@@ -91,7 +91,7 @@ class Roots:
         if (ticket := self._solutions.find(key)) is not None:
             return ticket
         excerpt = yield from Excerpt.under(self._circuit, roots)
-        return self._solutions.run(key, FindClash(excerpt.problem(), excerpt.keys()), key)
+        return self._solutions.run(key, FindClash(excerpt.problem(), excerpt.keys(with_flags=True)), key)
 
     @property
     def holds_back(self) -> bool:
