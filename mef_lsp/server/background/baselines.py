@@ -11,7 +11,6 @@ import asyncio
 import os
 import time
 from collections.abc import Hashable
-from contextlib import suppress
 from functools import cache
 from typing import NamedTuple
 
@@ -155,8 +154,10 @@ class Baselines:
             except OvertakenError:
                 self._due.set()
             self._admit_baselines()
-            with suppress(TimeoutError):
+            try:
                 await asyncio.wait_for(self._due.wait(), _POLL_SECONDS)
+            except TimeoutError:
+                probabilities(server).rest_guests()
         self._admit_baselines()
 
     def _live_plans(self) -> list[ModelPlan]:

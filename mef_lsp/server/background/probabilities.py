@@ -140,6 +140,12 @@ class Probabilities:
             for question in [each for each in questions if each[0] in gone]:
                 del questions[question]
 
+    def rest_guests(self) -> None:
+        """A baseline's answers never change, so what it took to find them can go."""
+        busy = {model for model, _ in self._to_state}
+        for model in (self._guests.keys() & self._revisions.keys()) - busy:
+            self._server.workspace.dropped_models += self._revisions[model].drop_workings()
+
     def _ask(self, question: Question, lease: float | None) -> object:
         model, inquiry = question
         revision = self._revision(model)

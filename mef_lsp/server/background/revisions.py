@@ -51,6 +51,15 @@ class Revision:
         since.include(changes)
         return (workings, since) if is_of_values(since) else None
 
+    def drop_workings(self) -> bool:
+        """Keeps only the answers. False if there is nothing to drop, or if a question still needs it."""
+        if self.open or not self._has_begun:
+            return False
+        problems = self.workings.problems
+        fresh = Problems(problems.model, problems.settings, self.reported)
+        self.workings, self._has_begun = Workings(fresh, self.workings.solutions), False
+        return True
+
     def begin(self, inquiry: Inquiry) -> Running[object]:
         return Running(self._work(*inquiry))
 
