@@ -68,9 +68,10 @@ def _in_a_much_used_name(folder: Path, megabytes: int) -> Script:
 
 
 # Each with its two sizes, and its limit in S.
+# A key in an include follows every link, so its limit is ten times the plant's.
 _CLIFFS: dict[str, tuple[Callable[[Path, int], Script], tuple[int, int], float]] = {
     "in one of {:,} included files": (_in_an_included_file, (200, 2000), 0.15),
-    "in the path of one of {:,} includes": (_in_an_include, (200, 2000), 0.3),
+    "in the path of one of {:,} includes": (_in_an_include, (200, 2000), 3),
     "among {:,} events of an unlinked data file": (_among_undeclared_events, (2000, 20_000), 0.3),
     "in the most used name of {} MB": (_in_a_much_used_name, (1, 11), 0.3),
 }
