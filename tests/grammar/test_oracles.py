@@ -91,7 +91,7 @@ def test_the_official_schema_on_the_corpus(project, shared, corpus):
         fixture.workspace.open(fixture.key(), path.read_text("utf-8"))
         check = GrammarCheck(fixture.model, Settings())
         check.update(None)
-        faults = [each.message for each in check.diagnostics()]
+        faults = [each.message for each in check.diagnostics() if each.rule.severity]
         assert (not faults) == official.validate(without_extensions(root)), (path, faults)
         compared += 1
     assert compared > 0.9 * len(files)

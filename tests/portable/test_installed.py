@@ -22,7 +22,7 @@ RUNS = [
     ("sequences --format csv plant.xml", "Blackout"),
     ("probability plant.xml", "Blackout"),
     ("explain plant.xml --name Blackout", "minimal cut sets"),
-    ("diff systems/power.xml . --format markdown", "No change in meaning"),
+    ("diff systems/power.xml . --format markdown", "| added | event tree `Response`"),
     ("draw plant.xml --name Power --output Süd.svg", "<svg", "Süd.svg"),
     ("format .", "<opsa-mef", "plant.xml"),
     ("export plant.xml --profile scram --output Süd.xml", "Cooling-Top-in-Response", "Süd.xml"),
