@@ -24,6 +24,7 @@ from mef_lsp.workspace.settings import Choices
 from mef_lsp.workspace.workspace import Workspace
 
 DISK = Copies({})  # the source of the saved files, which are read where they are
+TargetName = tuple[Hashable, ...]  # of its subject, initiating event and tree
 
 
 def fingerprint(text: str) -> int:
@@ -37,20 +38,20 @@ class Loaded(NamedTuple):
 
 
 class KnownResults:
-    """The results that a model had while it did not differ from its baseline. They are the baseline's too."""
+    """Those that the model had while it did not differ from its baseline, and those that `old_values` gave."""
 
     def __init__(self) -> None:
-        self._results: dict[Hashable, Result] = {}
+        self.by_name: dict[TargetName, Result] = {}
 
     def add(self, target: Target, result: Result) -> None:
-        self._results[_name_of(target)] = result
+        self.by_name[name_of(target)] = result
 
     def get(self, target: Target) -> Result | None:
         """For a target of either version that has kept its names."""
-        return self._results.get(_name_of(target))
+        return self.by_name.get(name_of(target))
 
 
-def _name_of(target: Target) -> Hashable:
+def name_of(target: Target) -> TargetName:
     return tuple(each and (each.kind, each.public_name, each.path) for each in target[:3])
 
 

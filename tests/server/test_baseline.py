@@ -3,6 +3,7 @@
 import asyncio
 import zlib
 
+import psutil
 from lsprotocol import types
 
 from tests.support.git import commit_all, git
@@ -143,3 +144,18 @@ async def test_a_result_that_was_never_shown_has_its_old_value_too(editor):
     commit_all(ed.folder)
     ed.open("main.xml", MODEL.replace('"0.1"', '"0.3"'))
     await hovers(ed, "1.50e-01 (was 5.00e-02)")
+
+
+async def test_the_old_values_of_a_large_model_come_from_another_process(editor):
+    large = MODEL + f"<!-- {'x' * 1_100_000} -->"
+    ed = await editor(large)
+    commit_all(ed.folder)
+    ed.open("main.xml", large.replace('"0.1"', '"0.3"'))
+    await hovers(ed, "1.50e-01 (was 5.00e-02)")
+    children = psutil.Process(ed.client._server.pid).children
+    (helper,) = (each for each in children() if "mef_lsp.compare.old_values" in each.cmdline())
+
+    await pick(ed, "saved")
+    (ed.folder / "main.xml").write_text(large.replace('"0.1"', '"0.2"'))
+    await hovers(ed, "1.50e-01 (was 1.00e-01)")
+    assert helper not in children()

@@ -8,6 +8,7 @@ import subprocess
 import sys
 import tempfile
 import threading
+from collections.abc import Mapping
 from contextlib import suppress
 
 from mef_lsp.analysis.probability.budget import Budget
@@ -24,6 +25,25 @@ class WorkerFailed(Exception):
 
 class _Late(Exception):
     pass
+
+
+def start_python(
+    module: str, variables: Mapping[str, str] = {}, *, background: bool
+) -> subprocess.Popen[bytes]:
+    """Runs one of our modules, with pipes to and from it."""
+    flags = 0
+    if sys.platform == "win32":
+        flags = subprocess.CREATE_NO_WINDOW
+        flags |= subprocess.BELOW_NORMAL_PRIORITY_CLASS if background else 0
+    return subprocess.Popen(
+        # -P keeps the current folder, which is the user's, off the import path.
+        [sys.executable, "-P", "-m", module, *[BACKGROUND_FLAG] * background],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.DEVNULL,
+        env={**os.environ, "PYTHONPATH": os.pathsep.join(filter(None, sys.path)), **variables},
+        creationflags=flags,
+    )
 
 
 class Worker:
@@ -43,21 +63,9 @@ class Worker:
         self.close()
         with suppress(OSError):
             self._folder = tempfile.mkdtemp(prefix="mef-lsp-")
-        # -P keeps the current folder, which is the user's, off the import path.
-        command = [sys.executable, "-P", "-m", "mef_lsp.analysis.workers.main"]
-        variables = {"PYTHONPATH": os.pathsep.join(filter(None, sys.path)), FOLDER_VARIABLE: self._folder}
-        flags = 0
-        if sys.platform == "win32":
-            flags = subprocess.CREATE_NO_WINDOW
-            flags |= subprocess.BELOW_NORMAL_PRIORITY_CLASS if self._background else 0
         try:
-            self._process = subprocess.Popen(
-                [*command, BACKGROUND_FLAG] if self._background else command,
-                stdin=subprocess.PIPE,
-                stdout=subprocess.PIPE,
-                stderr=subprocess.DEVNULL,
-                env={**os.environ, **variables},
-                creationflags=flags,
+            self._process = start_python(
+                "mef_lsp.analysis.workers.main", {FOLDER_VARIABLE: self._folder}, background=self._background
             )
         except OSError as error:
             self.close()

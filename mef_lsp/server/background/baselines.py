@@ -2,7 +2,8 @@
 
 A key does nothing here but start a timer. Results from before the first edit serve as the old values. The baseline
 itself takes as much memory as the model, so it is read only once a text differs from it and more than those is asked
-for. That happens in a thread. The comparison runs in slices when typing has paused.
+for. That happens in a thread, unless a large model needs only old values: those come from another process. The
+comparison runs in slices when typing has paused.
 """
 
 from __future__ import annotations
@@ -17,17 +18,20 @@ from typing import NamedTuple
 from mef_lsp.analysis.probability.targets import Target
 from mef_lsp.analysis.result import Former, Result
 from mef_lsp.base.steps import Steps
-from mef_lsp.compare.baseline import Baseline, KnownResults, fingerprint
+from mef_lsp.compare.baseline import DISK, Baseline, KnownResults, fingerprint
 from mef_lsp.compare.changes import compare
 from mef_lsp.compare.effects import Effects, Movement, Pair, Version, has_moved
 from mef_lsp.compare.git import GitError
 from mef_lsp.compare.inventory import Inventory
+from mef_lsp.compare.old_values import Order
 from mef_lsp.compare.versions import names_in
 from mef_lsp.compare.wording import former_value
 from mef_lsp.model.model import Model
 from mef_lsp.server.background.baseline_choice import OFF, BaselineChoice
 from mef_lsp.server.background.memory import collect_all
+from mef_lsp.server.background.old_values import OldValueQueue
 from mef_lsp.server.background.probabilities import probabilities
+from mef_lsp.server.background.workers import FULL_TRY
 from mef_lsp.server.server import MefServer
 from mef_lsp.server.snapshot import OvertakenError, Snapshot
 from mef_lsp.syntax.document import Document
@@ -37,6 +41,7 @@ from mef_lsp.workspace.settings import Choices
 
 _PAUSE_SECONDS = 0.3
 _POLL_SECONDS = 1.0
+_LARGE_MODEL = 1_000_000  # bytes
 
 
 class Standing(NamedTuple):
@@ -56,6 +61,7 @@ class Standing(NamedTuple):
 class _Tracked:
     def __init__(self) -> None:
         self.baseline: Baseline | None = None
+        self.plan: ModelPlan | None = None  # of a large model, whose old values come from another process
         self.choices: Choices | None = None  # the editor's, which hold for the baseline too
         self.standing: Standing | None = None
         self.version: Version | None = None  # that `standing` was worked out for
@@ -79,8 +85,10 @@ class Baselines:
         self.choice = BaselineChoice(server)
         self._tracked: dict[Model, _Tracked] = {}
         self._fingerprints: dict[Document, tuple[int, int]] = {}  # each with the revision that it is for
+        self._queues: dict[Baseline, OldValueQueue] = {}
         self._due = asyncio.Event()
         self._loaded = 0  # how many baselines are in use
+        server.on_exit.append(lambda: self._close_queues(set()))
 
     def standing(self, model: Model) -> Standing | None:
         """None while it is being worked out; the client is told when it is known. Pass a model that is up to date."""
@@ -105,7 +113,8 @@ class Baselines:
             return result
         baseline = tracked.baseline if (tracked := self._tracked.get(model)) else None
         old = baseline.known.get(target) if baseline else None
-        standing = self._standing(model, needs_reading=old is None)
+        is_small = baseline is not None and tracked is not None and tracked.plan is None
+        standing = self._standing(model, needs_reading=old is None and is_small)
         if result is None or standing is None or standing.known is None:
             return result
         if standing.is_unchanged:
@@ -114,10 +123,26 @@ class Baselines:
         if effects := standing.effects:
             pair = effects.pair_of(target)
             old = self.former(standing, pair.old) if pair.old and effects.is_reached(pair) else None
+        elif old is None and tracked and tracked.plan and baseline:
+            self._ask_process(model, tracked.plan, baseline, target)
         if old is None or not has_moved(old, result):
             return result
         words = former_value(old, Movement(Pair(target, target), old, result))
         return result._replace(former=Former(words, standing.title))
+
+    def _ask_process(self, model: Model, plan: ModelPlan, baseline: Baseline, target: Target) -> None:
+        def order() -> Order:
+            source = None if baseline.source is DISK else baseline.source
+            choices = self._server.workspace.catalogue.editor_choices
+            return Order(source, baseline.texts, plan, names_in(model), choices, FULL_TRY)
+
+        if baseline not in self._queues:
+            self._queues[baseline] = OldValueQueue(self._server, baseline)
+        self._queues[baseline].ask(target, order)
+
+    def _close_queues(self, kept: set[Baseline | None]) -> None:
+        for baseline in [each for each in self._queues if each not in kept]:
+            self._queues.pop(baseline).close()
 
     def former(self, standing: Standing, target: Target, lease: float | None = None) -> Result | None:
         """As `Probabilities.ask`, for a target of the baseline that has been read."""
@@ -170,12 +195,14 @@ class Baselines:
         probabilities(self._server).set_guests(guests)
         self._server.workspace.dropped_models += max(0, self._loaded - len(guests))
         self._loaded = len(guests)
+        self._close_queues({each.baseline for each in self._tracked.values()})
         documents = {each for model in self._tracked for each in model.documents.values()}
         self._fingerprints = {each: known for each, known in self._fingerprints.items() if each in documents}
 
     async def _update(self, model: Model, plan: ModelPlan, tracked: _Tracked, snapshot: Snapshot) -> None:
         snapshot.require_current()
         version = self._version(model)
+        tracked.plan = plan if self._server.workspace.size_of(plan) > _LARGE_MODEL else None
         if not paths.is_on_disk(plan.origin):
             unsaved = Standing("nothing", problem="This model has not been saved yet.")
             return self._settle(tracked, version, unsaved)
