@@ -1,5 +1,6 @@
 """Follows the tutorial to the letter, and runs the commands of the guide."""
 
+import os
 import re
 import shlex
 import shutil
@@ -65,3 +66,9 @@ def test_the_commands_of_the_guide_work_on_the_example(tmp_path, page):
         elif shutil.which(program):
             done = subprocess.run([program, *arguments], cwd=folder, capture_output=True, encoding="utf-8")
         assert done.returncode == 0, (arguments, done.stderr)
+
+
+@pytest.mark.skipif(os.name == "nt", reason="the pages show paths with forward slashes")
+@pytest.mark.parametrize("page", ["probability", "explanations"])
+def test_the_reference_shows_what_the_example_gives(page):
+    assert follow(f"docs/reference/{page}.md", ROOT) == 1
