@@ -65,8 +65,11 @@ test("an import of unsaved text is previewed, and one undo takes it back in both
   await user.goTo("fan.xml", "<opsa|-mef>");
   await user.press("Control+z");
   await expect(user.line('value="0.1"')).toBeVisible();
-  await user.command("File: Save All Files");
-  await expect.poll(() => user.saved("values.xml")).toBe(values("0.2"));
+  // The undo must open the other file first, so it may not have reached it yet.
+  await expect(async () => {
+    await user.command("File: Save All Files");
+    await expect.poll(() => user.saved("values.xml"), { timeout: 3000 }).toBe(values("0.2"));
+  }).toPass({ timeout: 45_000 });
   await expect.poll(() => user.saved("fan.xml")).toBe(edited("0.1"));
 });
 
