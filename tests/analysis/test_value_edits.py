@@ -8,9 +8,10 @@ import pytest
 
 from mef_lsp.analysis.probability.calculator import Calculator
 from mef_lsp.analysis.probability.problems import Problems
-from mef_lsp.analysis.probability.targets import default_targets
+from mef_lsp.analysis.probability.targets import Target, default_targets
 from mef_lsp.analysis.solver.jobs import Solve
 from mef_lsp.analysis.workers.process import Worker
+from mef_lsp.model.kinds import Kind
 from mef_lsp.server.background.revisions import Inquiry, Revision
 from tests.analysis.test_probability import END, START, A, B, collect, event, factor, fork, gate, text, tree
 from tests.support.enumeration import RandomModel
@@ -122,3 +123,24 @@ def test_only_an_edit_of_the_logic_builds_anew(project, calculator, monkeypatch)
     assert (after('"4e-"', '"4e-2"')[::2], editor.circuit) == ((2.5 * (0.2 + 0.8 * 0.01), False), sound)
     assert after('"2.5"', '"3"') == (3 * (0.2 + 0.8 * 0.01), True, False)
     assert after(f"<and>{A}", f"<and>{B}") == (3 * 0.2, True, True)
+
+
+def test_the_consequences_of_one_walk_share_a_bdd(project, calculator, monkeypatch):
+    jobs, run = [], Worker.run
+    monkeypatch.setattr(
+        Worker, "run", lambda worker, job, budget: jobs.append(job) or run(worker, job, budget)
+    )
+    ends = "".join(
+        f'<define-consequence name="C{name}"><initiating-event name="I"/><sequence name="{name}"/>'
+        "</define-consequence>"
+        for name in "SU"
+    )
+    paths = fork(
+        collect('<basic-event name="x"/>') + END, collect('<basic-event name="y"/>') + '<sequence name="U"/>'
+    )
+    sequences = '<define-sequence name="S"/><define-sequence name="U"/>'
+    fixture = project(text(START + tree(paths, sequences) + ends, event("x", 0.31) + event("y", 0.47)))
+    problems = Editor(fixture, calculator).problems()
+    targets = [Target(each) for each in problems.model.definitions(Kind.CONSEQUENCE)]
+    assert [each.value for each in calculator.results(problems, targets)] == pytest.approx([0.31, 0.47])
+    assert len(jobs) == 1

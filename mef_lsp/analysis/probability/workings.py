@@ -16,6 +16,7 @@ from mef_lsp.analysis.result import Result
 from mef_lsp.analysis.workers.roots import Roots
 from mef_lsp.analysis.workers.solutions import Solutions, Ticket
 from mef_lsp.base.steps import Steps
+from mef_lsp.model.kinds import Kind
 from mef_lsp.model.units import Changes
 
 T = TypeVar("T")
@@ -93,7 +94,8 @@ class Workings:
 
     def state(self, target: Target) -> Steps[Statement | Result]:
         """Within the time budget, of which pauses take nothing."""
-        if _family_of(target) != self._family:
+        # A consequence is of the family of the walks that end in it, which only stating it tells.
+        if target.subject.kind is not Kind.CONSEQUENCE and _family_of(target) != self._family:
             yield from self.submit()
         budget = self.solutions.pool.budget
         steps, spent = self.problems.state(target), 0.0
