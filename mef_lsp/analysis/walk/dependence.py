@@ -21,6 +21,7 @@ class Dependence:
 
     def __init__(self, model: Model) -> None:
         self._model = model
+        self._users: dict[Definition, list[Definition]] = {}
         self._above: dict[Definition, set[Definition]] = {}
         self._nearest: dict[tuple[Definition, frozenset[Definition]], list[Definition]] = {}
 
@@ -81,7 +82,10 @@ class Dependence:
         return self._above[target]
 
     def _direct_users(self, used: Definition) -> list[Definition]:
-        return [each for unit in self._model.users(used) for each in unit.definitions if each.kind in VALUED]
+        if used not in self._users:
+            owners = (each for unit in self._model.users(used) for each in unit.definitions)
+            self._users[used] = [each for each in owners if each.kind in VALUED]
+        return self._users[used]
 
 
 def _inputs(definition: Definition) -> list[Definition]:

@@ -114,15 +114,20 @@ class Probabilities:
         missing = [each for each in inquiries if self._ask((model, each), lease) is None]
         revision, snapshot = self._revision(model), self._server.snapshot()
         if lease is None:
-            questions = [(model, each) for each in missing]
-            self._ranks |= dict.fromkeys(questions, next(self._next_rank))
-            self._to_state = {each: None for each in questions if each in self._to_state} | self._to_state
-            for question in questions:
-                self._hurry(question, revision)
+            self._put_first([(model, each) for each in missing], revision)
         with suppress(TimeoutError):
             async with asyncio.timeout(seconds):
                 while snapshot.is_current and any(each not in revision.answers for each in missing):
                     await self._arrival.wait()
+
+    def put_first(self, model: Model, targets: Iterable[Target]) -> None:
+        """Results that have been asked for, and are not known, go ahead of all else."""
+        self._put_first([(model, Inquiry(each)) for each in targets], self._revision(model))
+
+    @property
+    def is_cold(self) -> bool:
+        """Nothing has been solved yet, so a number must wait for a worker to start."""
+        return not self._workers.solutions.answered
 
     def version_of(self, model: Model) -> Version:
         """It is equal for as long as the model's results are."""
@@ -162,6 +167,12 @@ class Probabilities:
             self._to_state[question] = None
             self._wake()
         return None
+
+    def _put_first(self, questions: list[Question], revision: Revision) -> None:
+        self._ranks |= dict.fromkeys(questions, next(self._next_rank))
+        self._to_state = {each: None for each in questions if each in self._to_state} | self._to_state
+        for question in questions:
+            self._hurry(question, revision)
 
     def _hurry(self, question: Question, revision: Revision) -> None:
         if found := revision.open.get(question[1]):

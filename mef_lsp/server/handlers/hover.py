@@ -69,7 +69,9 @@ class _Hovers:
         if not missing or time.monotonic() < self._server.buffers.last_edit + _TYPING_SECONDS:
             return 0.0
         size = max(len(each.all_of(Kind.GATE)) + len(each.all_of(Kind.BASIC_EVENT)) for each in missing)
-        return WAIT_SECONDS if size <= _SMALL_MODEL else _LARGE_MODEL_SECONDS
+        if size <= _SMALL_MODEL:
+            return WAIT_SECONDS
+        return 0.0 if probabilities(self._server).is_cold else _LARGE_MODEL_SECONDS
 
     async def wait(self, missing: _Missing, asked: Snapshot, seconds: float) -> bool:
         """Whether any result came, or anything changed."""
@@ -136,6 +138,9 @@ def register(server: MefServer) -> None:
             if has_news:
                 explanations = HoverExplanations(server, uri, tells=tells)
                 found, _ = hovers.found(uri, params.position, explanations)
+        else:
+            for model, targets in missing.items():
+                probabilities(server).put_first(model, targets)
         explanations.ask_for_missing(_HOVER_LEASE)
         return found and reading.hover(server.convert, found.text, found.span)
 
