@@ -24,6 +24,7 @@ from mef_lsp.syntax.tree import Node
 
 T = TypeVar("T")
 
+_MANY_USERS = 500
 _STARTER_TAGS = ("define-initiating-event", "define-initiating-event-group")
 
 
@@ -181,6 +182,15 @@ class Model:
         for unit in self.general_units(SKETCHERS):
             unit.nodes()
             yield
+
+    def locate_much_used_names(self) -> Steps[None]:
+        """Find now, in short steps, the places that a key in such a name would otherwise wait for."""
+        for users in [
+            each for each in self._bindings.index_users(self.units()).values() if len(each) > _MANY_USERS
+        ]:
+            for unit in [each for each in users if each.is_plain]:
+                unit.argument_offsets()
+                yield
 
     def changes_for(self, reader: object) -> Changes | None:
         """What changed since this reader last asked; None the first time, when everything is new."""

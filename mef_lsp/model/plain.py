@@ -36,6 +36,7 @@ _match_strictly = re.compile(
 
 # In both, group 1 is the initial of the kind of event, and group 2 the name. A comment has neither.
 _STRICT_ARGUMENT = re.compile(r'<([gbeh])[a-z-]++ name="([^"]++)" ?/>')
+_BEFORE_NAME = ' name="'
 _LOOSE_ARGUMENT = (
     r"""(?s)<(?:(?=(?:event\s(?:[^<>]*?\s)??type\s*+=\s*+.)?([gbeh]))[a-z-]++\s++(?:type[^"']++.[a-z-]++.\s++)?+"""
     r"""name\s*+=\s*+.([^"']++)[^>]++>|!--.*?-->|!\[.*?\]\]>)"""
@@ -141,6 +142,17 @@ def argument_matches(node: Node, start: int) -> Iterator[re.Match[str]]:
     if node.flags & SKIMMED_LOOSELY:
         return (each for each in _loose_argument().finditer(text, node.head) if each[2])
     return _STRICT_ARGUMENT.finditer(text, node.head)
+
+
+def argument_offsets(node: Node, count: int) -> tuple[int, ...]:
+    """Where the name of each of a plain gate's `count` arguments starts, from the gate's start."""
+    start = node.start
+    if node.flags & SKIMMED_LOOSELY:
+        return tuple(found.start(2) for found in argument_matches(node, start))
+    # From the right, since the gate has a name too and its label may hold any words.
+    pieces = node.document.characters[start : start + node.length].rsplit(_BEFORE_NAME, count)
+    offset, step = 0, len(_BEFORE_NAME)
+    return tuple([offset := offset + len(piece) + step for piece in pieces[:-1]])
 
 
 def name_range(node: Node, start: int) -> tuple[int, int]:

@@ -42,6 +42,7 @@ class Unit:
 
     __slots__ = (
         "_nodes",
+        "_offsets",
         "children",
         "content_nodes",
         "definitions",
@@ -66,6 +67,7 @@ class Unit:
         # A link, or the entry through which a root file joins the model.
         self.is_link = node.tag in _LINK_TAGS or node.parent is None
         self._nodes: list[Node] | None = None
+        self._offsets: tuple[int, ...] = ()
         self.inner = scope  # the scope of its children
         self.children: dict[Node, Unit] | None = None  # only for a container or a link
         self.content_nodes: Sequence[Node] = ()  # the keys of `children`, in order
@@ -104,14 +106,21 @@ class Unit:
                 found.append(reference)
         return found if found and grammar.is_element(self.node.tag) else []
 
+    def argument_offsets(self) -> tuple[int, ...]:
+        """Of a plain gate that is bound: where each of `names` stands, counted from the gate's start."""
+        if not self._offsets:
+            self._offsets = plain.argument_offsets(self.node, len(self.names))
+        return self._offsets
+
+    def plain_mention(self, index: int) -> Mention:
+        start, name, initial = self.argument_offsets()[index], self.names[index], self.initials[index]
+        tag, kinds = plain.TAG_BY_INITIAL[initial], plain.WANTED_BY_INITIAL[initial]
+        return quickly(Mention, (self.node, start, start + len(name), tag, name, kinds))
+
     def mentions(self, indexes: Iterable[int]) -> Iterator[Mention]:
         """Where some of the references stand. Fast enough for all the units of a model, as `references` is not."""
         if self.is_plain:
-            node = self.node
-            arguments = list(plain.argument_matches(node, node.start))
-            for found in map(arguments.__getitem__, indexes):
-                tag, kinds = plain.TAG_BY_INITIAL[found[1]], plain.WANTED_BY_INITIAL[found[1]]
-                yield quickly(Mention, (node, *found.span(2), tag, found[2], kinds))
+            yield from map(self.plain_mention, indexes)
             return
         for node, attribute, name, kinds in map(self.references().__getitem__, indexes):
             _, start, end = node.value_span(attribute)

@@ -115,14 +115,14 @@ class LineIndex:
     ) -> list[tuple[int, int, int, int]]:
         """The positions of many spans. One that lies on an inner line of a block, as most do, needs no call."""
         is_narrow = encoding == "utf-32" or self._text.isascii()
-        starts, found = self._starts, []
+        blocks, starts, found = self._blocks, self._starts, []
         base = limit = first_line = 0
         line_starts: Sequence[int] = ()
         for start, end in spans:
             if not base <= start < limit:
                 index = self._block_at(start)
                 base, limit, first_line = starts[index], starts[index + 1], self._lines[index]
-                line_starts = self._line_starts(index)
+                line_starts = blocks[index].line_starts or self._line_starts(index)
             passed = bisect_right(line_starts, start - base)
             if 0 < passed < len(line_starts) and end - base < line_starts[passed]:
                 line_start = base + line_starts[passed - 1]
@@ -159,7 +159,7 @@ class LineIndex:
             index += 1
 
     def _block_at(self, offset: int) -> int:
-        return max(0, min(bisect_right(self._starts, offset), len(self._blocks)) - 1)
+        return bisect_right(self._starts, offset, 1, len(self._blocks)) - 1
 
     def _line_starts(self, index: int) -> Sequence[int]:
         block = self._blocks[index]

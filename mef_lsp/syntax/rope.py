@@ -40,9 +40,13 @@ class Rope:
     def __getitem__(self, part: slice) -> str:
         if self._whole is not None:
             return self._whole[part]
-        start, end, _ = part.indices(len(self))
+        starts = self._starts
+        start, end, _ = part.indices(starts[-1])
+        first = bisect_right(starts, start) - 1
+        if start < end <= starts[first + 1]:  # in one chunk, as nearly all are
+            return self._chunks[first][start - starts[first] : end - starts[first]]
         first, last = self._chunk_at(start), self._chunk_at(end)
-        base = self._starts[first]
+        base = starts[first]
         return "".join(self._chunks[first : last + 1])[start - base : end - base] if start < end else ""
 
     def edit(self, start: int, end: int, replacement: str) -> None:

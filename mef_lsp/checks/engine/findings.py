@@ -23,6 +23,7 @@ _LEVELS = {str(level): level for level in Severity}
 # Added to an offset, these sort by severity first.
 _RANKS = {level: index << 40 for index, level in enumerate(Severity)}
 _SPARE = 50  # picked beyond need, so that a ranking outlasts many keys
+_sameness = attrgetter("span.start", "span.end", "code", "message")
 
 
 def severity_of(diagnostic: Diagnostic, settings: Settings) -> Severity | None:
@@ -100,12 +101,19 @@ class Within(NamedTuple):
 
 def placed(diagnostics: Iterable[Diagnostic], settings: Settings, model: Model | None) -> list[Finding]:
     found, given = [], list(diagnostics)
-    for each, base, severity in zip(given, _bases(given), _severities(given, settings), strict=True):
+    rule = own_severity = problem = advice = severity = None
+    code = message = ""
+    for each, base in zip(given, _bases(given), strict=True):
+        # Thousands in a row may say the same. They share one message, which is then hashed and compared at no cost.
+        if each.rule is not rule or each.severity is not own_severity:
+            rule, own_severity = each.rule, each.severity
+            code, severity = rule.code, severity_of(each, settings)
+        if each.problem is not problem or each.advice is not advice:
+            problem, advice, message = each.problem, each.advice, each.message
         if severity is not None:
-            rule, (node, start, end), problem, advice, _, _, _, _ = each
-            span = quickly(Span, (node.document, base + start, base + end))
-            message = f"{problem}; {advice}" if advice else problem
-            found.append(quickly(Finding, (span, severity, rule.code, message, each, model, ())))
+            anchor = each.anchor
+            span = quickly(Span, (anchor.node.document, base + anchor.start, base + anchor.end))
+            found.append(quickly(Finding, (span, severity, code, message, each, model, ())))
     return found
 
 
@@ -136,13 +144,9 @@ def with_outside_files(findings: list[Finding], model: Model, files: outside.Can
     return result
 
 
-def _sameness(finding: Finding) -> tuple[int, int, str, str]:
-    return finding.span.start, finding.span.end, finding.code, finding.message
-
-
 def in_order(findings: list[Finding]) -> list[Finding]:
     """Once each: a file linked into two containers gives the same fault twice."""
-    keys = [(span[1], span[2], code, message) for span, _, code, message, _, _, _ in findings]
+    keys = list(map(_sameness, findings))
     once = dict(zip(keys, findings, strict=True))
     for key, each in zip(keys, findings, strict=True) if len(once) < len(keys) else ():
         if once[key] is not each:

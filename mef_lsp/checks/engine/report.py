@@ -148,7 +148,12 @@ class Reporter:
         # A file that stands in several places has findings that only placing them can rule out.
         if len(diagnostics) < _MANY or any(len(model.placements(top)) != 1 for top in document.root.children):
             pick = None
-        known = report.files.setdefault(key, {}).get(type(pick))
+        latest = report.files.setdefault(key, {})
+        if len(diagnostics) < _MANY:
+            latest.pop(
+                Foremost, None
+            )  # or else the next key that breaks a name would wait for it to be freed
+        known = latest.get(type(pick))
         if known is not None and known.state == (state, pick):
             return known.listing
         choice = pick.pick(diagnostics, settings, known and known.picked) if pick else Picked(diagnostics)
@@ -173,7 +178,7 @@ class Reporter:
             found = in_order(placed(picked, settings, model))
             found = with_outside_files(found, model, others) if others else found
             listing = Listing(missing_include.with_guesses(found, model) if lacks_a_file else found, left_out)
-        report.files[key][type(pick)] = _FileReport((state, pick), basis, choice, listing)
+        latest[type(pick)] = _FileReport((state, pick), basis, choice, listing)
         return listing
 
     def _state_of(self, model: Model) -> tuple[int, int]:

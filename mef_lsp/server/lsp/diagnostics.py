@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+from operator import attrgetter
 
 from lsprotocol import types
 
@@ -27,7 +28,7 @@ class DiagnosticWriter:
         self._has_related = convert.supports("text_document.publish_diagnostics.related_information")
         tags = convert.supports("text_document.publish_diagnostics.tag_support.value_set", ())
         self._unnecessary = _UNNECESSARY if types.DiagnosticTag.Unnecessary in tags else ""
-        self._bodies: dict[tuple[Severity, str, str, int], str] = {}
+        self._bodies: dict[tuple[Severity, str, str, int, bool], str] = {}
 
     def one(self, finding: Finding) -> Json:
         diagnostic: Json = json.loads(self.serialised([finding])[0])
@@ -43,12 +44,13 @@ class DiagnosticWriter:
             findings.append(rest[0]._replace(message=message))
         if not findings:
             return []
-        ranges = self._convert.ranges(findings[0].span.document, [each.span[1:] for each in findings])
+        spans = list(map(attrgetter("span.start", "span.end"), findings))
+        ranges = self._convert.ranges(findings[0].span.document, spans)
         texts, budget = [], _MOST_RELATED_PER_FILE
         for finding, (line, column, end_line, end_column) in zip(findings, ranges, strict=True):
             related = finding.diagnostic.related if self._has_related else ()
             budget -= len(related)
-            key = (finding.severity, finding.code, finding.message, id(related) * (1 if budget >= 0 else -1))
+            key = (finding.severity, finding.code, finding.message, id(related), budget >= 0)
             body = self._bodies.get(key)
             if body is None:
                 body = self._bodies[key] = self._body(

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from itertools import chain
 from operator import itemgetter
 from typing import cast
@@ -27,8 +27,9 @@ from mef_lsp.checks.spelling import Speller
 from mef_lsp.model.kinds import SCOPED, Kind, Kinds
 from mef_lsp.model.model import Model
 from mef_lsp.model.resolver import Outcome, Resolution
-from mef_lsp.model.units import CONTAINER_TAGS, Changes, Unit
-from mef_lsp.syntax.tree import BROKEN_CONTENT, BROKEN_TAG, DOCUMENT_TAG, HAS_TEXT, UNCLOSED
+from mef_lsp.model.symbols import Scope
+from mef_lsp.model.units import CONTAINER_TAGS, Changes, Mention, Unit
+from mef_lsp.syntax.tree import BROKEN_CONTENT, BROKEN_TAG, DOCUMENT_TAG, HAS_TEXT, SKIMMED, UNCLOSED
 from mef_lsp.workspace.settings import Settings
 
 # With more undefined names than this, a file is missing or they are meant so, and a search for typos only costs.
@@ -58,7 +59,7 @@ class ReferenceCheck(Check):
         super().__init__(model, settings)
         self._speller = Speller(model.symbols)
         self._groups: dict[tuple[str, Lookup], _Group] = {}
-        self._groups_of: dict[Unit, set[_Group]] = {}
+        self._groups_of: dict[Unit, list[_Group]] = {}
         # Those whose message can change when an unrelated name comes or goes.
         self._volatile: set[_Group] = set()
         self._waiting: set[Unit] = set()
@@ -67,13 +68,12 @@ class ReferenceCheck(Check):
         self._shared: dict[tuple[str, Kinds, Resolution], Diagnostic] = {}
 
     def update(self, changes: Changes | None) -> None:
-        remarks, regrouped = self.model.remarks, set[_Group]()
+        regrouped = set[_Group]()
         for unit in chain(changes.removed, changes.touched) if changes is not None else ():
             for group in self._groups_of.pop(unit, ()):
                 del group.anchors[unit]
                 regrouped.add(group)
-        for unit in self._due(changes):
-            regrouped |= self._enter(unit, remarks[unit])
+        regrouped.update(self._enter(self._due(changes)))
         for group in [each for each in regrouped if not each.anchors]:
             regrouped.remove(group)
             self._volatile.discard(group)
@@ -85,8 +85,12 @@ class ReferenceCheck(Check):
             before = group.verdict
             found = group.verdict = self._judge(group) if before is None or group in doubtful else before
             if group in regrouped or found != before:
-                rule, rest, anchors = found.rule, found[2:], chain.from_iterable(group.anchors.values())
-                self.found[group] = [quickly(Diagnostic, (rule, anchor, *rest)) for anchor in anchors]
+                rule, _, problem, advice, related, severity, fix, lookup = found
+                self.found[group] = [
+                    quickly(Diagnostic, (rule, anchor, problem, advice, related, severity, fix, lookup))
+                    for anchors in group.anchors.values()
+                    for anchor in anchors
+                ]
 
     def _due(self, changes: Changes | None) -> set[Unit]:
         """While a failed link explains the undefined names, the units with no other fault can wait."""
@@ -113,19 +117,29 @@ class ReferenceCheck(Check):
             }
         return chain.from_iterable(found.values())
 
-    def _enter(self, unit: Unit, remarks: list[tuple[int, Resolution]]) -> set[_Group]:
-        groups = self._groups_of[unit] = set()
-        faults = {index: resolution for index, resolution in remarks if resolution.outcome not in _SILENT}
-        for mention, resolution in zip(unit.mentions(faults), faults.values(), strict=True):
-            node, start, end, tag, name, kinds = mention
-            if not node.flags & BROKEN_TAG:
-                key = tag, quickly(Lookup, (name, kinds, unit.scope, resolution, ()))
-                if (group := self._groups.get(key)) is None:
-                    group = self._groups[key] = _Group(*key)
-                    self._count(group, 1)
-                group.anchors.setdefault(unit, []).append(quickly(Anchor, (node, start, end)))
-                groups.add(group)
-        return groups
+    def _enter(self, units: Iterable[Unit]) -> Iterable[_Group]:
+        """Puts the faulty references of some units in their groups, and returns those groups."""
+        # References that were bound together share their resolution, and its identity is far cheaper than its hash.
+        entered: dict[tuple[str, str, Kinds, Scope, int], _Group] = {}
+        for unit, mention, resolution in _faults(self.model, units):
+            key = mention.tag, mention.name, mention.kinds, unit.scope, id(resolution)
+            if (group := entered.get(key)) is None:
+                lookup = quickly(Lookup, (mention.name, mention.kinds, unit.scope, resolution, ()))
+                group = entered[key] = self._group(mention.tag, lookup)
+            anchor = quickly(Anchor, mention[:3])
+            if unit in group.anchors:
+                group.anchors[unit].append(anchor)
+            else:
+                group.anchors[unit] = [anchor]
+                self._groups_of.setdefault(unit, []).append(group)
+        return entered.values()
+
+    def _group(self, tag: str, lookup: Lookup) -> _Group:
+        new = _Group(tag, lookup)
+        group = self._groups.setdefault((tag, lookup), new)
+        if group is new:
+            self._count(group, 1)
+        return group
 
     def _count(self, group: _Group, step: int) -> None:
         if group.lookup.resolution.outcome is Outcome.UNDECLARED and group.tag != _SET_BASIC_EVENT:
@@ -167,10 +181,10 @@ class ReferenceCheck(Check):
             is_simple and not (speller and speller.has_near(name, scope))
         ):
             # Nothing in the message depends on the scope, and there may be hundreds.
-            if (name, kinds, resolution) not in self._shared:
-                self._shared[name, kinds, resolution] = self._verdict(group.lookup, speller)
-            found = self._shared[name, kinds, resolution]
-            found = found._replace(lookup=found.lookup and found.lookup._replace(scope=scope))
+            if (found := self._shared.get((name, kinds, resolution))) is None:
+                found = self._shared[name, kinds, resolution] = self._verdict(group.lookup, speller)
+            lookup = found.lookup and quickly(Lookup, (name, kinds, scope, *found.lookup[3:]))
+            found = quickly(Diagnostic, (*found[:-1], lookup))
         else:
             found = self._verdict(group.lookup, speller)
         if tag.startswith("test-"):
@@ -202,6 +216,20 @@ _REPORTS = {
     Outcome.ENCLOSING: non_portable_reference.report,
     Outcome.SHADOWS: shadowed_name.report,
 }
+
+
+def _faults(model: Model, units: Iterable[Unit]) -> Iterator[tuple[Unit, Mention, Resolution]]:
+    remarks = model.remarks
+    for unit in units:
+        if unit.node.flags & SKIMMED:
+            for index, resolution in remarks[unit]:
+                if resolution.outcome not in _SILENT:
+                    yield unit, unit.plain_mention(index), resolution
+            continue
+        faults = {index: each for index, each in remarks[unit] if each.outcome not in _SILENT}
+        for mention, resolution in zip(unit.mentions(faults), faults.values(), strict=True):
+            if not mention.anchor.flags & BROKEN_TAG:
+                yield unit, mention, resolution
 
 
 def _names_in_doubt(model: Model) -> set[str]:
