@@ -61,6 +61,7 @@ class Client:
         self._arrived = threading.Condition()
         self._writing = threading.Lock()
         self.token_result_id: str | None = None
+        self.lens_refreshes = 0
         self.failures: list[bytes] = []
         threading.Thread(target=self._read, daemon=True).start()
         self.wait(
@@ -100,6 +101,10 @@ class Client:
                 raise TimeoutError(f"the server never sent {what}")
             return self._arrivals[what]
 
+    def await_lens_refresh(self, seen: int) -> None:
+        """Until the server has asked for more of them than `seen`."""
+        self.wait(("lens refresh", seen + 1))
+
     def result(self, number: int) -> Any:
         self.wait(number)
         return json.loads(self._responses[number]).get("result")
@@ -128,6 +133,9 @@ class Client:
             what = message["params"]["uri"], message["params"].get("version")
         elif "id" in message:
             self._send({"id": message["id"], "result": None})
+            if message.get("method") == "workspace/codeLens/refresh":
+                self.lens_refreshes += 1
+                what = "lens refresh", self.lens_refreshes
         with self._arrived:
             self._arrivals.setdefault(what, now)
             self._arrived.notify_all()

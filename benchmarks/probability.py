@@ -23,7 +23,7 @@ from typing import Any, NamedTuple
 import psutil
 
 from benchmarks import commands
-from benchmarks.session import Buffer, Session, editing
+from benchmarks.session import Session, editing
 from benchmarks.tables import Figure, in_s, print_figures, print_header, print_row, shown_time
 from mef_lsp.analysis.explanation.explain import explain
 from mef_lsp.analysis.explanation.explanation import Wanted
@@ -37,6 +37,7 @@ _EDITED_EVENT = "EPS-DGN-FR-DGNA"
 _SCRAM_PROBABILITY = ["scram", "--probability", "true", "-l", "1"]
 _SCRAM_CUT_SETS = ["scram", "--probability", "true", "--importance", "true", "-l", "100"]
 _POLL_SECONDS = 0.03
+_READING_SECONDS = 1.0  # before the edit, so that no refresh from before it is still to come
 
 
 class _Run(NamedTuple):
@@ -133,32 +134,38 @@ def _editor_figures(session: Session, model: Path, s: float) -> Iterator[Figure]
         session.open(model / name) for name in ("data.xml", "core-damage.xml", f"event-trees/{_SEQUENCE}.xml")
     )
 
-    def until_known(buffer: Buffer, tag: str, started: float) -> float:
-        """For the hover of the first element with this tag, or for all the lenses of the file."""
-        position = buffer.position(buffer.text.index(f'<{tag} name="') + len(tag) + 8) if tag else None
+    client = session.client
+
+    def until_lenses_known(seen: int | None = None) -> float:
+        """As an editor, it asks again only when told to. It resolves the whole file's, not just a screen of them."""
         while True:
-            asked = buffer.ask("hover", position=position) if position else buffer.ask("codeLens")
-            lenses = session.client.result(asked) or []
-            if not position:
-                numbered = [each for each in lenses if "command" not in each]
-                lenses += map(
-                    session.client.result,
-                    [session.client.request("codeLens/resolve", each) for each in numbered],
-                )
-            text = json.dumps(lenses)
-            if ("Frequency" in text) if position else ("per year" in text and "computing" not in text):
-                return time.perf_counter() - started
+            if seen is not None:
+                client.await_lens_refresh(seen)
+            seen = client.lens_refreshes
+            lenses = client.result(tree.ask("codeLens")) or []
+            asked = [client.request("codeLens/resolve", each) for each in lenses if "command" not in each]
+            text = json.dumps([*lenses, *map(client.result, asked)])
+            if "per year" in text and "computing" not in text:
+                return time.perf_counter()
+
+    def until_sum_known(started: float) -> float:
+        before = '<define-consequence-group name="'
+        position = group.position(group.text.index(before) + len(before))
+        while "Frequency" not in json.dumps(client.result(group.ask("hover", position=position))):
             time.sleep(_POLL_SECONDS)
+        return time.perf_counter() - started
 
     def edit(value: str) -> float:
         start = data.text.index('value="', data.text.index(f'name="{_EDITED_EVENT}"')) + len('value="')
         return data.edit(start, data.text.index('"', start), value)
 
-    until_known(tree, "", time.perf_counter())
-    visible = until_known(tree, "", edit("0.0312"))
+    until_lenses_known()
+    time.sleep(_READING_SECONDS)
+    refreshes, edited = client.lens_refreshes, edit("0.0312")
+    visible = until_lenses_known(refreshes) - edited
     yield in_s("an event tree's lenses after one value changed", visible, s, 1)
-    cold = until_known(group, "define-consequence-group", time.perf_counter())
-    again = until_known(group, "define-consequence-group", edit("0.0625"))
+    cold = until_sum_known(time.perf_counter())
+    again = until_sum_known(edit("0.0625"))
     yield Figure(
         f"`CoreDamage` after one value changed, of {shown_time(cold)} cold",
         shown_time(again),
@@ -166,7 +173,7 @@ def _editor_figures(session: Session, model: Path, s: float) -> Iterator[Figure]
         "×",
         0.25,
     )
-    megabytes, _ = session.client.megabytes()
+    megabytes, _ = client.megabytes()
     yield Figure("the server's memory after that, of 200 MB", f"{megabytes:.0f} MB", megabytes / 200, "×", 1)
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import asyncio
+import math
 import time
 from collections.abc import Callable, Iterable
 from contextlib import suppress
@@ -73,17 +74,21 @@ def feature(
     return register
 
 
-def refresh_with(server: MefServer, capability: str, method: str) -> None:
+def refresh_with(server: MefServer, capability: str, method: str, *, is_urgent: bool = False) -> None:
     """Have the client ask again when another file or a setting has changed what it shows. It then asks about
-    every visible file, so a run of keystrokes gives one request."""
+    every visible file, so a run of keystrokes gives one request, at its end. If it is urgent, the first key gives
+    one too."""
     timer: asyncio.TimerHandle | None = None
+    last = -math.inf
     send = server.protocol.send_request
 
     def schedule() -> None:
-        nonlocal timer
+        nonlocal timer, last
         if timer is not None:
             timer.cancel()
+        is_first, last = time.monotonic() - last > _REFRESH_SECONDS, time.monotonic()
         if server.supports(f"workspace.{capability}.refresh_support"):
-            timer = asyncio.get_running_loop().call_later(_REFRESH_SECONDS, send, method)
+            delay = 0 if is_urgent and is_first else _REFRESH_SECONDS
+            timer = asyncio.get_running_loop().call_later(delay, send, method)
 
     server.on_refresh.append(schedule)

@@ -209,7 +209,7 @@ class _Lenses:
 
 def register(server: MefServer) -> None:
     provider = _Lenses(server)
-    bulk.refresh_with(server, "code_lens", types.WORKSPACE_CODE_LENS_REFRESH)
+    bulk.refresh_with(server, "code_lens", types.WORKSPACE_CODE_LENS_REFRESH, is_urgent=True)
 
     @server.feature(types.TEXT_DOCUMENT_CODE_LENS)
     async def code_lenses(params: types.CodeLensParams) -> RawJson | None:
