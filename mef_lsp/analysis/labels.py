@@ -46,23 +46,19 @@ class Labels:
         return (
             _marked(IN_TREE, container.label)
             if is_top and container
-            else self.borrowed.get(definition.node.source, "")
+            else self.borrowed(definition.node.source)
         )
 
-    @cached_property
-    def borrowed(self) -> dict[Node, str]:
+    def borrowed(self, node: Node) -> str:
         """For a collected gate, the label of its fault tree or of its column. For a fault tree, that of its column."""
-        of_columns: dict[Definition, set[str]] = {}
-        for gate, columns in self._columns.items():
-            for each in filter(None, [gate, fault_tree_of(gate)]):
-                of_columns.setdefault(each, set()).update(column.label for column in columns if column.label)
-        found = {}
-        for each, labels in of_columns.items():
-            container = each.scope.definition
-            found[each.node.source] = _marked(IN_TREE, container.label if container else "") or _marked(
-                FOR_COLUMN, labels.pop() if len(labels) == 1 else ""
-            )
-        return found
+        if (borrower := self._borrowers.get(node)) is None:
+            return ""
+        container = borrower.scope.definition
+        if container and container.label:
+            return IN_TREE + container.label
+        columns = self._columns[borrower] if borrower.kind is Kind.GATE else self._columns_of_trees[borrower]
+        labels = {column.label for column in columns if column.label}
+        return FOR_COLUMN + labels.pop() if len(labels) == 1 else ""
 
     def named_in(self, roots: Iterable[Node]) -> dict[str, str]:
         """The labels of what some formulae or expressions at model level name, by the name as they write it."""
@@ -75,6 +71,18 @@ class Labels:
         """The functional events that collect a gate of a fault tree."""
         gates = (gate for gate in self._columns if tree.inner and tree.inner.encloses(gate.scope))
         return list(dict.fromkeys(column for gate in gates for column in self._columns[gate]))
+
+    @cached_property
+    def _borrowers(self) -> dict[Node, Definition]:
+        return {each.node.source: each for each in (*self._columns, *self._columns_of_trees)}
+
+    @cached_property
+    def _columns_of_trees(self) -> dict[Definition, dict[Definition, None]]:
+        found: dict[Definition, dict[Definition, None]] = {}
+        for gate, columns in self._columns.items():
+            if tree := fault_tree_of(gate):
+                found.setdefault(tree, {}).update(columns)
+        return found
 
     @cached_property
     def _columns(self) -> dict[Definition, dict[Definition, None]]:

@@ -58,7 +58,7 @@ def _label(models: Sequence[Model], node: Node) -> str:
     """A fault tree or a top gate without a label has that of the column which collects it."""
     if (label := label_of(node)) or node.tag not in ("define-gate", "define-fault-tree"):
         return label
-    return next(filter(None, (model.derived(Labels).borrowed.get(node) for model in models)), "")
+    return next(filter(None, (model.derived(Labels).borrowed(node) for model in models)), "")
 
 
 def _one_line(text: str | None) -> str:

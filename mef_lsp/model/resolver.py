@@ -213,7 +213,8 @@ class Resolver:
 
     def aliases(self, definition: Definition) -> list[Definition]:
         """Every place that defines this same element: redefinitions, and a CCF member with its twin."""
-        return sorted({definition, *self._aliases(definition)}, key=Definition.order)
+        places = {definition, *self._aliases(definition)}
+        return sorted(places, key=Definition.order) if len(places) > 1 else [definition]
 
     def with_twin(self, definition: Definition) -> list[Definition]:
         """A CCF member has its label in its twin, the `define-basic-event` beside it. Others stand alone."""

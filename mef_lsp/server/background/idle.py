@@ -7,12 +7,15 @@ from contextlib import suppress
 from importlib import import_module
 from weakref import WeakSet
 
+from lsprotocol import types
+
 from mef_lsp.checks import outside
 from mef_lsp.model.model import Model
 from mef_lsp.server.server import MefServer
 from mef_lsp.server.snapshot import OvertakenError
 
 _LARGE_TEXT = 2_000_000
+_A_HOVER = {"id": 0, "params": {"textDocument": {"uri": ""}, "position": {"line": 0, "character": 0}}}
 
 
 class IdleWork:
@@ -33,6 +36,8 @@ class IdleWork:
         workspace, scheduler, reporter = self._server.workspace, self._server.scheduler, self._server.reporter
         # Or else the first misspelt name would wait for it.
         import_module("rapidfuzz.process")
+        # Or else the first hover would wait for the code that reads it to be generated.
+        self._server.protocol.structure(_A_HOVER, types.HoverRequest)
         # Or else the first name that breaks all over a large file would wait for its lines to be found.
         for document in [each for model in workspace.indexed_models() for each in model.documents.values()]:
             for _ in document.lines.prepare() if len(document.text) > _LARGE_TEXT else ():
