@@ -42,7 +42,7 @@ class _Help(argparse.HelpFormatter):
         super().__init__(prog, width=100)
 
 
-def _parser(command: str | None) -> argparse.ArgumentParser:
+def _parser(command: str | None, *, lists_all: bool = True) -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="mef-lsp",
         formatter_class=_Help,
@@ -56,6 +56,8 @@ def _parser(command: str | None) -> argparse.ArgumentParser:
     parser.add_argument("--clientProcessId", help=argparse.SUPPRESS)
     commands = parser.add_subparsers(dest="command", metavar="COMMAND")
     for name, summary in COMMANDS.items():
+        if name != command and not lists_all:
+            continue
         subparser = commands.add_parser(
             name, formatter_class=_Help, help=summary, description=summary[0].upper() + summary[1:] + "."
         )
@@ -80,7 +82,9 @@ def _is_closed_pipe(error: Exception) -> bool:
 
 
 def main(argv: Sequence[str]) -> int:
-    parser = _parser(next((word for word in argv if word in COMMANDS), None))
+    command = next((word for word in argv if word in COMMANDS), None)
+    # Only the help and a mistyped command need the others, which take time to set up.
+    parser = _parser(command, lists_all=bool(argv) and argv[0] != command and list(argv) != ["--stdio"])
     arguments, extra = parser.parse_known_args(argv)
     # argparse takes paths only before or only after the options; people write them on both sides.
     if extra and (not hasattr(arguments, "paths") or any(word.startswith("-") for word in extra)):

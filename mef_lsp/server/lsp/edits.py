@@ -4,18 +4,16 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable
-
-from lsprotocol import types
+from typing import TYPE_CHECKING
 
 from mef_lsp.edits.change import Change, Edit, by_file
-from mef_lsp.features.formatting import Replacement
-from mef_lsp.features.indenting import TRIGGERS
 from mef_lsp.server.lsp.convert import Converter, Json, Serialised, json_range, quoted
 from mef_lsp.syntax.document import Document
 from mef_lsp.syntax.tree import Span
 
-# A linked file may have any suffix, and a folder may hold such files.
-ON_TYPE = types.DocumentOnTypeFormattingOptions(TRIGGERS[0], list(TRIGGERS[1:]))
+if TYPE_CHECKING:
+    from mef_lsp.features.formatting import Replacement
+
 _START = {"line": 0, "character": 0}
 _NOTE = "confirm"
 

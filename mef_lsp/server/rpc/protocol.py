@@ -13,6 +13,7 @@ from enum import Enum
 from functools import partial
 from typing import Any, NamedTuple, cast
 
+import attrs
 from lsprotocol import types
 from pygls.exceptions import JsonRpcException
 from pygls.lsp._capabilities import get_capability
@@ -57,6 +58,24 @@ class RawJson(NamedTuple):
     pieces: list[str]  # never joined, which spares copying them
 
 
+def _camel_case(name: str) -> str:
+    first, *rest = name.split("_")
+    return first + "".join(map(str.capitalize, rest))
+
+
+def _as_json(value: Any) -> Any:
+    """For what is sent once. The converter would first generate code for every class that could occur in it."""
+    if attrs.has(shape := type(value)):
+        return {
+            _camel_case(field.name): _as_json(getattr(value, field.name))
+            for field in attrs.fields(shape)
+            if getattr(value, field.name) != field.default or types.is_special_property(shape, field.name)
+        }
+    if isinstance(value, list | tuple):
+        return list(map(_as_json, value))
+    return value.value if isinstance(value, Enum) else value
+
+
 class _Capabilities:
     """Reads like lsprotocol's, whose hundreds of classes take longer to set up than all the rest of `initialize`."""
 
@@ -64,8 +83,7 @@ class _Capabilities:
         self._declared = dict(declared.items())  # raises if it is no object
 
     def __getattr__(self, name: str) -> Any:
-        first, *rest = name.split("_")
-        value = self._declared.get(first + "".join(map(str.capitalize, rest)))
+        value = self._declared.get(_camel_case(name))
         return _Capabilities(value) if isinstance(value, dict) else value
 
 
@@ -143,6 +161,11 @@ class Protocol(LanguageServerProtocol):
 
     def structure(self, data: object, shape: type[Any]) -> Any:
         return self._converter.structure(data, shape)
+
+    def _serialize_message(self, data: Any) -> Any:
+        if isinstance(data, types.InitializeResult | types.ServerCapabilities):
+            return _as_json(data)
+        return super()._serialize_message(data)
 
     def _register_builtin_features(self) -> None:
         super()._register_builtin_features()  # type: ignore[no-untyped-call]
