@@ -64,6 +64,7 @@ class Assembly:
         self.grafts: dict[Node, list[Graft]] = {}  # by the node that each copies
         self.walk = LinkWalk(files)
         self.order_changed = False  # whether the last update loaded files that stayed in another order
+        self._has_loaded = False  # until then all is new, so `Changes.added` would only cost time
         self._root_routes: dict[Node, str] = {}
         self._splices: dict[tuple[Node, Unit], Splice] = {}
         # What is loaded into which scope, in order: the identity of a whole file, or of a node that a pointer picked.
@@ -110,7 +111,7 @@ class Assembly:
                 self._root_routes.setdefault(document.root, route)
         self._leaves = {}
         _run(self._fill(self.top, list(self._root_routes)))
-        self._old_splices = {}
+        self._old_splices, self._has_loaded = {}, True
         stayed = [each for each in placed_before if each in self._placed]
         self.order_changed = stayed != [each for each in self._placed if each in placed_before]
         self.grafts = {}
@@ -277,8 +278,12 @@ class Assembly:
         host = parent if is_inline and not parent.is_link else _host(parent, node)
         at_model_level = tag in MODEL_LEVEL_TAGS or (host is not None and host.node.tag in MODEL_TAGS)
         unit = Unit(node, self._root_scope if at_model_level else parent.inner, parent, host)
-        self.units.setdefault(node, []).append(unit)
-        self._changes.added.add(unit)
+        if node in self.units:
+            self.units[node].append(unit)
+        else:
+            self.units[node] = [unit]
+        if self._has_loaded:
+            self._changes.added.add(unit)
         if not node.flags & SKIMMED:
             self.general_units[tag][unit] = None
             if tag in CONTAINER_TAGS or unit.is_link:

@@ -7,10 +7,12 @@ from mef_lsp.model.kinds import CONTAINERS, DEFINED_BY, SCOPED, TREE_MEMBERS, Ki
 from mef_lsp.model.references import is_ccf_member
 from mef_lsp.model.symbols import Definition, Scope, Symbols
 from mef_lsp.model.units import Unit
+from mef_lsp.syntax.tags import XML_SPACE
 from mef_lsp.syntax.tree import SKIMMED, Node
 
 _MAY_BE_PRIVATE = SCOPED | {Kind.COMPONENT, Kind.FAULT_TREE}
 _IN_CONTAINERS = SCOPED | {Kind.COMPONENT}
+_BARE = frozenset({Kind.FUNCTIONAL_EVENT, Kind.SEQUENCE, Kind.CONSEQUENCE})
 
 
 def _may_hide_definitions(unit: Unit) -> bool:
@@ -44,6 +46,15 @@ class Declarations:
                 self._enter(Definition(kind, node.attrs["name"], unit.scope, is_private, node, unit)),
             )
             return
+        if kind in _BARE and (node.sketch or not node.children) and (name := node.attrs.get("name")):
+            # The thousands of columns, sequences and consequences: never private, and they hide no others.
+            is_member = kind in TREE_MEMBERS
+            if is_member == unit.scope.is_event_tree:
+                scope = unit.scope if is_member else self._symbols.root
+                unit.definitions = (
+                    self._enter(Definition(kind, name.strip(XML_SPACE), scope, False, node, unit)),
+                )
+                return
         found = self._own(unit, kind) if kind else []
         if (
             unit.children is None

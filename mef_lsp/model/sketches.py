@@ -8,6 +8,7 @@ definition, such an element is in all else like any other.
 from __future__ import annotations
 
 import re
+from functools import lru_cache
 
 from mef_lsp.syntax.tree import Sketch
 
@@ -24,10 +25,16 @@ _match_pair = re.compile(
 ).match
 
 
+@lru_cache(maxsize=1024)
+def _literal(quoted_name: str, is_negated: bool) -> Sketch:
+    """Thousands of paths collect the same few gates, and share their sketches."""
+    gate = "gate", quoted_name[1:-1]
+    return (("not", ""), gate) if is_negated else (gate,)
+
+
 def _collected_formula(text: str, start: int) -> tuple[Sketch, int] | None:
     if found := _match_literal(text, start):
-        gate = "gate", found[2][1:-1]
-        return (("not", ""), gate) if found[1] else (gate,), found.end()
+        return _literal(found[2], found[1] is not None), found.end()
     return None
 
 

@@ -38,7 +38,7 @@ XINCLUDE_NAMESPACES = ("http://www.w3.org/2001/XInclude", "http://www.w3.org/200
 _NAME = r"([A-Za-z_][A-Za-z0-9_.\-]*+)"
 _ATTRIBUTE = rf"""(?:[ \t\r\n]++(?!xmlns){_NAME} ?= ?("[^<&"\t\r\n]*+"|'[^<&'\t\r\n]*+'))?"""
 # Indentation is half of a deep file, and a run of one character is passed faster than a run of several.
-_next_tag = re.compile(r"(?:\r?\n *+)?+[ \t\r\n]*+(<[^<>]{1,300}+>|)").match
+_next_tag = re.compile(r"\r?+\n?+ *+[ \t\r\n]*+(<[^>]{1,300}+>|)").match
 _match_simple_tag = re.compile(rf"<(?:{_NAME}{_ATTRIBUTE}{_ATTRIBUTE}[ \t\r\n]*+(/?)|/{_NAME})>").match
 _match_named_tag = re.compile(r'<([a-z][a-z-]*+) name="([A-Za-z0-9_.-]*+)"/?>').match
 _end_tag = re.compile(rf"</({LOOSE_NAME})?(?:[ \t\r\n]*>|[^<>\r\n]*>)?").match

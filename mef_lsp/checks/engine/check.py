@@ -42,6 +42,10 @@ class UnitCheck(Check):
     def inspect(self, unit: Unit) -> Iterable[Diagnostic]:
         raise NotImplementedError
 
+    def doubtful(self, units: Iterable[Unit]) -> Iterable[Unit]:
+        """Those that need inspecting. A check of thousands of like units may clear most of them in one quick loop."""
+        return units
+
     def plain_gates(self, gates: Iterable[Unit]) -> Iterable[Unit]:
         """Those of the gates that need a look even if they are plain, which costs a parse."""
         return ()
@@ -59,6 +63,6 @@ class UnitCheck(Check):
                 stale = set(filterfalse(changes.is_only_rebound, stale))
             for unit in stale | self.found.keys() & changes.removed:
                 del self.found[unit]
-        for unit in chain(due, (gate for gate in self.plain_gates(gates) if gate.is_plain)):
+        for unit in chain(self.doubtful(due), (gate for gate in self.plain_gates(gates) if gate.is_plain)):
             if not unit.is_link and (found := self.inspect(unit)) and (found := list(found)):
                 self.found[unit] = found

@@ -1,6 +1,6 @@
 """One pass that holds each unit to the grammar, in the place where the model has it."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from mef_lsp import grammar
 from mef_lsp.checks.engine.check import UnitCheck
@@ -63,16 +63,26 @@ class GrammarCheck(UnitCheck):
         super().__init__(model, settings)
         self._types: dict[tuple[str, str, bool], ElementType | None] = {}  # by the tags of host and unit
 
-    def inspect(self, unit: Unit) -> list[Diagnostic]:
-        if unit.host is not None and not self.is_scram:
-            key = unit.host.node.tag, unit.node.tag, unit.is_xfta
+    def doubtful(self, units: Iterable[Unit]) -> Iterator[Unit]:
+        for unit in units:
+            if unit.host is None or self.is_scram:
+                yield unit
+                continue
+            node = unit.node
+            key = unit.host.node.tag, node.tag, unit.is_xfta
             if (known := self._types.get(key)) is None:
-                host = _own_type(
-                    key[0], grammar.load(grammar.XFTA if unit.is_xfta else self.settings.profile)
-                )
+                dialect = grammar.load(grammar.XFTA if unit.is_xfta else self.settings.profile)
+                host = _own_type(key[0], dialect)
                 known = self._types[key] = host and host.children.get(key[1])
-            if known and _is_usual(unit, known):
-                return []
+            if not (
+                known is not None
+                and not node.flags
+                and tuple(node.attrs) == known.usual_attributes
+                and ((node.sketch and not unit.is_xfta) or _has_usual_content(unit, known))
+            ):
+                yield unit
+
+    def inspect(self, unit: Unit) -> list[Diagnostic]:
         found = list(_root_faults(unit))
         element = type_of(unit, self.settings.profile)
         if element is not None and unit.children is not None:
@@ -100,14 +110,12 @@ class GrammarCheck(UnitCheck):
         ]
 
 
-def _is_usual(unit: Unit, element: ElementType) -> bool:
+def _has_usual_content(unit: Unit, element: ElementType) -> bool:
     """A quick proof that there is no fault, which holds for nearly all the units of an event tree."""
     node, pending = unit.node, []
     if unit.children is not None and (node.tag in MODEL_TAGS or node.document.links):
         return False
-    if node.sketch and not unit.is_xfta:
-        return tuple(node.attrs) == element.usual_attributes
-    while not node.flags and tuple(node.attrs) == element.usual_attributes:
+    while True:
         state = element.start
         for child in node.children:
             if child.tag not in state.moves:
@@ -120,7 +128,8 @@ def _is_usual(unit: Unit, element: ElementType) -> bool:
         if not pending:
             return True
         node, element = pending.pop()
-    return False
+        if node.flags or tuple(node.attrs) != element.usual_attributes:
+            return False
 
 
 def _root_faults(unit: Unit) -> Diagnostics:

@@ -30,6 +30,21 @@ class PortabilityCheck(UnitCheck):
 
     reads_targets = False
 
+    def doubtful(self, units: Iterable[Unit]) -> Iterator[Unit]:
+        """Clears the paths, columns and sequences, which hold no name but their own. Most of those recur."""
+        sound: set[str] = set()
+        for unit in units:
+            node = unit.node
+            if node.tag == "path":
+                name = node.attrs.get("state") if unit.children is not None else None
+            else:
+                name = node.attrs.get("name") if node.sketch or not node.children else None
+            if name not in sound:
+                if name is None or identifier_fault(name):
+                    yield unit
+                else:
+                    sound.add(name)
+
     def inspect(self, unit: Unit) -> Iterable[Diagnostic]:
         """Passes quickly over the usual unit, which has no name or state, or one that is fine."""
         if unit.children is not None and unit.node.tag in _NAMED_TAGS:
