@@ -32,6 +32,10 @@ class Labels:
     def __init__(self, model: Model) -> None:
         self._model = model
 
+    def prepare(self) -> None:
+        """Find now what the first borrowed label would otherwise wait for."""
+        _ = self._borrowers
+
     def own(self, definition: Definition) -> str:
         """A CCF member may have a define-basic-event too, which describes it."""
         places = self._model.resolver.with_twin(definition)

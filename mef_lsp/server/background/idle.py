@@ -9,6 +9,7 @@ from weakref import WeakSet
 
 from lsprotocol import types
 
+from mef_lsp.analysis.labels import Labels
 from mef_lsp.checks import outside
 from mef_lsp.model.model import Model
 from mef_lsp.server.server import MefServer
@@ -45,6 +46,8 @@ class IdleWork:
         for model in [each for each in workspace.indexed_models() if each not in self._parsed]:
             with suppress(OvertakenError):
                 await self._server.snapshot().run(model.parse_sketched())
+                model.derived(Labels).prepare()
+                await self._server.snapshot().run(model.locate_much_used_names())
                 self._parsed.add(model)
                 self._server.preparations += 1
         while reporter.awaiting_outsiders:
