@@ -35,6 +35,7 @@ class Bindings:
         # Every resolution with more to say than its target, by the reference's index in its unit.
         self.remarks: dict[Unit, list[tuple[int, Resolution]]] = {}
         self.undefined: Counter[tuple[str, Kinds]] = Counter()
+        self.undefined_by_kinds: Counter[Kinds] = Counter()  # how many names `undefined` has for each
         self._users: dict[str, set[Unit]] | None = None
         self._memo: dict[tuple[str, Kinds, Scope], Resolution] = {}
         # Uses that `bind` has yet to add to candidates. References share these, so each tuple is gone through once.
@@ -152,12 +153,15 @@ class Bindings:
     def _count_remark(self, name: str, resolution: Resolution, step: int) -> None:
         outcome, target, candidates, wanted = resolution
         if wanted:
-            self.undefined[name, wanted] = count = self.undefined[name, wanted] + step
+            key = name, wanted
+            self.undefined[key] = count = self.undefined.get(key, 0) + step
+            if count in (0, step):
+                self.undefined_by_kinds[wanted] += step
             if not count:
-                del self.undefined[name, wanted]
+                del self.undefined[key]
         elif candidates and (target is None or outcome is _FOUND):
-            _, before = self._uncounted.get(key := (id(candidates), target), (candidates, 0))
-            self._uncounted[key] = candidates, before + step
+            _, before = self._uncounted.get(rivals := (id(candidates), target), (candidates, 0))
+            self._uncounted[rivals] = candidates, before + step
 
     def _rebind_names(self, unit: Unit, only: Container[str], usage: set[Definition]) -> bool:
         """Resolve some arguments of a plain gate again: renaming a much-used event does so in thousands of gates.

@@ -256,6 +256,10 @@ class Model:
         """The references that find nothing at all, each with the kinds that it looks for."""
         return self._bindings.undefined.keys()
 
+    def count_undefined(self, kind: Kind) -> int:
+        """How many of `undefined_names` look for this kind."""
+        return sum(count for kinds, count in self._bindings.undefined_by_kinds.items() if kind in kinds)
+
     def units(self) -> Iterator[Unit]:
         """In no particular order, links and containers included."""
         return chain.from_iterable(self._assembly.units.values())

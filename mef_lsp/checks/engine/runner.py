@@ -63,10 +63,12 @@ class Checker:
         if not self._due:
             return False
         kind = next(iter(self._due))
-        for key, found in groupby(
-            self._run(kind, self._due.pop(kind)), attrgetter("anchor.node.document.key")
-        ):
-            self._by_file.setdefault(key, []).extend(found)
+        found = self._run(kind, self._due.pop(kind))
+        if found and len(documents := self._model.documents) == 1:  # spares a look at each of thousands
+            self._by_file.setdefault(next(iter(documents)), []).extend(found)
+        else:
+            for document, own in groupby(found, attrgetter("anchor.node.document")):
+                self._by_file.setdefault(document.key, []).extend(own)
         return True
 
     def _run(self, kind: type[Check], changes: Changes | None) -> list[Diagnostic]:

@@ -150,11 +150,7 @@ class ReferenceCheck(Check):
     def _doubtful(self, changes: Changes | None) -> set[_Group]:
         """The groups whose verdict must be made again."""
         undefined = self.model.undefined_names()
-        basic = sum(
-            count
-            for kinds, count in Counter(map(itemgetter(1), undefined)).items()
-            if Kind.BASIC_EVENT in kinds
-        )
+        basic = self.model.count_undefined(Kind.BASIC_EVENT)
         before = self._may_spell
         self._may_spell = len(undefined) - basic <= _MOST_NAMES_TO_SPELL, basic <= _MOST_NAMES_TO_SPELL
         has_new_names = changes is not None and bool(changes.names)
