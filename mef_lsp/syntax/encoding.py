@@ -56,6 +56,8 @@ def decode(data: bytes) -> Decoded:
 
 def marked_encoding(data: bytes) -> Encoding | None:
     """The one that a byte order mark shows, or the zero bytes of UTF-16."""
+    if data.startswith(b"<?xml"):
+        return None
     encoding = next((Encoding(codec, mark) for mark, codec in _MARKS if data.startswith(mark)), None)
     if encoding is None and len(data) >= 4:
         if data[0] and data[2] and not (data[1] or data[3]):
@@ -77,6 +79,8 @@ def _detect(data: bytes) -> tuple[Encoding, SyntaxFault | None]:
     if found is None:
         return encoding or Encoding(), None
     name, actual = found.group(1).decode("ascii", "replace"), encoding or Encoding()
+    if encoding is None and name in ("UTF-8", "utf-8"):
+        return actual, None
     right = actual.codec.removesuffix("-le").removesuffix("-be").upper()
     try:
         codec = codecs.lookup(_ALIASES.get(name.lower(), name)).name

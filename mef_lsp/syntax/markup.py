@@ -8,6 +8,7 @@ from typing import NamedTuple
 from mef_lsp.syntax.tags import SyntaxFault, is_xml_name, match_name
 
 _S = r"[ \t\r\n]"
+_USUAL_DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>'  # spares compiling the pattern
 _DECLARATION = (
     rf"""<\?xml(?:{_S}+version{_S}*={_S}*(["'])1\.[0-9]+\1)?"""
     rf"""(?:{_S}+encoding{_S}*={_S}*(["'])[A-Za-z][\w.-]*\2)?"""
@@ -61,6 +62,8 @@ class MarkupScanner:
 
     def instruction(self, start: int) -> Markup:
         text = self.text
+        if start == 0 and text.startswith(_USUAL_DECLARATION):
+            return Markup(len(_USUAL_DECLARATION))
         close = self._find("?>", start + 2)
         if close < 0:
             return self._unclosed(start, "<?", "processing instruction", "?>")

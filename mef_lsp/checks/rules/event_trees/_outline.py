@@ -26,6 +26,29 @@ class Jump(NamedTuple):
     target: Definition
 
 
+def _after_usual_paths(fork: Unit) -> list[Unit] | None:
+    """The fork or sequence that each path leads to, if all are sound and collect one formula before it, as most do."""
+    if fork.node.flags or not fork.children:
+        return None
+    onward = []
+    for node in fork.content_nodes:
+        path = fork.children[node]
+        nodes = path.content_nodes
+        if node.tag != "path" or node.flags or nodes is not node.children or len(nodes) != 2:
+            return None
+        first, last = nodes
+        if (
+            first.tag != "collect-formula"
+            or first.flags
+            or last.flags
+            or last.tag not in ("fork", "sequence")
+        ):
+            return None
+        assert path.children is not None
+        onward.append(path.children[last])
+    return onward
+
+
 class Part:
     """A fork, a tree's initial state, or the body of a branch, sequence or rule, with all that it holds.
 
@@ -65,9 +88,19 @@ class Part:
         if unit is None:
             return
         self.node = unit.node
-        self._read(unit, read_fork)
-        if unit.node.tag == "fork":
-            self._read_fork(unit)
+        if unit.node.tag != "fork":
+            self._read(unit, read_fork)
+            return
+        if read_fork and (onward := _after_usual_paths(unit)):
+            self.collects["collect-formula"] = unit.content_nodes[0].children[0]
+            for each in onward:
+                if each.children is None:
+                    self._read_instruction(each, True)
+                else:
+                    self._take_in(read_fork(each), True)
+        else:
+            self._read(unit, read_fork)
+        self._read_fork(unit)
 
     def flow(self) -> object:
         """All that matters outside it, except for where things stand."""

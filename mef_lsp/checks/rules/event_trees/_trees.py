@@ -29,6 +29,8 @@ _FLOW_KINDS = {
     Kind.INITIATING_EVENT_GROUP,
     Kind.CONSEQUENCE,
 }
+# Looked up once: reading a member of an enum is slow.
+_EVENT_TREE, _RULE, _CONSEQUENCE = Kind.EVENT_TREE, Kind.RULE, Kind.CONSEQUENCE
 
 
 class EventTreeCheck(Check):
@@ -60,7 +62,7 @@ class EventTreeCheck(Check):
             have_tests_changed = self._tests.update(changes.touched, changes.removed)
         has_flow_changed = False
         for definition in due:
-            is_tree = definition.kind is Kind.EVENT_TREE
+            is_tree = definition.kind is _EVENT_TREE
             has_flow_changed |= self._read_tree(definition, stale) if is_tree else self._read(definition)
         # Most edits in a tree leave its flow alone, and then cannot bring a fault across trees.
         if has_flow_changed or (due and self.found.get("across")):
@@ -97,11 +99,11 @@ class EventTreeCheck(Check):
         self._consequences.forget(definition)
         if not self.model.is_defined(definition):
             return before is not None
-        if definition.kind is Kind.RULE:
+        if definition.kind is _RULE:
             self._rules[definition] = Part(definition.unit)
             self._flows[definition] = self._rules[definition].flow()
         else:
             self._flows[definition] = definition.node.is_broken, definition.unit.targets
-        if definition.kind is Kind.CONSEQUENCE:
+        if definition.kind is _CONSEQUENCE:
             self._consequences.read(definition)
         return self._flows[definition] != before
