@@ -7,7 +7,7 @@ import time
 from collections.abc import Iterator
 from pathlib import Path
 
-from benchmarks import commands, probability, scripts
+from benchmarks import commands, scripts
 from benchmarks.session import QUERIES, Session, editing, start_up
 from benchmarks.tables import Figure, in_s, p95, print_figures, print_header, print_row, shown_time
 
@@ -64,7 +64,6 @@ def report(corpus: Path, s: float) -> bool:
         yield Figure(
             "the server's memory, of 200 MB", f"{megabytes:.0f} MB", megabytes / _MOST_MEGABYTES, "×", 1
         )
-        yield from probability.plant_figures(corpus, s)
 
     holds = print_figures("the linked plant", figures())
     print_header("typing", "keys", "median", "p95", "slowest")
