@@ -99,7 +99,9 @@ async def test_a_first_model(editor):
     await plant.fix('name="Dam|age"', "Remove unused sequence 'Damage'")
     renaming = types.RenameParams(**ed.at("data.xml", '"Diesel|B"'), new_name="Turbine")
     apply_in_editor(ed, await ed.client.text_document_rename_async(renaming))
-    assert await plant.codes() == await data.codes() == []
+    assert await plant.codes() == []
+    # The two edits arrive one by one, and between them the renamed event has no use.
+    await ed.until(lambda: not ed.latest("data.xml").diagnostics)
 
     declared = (
         '\n    <define-basic-event name="Turbine">\n      <float value="0.5"/>\n    </define-basic-event>\n'
