@@ -141,8 +141,9 @@ class _Job:
             return []
         self._calculator.warm_up()
         problems = [each and Problems(*each) for each in effects.versions]
-        # The new version goes first. The old one then finds most of its diagrams built, and many of its answers.
-        new, old = (list(self._results(problems[side], pairs, side)) for side in (1, 0))
+        new = list(self._results(problems[1], pairs, 1))
+        self._calculator.forget_answers()
+        old = list(self._results(problems[0], pairs, 0))
         for pair, before, after in zip(pairs, old, new, strict=True):
             if before and after and before.value is None and after.value is None:
                 self.report.uncompared.append(f"{describe(pair.target)}: {after.reason}")

@@ -73,6 +73,11 @@ class Calculator:
         """The value of each, in order."""
         return (value for value in self._run(workings, works, inf) if value is not None)
 
+    def forget_answers(self) -> None:
+        """Call before the same results of a model with other values. Known answers would drop out of their batches,
+        and a batch with fewer roots needs a new BDD, where the whole one only needs to be summed again."""
+        self._solutions.forget_answers()
+
     def close(self) -> None:
         self._solutions.close()
 

@@ -93,6 +93,10 @@ class Solutions:
         else:
             self._forget(ticket)
 
+    def forget_answers(self) -> None:
+        """The recipes stay."""
+        self._tickets = {}
+
     def close(self) -> None:
         self.pool.close()
         self.shelf.close()
