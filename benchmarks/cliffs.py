@@ -1,40 +1,29 @@
 """`python -m benchmarks.cliffs`: ordinary models at their usual size and at ten times that, as Markdown tables.
 
-Times are CPU time, the least of a few runs. Work that grows in step with the model takes about ten times as long
-at the larger size, and work that is quadratic a hundred times.
+Times are the least of a few runs. Work that grows in step with the model takes about ten times as long at the
+larger size, and work that is quadratic a hundred times. Exits with 1 if a style of XML misses its limit.
 """
 
 from __future__ import annotations
 
 import argparse
 import gc
-import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 
-import psutil
-
+from benchmarks import commands
 from benchmarks.models import STYLES, generate
+from benchmarks.tables import Figure, print_figures, print_header, print_row, shown_time
 from mef_lsp.checks.engine.report import Reporter
 from mef_lsp.features.rename.subject import rename
 from mef_lsp.workspace.paths import key_of
 from mef_lsp.workspace.workspace import Workspace
 
-_RUNS = 3
+_RUNS, _STYLE_RUNS = 3, 5
 _KEYS = 20
-
-
-def _row(*cells: object) -> None:
-    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
-
-
-def _header(*cells: str) -> None:
-    print()
-    _row(*cells)
-    _row(*["---"] * len(cells))
 
 
 def _least(work: Callable[[], object], runs: int = _RUNS) -> float:
@@ -47,30 +36,18 @@ def _least(work: Callable[[], object], runs: int = _RUNS) -> float:
 
 
 def _check_seconds(path: Path) -> float:
-    def spent() -> float:
-        times = psutil.Process().cpu_times()
-        return float(times.children_user + times.children_system)
-
-    def seconds() -> float:
-        before, started = spent(), time.perf_counter()
-        subprocess.run([sys.executable, "-m", "mef_lsp", "check", str(path)], stdout=subprocess.DEVNULL)
-        # Windows does not count the time of children.
-        return spent() - before or time.perf_counter() - started
-
-    return min(seconds() for _ in range(_RUNS))
+    return commands.seconds(commands.CHECK, path)
 
 
-def _styles(folder: Path) -> None:
-    _header("`check`, against the usual style", "1 MB", "10 MB")
-    models = [generate(folder / f"{size}.xml", size) for size in (1, 10)]
-    usual = list(map(_check_seconds, models))
-    _row("the usual style", *(f"{each:.2f} s" for each in usual))
-    for name, restyled in STYLES.items():
-        ratios = []
-        for path, seconds in zip(models, usual, strict=True):
-            (other := folder / "styled.xml").write_text(restyled(path.read_text()))
-            ratios.append(_check_seconds(other) / seconds)
-        _row(name, *(f"{each:.2f}×" for each in ratios))
+def _styles(folder: Path) -> Iterator[Figure]:
+    """Runs alternate, so that a busy spell of the machine hits both styles."""
+    for size in (1, 10):
+        usual, other = generate(folder / f"{size}.xml", size), folder / "styled.xml"
+        for name, restyled in STYLES.items():
+            other.write_text(restyled(usual.read_text()))
+            pairs = [(_check_seconds(other), _check_seconds(usual)) for _ in range(_STYLE_RUNS)]
+            seconds, usual_seconds = map(min, zip(*pairs, strict=True))
+            yield Figure(f"{name}, {size} MB", shown_time(seconds), seconds / usual_seconds, "×", 1.3)
 
 
 def _model(parts: Iterable[str]) -> str:
@@ -144,7 +121,7 @@ def _checking(trees: Callable[[int], str]) -> Callable[[Path, int], float]:
     def measure(folder: Path, count: int) -> float:
         folder.mkdir()
         (folder / "main.xml").write_text(_model([*map(trees, range(count)), _DATA]))
-        return _check_seconds(folder / "main.xml")
+        return min(_check_seconds(folder / "main.xml") for _ in range(_RUNS))
 
     return measure
 
@@ -189,7 +166,7 @@ _SCENARIOS: dict[str, tuple[Callable[[Path, int], float], int]] = {
 }
 
 
-def main() -> None:
+def main() -> int:
     parser = argparse.ArgumentParser(description="Look for costs that grow faster than the model.")
     parser.add_argument(
         "words", nargs="?", default="", help="only the rows with these words; 'styles' for the first table"
@@ -197,17 +174,18 @@ def main() -> None:
     words = parser.parse_args().words
     gc.disable()  # as the commands do, and the server while it works
     with tempfile.TemporaryDirectory() as scratch:
-        if words in "styles":
-            _styles(Path(scratch))
-        _header("", "n", "at n", "at 10 n", "growth")
+        title = "`check`, against the usual style"
+        holds = words not in "styles" or print_figures(title, _styles(Path(scratch)))
+        print_header("", "n", "at n", "at 10 n", "growth")
         for index, (name, (measure, usual)) in enumerate(_SCENARIOS.items()):
             if words in name:
                 small, large = (
                     measure(Path(scratch, f"{index}-{size}"), size) for size in (usual, 10 * usual)
                 )
-                _row(name, usual, f"{small * 1000:.1f} ms", f"{large * 1000:.1f} ms", f"{large / small:.1f}×")
+                print_row(name, usual, shown_time(small), shown_time(large), f"{large / small:.1f}×")
                 gc.collect()
+    return 0 if holds else 1
 
 
 if __name__ == "__main__":
-    main()
+    sys.exit(main())
