@@ -10,7 +10,6 @@ from mef_lsp.syntax.cursor import Region, locate
 from mef_lsp.syntax.document import Document
 from mef_lsp.syntax.tree import Node
 
-TRIGGERS = ("\n", ">")
 _margin = re.compile(r"\ufeff?([ \t]*)").match
 _is_one_line_break = re.compile(r"[ \t]*(?:\r\n?|\n)[ \t]*").fullmatch
 

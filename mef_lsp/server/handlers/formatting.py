@@ -8,8 +8,9 @@ from collections.abc import Iterable, Iterator
 from lsprotocol import types
 
 from mef_lsp.features.formatting import Formatter, Replacement, apply, obstacle
-from mef_lsp.features.indenting import TRIGGERS, indent_line
+from mef_lsp.features.indenting import indent_line
 from mef_lsp.server.background import bulk
+from mef_lsp.server.lsp.capabilities import INDENTING_KEYS
 from mef_lsp.server.lsp.convert import Json, Serialised
 from mef_lsp.server.lsp.edits import line_edits, text_edits
 from mef_lsp.server.server import MefServer, View
@@ -18,7 +19,6 @@ from mef_lsp.server.server import MefServer, View
 _MOST_SINGLE_EDITS = 2000
 _JOINED_EDITS = 200
 _WIDEST_INDENT = 16
-_ON_TYPE = types.DocumentOnTypeFormattingOptions(TRIGGERS[0], list(TRIGGERS[1:]))
 
 
 def _joined(text: str, replacements: Iterable[Replacement | None]) -> Iterator[Replacement | None]:
@@ -62,7 +62,7 @@ def register(server: MefServer) -> None:
             server.convert, document, _joined(document.text, formatter.replacements(*stretch))
         )
 
-    @server.at_cursor(types.TEXT_DOCUMENT_ON_TYPE_FORMATTING, _ON_TYPE)
+    @server.at_cursor(types.TEXT_DOCUMENT_ON_TYPE_FORMATTING, INDENTING_KEYS)
     def on_type(view: View, offset: int, params: types.DocumentOnTypeFormattingParams) -> list[Json] | None:
         if not view.models:
             return None

@@ -11,6 +11,7 @@ _TOKEN_TYPES = (
 _LEGEND = types.SemanticTokensLegend(
     [*_TOKEN_TYPES.split(), "enumMember"], ["declaration", "modification", "private"]
 )
+INDENTING_KEYS = types.DocumentOnTypeFormattingOptions("\n", [">"])
 ANY_PATH = types.FileOperationRegistrationOptions(
     [types.FileOperationFilter(types.FileOperationPattern("**"), "file")]
 )
@@ -33,7 +34,7 @@ REQUESTS: dict[str, object] = {
     types.TEXT_DOCUMENT_HOVER: None,
     types.TEXT_DOCUMENT_INLAY_HINT: None,
     types.TEXT_DOCUMENT_LINKED_EDITING_RANGE: None,
-    types.TEXT_DOCUMENT_ON_TYPE_FORMATTING: types.DocumentOnTypeFormattingOptions("\n", [">"]),
+    types.TEXT_DOCUMENT_ON_TYPE_FORMATTING: INDENTING_KEYS,
     types.TEXT_DOCUMENT_PREPARE_CALL_HIERARCHY: None,
     types.TEXT_DOCUMENT_PREPARE_RENAME: None,
     types.TEXT_DOCUMENT_RANGE_FORMATTING: None,
