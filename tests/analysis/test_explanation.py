@@ -23,6 +23,7 @@ from tests.analysis.test_probability import (
     tree,
 )
 from tests.support.explanations import explained, names  # noqa: F401
+from tests.support.shorthand import model
 
 NOT_A = f"<not>{A}</not>"
 TRUE = '<constant value="true"/>'
@@ -280,3 +281,11 @@ def test_why_a_gate_is_zero(of_gate):
     assert "too unlikely" in plain_text(
         of_gate('<and><event name="x"/><event name="y"/></and>', tiny).why_zero
     )
+
+
+def test_two_events_with_one_path_are_independent(project, explained):  # noqa: F811
+    first = "(tree:a.b (G:First x) (B:x role=private 0.1))"
+    second = "(tree:a (G:Top (and First Second)) (def-component:b (G:Second x) (B:x role=private 0.2)))"
+    found = explained(project(model(first + second)), "Top")
+    assert (found.result.value, sets(found)) == (close(0.02), [("a.b.x a.b.x", 0.02)])
+    assert {each.probability: each.birnbaum for each in found.importance} == {0.1: 0.2, 0.2: 0.1}

@@ -39,7 +39,7 @@ def explain(workings: Workings, target: Target, wanted: Wanted) -> Work[Explanat
             (weight, part.target.initiating_event, analyses[root].redeem()) for part, (weight, root) in terms
         ]
         explanation = yield from with_rankings(
-            explanation, answers, workings.problems.variables.values(), wanted.cut_sets
+            explanation, answers, workings.problems.variables_by_key, wanted.cut_sets
         )
     if result.value == 0:
         explanation = explanation._replace(why_zero=(yield from why_zero(workings, target)))

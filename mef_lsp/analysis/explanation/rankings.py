@@ -34,7 +34,7 @@ def ratio(part: float, whole: float | None) -> float | None:
 def with_rankings(
     explanation: Explanation,
     answers: Iterable[tuple[float, Definition | None, Answer]],
-    variables: Iterable[Variable],
+    events: Mapping[str, Variable],
     most_sets: int,
 ) -> Steps[Explanation]:
     """Each answer is a term's analysis, after its weight and its initiating event. `most_sets` is 0 for all."""
@@ -48,7 +48,6 @@ def with_rankings(
             )
         assert isinstance(answer, Analysed)
         terms.append(_Term(weight, initiator, answer))
-    events = {each.key: each for each in variables}
     explanation = yield from _with_cut_sets(explanation, terms, events, most_sets)
     return (yield from _with_importance(explanation, terms, events))
 

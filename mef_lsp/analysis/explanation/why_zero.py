@@ -88,7 +88,7 @@ def _reason_of_conjunction(workings: Workings, target: Target) -> Work[Phrase]:
     assert isinstance(clash, Clash)
     if not clash.roots:
         return ("it can occur, but it is too unlikely for a floating-point number",)
-    variables = {each.key: each for each in problems.variables.values()}
+    variables = problems.variables_by_key
     facts = None if clash.events is None else [(variables[key], truth) for key, truth in clash.events]
     return _worded([needs[index] for index in clash.roots], facts, are_opposites=clash.are_opposites)
 

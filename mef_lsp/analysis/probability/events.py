@@ -31,7 +31,7 @@ class Variable(NamedTuple):
 
     @property
     def key(self) -> str:
-        """The same in every revision and process, and different for every other event."""
+        """The same in every revision and process."""
         return self._written([each.path for each in self.events])
 
     @property
@@ -57,6 +57,7 @@ class Events:
         self._expands_ccf = expands_ccf
         self._literals: dict[Hashable, int] = {}
         self.variables: dict[int, Variable] = {}  # by node; the selectors of a folded sum have none
+        self.by_key: dict[str, Variable] = {}  # the workers know events by their keys
         self._given: dict[Definition, dict[Valuation, int | None]] = {}  # None where it had no value
 
     def basic_event(self, event: Definition, valuation: Valuation) -> Steps[int]:
@@ -143,7 +144,11 @@ class Events:
         return self._literals[key]
 
     def _new(self, variable: Variable, chance: Chance) -> int:
-        literal = self._circuit.variable(chance, variable.key)
+        # Variables with one key are solved as one event, but two events can have one path: a name may hold a dot.
+        key = variable.key
+        while self.by_key.setdefault(key, variable) != variable:
+            key += "'"
+        literal = self._circuit.variable(chance, key)
         self.variables[literal >> 1] = variable
         return literal
 

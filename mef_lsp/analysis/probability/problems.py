@@ -66,7 +66,7 @@ class Problems:
         self._options = options
         self._caveats = Caveats(self.circuit, settings.profile)
         self._events = Events(self.circuit, self._caveats, expands_ccf=options.expands_ccf)
-        self.variables = self._events.variables
+        self.variables, self.variables_by_key = self._events.variables, self._events.by_key
         self._reader = FormulaReader(model)
         self._sensitivity: Sensitivity | None = None
         self._phases: list[Phase] = []
