@@ -223,3 +223,13 @@ def test_the_plants_core_damage_has_a_part_for_each_initiating_event(project, co
     problems = Problems(fixture.model, Settings(), fixture.reporter.reported(fixture.model))
     statement = finished(problems.state(*named_targets(fixture.model, Settings(), "CoreDamage")))
     assert (len(statement.parts), statement.unsolved.unit, statement.unsolved.caveats) == (95, "years-1", ())
+
+
+def test_a_tree_that_starts_from_a_group_which_no_path_reaches_gives_0(project):
+    members = "".join(
+        f"(IE:{name} event-tree=T) (def-consequence:After{name} (initiating-event:{name}) {U})"
+        for name in "IJ"
+    )
+    group = "(def-consequence-group:Never (consequence:AfterI) (consequence:AfterJ))"
+    later = f"(IE:K event-tree=V (consequence-group:Never)) (ET:V (def-sequence:W) (start {A} (seq:W)))"
+    assert result_of(project(model(tree(S) + members + group + later)), "W").value == 0

@@ -213,7 +213,7 @@ class Totals:
         parts, objection = yield from self._group(subject, later)
         if objection:
             raise NoNumber(f"it starts from {subject.kind.noun} '{subject.name}', and {objection}")
-        totals = [total for _, total in parts]
+        totals = [total for _, total in parts if total.summands]
         return self._adder.closed(self._adder.fork(totals)) if totals else Sum([], has_bare_path=False)
 
     def _refuse_rings(self, subject: Definition) -> Steps[None]:
