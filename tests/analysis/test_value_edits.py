@@ -17,6 +17,7 @@ from tests.analysis.test_probability import END, START, A, B, collect, event, fa
 from tests.support.enumeration import RandomModel
 from tests.support.probability import AMPLE
 from tests.support.rounds import ROUNDS
+from tests.support.shorthand import model
 
 
 class Editor:
@@ -144,3 +145,21 @@ def test_the_consequences_of_one_walk_share_a_bdd(project, calculator, monkeypat
     targets = [Target(each) for each in problems.model.definitions(Kind.CONSEQUENCE)]
     assert [each.value for each in calculator.results(problems, targets)] == pytest.approx([0.31, 0.47])
     assert len(jobs) == 1
+
+
+def test_an_edit_of_the_state_that_a_value_tests_tells_other_paths_apart(project, calculator):
+    paths = "".join(
+        f"(path:{state} (collect-expression {share}) (branch:R))"
+        for state, share in (("up", 0.5), ("down", 0.3), ("off", 0.2))
+    )
+    fixture = project(
+        model(
+            "(data (B:t (ite (test-functional-event:F state=up) 0.4 0.1))) (IE:I event-tree=T)"
+            f"(ET:T (FE:F) (def-sequence:S) (def-branch:R (collect-formula @t) (seq:S)) (start (fork:F {paths})))"
+        )
+    )
+    fixture.replace("0.4", "0.4")  # opens the file
+    editor = Editor(fixture, calculator)
+    assert editor.results()[0].value == pytest.approx(0.5 * 0.4 + 0.5 * 0.1)
+    fixture.replace('state="up"', 'state="off"')
+    assert editor.results()[0].value == pytest.approx(0.2 * 0.4 + 0.8 * 0.1)

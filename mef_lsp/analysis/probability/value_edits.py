@@ -13,10 +13,11 @@ _VALUE_TAGS = frozenset({"define-basic-event", "define-parameter", "define-CCF-g
 
 
 def is_of_values(changes: Changes) -> bool:
-    """A parameter that a factor, a condition or a flavour reads touches its event tree, and so does not pass."""
+    """False for a parameter that a factor, a condition or a flavour reads, since its event tree is touched too."""
     return (
         not changes.names
         and all(each.node.tag in _VALUE_TAGS for each in changes.added | changes.removed)
+        and not any(map(_holds_a_test, changes.added))
         and all(
             each.node.tag in _VALUE_TAGS | DEFINITION_HOLDERS | {DOCUMENT_TAG} for each in changes.touched
         )
@@ -26,6 +27,11 @@ def is_of_values(changes: Changes) -> bool:
 
 def revalued_definitions(changes: Changes) -> list[Definition]:
     return [each for unit in changes.touched if unit.node.tag in _VALUE_TAGS for each in unit.definitions]
+
+
+def _holds_a_test(unit: Unit) -> bool:
+    """A test of an event decides which paths a walk tells apart."""
+    return bool(unit.names) and any(node.tag.startswith("test-") for node in unit.node.walk())
 
 
 def _outline(units: Iterable[Unit]) -> Counter[object]:
