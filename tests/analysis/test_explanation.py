@@ -5,7 +5,10 @@ import pytest
 from mef_lsp.analysis.explanation import contributors
 from mef_lsp.analysis.explanation import explain as explain_module
 from mef_lsp.analysis.explanation.explanation import Mention, Wanted, plain_text
+from mef_lsp.analysis.explanation.failure import failure_of
 from mef_lsp.analysis.probability.phases import phases_of
+from mef_lsp.analysis.probability.problems import Problems
+from mef_lsp.base.steps import finished
 from tests.analysis.test_probability import (
     END,
     START,
@@ -22,6 +25,7 @@ from tests.analysis.test_probability import (
     text,
     tree,
 )
+from tests.support.comparing import version_of
 from tests.support.explanations import explained, names  # noqa: F401
 from tests.support.shorthand import model
 
@@ -289,3 +293,11 @@ def test_two_events_with_one_path_are_independent(project, explained):  # noqa: 
     found = explained(project(model(first + second)), "Top")
     assert (found.result.value, sets(found)) == (close(0.02), [("a.b.x a.b.x", 0.02)])
     assert {each.probability: each.birnbaum for each in found.importance} == {0.1: 0.2, 0.2: 0.1}
+
+
+def test_a_cut_set_fails_a_gate_that_also_needs_a_flag(project, explained):  # noqa: F811
+    start = setting("basic-event", "a", 1.0) + collect('<gate name="both"/>') + END
+    fixture = project(text(START + tree(start), gate("both", f"<and>{A}{B}</and>")))
+    found = explained(fixture, "S")
+    failure = finished(failure_of(lambda: Problems(*version_of(fixture)), found.target, found.cut_sets[0]))
+    assert [[each.name for each in (*one.gates, *one.events)] for one in failure.trees] == [["both", "b"]]

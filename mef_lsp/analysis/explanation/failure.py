@@ -23,9 +23,8 @@ class FailedTree(NamedTuple):
     top: Definition
     gates: list[Definition]  # true with the cut set's events and false without them, `top` first
     events: list[Definition]  # those of the cut set that are inputs of these gates
-    flavoured: dict[
-        Definition, bool
-    ]  # the gates and house events there that a flavour sets, with their truth
+    # The gates and house events there that a flavour sets, with their truth.
+    flavoured: dict[Definition, bool]
 
 
 class Failure(NamedTuple):
@@ -34,7 +33,7 @@ class Failure(NamedTuple):
 
 
 class _Truths:
-    """Of a circuit's literals, when just some events occur."""
+    """Of a circuit's literals, when just some events occur, and the flags, which no cut set lists."""
 
     def __init__(self, problems: Problems, occurring: Collection[Variable]) -> None:
         self._problems, self._occurring = problems, occurring
@@ -50,7 +49,7 @@ class _Truths:
             count = sum(self[each] for each in arguments)
             if kind == VARIABLE:
                 # One that stands for no event selects among the parts of a folded sum.
-                occurs = node not in variables or variables[node] in self._occurring
+                occurs = node not in variables or circuit.is_flag(node) or variables[node] in self._occurring
                 self._of_nodes.append(occurs and circuit.chances[node][0] > 0)
             elif kind == XOR:
                 self._of_nodes.append(count % 2 == 1)
