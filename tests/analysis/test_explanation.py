@@ -6,6 +6,7 @@ from mef_lsp.analysis.explanation import contributors
 from mef_lsp.analysis.explanation import explain as explain_module
 from mef_lsp.analysis.explanation.explanation import Mention, Wanted, plain_text
 from mef_lsp.analysis.explanation.failure import failure_of
+from mef_lsp.analysis.explanation.rankings import SHARED_BY_PATHS
 from mef_lsp.analysis.probability.phases import phases_of
 from mef_lsp.analysis.probability.problems import Problems
 from mef_lsp.base.steps import finished
@@ -301,3 +302,12 @@ def test_a_cut_set_fails_a_gate_that_also_needs_a_flag(project, explained):  # n
     found = explained(fixture, "S")
     failure = finished(failure_of(lambda: Problems(*version_of(fixture)), found.target, found.cut_sets[0]))
     assert [[each.name for each in (*one.gates, *one.events)] for one in failure.trees] == [["both", "b"]]
+
+
+def test_a_cut_set_that_added_paths_share_has_the_factor_of_each_and_a_note(of_tree):
+    def line_up(formula):
+        return of_tree(fork(factor(0.75) + collect(A) + END, factor(0.25) + collect(formula) + END))
+
+    shared = line_up(f"<or>{A}{B}</or>")
+    assert sets(shared) == [("a", 0.075), ("b", 0.05), ("a", 0.025)]
+    assert (shared.cut_sets_note, line_up(B).cut_sets_note) == (SHARED_BY_PATHS, None)

@@ -19,6 +19,7 @@ _NO_CUT_SETS = "The cut sets are not known: {}."
 OMITS_ZEROS = (
     "Events with the probability 0 are left out, since the calculation did not fit its budget with them."
 )
+SHARED_BY_PATHS = "A cut set that added paths share is counted for each of them, with that path's factor."
 
 
 class _Term(NamedTuple):
@@ -85,8 +86,21 @@ def _with_cut_sets(
         if not place % BATCH:
             yield
     is_short = len(ranked) < min(count, most or count)
-    note = f"Only the likeliest {format_count(len(ranked))} fit the budget." if is_short else None
+    notes = [f"Only the likeliest {format_count(len(ranked))} fit the budget."] * is_short
+    note = " ".join(notes + [SHARED_BY_PATHS] * (yield from _share_a_cut_set(terms))) or None
     return explanation._replace(cut_set_count=count, cut_sets=tuple(ranked), cut_sets_note=note)
+
+
+def _share_a_cut_set(terms: Sequence[_Term]) -> Steps[bool]:
+    """Whether two terms of one initiating event do, among their likeliest."""
+    counts = Counter(term.initiating_event for term in terms)
+    owners: dict[tuple[Definition | None, frozenset[str]], int] = {}
+    for index, (_, initiator, analysis) in enumerate(terms):
+        for _, keys in analysis.sets[:BATCH] if counts[initiator] > 1 else ():
+            if owners.setdefault((initiator, frozenset(keys)), index) != index:
+                return True
+        yield
+    return False
 
 
 def _with_importance(
