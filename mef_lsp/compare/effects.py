@@ -27,7 +27,6 @@ from mef_lsp.workspace.settings import Settings
 # Results have 14 digits, of which the last depend on the order of the sum.
 _SAME_WITHIN = 1e-12
 _TEST = "test-functional-event"
-_SHARED_BY_TREES = (Kind.RULE, Kind.SEQUENCE, Kind.ALIGNMENT)
 
 
 class Version(NamedTuple):
@@ -157,7 +156,7 @@ class Effects:
             each
             for side in self._inventories
             for each in side.items.values()
-            if each.kind in _SHARED_BY_TREES
+            if each.kind not in (Kind.EVENT_TREE, Kind.BRANCH)
         )
         forms = (form for each in items if _may_hold(each, _TEST) for form in each.form.walk())
         return {each.node.get("name") or "" for each in forms if each.tag == _TEST}

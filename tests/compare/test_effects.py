@@ -137,15 +137,24 @@ def test_a_ccf_group_does_not_reach_the_other_users_of_its_parameter(project):
     assert [each.target.subject.name for each in finished(effects.reached())] == ["Both"]
 
 
-def test_a_functional_events_name_counts_only_where_a_rule_tests_it(project):
+def test_a_new_name_for_a_functional_event_that_nothing_tests_reaches_nothing(project):
     renamed = PLANT.replace("FE:H", "FE:K").replace("fork:H", "fork:K")
     assert finished(effects_of(project(model(PLANT)), project(model(renamed))).reached()) == []
 
+
+@pytest.mark.parametrize(
+    "rule",
+    [
+        "(def-rule:R (if {} (collect-expression 0.5) (collect-expression 1)))",
+        "(def-rule:R (collect-expression $V)) (data (P:V (ite {} 0.5 1)))",
+        "(def-rule:R (collect-formula @A)) (data (B:A (ite {} 0.5 1)))",
+    ],
+)
+def test_a_functional_events_name_counts_where_it_is_tested_outside_its_tree(project, rule):
     tree = "(IE:I{0} event-tree=T{0}) (ET:T{0} (FE:{1}) (def-sequence:S{0}) "
     tree += "(start (fork:{1} (path:up (rule:R) (seq:S{0})))))"
-    rule = (
-        "(def-rule:R (if (test-functional-event:F state=up) (collect-expression 0.5) (collect-expression 1)))"
+    text = rule.format("(test-functional-event:F state=up)") + "".join(
+        tree.format(each, "F") for each in "123"
     )
-    text = rule + tree.format(1, "F") + tree.format(2, "F") + tree.format(3, "F")
     found = moved(project, tree.format(2, "F"), tree.format(2, "H"), text=text)
     assert {name: each.values for name, each in found.items()} == {"S2": (0.5, 1)}
