@@ -26,8 +26,8 @@ from mef_lsp.compare import cut_sets
 from mef_lsp.compare.changes import compare
 from mef_lsp.compare.effects import Effects, Movement, Pair, Version, largest_first
 from mef_lsp.compare.inventory import Inventory
-from mef_lsp.compare.limit import is_risk, rises_past
-from mef_lsp.compare.wording import damage_text, figure, size_text
+from mef_lsp.compare.limit import is_risk, lacks_a_number, rises_past
+from mef_lsp.compare.wording import damage_text, figure, phase_texts, size_text
 from mef_lsp.workspace.membership import ModelPlan
 
 T = TypeVar("T")
@@ -170,15 +170,18 @@ class _Job:
         limit = self._arguments.fail_above
         if risen := [each for each in movements if rises_past(each, limit / 100)]:
             self.has_failed, first = True, risen[0]
+            figures = [f"{figure(first.old)} → {figure(first.new)} ({size_text(first)})", *phase_texts(first)]
             self._conclude(
                 f"{counted(len(risen), 'result')} rose by more than {limit:g}%, most of all "
-                f"{describe(first.pair.target)}: {figure(first.old)} → {figure(first.new)} ({size_text(first)})"
+                f"{describe(first.pair.target)}: {'; '.join(figures)}"
             )
-        unknown = [describe(each.pair.target) for each in movements if each.new and each.new.value is None]
+        unknown = [describe(each.pair.target) for each in movements if lacks_a_number(each)]
         if unknown or self.is_undecided:
             self.is_undecided = True
             example = [*unknown, *self.report.uncompared][0]
-            self._conclude(f"--fail-above cannot judge a result with no number, such as {example}")
+            self._conclude(
+                f"--fail-above cannot judge a result that lacks its old or its new number, such as {example}"
+            )
 
     def _conclude(self, verdict: str) -> None:
         self.report.notes.append(verdict)

@@ -25,7 +25,7 @@ from mef_lsp.model.symbols import Definition
 from mef_lsp.workspace.settings import Settings
 
 # Results have 14 digits, of which the last depend on the order of the sum.
-_SAME_WITHIN = 1e-12
+SAME_WITHIN = 1e-12
 _TEST = "test-functional-event"
 
 
@@ -85,18 +85,22 @@ class Movement(NamedTuple):
 def has_moved(old: Result | None, new: Result | None) -> bool:
     if old is None or new is None:
         return True
-    if _differ(old.value, new.value) or (old.value is not None and old.unit != new.unit):
-        return True
+    has_other_unit = old.value is not None and old.unit != new.unit
+    return has_other_unit or any(_differ(*pair) for pair in paired_values(old, new))
+
+
+def paired_values(old: Result, new: Result) -> Iterator[tuple[float | None, float | None]]:
+    """Their own values, and those of the phases and means of phases that both have."""
+    yield old.value, new.value
     before, after = _phase_values(old), _phase_values(new)
-    shared = before.keys() & after.keys()
-    if any(_differ(before[name], after[name]) for name in shared):
-        return True
-    # The others came, went, or were renamed.
-    others = [
-        sorted(-1 if value is None else value for name, value in side.items() if name not in shared)
-        for side in (before, after)
-    ]
-    return len(others[0]) == len(others[1]) and any(map(_differ, *others))
+    yield from ((before.pop(name), after.pop(name)) for name in before.keys() & after.keys())
+    # If as many came as went, they were renamed.
+    if len(before) == len(after):
+        gone, come = (
+            sorted(side.values(), key=lambda value: -1 if value is None else value)
+            for side in (before, after)
+        )
+        yield from zip(gone, come, strict=True)
 
 
 def _phase_values(result: Result) -> dict[tuple[str, str | None], float | None]:
@@ -106,7 +110,7 @@ def _phase_values(result: Result) -> dict[tuple[str, str | None], float | None]:
 
 
 def _differ(old: float | None, new: float | None) -> bool:
-    return old is not new if old is None or new is None else not isclose(old, new, rel_tol=_SAME_WITHIN)
+    return old is not new if old is None or new is None else not isclose(old, new, rel_tol=SAME_WITHIN)
 
 
 class Effects:

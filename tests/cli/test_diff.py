@@ -68,6 +68,13 @@ def test_fail_above(repository, value, limit, status):
     assert ("gate Top" in done.stderr) == bool(status)
 
 
+def test_fail_above_does_not_pass_a_result_that_had_no_number(tmp_path):
+    top = "(tree:FT (G:Top (and A B))) (data (B:A {}) (B:B 0.5))"
+    write_files(tmp_path, {"old.xml": model(top.format("")), "new.xml": model(top.format(0.9))})
+    done = run_cli("diff", "old.xml", "new.xml", "--fail-above", 5, cwd=tmp_path)
+    assert (done.returncode, "cannot judge" in done.stderr) == (2, True)
+
+
 def test_a_success_may_rise(tmp_path):
     text = """(IE:I event-tree=T) (ET:T (FE:F) (def-sequence:OK) (def-sequence:CD) (start (fork:F
         (path:up (collect-formula (not @A)) (seq:OK)) (path:down (collect-formula @A) (seq:CD)))))

@@ -3,7 +3,8 @@
 import pytest
 
 from mef_lsp.base.steps import finished
-from tests.support.comparing import effects_of, movements_of
+from mef_lsp.compare.limit import is_risk, lacks_a_number, rises_past
+from tests.support.comparing import effects_of, movements_of, version_of
 from tests.support.shorthand import model
 
 PLANT = """
@@ -158,3 +159,22 @@ def test_a_functional_events_name_counts_where_it_is_tested_outside_its_tree(pro
     )
     found = moved(project, tree.format(2, "F"), tree.format(2, "H"), text=text)
     assert {name: each.values for name, each in found.items()} == {"S2": (0.5, 1)}
+
+
+@pytest.mark.parametrize("phase", ["P", "Renamed"])
+def test_a_rise_in_a_phase_alone_counts_against_the_limit(project, phase):
+    year = "(def-alignment:Y (def-phase:P time-fraction=0.1 (set-basic-event:A $V)) (def-phase:R time-fraction=0.9))"
+    top = moved(project, "(P:V 0.25)", "(P:V 0.5)", "phase:P", f"phase:{phase}", text=SMALL + year)["Top"]
+    # From 0.625 to 0.75.
+    assert (rises_past(top, 0.19), rises_past(top, 0.2), lacks_a_number(top)) == (True, False, False)
+    assert lacks_a_number(moved(project, "(P:V 0.25)", "(P:V 2)", text=SMALL + year)["Top"])
+
+
+def test_the_ends_after_a_consequence_that_links_on_are_no_successes(project):
+    text = """(IE:I event-tree=T) (def-consequence:Damage (initiating-event:I) (seq:On))
+        (ET:T (FE:F) (def-sequence:OK) (def-sequence:On (event-tree:U)) (start (fork:F
+          (path:up (collect-formula (not @A)) (seq:OK)) (path:down (collect-formula @A) (seq:On)))))
+        (ET:U (def-sequence:Release) (start (seq:Release))) (data (B:A {}))"""
+    old, new = (project(model(text.format(value))) for value in (0.1, 0.2))
+    risks = {each.pair.target.subject.name: is_risk(each, version_of(new)) for each in movements_of(old, new)}
+    assert risks == {"OK": False, "Release": True}

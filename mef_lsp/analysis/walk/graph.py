@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Generator, Hashable, Iterator
+from collections.abc import Collection, Generator, Hashable, Iterable, Iterator
 from functools import cached_property
+from operator import attrgetter
 
 from mef_lsp.analysis.walk.actions import Action, Gap
 from mef_lsp.analysis.walk.interpreter import Interpreter, Memory
@@ -93,6 +94,14 @@ class Graph:
     def ends_for(self, sequence: Definition) -> list[Vertex]:
         """Where the paths that count for a sequence stop: those that end in it, or all if it always links on."""
         return self.ends.get(sequence) or self.at(sequence.node)
+
+    def ends_standing_for(self, sequences: Iterable[Definition]) -> frozenset[Definition]:
+        """Each sequence itself, or the ends that follow it if it always links on."""
+        return self.ends_from(vertex for each in sequences for vertex in self.ends_for(each))
+
+    def ends_from(self, vertices: Iterable[Vertex]) -> frozenset[Definition]:
+        """The sequences in which the paths through some vertices end."""
+        return frozenset(each.end for each in reachable(vertices, attrgetter("successors")) if each.end)
 
     def count(self, node: Node) -> int:
         return self.paths_into(self.at(node))

@@ -105,9 +105,7 @@ class _Attempt:
 
     def _ends(self, start: Start, wanted: frozenset[Definition]) -> frozenset[Definition]:
         """SCRAM gives no result for a sequence that links on, so it stands for those that follow it."""
-        graph = self._walks.routing(start)
-        vertices = [each for sequence in wanted for each in graph.ends_for(sequence)]
-        ends = frozenset(each.end for each in reachable(vertices, lambda each: each.successors) if each.end)
+        ends = self._walks.routing(start).ends_standing_for(wanted)
         for each in wanted - ends:
             self._notes.add("SCRAM has no result for {}: it links on, or no path reaches it.", describe(each))
         return ends

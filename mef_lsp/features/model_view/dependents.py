@@ -11,7 +11,6 @@ from mef_lsp.analysis.probability.statement import Statement
 from mef_lsp.analysis.probability.targets import Target, top_gates
 from mef_lsp.analysis.reported import Reported
 from mef_lsp.analysis.walk.walks import walks_of
-from mef_lsp.base.graphs import reachable
 from mef_lsp.base.steps import BATCH, Steps
 from mef_lsp.model.kinds import VALUED, Kind
 from mef_lsp.model.model import Model
@@ -108,7 +107,7 @@ class _Search:
             hit = [each for each in routing.vertices if each.place and each.place.node in self._places]
             if self._bears_on_all or start.initiator in self._initiators:
                 hit = [routing.root]
-            ends = {each.end for each in reachable(hit, lambda vertex: vertex.successors)}
+            ends = routing.ends_from(hit)
             found |= {Target(each, *start): None for each in routing.ends if each in ends}
             yield
         return found
