@@ -10,7 +10,7 @@ from mef_lsp.analysis.walk.starts import members_of
 from mef_lsp.base.graphs import reachable
 from mef_lsp.base.steps import BATCH, Steps
 from mef_lsp.export.selection import Selection
-from mef_lsp.model.kinds import CONSEQUENCES, Kind
+from mef_lsp.model.kinds import CONSEQUENCES, DEFINED_BY, Kind
 from mef_lsp.model.references import reference_of
 from mef_lsp.model.symbols import Definition, Scope
 from mef_lsp.model.units import Unit
@@ -112,9 +112,7 @@ class Needs:
             elif found and found.target:
                 self._pending.append(found.target)
             if not is_group:
-                stack += [
-                    each for each in node.children if not each.tag.startswith("define-") and self.keeps(each)
-                ]
+                stack += [each for each in node.children if each.tag not in DEFINED_BY and self.keeps(each)]
 
 
 def _leading(graph: Graph, ends: frozenset[Definition], *, with_links: bool = True) -> set[Vertex]:

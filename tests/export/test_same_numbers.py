@@ -11,8 +11,10 @@ from mef_lsp.workspace.paths import key_of
 from tests.support.enumeration import RandomModel
 from tests.support.exporting import by_scram, close_to, exported, numbers, reopened
 from tests.support.fixture import Fixture
+from tests.support.probability import result_of
 from tests.support.random_models import FAMILIES, random_model
 from tests.support.rounds import ROUNDS
+from tests.support.shorthand import model as shorthand
 from tests.support.verdicts import scram_loads
 
 
@@ -56,6 +58,15 @@ def test_one_name_keeps_its_numbers_and_gives_no_wrong_other(project, profile):
             found = numbers(reopened(fixture, exported(fixture, profile, name)))
             wanted = {key: expected[key] for key in expected if name in key or key in found}
             assert {key: found.get(key) for key in wanted} == close_to(wanted, 9), (seed, name)
+
+
+def test_one_name_keeps_what_only_a_phase_names(project):
+    phase = "(def-phase:P time-fraction=1 (set-house-event:Elsewhere T) (rule:R) (collect-formula @B))"
+    text = f"""(tree:FT (G:Top A)) (def-alignment:Y {phase}) (def-rule:R (set-basic-event:A $V))
+        (data (B:A 0.1) (B:B 0.5) (P:V 0.4) (def-house-event:Elsewhere))"""
+    fixture = project(shorthand(text))
+    found = result_of(reopened(fixture, exported(fixture, "standard", "Top")), "Top")
+    assert (found.value, found.means) == (0.1, {"Y": 0.2})
 
 
 @pytest.mark.parametrize("family", FAMILIES)
