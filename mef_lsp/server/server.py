@@ -17,6 +17,7 @@ from mef_lsp.server.lsp.client import Client
 from mef_lsp.server.lsp.convert import Converter, Json
 from mef_lsp.server.lsp.edits import workspace_edit
 from mef_lsp.server.lsp.uris import Uris
+from mef_lsp.server.pins import Pins
 from mef_lsp.server.rpc.protocol import Connection
 from mef_lsp.server.snapshot import OvertakenError, Snapshot
 from mef_lsp.syntax.document import Document
@@ -48,6 +49,7 @@ class MefServer(Connection):
         self.client = Client(self)
         self.buffers = Buffers(self.workspace, self.convert)
         self.scheduler = Scheduler()
+        self.pins = Pins(self.workspace)
         self.reporter = Reporter(self.workspace, may_defer=True)
         self._changes = 0
         self.preparations = 0  # a tally of work that fills memory for good, so that no collection follows it
@@ -124,6 +126,7 @@ class MefServer(Connection):
         models = self.workspace.models_of(key)
         if document is None and models:
             document = models[0].documents[key]
+            self.pins.hold_for_request(self.workspace.plans_of(key))
         is_too_long = document and not models and len(document.text) >= _LONGEST_DRAFT
         return View(document, models) if document and not is_too_long else None
 

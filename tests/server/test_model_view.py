@@ -52,6 +52,8 @@ def test_rows_come_with_no_file_open_and_follow_edits(tmp_path):
         assert wire.ask("mef/modelRows", {"parent": group["id"]})["result"] is None
         for bad in ({"parent": "x"}, {"parent": [1]}, {"sort": "size"}, {"limit": -1}, {"filter": 3}):
             assert wire.ask("mef/modelRows", bad)["error"]["code"] == -32602
+        for method in ("mef/modelRowAt", "mef/closeTag", "mef/lateNumbers"):
+            assert wire.ask(method, document)["error"]["code"] == -32602
         assert wire.log() == ""
 
 

@@ -78,9 +78,10 @@ def register(server: MefServer) -> None:
 
     @server.feature(custom.CLOSE_TAG)
     def close_tag(params: Any) -> Json | None:
-        view = server.view(params.textDocument.uri)
+        uri, position = custom.read_position(params)
+        view = server.view(uri)
         if view is None or not view.models:
             return None
-        offset = convert.offset(view.document, params.position)
+        offset = convert.offset(view.document, position)
         snippet = closing_snippet(view.document, offset)
         return custom.closing(snippet, end_tag_indent(view.document, offset)) if snippet else None

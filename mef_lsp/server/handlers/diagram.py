@@ -54,6 +54,8 @@ class _Diagrams:
 
     async def _attempt(self, request: DiagramRequest) -> Json | None:
         view = self._server.view(request.uri)
+        if not request.is_for_file:
+            self._keep_model(request.uri)
         choice = next(self._choices(request, view), None) if view else None
         if view is None or choice is None:
             return None
@@ -65,6 +67,11 @@ class _Diagrams:
             if highlight:
                 break
         return custom.diagram(drawing, subject.target, is_at_cursor, highlight, sources)
+
+    def _keep_model(self, uri: str) -> None:
+        """A panel outlives its file's tab, and its model must not be indexed anew after each key in another."""
+        server, key = self._server, self._server.uris.key(uri)
+        server.pins.hold(self, () if key in server.buffers.active else server.workspace.plans_of(key))
 
     def _cursor(self, request: DiagramRequest, view: View, model: Model) -> Node | None:
         if request.position is None:

@@ -56,7 +56,8 @@ class _Explanations:
     def _models(self, uri: str) -> dict[str, Model]:
         workspace = self._server.workspace
         plans = workspace.plans_of(self._server.uris.key(uri))
-        workspace.pinned.update(plan.identity for plan in plans)  # none of their files need be open
+        self._server.pins.hold(self, plans)  # none of their files need be open
+        self._server.pins.hold_for_request(plans)
         return {custom.model_key(plan): workspace.model(plan) for plan in plans}
 
     async def _at(self, uri: str, position: types.Position, asked: Snapshot) -> list[_Found]:

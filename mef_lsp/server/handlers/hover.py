@@ -146,8 +146,7 @@ def register(server: MefServer) -> None:
 
     @server.feature(custom.LATE_NUMBERS)
     async def late_numbers(params: Any) -> Json | None:
-        uri, position = custom.read_cursor(params.textDocument.uri, params.position)
-        found = position and await hovers.late_numbers(uri, position)
+        found = await hovers.late_numbers(*custom.read_position(params))
         return reading.hover(server.convert, found.numbers, found.span) if found else None
 
     @server.feature(explaining.LATE_EXPLANATION)

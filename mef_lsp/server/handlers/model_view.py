@@ -38,6 +38,7 @@ class _ModelView:
     def __init__(self, server: MefServer) -> None:
         self._server = server
         self._listers: dict[str, Lister] = {}  # by the model's key
+        self._plans: dict[str, ModelPlan] = {}  # likewise
 
     async def rows(self, request: model_view.RowsRequest) -> Json | None:
         if not request.parent:
@@ -63,8 +64,9 @@ class _ModelView:
 
         answer = await self._run(find, work)
         is_after_edit = time.monotonic() < self._server.buffers.last_edit + _AFTER_EDIT_SECONDS
-        if pending and is_after_edit:
-            model = self._listers[request.parent[0]].contents.model
+        # The view may have turned to another model meanwhile.
+        if pending and is_after_edit and (lister := self._listers.get(request.parent[0])):
+            model = lister.contents.model
             await probabilities(self._server).wait(model, pending, _RECALL_SECONDS, _LEASE_SECONDS)
             answer = await self._run(find, work)
         return answer
@@ -96,9 +98,10 @@ class _ModelView:
         plans = sorted(
             self._plans_of(request.uri) or workspace.plans(), key=lambda plan: natural_order(plan.name)
         )
-        workspace.pinned &= {plan.identity for plan in plans}
         keys = set(map(custom.model_key, plans))
         self._listers = {key: each for key, each in self._listers.items() if key in keys}
+        self._plans = {key: each for key, each in self._plans.items() if key in keys}
+        self._server.pins.hold(self, self._plans.values())
         return model_view.model_rows(plans[: request.query.limit], len(plans))
 
     async def _at(
@@ -132,7 +135,9 @@ class _ModelView:
 
     def _lister(self, plan: ModelPlan) -> Lister:
         server, key = self._server, custom.model_key(plan)
-        server.workspace.pinned.add(plan.identity)
+        self._plans[key] = plan
+        server.pins.hold(self, self._plans.values())
+        server.pins.hold_for_request([plan])
         model = server.workspace.model(plan)
         reported = server.reporter.reported(model)
         if key not in self._listers or self._listers[key].contents.reported is not reported:
