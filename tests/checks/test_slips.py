@@ -14,6 +14,7 @@ from mef_lsp.model.kinds import Kind
 from tests.support.editing import changed_files, fixes
 from tests.support.fixture import run_cli
 from tests.support.keystrokes import type_into
+from tests.support.probability import result_of
 from tests.support.shorthand import model
 
 SLIPS = {"disconnected-logic", "same-formula-on-paths", "fork-fractions", "missing-value", "unit-clash"}
@@ -26,13 +27,18 @@ FORK = """(ET:T (FE:F) (FE:G) (def-sequence:S) (def-branch:Late (collect-formula
         (def-branch:Also (collect-formula b) (seq:S)) (def-branch:Most (collect-expression 0.9) (seq:S))
         (start (fork:F (path:success %) (path:failure %))))
     (def-rule:A (collect-formula a)) (def-rule:Half (collect-expression 0.6))
-    (tree:FT (B:a) (B:b) (def-house-event:h) (P:p 0.6) (P:q 0.6) (P:py unit=years-1 2.5))
+    (tree:FT (B:a) (B:b) (def-house-event:h) (P:p 0.6) (P:q 0.6) (P:py unit=years-1 2.5)
+        (P:own (test-functional-event:F state=success)))
     (def-rule:Other (set-parameter:q 0.1))"""
 SPLIT = """(ET:T (FE:E) (FE:F) (def-sequence:S) (start % (fork:E (path:on % (fork:F
         (path:success (collect-expression $alias) (seq:S)) (path:failure (collect-expression 0.5) (seq:S)))))))
     (ET:U (def-sequence:Out %) (start (seq:Out))) (data (P:p 0.5) (P:alias $p))"""
 WIRING = """(ET:T (def-sequence:S) (start % (seq:S))) (def-rule:R (block (collect-formula (gate:F.Low))))
     (tree:F (G:Low role=private (or a b)) %) (data (B:a) (B:b))"""
+FLAVOURED = f"""(ET:T (FE:F) (def-sequence:S) (start (fork:F (path:success % (seq:S)) (path:failure % (seq:S)))))
+    (data {UNITS} (P:rate 1e-5) (P:span 24) (P:twice (mul 2 $rate))
+        (B:a (exponential $rate time)) (B:b (exponential $rate $span)))"""
+SWITCH, OWN = "(if $p (set-house-event:h T))", "(test-functional-event:F state=success)"
 A, S = "(collect-formula a)", "(seq:S)"
 LOW, TOP = "(collect-formula (gate:F.Low))", "(G:Top role=private (or Low a))"
 
@@ -92,7 +98,27 @@ TABLES = {
         (data (P:X unit=hours-1 (div $py 8760)))          |
         (data (P:X unit=years-1 (mul $ph $h 365)))        |
     """,
+    (FLAVOURED, "unit-clash"): f"""
+        (set-parameter:rate $py) {A} &                                          | rate
+        (block (set-parameter:rate $py)) {A} &                                  | rate
+        (set-parameter:rate $py) (collect-expression (mul $twice time)) &       | rate
+        (set-parameter:rate $py) (set-parameter:span $h) (collect-formula b) &  | rate
+        {A} (set-parameter:rate direction=backward $py) &                       | rate
+        (set-parameter:rate $ph) {A} &                                          |
+        (set-parameter:rate (div $py 8760)) {A} &                               |
+        (set-parameter:rate $py) (set-parameter:span $y) (collect-formula b) &  |
+        (set-parameter:rate $py) (collect-expression (mul $rate $y)) & (set-parameter:rate $ph) {A} |
+    """,
     (FORK, "same-formula-on-paths"): f"""
+        {SWITCH} {A} {S} & {SWITCH} {A} {S}                                     | success
+        {A} {SWITCH} {S} & {A} {S}                                              | success
+        (if $p (rule:A)) (collect-formula b) {S} & (if $p (rule:A)) (collect-formula b) {S} | success
+        (if $p {A}) {S} & (if $p {A}) {S}                                       | success
+        {SWITCH} {A} {S} & {A} {S}                                              |
+        (if $p (rule:Half)) {A} {S} & (if $p (rule:Half)) {A} {S}               |
+        (if $p (collect-formula b)) {A} {S} & {A} {S}                           |
+        (if {OWN} {A}) {S} & (if {OWN} {A}) {S}                                 |
+        (if $own (set-house-event:h T)) {A} {S} & (if $own (set-house-event:h T)) {A} {S} |
         {A} {S} & {A} {S}                                                       | success
         (collect-formula (not a)) {S} & (collect-formula (not @FT.a)) {S}       | failure
         (collect-formula (or a b)) {S} & (collect-formula (or b a)) {S}         | success
@@ -115,6 +141,10 @@ TABLES = {
     (FORK, "fork-fractions"): f"""
         {factor(0.9)} & {factor(0.2)}                                           | F
         {factor("$p")} & (rule:Half) {S}                                        | F
+        {SWITCH} {factor(0.9)} & {factor(0.2)}                                  | F
+        (if $p (rule:Other)) {factor("$p")} & {factor("$p")}                    | F
+        (if $p (rule:Other)) {factor("$q")} & {factor("$p")}                    |
+        (if $p (rule:Half)) {factor(0.9)} & {factor(0.2)}                       |
         {S} & {factor(10)}                                                      | F
         {A} {factor(0.9)} & {A} {factor(0.9)}                                   | F
         {factor(0.9)} & {factor(0.10005)}                                       |
@@ -135,6 +165,7 @@ TABLES = {
         (set-parameter:p 0.9) & &                                               | F
         (set-parameter:p 0.9) & (set-parameter:p (div $p 2)) &                  |
         (set-parameter:p 0.3) & (set-parameter:p (mul $p 2)) &                  | F
+        (set-parameter:p 0.9) & (if T (collect-formula T)) &                    | F
         (set-parameter:p 0.9) & (if T (set-parameter:p 0.1)) &                  |
         (set-parameter:p (mul $p 1.5)) & &                                      | F
         (set-parameter:p (mul $p 1.5)) & & (set-parameter:p 0.1) (event-tree:T) |
@@ -194,6 +225,12 @@ def test_where_a_slip_is_reported(project, code, template, parts, marked):
         mended = project(changed_files(fixture, change))
         assert set(mended.faults()) <= set(fixture.faults()) or code == "disconnected-logic"
         assert marked not in [each.span.text for each in slips(mended, code)]
+
+
+def test_a_clash_through_a_flavour_is_a_caveat_of_its_sequence(project):
+    parts = f"(set-parameter:rate $py) {A} & (collect-formula (not a))"
+    (caveat,) = result_of(project(filled(FLAVOURED, parts)), "S").caveats
+    assert "units clash in 'a': 'rate' is in years-1, but the mission time is in hours" in caveat
 
 
 def test_each_clash_of_the_case_is_converted_to_the_right_number(project):

@@ -1,17 +1,16 @@
-"""What the paths of a fork do before they fork again or end, and what the model's `set-*` instructions change."""
+"""What the paths of a fork do before they fork again or end."""
 
 from collections import Counter
 from collections.abc import Hashable, Iterable
 from typing import NamedTuple
 
-from mef_lsp.checks.rules.common import EVENT_TAGS, INSTRUCTION_HOLDERS, resolved_references
+from mef_lsp.checks.rules.common import EVENT_TAGS, resolved_references
 from mef_lsp.model.event_trees import COLLECT_TAGS, SET_TAGS
 from mef_lsp.model.model import Model
 from mef_lsp.model.symbols import Definition
-from mef_lsp.model.units import Changes, Unit
+from mef_lsp.model.units import Unit
 from mef_lsp.syntax.tree import Node
 
-_SETTER_HOSTS = SET_TAGS | INSTRUCTION_HOLDERS
 _MOST_STEPS = 1000  # rules that call each other twice over can stand for any number
 
 
@@ -21,6 +20,12 @@ class Step(NamedTuple):
     node: Node
     unit: Unit
     is_shared: bool  # it stands in a named branch that the path goes on to, and so does a sibling path
+    # Of an `if`: every element in it, and in the rules and parameters that it names.
+    inside: tuple[Node, ...] = ()
+
+    def may_run(self, *tags: str) -> bool:
+        """Whether it is one of these instructions, or an `if` with one in either arm."""
+        return self.node.tag in tags or any(each.tag in tags for each in self.inside)
 
 
 def steps_by_path(paths: Iterable[Unit]) -> list[tuple[Unit, list[Step]]]:
@@ -34,7 +39,7 @@ def steps_by_path(paths: Iterable[Unit]) -> list[tuple[Unit, list[Step]]]:
 
 
 def steps_before(fork: Unit, model: Model) -> tuple[list[Step], bool]:
-    """Those that surely lead to a fork, and whether they are all: no `if`, branch or link can add to them."""
+    """Those that lead to a fork, and whether they are all: no branch or link can add to them."""
     found: list[Step] = []
     while (stretch := fork.parent) and stretch.parent and (steps := steps_of(stretch)) is not None:
         found[:0] = steps
@@ -47,7 +52,7 @@ def steps_before(fork: Unit, model: Model) -> tuple[list[Step], bool]:
 
 
 def steps_of(path: Unit) -> list[Step] | None:
-    """Through blocks, rules and named branches, all taken as shared. None if a fault or `if` leaves them open."""
+    """Through blocks, rules and named branches, all taken as shared. None if a fault leaves them open."""
     found: list[Step] = []
     pending = [(path.node, path, False)]
     for _ in range(_MOST_STEPS):
@@ -55,7 +60,7 @@ def steps_of(path: Unit) -> list[Step] | None:
             return found
         node, unit, is_shared = pending.pop()
         tag = node.tag
-        if node.is_broken or tag == "if":
+        if node.is_broken:
             return None
         if tag in ("path", "define-branch", "initial-state") and (children := unit.children) is not None:
             pending += [
@@ -69,7 +74,30 @@ def steps_of(path: Unit) -> list[Step] | None:
             pending.append((target.node, target.unit, is_shared or tag == "branch"))
         elif tag in SET_TAGS or tag in COLLECT_TAGS:
             found.append(Step(node, unit, is_shared))
+        elif tag == "if":
+            if (inside := _all_inside(node, unit)) is None:
+                return None
+            found.append(Step(node, unit, is_shared, inside))
     return None
+
+
+def _all_inside(instruction: Node, owner: Unit) -> tuple[Node, ...] | None:
+    """See `Step.inside`. None if a fault may hide some."""
+    found: list[Node] = []
+    pending, seen = [(instruction, owner)], set[Definition]()
+    for top, unit in pending:
+        targets = dict(resolved_references(unit))
+        for node in top.walk():
+            found.append(node)
+            if node.is_broken or len(found) > _MOST_STEPS:
+                return None
+            if node.tag in ("rule", "parameter"):
+                if (target := targets.get(node)) is None:
+                    return None
+                if target not in seen:
+                    seen.add(target)
+                    pending.append((target.node, target.unit))
+    return tuple(found)
 
 
 def meaning_of(node: Node, unit: Unit) -> Hashable:
@@ -95,33 +123,3 @@ def negation_of(meaning: Hashable) -> Hashable:
 def formulae_in(steps: list[Step]) -> frozenset[Hashable]:
     collected = [step for step in steps if step.node.tag == "collect-formula"]
     return frozenset(meaning_of(formula, step.unit) for step in collected for formula in step.node.children)
-
-
-class Setters:
-    """Every `set-*` instruction of a model, by unit. `setters_of` keeps it current."""
-
-    def __init__(self, model: Model) -> None:
-        self.by_unit: dict[Unit, list[tuple[Node, Definition | None]]] = {}
-        self._read(model.general_units(_SETTER_HOSTS))
-
-    def catch_up(self, changes: Changes) -> bool:
-        for unit in self.by_unit.keys() & changes.removed | self.by_unit.keys() & changes.touched:
-            del self.by_unit[unit]
-        self._read(unit for unit in changes.touched if unit.node.tag in _SETTER_HOSTS)
-        return True
-
-    def _read(self, units: Iterable[Unit]) -> None:
-        for unit in units:
-            if found := [each for each in resolved_references(unit) if each[0].tag in SET_TAGS]:
-                self.by_unit[unit] = found
-
-    def targets(self) -> set[Definition | None]:
-        return {target for found in self.by_unit.values() for _, target in found}
-
-
-def setters_of(model: Model) -> Setters:
-    return model.derived(Setters, catch_up=Setters.catch_up)
-
-
-def reaches_back(setter: Node) -> bool:
-    return setter.get("direction") in ("backward", "both")

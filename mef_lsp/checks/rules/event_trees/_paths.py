@@ -7,7 +7,8 @@ from mef_lsp.analysis.values import Evaluator
 from mef_lsp.checks.engine.check import Check
 from mef_lsp.checks.engine.diagnostic import Diagnostics
 from mef_lsp.checks.rules.event_trees import fork_fractions, same_formula_on_paths
-from mef_lsp.checks.rules.event_trees._instructions import setters_of, steps_by_path
+from mef_lsp.checks.rules.event_trees._instructions import steps_by_path
+from mef_lsp.checks.rules.setters import setters_of
 from mef_lsp.model.model import Model
 from mef_lsp.model.units import Changes, Unit
 from mef_lsp.workspace.settings import Settings
@@ -16,7 +17,7 @@ from mef_lsp.workspace.settings import Settings
 class PathCheck(Check):
     def __init__(self, model: Model, settings: Settings) -> None:
         super().__init__(model, settings)
-        self._indirect: set[Unit] = set()  # the forks whose paths run a rule or go on to a named branch
+        self._indirect: set[Unit] = set()  # the forks whose paths may run a rule or go on to a named branch
         self._twins: dict[Unit, list[same_formula_on_paths.Twins]] = {}
         self._splits: dict[Unit, fork_fractions.Split] = {}
 
@@ -28,7 +29,9 @@ class PathCheck(Check):
                 continue
             children = fork.children or {}
             own = [children[node] for node in fork.content_nodes if node.tag == "path"]
-            if any(node.tag in ("rule", "block", "branch") for path in own for node in path.content_nodes):
+            if any(
+                node.tag in ("rule", "block", "if", "branch") for path in own for node in path.content_nodes
+            ):
                 self._indirect.add(fork)
             read = steps_by_path(own)
             if twins := list(same_formula_on_paths.find(read)):

@@ -4,6 +4,7 @@ They are the shares of alternatives, so one may be a percentage, or may not have
 If they are frequencies, give them a unit through a parameter. Paths that a formula and its negation already keep
 apart are summed separately, and an excess of up to 0.0001 counts as rounding. Parameters count as the way to the fork
 sets them. A fork is passed over if a `set-parameter` may reach it backwards, or through an `if`, a branch or a link.
+A path that collects inside an `if` is left out of the sum.
 
     <define-functional-event name="Trip"/>
     <define-sequence name="End"/>
@@ -21,22 +22,21 @@ from typing import NamedTuple
 
 from mef_lsp.analysis.dimensions import Dimensions
 from mef_lsp.analysis.values import Evaluator, expression_of
-from mef_lsp.base import graphs
 from mef_lsp.base.words import listed
 from mef_lsp.checks.engine.diagnostic import WARNING, Diagnostic, Diagnostics, Rule, at_value
 from mef_lsp.checks.engine.fix import Actions, Fixing
 from mef_lsp.checks.engine.wording import quoted
 from mef_lsp.checks.rules.common import is_one
 from mef_lsp.checks.rules.event_trees._instructions import (
-    Setters,
     Step,
     formulae_in,
     negation_of,
-    reaches_back,
     steps_before,
 )
+from mef_lsp.checks.rules.setters import Setters, reaches_back
 from mef_lsp.edits.change import Action, Edit
 from mef_lsp.edits.layout import Layout, as_block
+from mef_lsp.model.event_trees import COLLECT_TAGS
 from mef_lsp.model.kinds import Kind
 from mef_lsp.model.model import Model
 from mef_lsp.model.symbols import Definition
@@ -74,15 +74,8 @@ def find(
 
 
 def check(found: Iterable[Split], setters: Setters, model: Model, settings: Settings) -> Diagnostics:
-    def dependants(unit: Unit) -> list[Unit]:
-        return [
-            user for each in unit.definitions if each.kind is Kind.PARAMETER for user in model.users(each)
-        ]
-
-    changed = [each.unit for each in setters.targets() if each and each.kind is Kind.PARAMETER]
-    flavoured = set(graphs.reachable(changed, dependants))
     for split in found:
-        is_plain = flavoured.isdisjoint(split.units)
+        is_plain = setters.flavoured_units().isdisjoint(split.units)
         if diagnostic := split.diagnostic if is_plain else _flavoured_excess(split, setters, model, settings):
             yield diagnostic
 
@@ -94,7 +87,7 @@ def _flavoured_excess(split: Split, setters: Setters, model: Model, settings: Se
 
     def reader_after(steps: list[Step]) -> tuple[Evaluator, Dimensions]:
         overrides: dict[Definition, list[Node]] = {}
-        for node, unit, _ in (*before, *steps):
+        for node, unit, *_ in (*before, *steps):
             target = model.target(node, unit.scope) if node.tag == "set-parameter" else None
             if target and (expression := expression_of(node)):
                 overrides.setdefault(target, []).append(expression)
@@ -104,9 +97,12 @@ def _flavoured_excess(split: Split, setters: Setters, model: Model, settings: Se
     if (diagnostic := _excess(split.fork, split.read, reader_after)) is None:
         return None
     parameters = set().union(*(each.parameters_read for each in evaluators))
-    heeded = {step.node for step in chain(before, *(steps for _, steps in split.read))}
+    every_step = list(chain(before, *(steps for _, steps in split.read)))
+    heeded = {step.node for step in every_step}
+    conditional = {node for step in every_step for node in step.inside}
     is_open = any(
-        target in parameters and (reaches_back(node) or not (is_whole or node in heeded))
+        target in parameters
+        and (reaches_back(node) or node in conditional or not (is_whole or node in heeded))
         for node, target in chain.from_iterable(setters.by_unit.values())
     )
     return None if is_open else diagnostic
@@ -114,6 +110,8 @@ def _flavoured_excess(split: Split, setters: Setters, model: Model, settings: Se
 
 def _share(path: Unit, steps: list[Step], reader_after: _Reader) -> _Share | None:
     """None if it has no factor of its own, or a frequency. One that is not known could only add to the sum."""
+    if any(step.inside and step.may_run(*COLLECT_TAGS) for step in steps):
+        return None
     factors, numbers = [], []
     for position, step in enumerate(steps):
         if step.node.tag == "collect-expression":
@@ -170,7 +168,9 @@ def _complement(shares: list[_Share], fixing: Fixing) -> Actions:
         if not is_sole or collector.source is not collector or collector.flags & FROM_ENTITY:
             return
     if any(
-        each.tag in ("set-parameter", "rule", "block") for share in shares for each in share.path.children
+        each.tag in ("set-parameter", "rule", "block", "if")
+        for share in shares
+        for each in share.path.children
     ):
         return  # a factor may have another value on the other path
     if len(list(fixing.sharing.placements(collectors[0]))) > 1:

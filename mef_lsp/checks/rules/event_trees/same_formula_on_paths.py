@@ -2,7 +2,8 @@
 
 The paths of a fork are alternatives, so one of the two most likely lacks its `not`. As it stands both occur
 together, and the path that should be the likely one is as rare as the other. Paths that collect a factor, or whose
-`set-*` instructions give the formula different flavours, are not compared.
+`set-*` instructions give the formula different flavours, are not compared. Nor are those with an `if` that asks for
+the state of this fork.
 
     <define-functional-event name="Trip"/>
     <define-sequence name="End"/>
@@ -22,15 +23,14 @@ from mef_lsp.checks.engine.fix import Actions, Fixing
 from mef_lsp.checks.engine.wording import quoted
 from mef_lsp.checks.rules.common import EVENT_TAGS
 from mef_lsp.checks.rules.event_trees._instructions import (
-    Setters,
     Step,
     formulae_in,
     meaning_of,
-    reaches_back,
 )
+from mef_lsp.checks.rules.setters import Setters, reaches_back
 from mef_lsp.edits.change import Action
 from mef_lsp.edits.layout import unwrapping, wrapping
-from mef_lsp.model.event_trees import COLLECT_TAGS
+from mef_lsp.model.event_trees import SET_TAGS
 from mef_lsp.model.kinds import Kind
 from mef_lsp.model.units import Unit
 from mef_lsp.syntax.tree import FROM_ENTITY, Node
@@ -48,29 +48,37 @@ class Twins(NamedTuple):
 def find(read: list[tuple[Unit, list[Step]]]) -> Iterator[Twins]:
     seen: dict[Hashable, Unit] = {}
     for path, steps in read:
-        collected = [step for step in steps if step.node.tag == "collect-formula"]
+        collected = [step for step in steps if step.may_run("collect-formula")]
         is_stated = any(
             not step.is_shared and any(each.tag in EVENT_TAGS for each in step.node.walk())
             for step in collected
         )
-        if not is_stated or any(step.node.tag == "collect-expression" for step in steps):
+        if not is_stated or any(
+            step.may_run("collect-expression") or _tests_own_state(step, path) for step in steps
+        ):
             continue
         if (first := seen.setdefault(_under_flavours(steps), path)) is not path:
             yield Twins((first, path), _report(first.node, path.node))
+
+
+def _tests_own_state(step: Step, path: Unit) -> bool:
+    """Such an `if` may be written alike on two paths, and do something else on each."""
+    event = path.parent and path.parent.node.get("functional-event")
+    return any(each.tag == "test-functional-event" and each.get("name") == event for each in step.inside)
 
 
 def _under_flavours(steps: list[Step]) -> Hashable:
     """Each formula, with the flavours that reach it from this stretch of the path."""
     found = set()
     for position, step in enumerate(steps):
-        if step.node.tag == "collect-formula":
+        if step.may_run("collect-formula"):
             flavours = tuple(
                 meaning_of(each.node, each.unit)
                 for index, each in enumerate(steps)
-                if each.node.tag not in COLLECT_TAGS
+                if each.may_run(*SET_TAGS)
                 if (each.node.get("direction") != "backward" if index < position else reaches_back(each.node))
             )
-            found.add((formulae_in([step]), flavours))
+            found.add((meaning_of(step.node, step.unit) if step.inside else formulae_in([step]), flavours))
     return frozenset(found)
 
 
@@ -98,7 +106,7 @@ def _report(first: Node, second: Node) -> Diagnostic:
 
 def _formula(path: Node) -> Node | None:
     """Its only one, if that is written in the path itself."""
-    collectors = [each for each in path.children if each.tag in ("collect-formula", "rule", "block")]
+    collectors = [each for each in path.children if each.tag in ("collect-formula", "rule", "block", "if")]
     is_sole = (
         len(collectors) == 1 and collectors[0].tag == "collect-formula" and len(collectors[0].children) == 1
     )

@@ -12,10 +12,11 @@ only a hint if each functional event keeps to one spelling.
 """
 
 from collections import Counter
+from functools import partial
 from itertools import chain
 
 from mef_lsp.checks.engine.diagnostic import HINT, WARNING, Diagnostics, Rule, at_value
-from mef_lsp.checks.engine.fix import change_to
+from mef_lsp.checks.engine.fix import Actions, Fixing, change_to
 from mef_lsp.checks.engine.wording import quoted
 from mef_lsp.checks.rules.common import text_order
 from mef_lsp.checks.rules.event_trees._outline import TreeOutline
@@ -35,9 +36,28 @@ def check(outline: TreeOutline) -> Diagnostics:
                 is_mixed = spellings[state.casefold()] > 1
                 other = f"another state of {quoted(event)}" if is_mixed else "a state elsewhere in this tree"
                 problem = f"{quoted(state)} differs only by case from {other}, so they do not match"
-                advice, severity, fix = f"write {quoted(right)}", None if is_mixed else HINT, change_to(right)
+                advice, severity, fix = (
+                    f"write {quoted(right)}",
+                    None if is_mixed else HINT,
+                    partial(_respell, right),
+                )
                 for path in nodes:
                     yield RULE.report(at_value(path, "state"), problem, advice, severity=severity, fix=fix)
+
+
+def _respell(right: str, fixing: Fixing) -> Actions:
+    """Not if its fork has that state already, nor if a test that holds on this path would cease to."""
+    from mef_lsp.edits.uses import uses_of
+
+    path, state = fixing.node, fixing.node.get("state")
+    if path.parent is None or any(each.get("state") == right for each in path.parent.children):
+        return
+    event = path.parent.get("functional-event") or ""
+    for model in fixing.sharing.models(path.document.key):
+        tests = (use.reference.node for use in uses_of(model, event))
+        if any(each.tag == "test-functional-event" and each.get("state") == state for each in tests):
+            return
+    yield from change_to(right)(fixing)
 
 
 def _usual_spellings(outline: TreeOutline) -> dict[str, str]:

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import math
+from itertools import pairwise
 from typing import TYPE_CHECKING
 
 from mef_lsp.analysis import operators, values
-from mef_lsp.analysis.values import Evaluator, Fault, expression_of
+from mef_lsp.analysis.values import Evaluator, Fault, content_of, expression_of
 from mef_lsp.checks.engine.check import UnitCheck
 from mef_lsp.checks.engine.diagnostic import WARNING, Diagnostic, Diagnostics, Related, Severity, at_subject
 from mef_lsp.checks.engine.wording import describe
@@ -25,6 +26,7 @@ from mef_lsp.checks.rules.numbers._histograms import with_other_reading
 from mef_lsp.checks.rules.numbers.probability_range import PROBABILITY_HOLDERS
 from mef_lsp.checks.rules.scram import sample_range, scram_limit
 from mef_lsp.checks.rules.scram.sample_range import LIFE_DISTRIBUTIONS
+from mef_lsp.checks.rules.setters import varies_by_path
 from mef_lsp.model.symbols import Scope
 from mef_lsp.model.units import Changes, Unit
 from mef_lsp.syntax.tree import Node
@@ -41,6 +43,8 @@ _REPORTS = {
     values.ARGUMENT_COUNT: (argument_count.RULE, ""),
     values.OVERFLOW: (undefined_value.RULE, "check its arguments"),
 }
+_VALUE_RULES = {division_by_zero.RULE, invalid_argument.RULE, negative_value.RULE, probability_range.RULE}
+_NOT_TAKEN = ", in an arm that is not taken"
 
 
 class ExpressionCheck(UnitCheck):
@@ -62,12 +66,36 @@ class ExpressionCheck(UnitCheck):
             if expression is not None and not self._is_routine(expression, unit.scope):
                 found += self._written(expression, unit.scope)
                 faults = list(self._evaluated(holder, expression, unit.scope))
+                if faults and not self.is_scram and self._is_never_run(holder, unit.scope):
+                    faults = [
+                        _as_doubt(each, _NOT_TAKEN) if _is_value_error(each) else each for each in faults
+                    ]
                 found += with_other_reading(faults, self._evaluator, holder, unit.scope)
         if unit.node.tag == "define-CCF-group" and all(
             each.rule is not probability_range.RULE for each in found
         ):
             found += ccf_factor_sum.check(unit, self._evaluator, self._sampler)
         return found
+
+    def diagnostics(self) -> Diagnostics:
+        """A `set-parameter` anywhere can mend a value, so that is asked afresh each time."""
+        for unit, found in self.found.items():
+            for each in found:
+                is_open = (
+                    not self.is_scram
+                    and _is_value_error(each)
+                    and varies_by_path(self.model, each.anchor.node, unit.scope)
+                )
+                yield _as_doubt(each, ", unless a set-parameter changes it first") if is_open else each
+
+    def _is_never_run(self, instruction: Node, scope: Scope) -> bool:
+        """Whether it stands in the arm of an `if` that its condition rules out."""
+        for arm, choice in pairwise((instruction, *instruction.ancestors())):
+            if choice.tag == "if" and arm in (parts := content_of(choice))[1:]:
+                condition = self._evaluator.value(choice, scope)
+                if condition.number is not None and condition.is_true != (arm is parts[1]):
+                    return True
+        return False
 
     def _is_routine(self, expression: Node, scope: Scope) -> bool:
         """The two forms that most basic events have, when they are sound, need no evaluation."""
@@ -129,13 +157,22 @@ class ExpressionCheck(UnitCheck):
         elif not self.is_scram and fault.reached and not fault.degenerate and not _is_arguable(fault):
             severity = None
         problem = fault.message[0].lower() + fault.message[1:]
-        problem += "" if fault.reached else ", in an arm that is not taken"
+        problem += "" if fault.reached else _NOT_TAKEN
         origin = self._origin(fault.node, scope)
         return rule.report(at_subject(fault.node), problem, advice, *origin, severity=severity)
 
     def _origin(self, node: Node, scope: Scope) -> list[Related]:
         target = self.model.target(node, scope) if node.tag == "parameter" else None
         return [Related(target, f"the value comes from {describe(target)}")] if target else []
+
+
+def _is_value_error(diagnostic: Diagnostic) -> bool:
+    return diagnostic.rule in _VALUE_RULES and diagnostic.severity is None
+
+
+def _as_doubt(error: Diagnostic, remark: str) -> Diagnostic:
+    """An error would withhold the numbers of paths that never meet this value. Those that do have none anyway."""
+    return error._replace(problem=error.problem + remark, severity=WARNING)
 
 
 def _is_arguable(fault: Fault) -> bool:

@@ -1,7 +1,8 @@
 """A distribution or function has an argument outside its domain.
 
 The message names the argument and its allowed values. In the standard profile, a limiting case that still has a
-value, such as an error factor of 1, is a warning. So is any fault in an arm of `ite` or `switch` that is not taken.
+value, such as an error factor of 1, is a warning. So is any bad value in an arm of `ite`, `switch` or `if` that is not
+taken, and one in an instruction that reads a parameter which some `set-parameter` changes.
 
     <define-parameter name="Spread"><sqrt><float value="-0.3"/></sqrt></define-parameter>
 """

@@ -15,7 +15,7 @@ from mef_lsp.checks.engine.check import UnitCheck
 from mef_lsp.checks.engine.diagnostic import INFORMATION, Diagnostics, Rule, at_value
 from mef_lsp.checks.engine.fix import Actions, Fixing
 from mef_lsp.checks.engine.wording import quoted
-from mef_lsp.checks.rules.event_trees._instructions import setters_of
+from mef_lsp.checks.rules.setters import setters_of
 from mef_lsp.edits.blanks import BLANK
 from mef_lsp.edits.change import Action
 from mef_lsp.edits.spots import Spot
