@@ -10,6 +10,7 @@ from mef_lsp.analysis.labels import Labels
 from mef_lsp.analysis.reported import Reported
 from mef_lsp.analysis.result import CAVEAT_MARK, MissionTime
 from mef_lsp.analysis.values import HISTOGRAM_READINGS, Evaluator, format_value
+from mef_lsp.checks.rules.setters import varies_by_path
 from mef_lsp.model.kinds import ANNOTATION_TAGS
 from mef_lsp.model.literals import LITERAL_TAGS
 from mef_lsp.model.meanings import referring_tags
@@ -22,7 +23,6 @@ from mef_lsp.syntax.tags import excerpt
 from mef_lsp.syntax.tree import Node
 
 _LONGEST_LABEL = 60
-_INSTRUCTIONS = frozenset({"set-parameter", "set-basic-event", "collect-expression"})
 # What a condition gives depends on the path that leads to it.
 _HOLDERS = values.HOLDERS - {"if"}
 
@@ -66,6 +66,9 @@ def value_hints(
             continue
         found: dict[str, str] = {}  # the tooltip of each text
         for model, placed in placements_in(models, node):
+            if varies_by_path(model, placed.node, placed.scope):
+                found.clear()
+                break
             value = evaluators[model].value(placed.node, placed.scope)
             if value.number is None:
                 continue
@@ -74,7 +77,7 @@ def value_hints(
             if not reported.error_in(units):
                 clashes = reported.clashes_in(units)
                 text = f"= {format_value(value)}" + f" {CAVEAT_MARK}" * bool(clashes)
-                found.setdefault(text, " ".join([*clashes, *_assumptions(value, evaluators[model], node)]))
+                found.setdefault(text, " ".join([*clashes, *_assumptions(value, evaluators[model])]))
         if len(found) == 1:
             yield Hint(offset + node.head, *found.popitem())
 
@@ -94,13 +97,10 @@ def _is_computed(node: Node) -> bool:
     return node.parent.tag in _HOLDERS and node.tag not in LITERAL_TAGS and node.tag not in ANNOTATION_TAGS
 
 
-def _assumptions(value: values.Value, evaluator: Evaluator, node: Node) -> list[str]:
+def _assumptions(value: values.Value, evaluator: Evaluator) -> list[str]:
     notes = {
         f"At a mission time of {MissionTime.of(evaluator.settings)}.": value.uses & values.MISSION_TIME,
         "A random deviate counts as its mean.": value.uses & values.DEVIATE,
         HISTOGRAM_READINGS[evaluator.settings.profile]: value.uses & values.HISTOGRAM,
-        "With each parameter as defined, before any set-parameter.": any(
-            each.tag in _INSTRUCTIONS or each.tag == "if" for each in node.ancestors()
-        ),
     }
     return [note for note, applies in notes.items() if applies]

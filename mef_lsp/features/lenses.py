@@ -164,7 +164,7 @@ def shown_targets(paths: Paths) -> list[Target]:
 
 
 def sequence_caption(found: Sequence[Paths], result_of: ResultOf | None) -> Caption:
-    return _of_models({paths.model.name: _sequence_in_model(paths, result_of) for paths in found})
+    return _joined([(paths.model.name, _sequence_in_model(paths, result_of)) for paths in found])
 
 
 def value_target(model: Model, definition: Definition) -> Target:
@@ -174,24 +174,21 @@ def value_target(model: Model, definition: Definition) -> Target:
 def value_caption(subjects: Subjects, result_of: ResultOf | None) -> Caption:
     if result_of is None:
         return Caption("top gate" if subjects[0][1].kind is Kind.GATE else "hover for its value")
-    is_one_model = len({model for model, _ in subjects}) == 1
-    return _of_models(
-        {
-            each.path if is_one_model else model.name: _result_caption(
-                result_of(model, value_target(model, each))
-            )
-            for model, each in subjects
-        }
-    )
+    places = Counter(model for model, _ in subjects)
+    captions = []
+    for model, each in subjects:
+        name = [model.name] * (len(places) > 1) + [each.path] * (places[model] > 1)
+        captions.append((", ".join(name), _result_caption(result_of(model, value_target(model, each)))))
+    return _joined(captions)
 
 
-def _of_models(captions: dict[str, Caption]) -> Caption:
-    """Where models that share a definition differ, each has its say."""
-    if len(set(captions.values())) == 1:
-        return captions.popitem()[1]
+def _joined(captions: list[tuple[str, Caption]]) -> Caption:
+    """Where the models or containers that share a definition differ, each has its say. Their names may be equal."""
+    if len({each for _, each in captions}) == 1:
+        return captions[0][1]
     return Caption(
-        "; ".join(f"{name}: {each.title}" for name, each in captions.items()),
-        "\n".join(f"In {name}:\n{each.tooltip}" for name, each in captions.items() if each.tooltip),
+        "; ".join(f"{name}: {each.title}" for name, each in captions),
+        "\n".join(f"In {name}:\n{each.tooltip}" for name, each in captions if each.tooltip),
     )
 
 

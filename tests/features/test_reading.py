@@ -20,7 +20,9 @@ from mef_lsp.model.meanings import tokens
 from mef_lsp.syntax.lines import LineIndex, Positions
 from mef_lsp.workspace import store
 from tests.support.fixture import example_files
+from tests.support.probability import results
 from tests.support.shorthand import expand
+from tests.support.walking import hover_at
 
 PLAIN = """
 <opsa-mef>
@@ -151,6 +153,35 @@ def value_hints_of(fixture, name=None):
 def test_value_hints_follow_errors_and_unit_clashes(project, rate, hints):
     fixture = project(expand(f"(opsa-mef (data {rate} (P:span unit=hours 0.5) (B:a (mul $rate $span))))"))
     assert [each.text for each in value_hints_of(fixture)] == hints
+
+
+def test_a_value_that_a_flavour_changes_is_not_passed_off_as_that_of_the_path(project):
+    factors = "(collect-expression (sub 1 $p)) (collect-expression (add 1 $q))"
+    tree = f"(ET:T (def-sequence:S) (start (set-parameter:p 0.5) {factors} (seq:S)))"
+    fixture = project(expand(f"(opsa-mef {tree} (data (P:p 0.1) (P:q 0.25)))"))
+    assert [each.text for each in value_hints_of(fixture)] == ["= 1.25", "= 0.25"]
+    assert "Value before any set-parameter: **0.9**" in hover_at(fixture, "<s|ub>")
+    assert "Value: **1.25**" in hover_at(fixture, "<a|dd>")
+
+
+def test_a_lens_gives_the_value_in_each_place_of_each_model(project):
+    def train(name, value):
+        return f"(def-component:{name} role=private (include file=../../train.xml) (B:Pump {value}))"
+
+    fixture = project(
+        {
+            "a/unit/main.xml": expand(f"(opsa-mef (tree:F {train('X', 0.1)} {train('Y', 0.2)}))"),
+            "b/unit/main.xml": expand(f"(opsa-mef (tree:F {train('X', 0.3)}))"),
+            "train.xml": expand("(opsa-mef (G:Down @Pump))"),
+        }
+    )
+    (lens,) = shown(lenses.lenses(fixture.models("train.xml"), fixture.document("train.xml")))
+    caption = lenses.value_caption(lens.subjects, lambda model, target: results(model, [target]).popitem()[1])
+    assert caption.title.split("; ") == [
+        "unit/main.xml, F.X.Down: p = 1.00e-01",
+        "unit/main.xml, F.Y.Down: p = 2.00e-01",
+        "unit/main.xml: p = 3.00e-01",
+    ]
 
 
 def everything(fixture, name=None):

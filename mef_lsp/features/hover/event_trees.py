@@ -14,6 +14,7 @@ from mef_lsp.analysis.walk.consequences import collected_by, expand
 from mef_lsp.analysis.walk.paths import node_of
 from mef_lsp.analysis.walk.starts import groups_in, members_of, opening_actions
 from mef_lsp.analysis.walk.wording import doubts
+from mef_lsp.base.numbers import format_share
 from mef_lsp.base.words import clipped, counted
 from mef_lsp.features.hover import walked
 from mef_lsp.features.hover.card import Card
@@ -198,7 +199,7 @@ def consequence(card: Card, definition: Definition) -> None:
 def _parts(card: Card, result: Result | None) -> None:
     rows = []
     for name, value, unit in result.largest_parts if result else ():
-        share = f"{value / result.value:.1%}" if result and result.value and value is not None else ""
+        share = format_share(value / result.value) if result and result.value and value is not None else ""
         initiator = card.model.find(name, Kind.INITIATING_EVENT).target
         rows.append((name, figure_of(value, unit), share, initiator.label if initiator else ""))
     card.table(rows, _MOST_PARTS, "initiating events", has_results=True)

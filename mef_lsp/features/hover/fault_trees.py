@@ -22,6 +22,7 @@ from mef_lsp.analysis.values import (
 from mef_lsp.analysis.walk.wording import faults_in
 from mef_lsp.base.numbers import format_number
 from mef_lsp.base.words import counted, listed
+from mef_lsp.checks.rules.setters import varies_by_path
 from mef_lsp.features.hover.card import MOST_ELEMENTS, Card, shortened
 from mef_lsp.model.kinds import Kind
 from mef_lsp.model.literals import LITERAL_TAGS
@@ -132,7 +133,9 @@ def parameter(card: Card, definition: Definition) -> None:
 
 
 def expression(card: Card, node: Node, owner: Unit) -> None:
-    _valued(card, "Value", [node], owner, card.evaluator.value(node, owner.scope))
+    is_open = varies_by_path(card.model, node, owner.scope)
+    title = "Value before any set-parameter" if is_open else "Value"
+    _valued(card, title, [node], owner, card.evaluator.value(node, owner.scope))
 
 
 def _valued(card: Card, title: str, content: list[Node], owner: Unit, value: Value, unit: str = "") -> None:
