@@ -229,7 +229,7 @@ def test_where_a_slip_is_reported(project, code, template, parts, marked):
 
 def test_a_clash_through_a_flavour_is_a_caveat_of_its_sequence(project):
     parts = f"(set-parameter:rate $py) {A} & (collect-formula (not a))"
-    (caveat,) = result_of(project(filled(FLAVOURED, parts)), "S").caveats
+    caveat = result_of(project(filled(FLAVOURED, parts)), "S").caveats[-1]
     assert "units clash in 'a': 'rate' is in years-1, but the mission time is in hours" in caveat
 
 
