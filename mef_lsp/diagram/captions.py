@@ -12,7 +12,7 @@ from mef_lsp.diagram.canvas import MARGIN, Canvas
 from mef_lsp.diagram.lettering import BODY, SMALL, TITLE, clean, widest, width_of, wrap
 from mef_lsp.diagram.marks import LOOKS, Mark, MarkStyle
 from mef_lsp.diagram.symbols import SIZE, SYMBOLS, draw_symbol
-from mef_lsp.model.resolver import Outcome as Lookup
+from mef_lsp.model.resolver import Outcome
 from mef_lsp.model.symbols import Definition
 
 # A target that is missing is still being computed.
@@ -22,18 +22,18 @@ LEAST_WIDTH = 440
 _LONGEST_LINE = 720
 _MOST_MARKS_TOLD = 8
 _LOOKUP_FAULTS = {
-    Lookup.AMBIGUOUS: "ambiguous name",
-    Lookup.PRIVATE: "private elsewhere",
-    Lookup.WRONG_KIND: "of another kind",
-    Lookup.EXCUSED: "broken definition",
+    Outcome.AMBIGUOUS: "ambiguous name",
+    Outcome.PRIVATE: "private elsewhere",
+    Outcome.WRONG_KIND: "of another kind",
+    Outcome.EXCUSED: "broken definition",
 }
 
 
-def lookup_fault(outcome: Lookup) -> str:
+def lookup_fault(outcome: Outcome) -> str:
     return _LOOKUP_FAULTS.get(outcome, "not defined")
 
 
-class Notes:
+class Footnotes:
     """Collects the footnotes. Each caveat, and each reason for a missing number, is given once under a letter."""
 
     def __init__(self) -> None:

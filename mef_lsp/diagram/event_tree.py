@@ -47,26 +47,26 @@ class End(NamedTuple):
     opens: Subject | None = None
 
 
-class Stretch:
+class Segment:
     """A line from one fork to the next, or to the end of its row."""
 
-    def __init__(self, node: Node, owner: Definition, parent: Stretch | None = None) -> None:
+    def __init__(self, node: Node, owner: Definition, parent: Segment | None = None) -> None:
         self.node = node  # a <path>, or where the diagram starts
         self.owner = owner  # the tree or branch whose text holds it
         self.parent = parent
         self.depth: int = parent.depth + 1 if parent else 0
         self.from_column: Column | None = parent.column if parent else None
         self.state = (node.get("state") or "?") if parent else ""
-        self.branches: list[tuple[Node, Definition]] = []  # entered on this stretch
+        self.branches: list[tuple[Node, Definition]] = []  # entered on this segment
         self.fork: Node | None = None
         self.column: Column | None = None  # of that fork
-        self.paths: list[Stretch] = []
+        self.paths: list[Segment] = []
         self.end: End | None = None
 
 
 class Branching(NamedTuple):
     columns: list[Column]
-    stretches: list[Stretch]  # in the order of the text, each before its paths
+    segments: list[Segment]  # in the order of the text, each before its paths
     hidden_columns: int
 
 
@@ -98,28 +98,28 @@ class _Chooser:
         start = (
             subject.node if subject.address or owner is not self._tree else owner.node.child("initial-state")
         )
-        stretches = []
-        stack = [(Stretch(start or owner.node, owner), False)]
+        segments = []
+        stack = [(Segment(start or owner.node, owner), False)]
         while stack:
-            stretch, is_done = stack.pop()
+            segment, is_done = stack.pop()
             if is_done:
-                self._open.difference_update(branch for _, branch in stretch.branches)
+                self._open.difference_update(branch for _, branch in segment.branches)
                 continue
-            stretches.append(stretch)
+            segments.append(segment)
             if start is None:
-                stretch.end = End(Ending.BROKEN, owner.node, "no initial state")
-            elif stretch.end is None:
-                yield from self._follow(stretch, 0 if stretch.parent else subject.skip)
+                segment.end = End(Ending.BROKEN, owner.node, "no initial state")
+            elif segment.end is None:
+                yield from self._follow(segment, 0 if segment.parent else subject.skip)
             if self._has_repeated and (self._rows > MOST_ROWS_EXPANDED or self._steps > _MOST_STEPS):
                 return None
-            stack += [(stretch, True), *((path, False) for path in reversed(stretch.paths))]
+            stack += [(segment, True), *((path, False) for path in reversed(segment.paths))]
             yield
         columns = sorted(
             (each for same in self._columns.values() for each in same), key=lambda each: each.key
         )
-        used = {stretch.column for stretch in stretches}
+        used = {segment.column for segment in segments}
         shown = columns if len(columns) <= MOST_COLUMNS else [each for each in columns if each in used]
-        return Branching(shown, stretches, len(columns) - len(shown))
+        return Branching(shown, segments, len(columns) - len(shown))
 
     def _declare_columns(self) -> Steps[None]:
         for index, node in enumerate(self._tree.node.children):
@@ -132,29 +132,29 @@ class _Chooser:
                 self._columns[name] = [Column((index, 0), name, event.node if event else node, event)]
             yield
 
-    def _follow(self, stretch: Stretch, skip: int) -> Steps[None]:
-        holder, owner = stretch.node, stretch.owner
-        while stretch.end is None:
+    def _follow(self, segment: Segment, skip: int) -> Steps[None]:
+        holder, owner = segment.node, segment.owner
+        while segment.end is None:
             self._steps += 1
             ends = (child for child in holder.children if child.tag in ("fork", "sequence", "branch"))
             node = holder if holder.tag == "fork" else next(ends, None)
             if node is None:
-                stretch.end = End(
+                segment.end = End(
                     Ending.BROKEN, holder, "no end", remark="It needs a fork, branch or sequence."
                 )
             elif node.tag == "fork":
-                return self._fork(stretch, node, owner, skip)
+                return self._fork(segment, node, owner, skip)
             else:
-                stretch.end = self._end(stretch, node)
-                if stretch.end is None:
-                    owner = stretch.branches[-1][1]
+                segment.end = self._end(segment, node)
+                if segment.end is None:
+                    owner = segment.branches[-1][1]
                     holder = owner.node
             yield
 
-    def _is_full(self, stretch: Stretch) -> bool:
-        return self._rows >= MOST_ROWS or self._steps > _MOST_STEPS or stretch.depth >= MOST_COLUMNS
+    def _is_full(self, segment: Segment) -> bool:
+        return self._rows >= MOST_ROWS or self._steps > _MOST_STEPS or segment.depth >= MOST_COLUMNS
 
-    def _end(self, stretch: Stretch, node: Node) -> End | None:
+    def _end(self, segment: Segment, node: Node) -> End | None:
         """None if it enters a branch instead."""
         resolution = self._model.resolve_node(node, self._scope)
         name, target = node.get("name") or "?", resolution.target
@@ -169,44 +169,44 @@ class _Chooser:
             return End(Ending.SEQUENCE, node, name, target)
         if target in self._open:
             return End(Ending.CYCLE, node, name, target, "Cycle: this branch leads back to itself")
-        if self._is_full(stretch) or (target in self._drawn and not self._repeats):
+        if self._is_full(segment) or (target in self._drawn and not self._repeats):
             return End(Ending.TRANSFER, node, name, target, opens=Subject(target))
         self._has_repeated |= target in self._drawn
         self._drawn.add(target)
         self._open.add(target)
-        stretch.branches.append((node, target))
+        segment.branches.append((node, target))
         return None
 
-    def _fork(self, stretch: Stretch, fork: Node, owner: Definition, skip: int) -> None:
+    def _fork(self, segment: Segment, fork: Node, owner: Definition, skip: int) -> None:
         name = fork.get("functional-event") or "?"
-        if self._is_full(stretch):
-            stretch.end = End(Ending.TRANSFER, fork, f"Fork on {name}", opens=part_of(owner, fork))
+        if self._is_full(segment):
+            segment.end = End(Ending.TRANSFER, fork, f"Fork on {name}", opens=part_of(owner, fork))
             return
-        stretch.fork, stretch.column = (
+        segment.fork, segment.column = (
             fork,
-            self._column(name, fork, stretch.from_column),
+            self._column(name, fork, segment.from_column),
         )
         paths = [child for child in fork.children if child.tag == "path"]
         first = skip if skip < len(paths) else 0
         shown = paths[first : first + _PATHS_A_PAGE]
 
-        def stub(end: End) -> Stretch:
-            path = Stretch(fork, owner, stretch)
+        def stub(end: End) -> Segment:
+            path = Segment(fork, owner, segment)
             path.state, path.end = "", end
             return path
 
-        def page(count: int, which: str, start: int) -> list[Stretch]:
+        def page(count: int, which: str, start: int) -> list[Segment]:
             if not count:
                 return []
             name = f"{count:,} {which} path{'s' * (count > 1)}"
             return [stub(End(Ending.TRANSFER, fork, name, opens=part_of(owner, fork, start)))]
 
-        stretch.paths = [
+        segment.paths = [
             *page(first, "earlier", max(0, first - _PATHS_A_PAGE)),
-            *(Stretch(path, owner, stretch) for path in shown),
+            *(Segment(path, owner, segment) for path in shown),
             *page(len(paths) - first - len(shown), "more", first + len(shown)),
         ] or [stub(End(Ending.BROKEN, fork, "no path", remark="A fork needs at least one path."))]
-        self._rows += len(stretch.paths) - 1
+        self._rows += len(segment.paths) - 1
 
     def _column(self, name: str, fork: Node, before: Column | None) -> Column:
         """A fork that has no column to the right of the last one gets an extra one, so lines never run back."""

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from mef_lsp.analysis.values import content_of
 from mef_lsp.analysis.walk.starts import Start
-from mef_lsp.diagram.captions import Notes, Results, are_exact
+from mef_lsp.diagram.captions import Footnotes, Results, are_exact
 from mef_lsp.diagram.event_tree import Branching
 from mef_lsp.diagram.event_tree_rows import Rows
 from mef_lsp.diagram.event_tree_values import Values
@@ -66,8 +66,8 @@ def condition_of(start: Start, tree: Definition) -> str:
     return ", ".join(words + [f"starting in {start.tree.name}"] * (start.tree is not tree))
 
 
-def notes_for(sheet: Content, results: Results) -> Notes:
-    notes = Notes()
+def notes_for(sheet: Content, results: Results) -> Footnotes:
+    notes = Footnotes()
     notes.add(sheet.basis)
     if sheet.targets:
         notes.add(f"A sequence's number {'is exact, and ' * are_exact(results)}covers all its paths.")
@@ -89,7 +89,7 @@ def notes_for(sheet: Content, results: Results) -> Notes:
         notes.add(
             f"Numbers are given for the first {MOST_STARTS} of {len(sheet.all_starts)} initiating events."
         )
-    if any(stretch.branches for stretch in sheet.branching.stretches):
+    if any(segment.branches for segment in sheet.branching.segments):
         notes.add("A name in italics marks where a named branch begins.")
     if sheet.branching.hidden_columns:
         notes.add(

@@ -11,11 +11,11 @@ from mef_lsp.base.steps import Steps
 from mef_lsp.diagram import captions
 from mef_lsp.diagram.canvas import MARGIN, Canvas, Drawing
 from mef_lsp.diagram.captions import Results
-from mef_lsp.diagram.event_tree import Column, Stretch
+from mef_lsp.diagram.event_tree import Column, Segment
 from mef_lsp.diagram.event_tree_content import Content, first_header, notes_for
 from mef_lsp.diagram.event_tree_table import ResultTable
 from mef_lsp.diagram.lettering import BODY, SMALL, Font, wrap
-from mef_lsp.diagram.table import PAD, Cell, Phrase, width_for
+from mef_lsp.diagram.table import PAD, Cell, StyledText, width_for
 from mef_lsp.model.kinds import Kind
 from mef_lsp.model.symbols import Definition
 
@@ -60,7 +60,7 @@ class _Painter:
         with canvas.pinned("left"):
             top = captions.draw_heading(canvas, title, shown, width)
         edges = [(yield from self._draw_header(top))]
-        least = _ROW_WITH_BRANCH if any(each.branches for each in sheet.branching.stretches) else _ROW
+        least = _ROW_WITH_BRANCH if any(each.branches for each in sheet.branching.segments) else _ROW
         for row in range(1, len(sheet.rows.ends) + 1):
             edges.append(edges[-1] + max(least, table.height_of(row) + 8) + 6 * (row == 1 and least == _ROW))
         self._draw_grid(edges)
@@ -71,7 +71,7 @@ class _Painter:
         return canvas.drawing(title, width + 2 * MARGIN, bottom + MARGIN - 6)
 
     def _add_header(
-        self, label: list[Phrase], name: list[Phrase], least: float, shows: Definition | Column | None
+        self, label: list[StyledText], name: list[StyledText], least: float, shows: Definition | Column | None
     ) -> None:
         width = max(least, width_for(label, 150, 3), width_for(name, 150))
         self._headers.append(_Header(Cell(label, width), Cell(name, width), shows))
@@ -79,24 +79,26 @@ class _Painter:
 
     def _measure_tree(self) -> Steps[None]:
         sheet = self._sheet
-        words: dict[Column | None, set[Phrase]] = {
+        words: dict[Column | None, set[StyledText]] = {
             column: set() for column in (None, *sheet.branching.columns)
         }
-        for stretch in sheet.branching.stretches:
-            beside = words[stretch.from_column]
-            beside.add(Phrase(stretch.state, SMALL))
-            beside.update(Phrase(branch.name, _BRANCH) for _, branch in stretch.branches[:1])
+        for segment in sheet.branching.segments:
+            beside = words[segment.from_column]
+            beside.add(StyledText(segment.state, SMALL))
+            beside.update(StyledText(branch.name, _BRANCH) for _, branch in segment.branches[:1])
             yield
         for column, beside in words.items():
             least = max(_NARROWEST if len(words) > _FEW_COLUMNS else _ROOMY, width_for(beside, 180))
             if column is None:
                 label, name, event = first_header(sheet)
-                self._add_header([Phrase(label, BODY, most_lines=10)], [Phrase(name, _NAME)], least, event)
+                self._add_header(
+                    [StyledText(label, BODY, most_lines=10)], [StyledText(name, _NAME)], least, event
+                )
             else:
                 self._index[column] = len(self._headers)
                 label = column.event.label if column.event else ""
-                names = [Phrase(column.name, _NAME), Phrase(column.fault, SMALL, "fault")]
-                self._add_header([Phrase(label, BODY, most_lines=10)], names, least, column)
+                names = [StyledText(column.name, _NAME), StyledText(column.fault, SMALL, "fault")]
+                self._add_header([StyledText(label, BODY, most_lines=10)], names, least, column)
             yield
 
     def _draw_header(self, top: float) -> Steps[float]:
@@ -143,42 +145,42 @@ class _Painter:
             self._table.draw_grid(self._canvas, self._edges[-1], edges)
 
     def _draw_paths(self, edges: list[float]) -> Steps[None]:
-        stretches = self._sheet.branching.stretches
-        row_of = {stretch: row for row, stretch in enumerate(each for each in stretches if each.end)}
-        heights: dict[Stretch, float] = {
-            stretch: round((edges[row] + edges[row + 1]) / 2) for stretch, row in row_of.items()
+        segments = self._sheet.branching.segments
+        row_of = {segment: row for row, segment in enumerate(each for each in segments if each.end)}
+        heights: dict[Segment, float] = {
+            segment: round((edges[row] + edges[row + 1]) / 2) for segment, row in row_of.items()
         }
-        for stretch in reversed(stretches):
-            if stretch.paths:
-                heights[stretch] = _height_of_fork(stretch.paths, heights)
-        groups: dict[Stretch | None, str] = {}
-        for stretch in stretches:
-            groups[stretch] = self._draw_stretch(stretch, heights, groups.get(stretch.parent))
-            if stretch.parent and len(stretch.parent.paths) == 1:
+        for segment in reversed(segments):
+            if segment.paths:
+                heights[segment] = _height_of_fork(segment.paths, heights)
+        groups: dict[Segment | None, str] = {}
+        for segment in segments:
+            groups[segment] = self._draw_segment(segment, heights, groups.get(segment.parent))
+            if segment.parent and len(segment.parent.paths) == 1:
                 # Without it, a fork with one path would look like a bypass.
-                x = self._edges[self._index[stretch.from_column]]
-                self._canvas.shape("dot", _DOT, x, heights[stretch])
+                x = self._edges[self._index[segment.from_column]]
+                self._canvas.shape("dot", _DOT, x, heights[segment])
                 self._notes.add("A dot marks a fork with one path. A line with no state bypasses the event.")
-            if stretch.end:
-                row = row_of[stretch]
+            if segment.end:
+                row = row_of[segment]
                 with self._canvas.pinned("right"):
                     self._table.draw_row(
-                        self._canvas, row + 1, self._edges[-1], edges[row], edges[row + 1], groups[stretch]
+                        self._canvas, row + 1, self._edges[-1], edges[row], edges[row + 1], groups[segment]
                     )
             yield
 
-    def _draw_stretch(self, stretch: Stretch, heights: Mapping[Stretch, float], after: str | None) -> str:
-        canvas, parent, y = self._canvas, stretch.parent, heights[stretch]
-        index = self._index[stretch.from_column]
+    def _draw_segment(self, segment: Segment, heights: Mapping[Segment, float], after: str | None) -> str:
+        canvas, parent, y = self._canvas, segment.parent, heights[segment]
+        index = self._index[segment.from_column]
         left, room = self._edges[index], self._edges[index + 1] - self._edges[index] - 2 * PAD
-        right = self._edges[self._index[stretch.column] if stretch.column else len(self._index)]
-        shows = [node for reference, branch in stretch.branches for node in (reference, branch.node)]
-        shows += filter(None, [stretch.fork])
-        tip = f"{stretch.from_column.name}: {stretch.state}" if stretch.from_column and stretch.state else ""
-        tip += "".join(f" → {captions.tip_of(branch)}" for _, branch in stretch.branches[:4])
-        with canvas.group("path", stretch.node, shows, tip, after) as group:
+        right = self._edges[self._index[segment.column] if segment.column else len(self._index)]
+        shows = [node for reference, branch in segment.branches for node in (reference, branch.node)]
+        shows += filter(None, [segment.fork])
+        tip = f"{segment.from_column.name}: {segment.state}" if segment.from_column and segment.state else ""
+        tip += "".join(f" → {captions.tip_of(branch)}" for _, branch in segment.branches[:4])
+        with canvas.group("path", segment.node, shows, tip, after) as group:
             corner = [(left, heights[parent])] if parent and heights[parent] != y else []
-            is_broken = bool(damage_of(stretch.node) or (stretch.fork and damage_of(stretch.fork)))
+            is_broken = bool(damage_of(segment.node) or (segment.fork and damage_of(segment.fork)))
             points = [*corner, (left, y), (right, y)]
             canvas.line(points, "fault" if is_broken else "line", wide=True)
             canvas.outline_line(points)
@@ -186,13 +188,13 @@ class _Painter:
                 self._notes.add(
                     "A red line has a syntax error or a broken include, so what follows it may be incomplete."
                 )
-            canvas.text(wrap(stretch.state, SMALL, room, 1), left + PAD, y - SMALL.leading - 1, SMALL)
-            for _, branch in stretch.branches[:1]:
+            canvas.text(wrap(segment.state, SMALL, room, 1), left + PAD, y - SMALL.leading - 1, SMALL)
+            for _, branch in segment.branches[:1]:
                 canvas.text(wrap(branch.name, _BRANCH, room, 1), left + PAD, y + 2, _BRANCH, ink="muted")
         return group
 
 
-def _height_of_fork(paths: list[Stretch], heights: Mapping[Stretch, float]) -> float:
+def _height_of_fork(paths: list[Segment], heights: Mapping[Segment, float]) -> float:
     """A bypass runs straight through, as does the middle one of an odd number of paths."""
     straight = [path for path in paths if path.state.lower() in ("bypass", "bypassed")]
     if straight or len(paths) % 2:

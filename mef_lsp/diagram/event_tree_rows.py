@@ -5,9 +5,9 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from mef_lsp.base.steps import Steps
-from mef_lsp.diagram.event_tree import End, Ending, Stretch
+from mef_lsp.diagram.event_tree import End, Ending, Segment
 from mef_lsp.diagram.lettering import SMALL, STRONG
-from mef_lsp.diagram.table import Phrase
+from mef_lsp.diagram.table import StyledText
 from mef_lsp.model.model import Model
 from mef_lsp.model.symbols import Definition
 from mef_lsp.syntax.tree import Node
@@ -42,40 +42,40 @@ def links_of(model: Model, sequence: Definition) -> Steps[list[TreeLink]]:
 
 
 class Rows:
-    def __init__(self, stretches: list[Stretch]) -> None:
+    def __init__(self, segments: list[Segment]) -> None:
         self.ends: list[End] = []
-        self._last: list[Stretch] = []  # of each row
+        self._last: list[Segment] = []  # of each row
         self.links: dict[Definition, list[TreeLink]] = {}
         self.numbers: dict[Definition, list[int]] = {}  # the rows of each sequence, from 1
         self.partly_drawn: set[Definition] = set()  # sequences that paths outside the diagram may reach
         self._spans: dict[Definition, tuple[int, int]] = {}  # the first and last row of each named branch
-        sizes: dict[Stretch, int] = {}
-        for stretch in reversed(stretches):
-            sizes[stretch] = sum(sizes[path] for path in stretch.paths) or 1
-        for stretch in stretches:
-            for _, branch in stretch.branches:
-                self._spans.setdefault(branch, (len(self.ends) + 1, len(self.ends) + sizes[stretch]))
-            if end := stretch.end:
+        sizes: dict[Segment, int] = {}
+        for segment in reversed(segments):
+            sizes[segment] = sum(sizes[path] for path in segment.paths) or 1
+        for segment in segments:
+            for _, branch in segment.branches:
+                self._spans.setdefault(branch, (len(self.ends) + 1, len(self.ends) + sizes[segment]))
+            if end := segment.end:
                 self.ends.append(end)
-                self._last.append(stretch)
+                self._last.append(segment)
                 if end.kind is Ending.SEQUENCE and end.definition:
                     self.numbers.setdefault(end.definition, []).append(len(self.ends))
 
     def links_at(self, end: End) -> list[TreeLink]:
         return self.links.get(end.definition, []) if end.definition else []
 
-    def name(self, end: End) -> list[Phrase]:
-        return [Phrase(end.name, STRONG, "fault" if end.kind in (Ending.BROKEN, Ending.CYCLE) else "ink")]
+    def name(self, end: End) -> list[StyledText]:
+        return [StyledText(end.name, STRONG, "fault" if end.kind in (Ending.BROKEN, Ending.CYCLE) else "ink")]
 
-    def description(self, end: End) -> list[Phrase]:
-        label = Phrase(end.definition.label if end.definition else "", SMALL, most_lines=8)
+    def description(self, end: End) -> list[StyledText]:
+        label = StyledText(end.definition.label if end.definition else "", SMALL, most_lines=8)
         if end.kind is not Ending.TRANSFER:
-            return [Phrase(end.remark, SMALL, "fault")] if end.remark else [label]
+            return [StyledText(end.remark, SMALL, "fault")] if end.remark else [label]
         remark = "Continues in a diagram of its own"
         if end.definition in self._spans:
             first, last = self._spans[end.definition]
             remark = f"Branch as in rows {first} to {last}" if last > first else f"Branch as in row {first}"
-        return [label, Phrase(remark, SMALL, "muted")]
+        return [label, StyledText(remark, SMALL, "muted")]
 
     def always_links(self, sequence: Definition) -> bool:
         return any(not link.is_conditional for link in self.links[sequence])
@@ -94,9 +94,9 @@ class Rows:
             f"{each.from_column.name} {each.state}" for each in way if each.from_column and each.state
         )
 
-    def _way_to(self, row: int) -> list[Stretch]:
-        stretch, way = self._last[row - 1], []
-        while stretch.parent is not None:
-            way.append(stretch)
-            stretch = stretch.parent
+    def _way_to(self, row: int) -> list[Segment]:
+        segment, way = self._last[row - 1], []
+        while segment.parent is not None:
+            way.append(segment)
+            segment = segment.parent
         return way[::-1]

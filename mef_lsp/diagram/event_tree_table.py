@@ -9,15 +9,15 @@ from typing import NamedTuple
 from mef_lsp.base.steps import Steps
 from mef_lsp.diagram import captions
 from mef_lsp.diagram.canvas import Canvas
-from mef_lsp.diagram.captions import Notes, Results
+from mef_lsp.diagram.captions import Footnotes, Results
 from mef_lsp.diagram.event_tree import End, Ending
 from mef_lsp.diagram.event_tree_content import Content, condition_of
 from mef_lsp.diagram.event_tree_rows import TreeLink
-from mef_lsp.diagram.event_tree_values import Entry, Values
+from mef_lsp.diagram.event_tree_values import CellContent, Values
 from mef_lsp.diagram.lettering import BODY, SMALL, STRONG, TINY, width_of, wrap
 from mef_lsp.diagram.subjects import Subject
 from mef_lsp.diagram.symbols import draw_arrow
-from mef_lsp.diagram.table import PAD, Cell, Phrase, width_for
+from mef_lsp.diagram.table import PAD, Cell, StyledText, width_for
 
 _ARROW = 18
 _MOST_LINKS = 4
@@ -27,13 +27,13 @@ _PERCENTAGE = PAD + width_of("0.0012%", STRONG)
 
 class _Column(NamedTuple):
     title: Cell
-    entries: Mapping[int, Entry]  # by row, from 1
+    entries: Mapping[int, CellContent]  # by row, from 1
     cells: dict[int, Cell]
     values: Values | None  # in a column of whole sequences
 
 
 class ResultTable:
-    def __init__(self, sheet: Content, results: Results, notes: Notes) -> None:
+    def __init__(self, sheet: Content, results: Results, notes: Footnotes) -> None:
         self._sheet = sheet
         self._results = results
         self._notes = notes
@@ -44,24 +44,26 @@ class ResultTable:
         rows, results, notes = self._sheet.rows, self._results, self._notes
         ends = dict(enumerate(rows.ends, 1))
         yield from self._add(
-            [Phrase("No.", STRONG)], {row: Entry([Phrase(str(row), SMALL, "muted")]) for row in ends}
+            [StyledText("No.", STRONG)],
+            {row: CellContent([StyledText(str(row), SMALL, "muted")]) for row in ends},
         )
-        names = {row: Entry([*rows.name(end), *rows.description(end)]) for row, end in ends.items()}
-        yield from self._add([Phrase("Sequence", STRONG)], names, most=200)
-        if links := [Phrase(_link_text(link), BODY) for each in rows.links.values() for link in each]:
-            width = max(width_for(links, 220) + _ARROW, width_for([Phrase(_LINKS_TITLE, STRONG)], 100))
-            self._links = _Column(Cell([Phrase(_LINKS_TITLE, STRONG)], width), {}, {}, None)
+        names = {row: CellContent([*rows.name(end), *rows.description(end)]) for row, end in ends.items()}
+        yield from self._add([StyledText("Sequence", STRONG)], names, most=200)
+        if links := [StyledText(_link_text(link), BODY) for each in rows.links.values() for link in each]:
+            width = max(width_for(links, 220) + _ARROW, width_for([StyledText(_LINKS_TITLE, STRONG)], 100))
+            self._links = _Column(Cell([StyledText(_LINKS_TITLE, STRONG)], width), {}, {}, None)
             self._columns.append(self._links)
         for values in self._sheet.values:
             noun = values.noun(results)
-            condition = Phrase(condition_of(values.start, self._sheet.tree), SMALL, most_lines=6)
+            condition = StyledText(condition_of(values.start, self._sheet.tree), SMALL, most_lines=6)
             if values.has_paths:
                 yield from self._add(
-                    [Phrase(f"{noun} of the path", STRONG), condition], values.path_entries(results, notes)
+                    [StyledText(f"{noun} of the path", STRONG), condition],
+                    values.path_entries(results, notes),
                 )
             entries = values.sequence_entries(results, notes)
             title = [
-                Phrase(f"{noun} of the sequence", STRONG),
+                StyledText(f"{noun} of the sequence", STRONG),
                 condition,
                 *values.total_phrases(results, notes),
             ]
@@ -69,8 +71,8 @@ class ResultTable:
 
     def _add(
         self,
-        title: list[Phrase],
-        entries: Mapping[int, Entry],
+        title: list[StyledText],
+        entries: Mapping[int, CellContent],
         most: float = 180,
         values: Values | None = None,
     ) -> Steps[None]:

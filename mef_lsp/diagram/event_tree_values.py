@@ -9,10 +9,10 @@ from mef_lsp.analysis.probability.targets import Target
 from mef_lsp.analysis.result import Result
 from mef_lsp.analysis.walk.starts import Start, Starts
 from mef_lsp.base.numbers import format_share
-from mef_lsp.diagram.captions import Notes, Results
+from mef_lsp.diagram.captions import Footnotes, Results
 from mef_lsp.diagram.event_tree_rows import Rows
 from mef_lsp.diagram.lettering import BODY, SMALL, STRONG
-from mef_lsp.diagram.table import Phrase
+from mef_lsp.diagram.table import StyledText
 from mef_lsp.model.kinds import Kind
 from mef_lsp.model.model import Model
 from mef_lsp.model.symbols import Definition
@@ -22,10 +22,10 @@ _LARGE_SHARE = 0.1
 _ROUNDING = 1e-6
 
 
-class Entry(NamedTuple):
+class CellContent(NamedTuple):
     """What a cell of the table says."""
 
-    phrases: list[Phrase]
+    phrases: list[StyledText]
     share: float | None = None
     is_large: bool = False
 
@@ -65,10 +65,10 @@ class Values:
         nouns = {each.noun for each in known if each and each.value is not None}
         return " or ".join(sorted(nouns)).capitalize() or "Value"
 
-    def path_entries(self, results: Results, notes: Notes) -> dict[int, Entry]:
-        return {row: Entry([_figure(results.get(each), notes)]) for row, each in self._paths.items()}
+    def path_entries(self, results: Results, notes: Footnotes) -> dict[int, CellContent]:
+        return {row: CellContent([_figure(results.get(each), notes)]) for row, each in self._paths.items()}
 
-    def sequence_entries(self, results: Results, notes: Notes) -> dict[int, Entry]:
+    def sequence_entries(self, results: Results, notes: Footnotes) -> dict[int, CellContent]:
         shares = self._shares(results)
         large = min(_LARGE_SHARE, max(shares.values(), default=0))
         if shares:
@@ -83,18 +83,18 @@ class Values:
             is_large = bool(share and share >= large)
             figure = _figure(result, notes)._replace(font=STRONG if is_large else BODY)
             scope = self._scope(sequence) if result and result.value is not None else ""
-            entries[self._rows.numbers[sequence][0]] = Entry(
-                [figure, Phrase(scope, SMALL, "muted")], share, is_large
+            entries[self._rows.numbers[sequence][0]] = CellContent(
+                [figure, StyledText(scope, SMALL, "muted")], share, is_large
             )
         return entries
 
-    def total_phrases(self, results: Results, notes: Notes) -> list[Phrase]:
+    def total_phrases(self, results: Results, notes: Footnotes) -> list[StyledText]:
         if self.total is None:
             return []
         words = "Total of the consequences" if self.total.among else "Total"
         if self.total.among:
             notes.add("A sequence that no consequence names is not in that total, and has no share.")
-        return [Phrase(f"{words}: {notes.figure(results.get(self.total))}", STRONG)]
+        return [StyledText(f"{words}: {notes.figure(results.get(self.total))}", STRONG)]
 
     def _shares(self, results: Results) -> dict[Definition, float]:
         total = results.get(self.total) if self.total else None
@@ -118,8 +118,8 @@ class Values:
         return f"rows {', '.join(map(str, rows))}" if len(rows) > 1 else ""
 
 
-def _figure(result: Result | None, notes: Notes) -> Phrase:
-    return Phrase(notes.figure(result), BODY, "ink" if result and result.value else "muted")
+def _figure(result: Result | None, notes: Footnotes) -> StyledText:
+    return StyledText(notes.figure(result), BODY, "ink" if result and result.value else "muted")
 
 
 def _total_of(model: Model, start: Start, rows: Rows) -> Target | None:

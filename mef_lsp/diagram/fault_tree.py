@@ -16,7 +16,7 @@ from mef_lsp.diagram.captions import lookup_fault
 from mef_lsp.diagram.subjects import Subject, part_of
 from mef_lsp.model.kinds import EVENTS, PATH_CONTAINERS, Kind
 from mef_lsp.model.literals import truth_of
-from mef_lsp.model.resolver import Outcome as Lookup
+from mef_lsp.model.resolver import Outcome
 from mef_lsp.model.symbols import Definition, attribute_values
 from mef_lsp.syntax.tree import Node
 
@@ -174,7 +174,7 @@ class _Chooser:
         resolution = self._model.resolve_node(node, owner.unit.scope)
         event = resolution.target
         if event is None or event.kind not in EVENTS:
-            symbol = "undeveloped" if resolution.outcome is Lookup.UNDECLARED else "broken"
+            symbol = "undeveloped" if resolution.outcome is Outcome.UNDECLARED else "broken"
             box = Box(node, symbol, name, value=lookup_fault(resolution.outcome))
             box.is_faulty = True
             return box

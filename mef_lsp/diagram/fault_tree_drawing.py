@@ -10,7 +10,7 @@ from mef_lsp.analysis.probability.targets import Target
 from mef_lsp.base.steps import Steps
 from mef_lsp.diagram import captions, tidy
 from mef_lsp.diagram.canvas import MARGIN, Canvas, Drawing
-from mef_lsp.diagram.captions import Notes, Results
+from mef_lsp.diagram.captions import Footnotes, Results
 from mef_lsp.diagram.fault_tree import Box
 from mef_lsp.diagram.lettering import BODY, SMALL, TINY, Font, clean, width_of, wrap
 from mef_lsp.diagram.marks import Mark
@@ -52,14 +52,14 @@ class _Row:
         return self.foot + _STEM + SIZE
 
 
-class Layout(NamedTuple):
+class BoxLayout(NamedTuple):
     boxes: list[Box]
     box_width: float
     slots: list[tidy.Slot]
     width: float
 
 
-def lay_out(roots: list[Box]) -> Steps[Layout]:
+def lay_out(roots: list[Box]) -> Steps[BoxLayout]:
     boxes = list(roots)
     needed = float(_NARROWEST)
     for box in boxes:
@@ -76,12 +76,12 @@ def lay_out(roots: list[Box]) -> Steps[Layout]:
     slots, width = yield from tidy.arrange(roots, box_width)
     for slot in slots:
         slot.x += MARGIN + max(0, captions.LEAST_WIDTH - width) // 2
-    return Layout(boxes, box_width, slots, max(width, captions.LEAST_WIDTH))
+    return BoxLayout(boxes, box_width, slots, max(width, captions.LEAST_WIDTH))
 
 
 class FaultTreeSheet:
     def __init__(
-        self, subject: Subject, layout: Layout, basis: str, computes: bool, marks: list[Mark]
+        self, subject: Subject, layout: BoxLayout, basis: str, computes: bool, marks: list[Mark]
     ) -> None:
         self._marks = marks
         self._subject = subject
@@ -112,8 +112,8 @@ class FaultTreeSheet:
         painter.notes.tell_of((yield from canvas.mark(self._marks)))
         return canvas.drawing(title, width + 2 * MARGIN, painter.notes.draw(canvas, top, width) + MARGIN - 6)
 
-    def _notes(self, results: Results) -> Notes:
-        notes = Notes()
+    def _notes(self, results: Results) -> Footnotes:
+        notes = Footnotes()
         notes.add(f"{self._basis} Numbers are probabilities.")
         if self.targets:
             exact = "is exact, and " * captions.are_exact(results)
@@ -128,7 +128,7 @@ class FaultTreeSheet:
 
 
 class _Painter:
-    def __init__(self, box_width: float, results: Results | None, notes: Notes) -> None:
+    def __init__(self, box_width: float, results: Results | None, notes: Footnotes) -> None:
         self.canvas = Canvas()
         self.notes = notes
         self._half = box_width / 2

@@ -15,7 +15,7 @@ from mef_lsp.diagram.event_tree_drawing import EventTreeSheet
 from mef_lsp.diagram.event_tree_rows import Rows, links_of
 from mef_lsp.diagram.event_tree_values import Values
 from mef_lsp.diagram.fault_tree import MOST_LEVELS, choose_boxes, limits_for
-from mef_lsp.diagram.fault_tree_drawing import FaultTreeSheet, Layout, lay_out
+from mef_lsp.diagram.fault_tree_drawing import BoxLayout, FaultTreeSheet, lay_out
 from mef_lsp.diagram.marks import Mark, error_marks, failed_in
 from mef_lsp.diagram.subjects import EVENT_TREE_KINDS, Subject, tree_of
 from mef_lsp.diagram.tops import tops_of
@@ -50,7 +50,7 @@ def sheet_for(
         layout = yield from _fitted(subject, depth, Evaluator(model, settings), reported, failed_in(marks))
         return FaultTreeSheet(subject, layout, basis, computes, marks)
     branching = yield from choose_paths(model, subject, tree)
-    rows = Rows(branching.stretches)
+    rows = Rows(branching.segments)
     for sequence in rows.numbers:
         rows.links[sequence] = yield from links_of(model, sequence)
     is_for_one = definition.kind is Kind.INITIATING_EVENT
@@ -75,7 +75,7 @@ def sheet_for(
 
 def _fitted(
     subject: Subject, depth: int | None, evaluator: Evaluator, reported: Reported, failed: set[Definition]
-) -> Steps[Layout]:
+) -> Steps[BoxLayout]:
     """If a top gate is marked as failed, the gates that are so marked are opened, however deep, and no others."""
     tops = yield from tops_of(evaluator.model, subject.definition)
     follows_failure = not failed.isdisjoint([subject.definition, *tops])

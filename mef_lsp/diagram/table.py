@@ -11,7 +11,7 @@ from mef_lsp.diagram.lettering import Font, clean, longest_word, width_of, wrap
 PAD = 6
 
 
-class Phrase(NamedTuple):
+class StyledText(NamedTuple):
     text: str
     font: Font
     ink: str = "ink"
@@ -21,7 +21,7 @@ class Phrase(NamedTuple):
 class Cell:
     """Phrases below each other, wrapped to a width."""
 
-    def __init__(self, phrases: Iterable[Phrase], width: float) -> None:
+    def __init__(self, phrases: Iterable[StyledText], width: float) -> None:
         self.width = width
         self._parts = [
             (each, wrap(each.text, each.font, width - 2 * PAD, each.most_lines)) for each in phrases
@@ -35,7 +35,7 @@ class Cell:
             top = canvas.text(lines, x, top, phrase.font, anchor, phrase.ink)
 
 
-def width_for(phrases: Iterable[Phrase], most: float, lines: int = 1) -> float:
+def width_for(phrases: Iterable[StyledText], most: float, lines: int = 1) -> float:
     """The width at which each takes about so many lines, with no word split."""
     needed = max(
         (

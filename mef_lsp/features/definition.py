@@ -14,13 +14,13 @@ from mef_lsp.syntax.tree import Node, Span
 from mef_lsp.workspace.workspace import Workspace
 
 
-class Jump(NamedTuple):
+class Destination(NamedTuple):
     origin: Span
     element: Span
     name: Span  # inside `element`
 
 
-def jumps(models: list[Model], document: Document, offset: int) -> list[Jump]:
+def jumps(models: list[Model], document: Document, offset: int) -> list[Destination]:
     """Each destination once, though several models may share it."""
     found = [
         jump for model in models for site in sites_at(model, document, offset) for jump in _from(model, site)
@@ -28,7 +28,7 @@ def jumps(models: list[Model], document: Document, offset: int) -> list[Jump]:
     return list({(jump.name.document.key, jump.name.start): jump for jump in found}.values())
 
 
-def outside_jumps(workspace: Workspace, document: Document, offset: int) -> list[Jump]:
+def outside_jumps(workspace: Workspace, document: Document, offset: int) -> list[Destination]:
     """From an undefined name to the files outside the model that define it."""
     for model in workspace.models_of(document.key):
         for site in sites_at(model, document, offset):
@@ -51,15 +51,15 @@ def outside_jumps(workspace: Workspace, document: Document, offset: int) -> list
     return []
 
 
-def to_definition(origin: Span, definition: Definition) -> Jump:
+def to_definition(origin: Span, definition: Definition) -> Destination:
     return _to_node(origin, definition.node, "name")
 
 
-def _to_node(origin: Span, node: Node, attribute: str) -> Jump:
-    return Jump(origin, node.span, node.value_span(attribute))
+def _to_node(origin: Span, node: Node, attribute: str) -> Destination:
+    return Destination(origin, node.span, node.value_span(attribute))
 
 
-def _from(model: Model, site: Site) -> list[Jump]:
+def _from(model: Model, site: Site) -> list[Destination]:
     if isinstance(site, DefinitionSite):
         return [to_definition(site.span, site.definition)]
     if isinstance(site, ReferenceSite):
@@ -72,8 +72,8 @@ def _from(model: Model, site: Site) -> list[Jump]:
         if target is None:
             return []
         if site.link.nodes and not site.link.is_whole:
-            return [Jump(site.span, site.link.nodes[0].span, site.link.nodes[0].tag_span)]
-        return [Jump(site.span, Span(target, 0, 0), Span(target, 0, 0))]
+            return [Destination(site.span, site.link.nodes[0].span, site.link.nodes[0].tag_span)]
+        return [Destination(site.span, Span(target, 0, 0), Span(target, 0, 0))]
     paths = [
         path for event in site.events for path in paths_of(model, event) if path.get("state") == site.state
     ]

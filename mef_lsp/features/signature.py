@@ -14,7 +14,7 @@ from mef_lsp.syntax.document import Document
 from mef_lsp.syntax.tree import Node
 
 
-class Call(NamedTuple):
+class OperatorCall(NamedTuple):
     element: ElementType
     form: int  # which of its signatures fits
     position: int  # of the argument at the cursor; past the form's end if there are too many
@@ -37,7 +37,7 @@ def written(tag: str, signature: Signature) -> str:
     return f"{tag}({', '.join(map(argument_name, signature))})"
 
 
-def call_of(element: ElementType, count: int, position: int) -> Call:
+def call_of(element: ElementType, count: int, position: int) -> OperatorCall:
     """The form for a number of arguments: the one that has as many, else the first that can grow to more."""
     lengths = [len(signature) for signature in element.signatures]
     needed = max(count, position + 1)
@@ -49,10 +49,10 @@ def call_of(element: ElementType, count: int, position: int) -> Call:
         form = next(fitting if count <= position else longer, lengths.index(max(lengths)))
     if element.signatures[form][-1].repeats:
         position = min(position, lengths[form] - 1)
-    return Call(element, form, position)
+    return OperatorCall(element, form, position)
 
 
-def call_at(model: Model, document: Document, offset: int, profile: str) -> Call | None:
+def call_at(model: Model, document: Document, offset: int, profile: str) -> OperatorCall | None:
     """The innermost element with named arguments whose content holds the cursor."""
     cursor = cursor_in(model, document, offset)
     is_inside = cursor.region in (Region.CONTENT, Region.COMMENT)

@@ -18,7 +18,7 @@ _DEEPEST = 64
 Entities = dict[str, Address]
 
 
-class Page:
+class SymbolPage:
     """Some definitions of one file. An object for each would take five times the memory."""
 
     __slots__ = ("key", "kinds", "ranges", "rows")
@@ -33,12 +33,12 @@ class Page:
 class _Listing:
     def __init__(self, version: object) -> None:
         self.version = version
-        self.pages: list[Page] = []
+        self.pages: list[SymbolPage] = []
         self.links: list[written.WrittenLink] = []
         self.entities: Entities = {}
 
     def read(self, key: str, text: str, prefix: str, positions: Positions) -> Iterator[None]:
-        page, rows = Page(key), []
+        page, rows = SymbolPage(key), []
         for found in written.read(text, key, prefix, self.entities):
             yield None
             if isinstance(found, written.WrittenLink):
@@ -50,11 +50,11 @@ class _Listing:
                 rows.append(f"{name}\t{container}\t{label and written.one_line(label)[:_LONGEST_LABEL]}")
                 if len(rows) == _PAGE_SIZE:
                     self._add(page, rows)
-                    page, rows = Page(key), []
+                    page, rows = SymbolPage(key), []
         if rows:
             self._add(page, rows)
 
-    def _add(self, page: Page, rows: list[str]) -> None:
+    def _add(self, page: SymbolPage, rows: list[str]) -> None:
         page.rows = "\n".join(rows)
         self.pages.append(page)
 
@@ -62,13 +62,13 @@ class _Listing:
 class SymbolIndex:
     def __init__(self, workspace: Workspace) -> None:
         self._workspace = workspace
-        self.pages: list[Page] = []  # those of the open models first
+        self.pages: list[SymbolPage] = []  # those of the open models first
         # A file that is linked into two containers defines its names twice.
         self._listings: dict[tuple[str, str], _Listing] = {}
 
     def update(self, encoding: PositionEncoding) -> Iterator[None]:
         """Read the files that have changed, in short steps. It holds no nodes, so edits may come between."""
-        pages: list[Page] = []
+        pages: list[SymbolPage] = []
         workspace = self._workspace
         plans = [plan for key in sorted(workspace.store.open_keys) for plan in workspace.plans_of(key)]
         visited: set[tuple[str, str]] = set()

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 from enum import IntEnum
 from typing import NamedTuple
 
-from mef_lsp.features.symbol_index import Page
+from mef_lsp.features.symbol_index import SymbolPage
 from mef_lsp.model.kinds import Kind
 
 MOST_RESULTS = 500
@@ -56,10 +56,10 @@ class Search:
         self._has_letters = _letters_in_order("".join(self._words))
         self._may_match = _letters_in_order(max(self._query.replace(".", " ").split(), key=len, default=""))
         # Negated, so that the worst is on top of the heap.
-        self._best: list[tuple[int, int, int, int, Page]] = []
+        self._best: list[tuple[int, int, int, int, SymbolPage]] = []
         self._seen = 0
 
-    def read(self, page: Page) -> None:
+    def read(self, page: SymbolPage) -> None:
         best, may_match = self._best, self._may_match
         for index, row in enumerate(page.rows.casefold().split("\n")):
             name, container, label = row.split("\t")
@@ -95,7 +95,7 @@ class Search:
     def results(self) -> Iterator[Match]:
         """Best first."""
         seen: set[tuple[object, ...]] = set()
-        rows: dict[Page, list[str]] = {}
+        rows: dict[SymbolPage, list[str]] = {}
         for *_, index, page in sorted(self._best, reverse=True):
             if page not in rows:
                 rows[page] = page.rows.split("\n")

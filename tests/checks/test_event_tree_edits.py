@@ -5,7 +5,7 @@ import re
 
 import pytest
 
-from mef_lsp.checks.rules.event_trees._outline import Part
+from mef_lsp.checks.rules.event_trees._outline import TreePart
 from tests.checks.test_further_incremental import changed, said, type_into
 from tests.support.shorthand import expand, model
 
@@ -29,8 +29,10 @@ FULL = model(f"(ET:E {COLUMNS} (def-sequence:S1 (label)) (start {full_fork(0)}))
 def test_a_key_rereads_only_the_forks_around_it(project, monkeypatch, anchor, typed, most):
     fixture = project(FULL)
     assert fixture.faults() == []
-    forks, read_fork = [], Part._read_fork
-    monkeypatch.setattr(Part, "_read_fork", lambda part, unit: (forks.append(unit), read_fork(part, unit)))
+    forks, read_fork = [], TreePart._read_fork
+    monkeypatch.setattr(
+        TreePart, "_read_fork", lambda part, unit: (forks.append(unit), read_fork(part, unit))
+    )
     offset = FULL.rindex(anchor) + len(anchor)
     fixture.edit(offset, offset, typed)
     fixture.faults()

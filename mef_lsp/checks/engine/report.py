@@ -35,19 +35,19 @@ _Pick = Foremost | Within
 _MANY = 500  # diagnostics in a file, from which it pays to pick before placing them
 
 
-class Listing(NamedTuple):
+class FileFindings(NamedTuple):
     findings: list[Finding]  # in the order of the text
     left_out: int = 0
 
 
-_NOTHING = Listing([])
+_NOTHING = FileFindings([])
 
 
 class _FileReport(NamedTuple):
     state: object  # of the model
     basis: object  # all else that the findings follow from, or None if they also point into other files
     picked: Picked
-    listing: Listing
+    listing: FileFindings
 
 
 class _ModelReport:
@@ -75,7 +75,7 @@ class Reporter:
         """In the order of the text."""
         return self._listing(key, None).findings
 
-    def foremost(self, key: str, most: int) -> Listing:
+    def foremost(self, key: str, most: int) -> FileFindings:
         """All the findings, or more than `most` of them, among which are the gravest and earliest."""
         return self._listing(key, Foremost(most) if len(self._workspace.plans_of(key)) == 1 else None)
 
@@ -83,26 +83,26 @@ class Reporter:
         """Those that start there, and perhaps others of the file."""
         return self._listing(span.document.key, Within(span.start, span.end)).findings
 
-    def _listing(self, key: str, pick: _Pick | None) -> Listing:
+    def _listing(self, key: str, pick: _Pick | None) -> FileFindings:
         workspace = self._workspace
         if workspace.catalogue.facts(key).type in PROJECT_TYPES:
             settings = workspace.settings_at(key)
-            return Listing(in_order(placed(_project_faults(workspace, key), settings, None)))
+            return FileFindings(in_order(placed(_project_faults(workspace, key), settings, None)))
         if workspace.is_excluded(key):
-            return Listing([])
+            return FileFindings([])
         by_model = [part for plan in workspace.plans_of(key) if (part := self._in_model(plan, key, pick))]
         if len(by_model) == 1:
             return by_model[0][1]
-        return Listing(union([(name, listing.findings) for name, listing in by_model]))
+        return FileFindings(union([(name, listing.findings) for name, listing in by_model]))
 
-    def _in_model(self, plan: ModelPlan, key: str, pick: _Pick | None) -> tuple[str, Listing] | None:
+    def _in_model(self, plan: ModelPlan, key: str, pick: _Pick | None) -> tuple[str, FileFindings] | None:
         try:
             model = self._workspace.model(plan)
             return (model.name, self._listing_in(model, key, pick)) if key in model.documents else None
         except Exception as error:
             document = self._workspace.store.document(key) if key in plan.roots[:1] else None
             defects = internal_error.report(document, "this model could not be checked", error)
-            return (plan.name, Listing(placed(defects, Settings(), None))) if defects else None
+            return (plan.name, FileFindings(placed(defects, Settings(), None))) if defects else None
 
     def step(self, plan: ModelPlan) -> bool:
         """Do a little of the work that `findings` would do at once. False if none is left."""
@@ -138,7 +138,7 @@ class Reporter:
             report = self._reports[model] = _ModelReport(model, settings)
         return report
 
-    def _listing_in(self, model: Model, key: str, pick: _Pick | None) -> Listing:
+    def _listing_in(self, model: Model, key: str, pick: _Pick | None) -> FileFindings:
         report = self._report_of(model)
         settings, diagnostics = report.checker.settings, report.checker.by_file().get(key)
         if diagnostics is None:
@@ -177,7 +177,9 @@ class Reporter:
         else:
             found = in_order(placed(picked, settings, model))
             found = with_outside_files(found, model, others) if others else found
-            listing = Listing(missing_include.with_guesses(found, model) if lacks_a_file else found, left_out)
+            listing = FileFindings(
+                missing_include.with_guesses(found, model) if lacks_a_file else found, left_out
+            )
         latest[type(pick)] = _FileReport((state, pick), basis, choice, listing)
         return listing
 

@@ -6,7 +6,7 @@ from mef_lsp.features.completion.attributes import attribute_items, value_comple
 from mef_lsp.features.completion.closing import begun_end_tag, end_tag_items
 from mef_lsp.features.completion.elements import element_items, root_items
 from mef_lsp.features.completion.files import entity_items, entity_path_field, path_completion
-from mef_lsp.features.completion.items import Completion, FolderReader, Item, Request
+from mef_lsp.features.completion.items import Completion, CompletionRequest, FolderReader, Suggestion
 from mef_lsp.model.model import Model
 from mef_lsp.syntax.cursor import Cursor, Region, locate
 from mef_lsp.syntax.document import Document
@@ -37,17 +37,19 @@ def complete(
     answers = []
     for model in models:
         seen = model.documents.get(document.key, document)
-        answers.append(_in_model(Request(model, seen, locate(seen, offset), profile, read_folder), trigger))
+        answers.append(
+            _in_model(CompletionRequest(model, seen, locate(seen, offset), profile, read_folder), trigger)
+        )
     if len(answers) == 1:
         return answers[0]
-    items: dict[tuple[str, str], Item] = {}
+    items: dict[tuple[str, str], Suggestion] = {}
     for answer in answers:
         for item in answer.items:
             items.setdefault((item.label, item.text), item)
     return Completion(list(items.values()), any(answer.is_incomplete for answer in answers))
 
 
-def _skeletons(document: Document, cursor: Cursor, trigger: str) -> list[Item]:
+def _skeletons(document: Document, cursor: Cursor, trigger: str) -> list[Suggestion]:
     """Other XML gets nothing, so the file must be empty but for the start of our root."""
     node = cursor.node
     if cursor.region is Region.TAG_NAME and trigger in ("", "<"):
@@ -62,7 +64,7 @@ def _skeletons(document: Document, cursor: Cursor, trigger: str) -> list[Item]:
     )
 
 
-def _in_model(request: Request, trigger: str) -> Completion:
+def _in_model(request: CompletionRequest, trigger: str) -> Completion:
     cursor, document = request.cursor, request.document
     if cursor.region is Region.COMMENT:
         return Completion([])

@@ -4,9 +4,16 @@ from __future__ import annotations
 
 from mef_lsp import grammar
 from mef_lsp.features.completion.files import path_completion
-from mef_lsp.features.completion.items import Category, Completion, Field, Item, Request, field_of
-from mef_lsp.features.completion.names import Names, definition_item, undefined_names
-from mef_lsp.features.completion.search import Pool, best_matches
+from mef_lsp.features.completion.items import (
+    Category,
+    Completion,
+    CompletionRequest,
+    Field,
+    Suggestion,
+    field_of,
+)
+from mef_lsp.features.completion.names import NameCompleter, definition_item, undefined_names
+from mef_lsp.features.completion.search import NamePool, best_matches
 from mef_lsp.features.completion.states import open_events, path_states, states_of
 from mef_lsp.features.element_types import element_type, placement_of
 from mef_lsp.grammar.tables import AttributeType
@@ -31,7 +38,7 @@ def has_suggestions(tag: str, attribute: AttributeType) -> bool:
     )
 
 
-def attribute_items(request: Request) -> list[Item]:
+def attribute_items(request: CompletionRequest) -> list[Suggestion]:
     offset, node, _, edited = request.cursor
     element = element_type(request.model, node, request.profile)
     if element is None or (edited is None and request.document.text[offset - 1] not in XML_SPACE):
@@ -43,7 +50,7 @@ def attribute_items(request: Request) -> list[Item]:
     present = {each.name for each in node.attributes() if each != edited}
     is_renaming = edited is not None and edited.has_value
     return [
-        Item(
+        Suggestion(
             name,
             Category.ATTRIBUTE,
             start,
@@ -59,7 +66,7 @@ def attribute_items(request: Request) -> list[Item]:
     ]
 
 
-def value_completion(request: Request, attribute: Attribute) -> Completion:
+def value_completion(request: CompletionRequest, attribute: Attribute) -> Completion:
     node = request.cursor.node
     field = field_of(request.document, attribute, request.offset)
     if node.tag in grammar.LINK_TAGS and attribute.name == path_attribute(node):
@@ -77,7 +84,7 @@ def value_completion(request: Request, attribute: Attribute) -> Completion:
     )
 
 
-def _from_model(request: Request, placed: Placement, field: Field) -> Completion | None:
+def _from_model(request: CompletionRequest, placed: Placement, field: Field) -> Completion | None:
     model, node = request.model, placed.node
     if (node.tag, field.attribute) == ("path", "state"):
         return Completion(
@@ -88,14 +95,14 @@ def _from_model(request: Request, placed: Placement, field: Field) -> Completion
         return Completion([field.item(state, Category.STATE) for state in states])
     if (node.tag, field.attribute) == ("fork", "functional-event") and node.parent is not None:
         events = open_events(model, placed.scope, node.parent, node)
-        matching = set(best_matches([Pool(events)], field.typed, len(events)))
+        matching = set(best_matches([NamePool(events)], field.typed, len(events)))
         return Completion(
             [definition_item(field, each.name, each) for each in events if each in matching], True
         )
     slot = reference_slot(node)
     if slot is not None and slot[0] == field.attribute:
         has_paths = request.profile != grammar.SCRAM or node.tag != "set-house-event"
-        return Names(model, placed, slot[1], field, has_paths=has_paths).complete()
+        return NameCompleter(model, placed, slot[1], field, has_paths=has_paths).complete()
     kind = Kind.BASIC_EVENT if is_ccf_member(node) else DEFINED_BY.get(node.tag)
     if kind is not None and field.attribute == "name":
         return Completion(

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 
-from mef_lsp.features.completion.items import Category, Item
+from mef_lsp.features.completion.items import Category, Suggestion
 from mef_lsp.syntax.cursor import Cursor, Region, locate
 from mef_lsp.syntax.document import Document
 from mef_lsp.syntax.tree import BROKEN_TAG, UNCLOSED, Node
@@ -41,13 +41,13 @@ def begun_end_tag(document: Document, offset: int) -> int | None:
     return found.start() + 2 if found else None
 
 
-def end_tag_items(document: Document, cursor: Cursor, start: int) -> list[Item]:
+def end_tag_items(document: Document, cursor: Cursor, start: int) -> list[Suggestion]:
     node = innermost_open(cursor)
     rest = _AFTER.match(document.text, cursor.offset)
     if node.parent is None or not node.tag or rest is None:
         return []
     name = node.tag_span.text
-    return [Item(f"/{name}", Category.ELEMENT, start, rest.end(), f"{name}>", filter_text=name)]
+    return [Suggestion(f"/{name}", Category.ELEMENT, start, rest.end(), f"{name}>", filter_text=name)]
 
 
 def closing_snippet(document: Document, offset: int) -> str | None:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from mef_lsp import grammar
 from mef_lsp.features.completion.attributes import WHOLE_MODEL_POINTER, has_suggestions
 from mef_lsp.features.completion.closing import innermost_open, lacks_end_tag
-from mef_lsp.features.completion.items import Category, Item, Request
+from mef_lsp.features.completion.items import Category, CompletionRequest, Suggestion
 from mef_lsp.features.completion.snippets import without_stops
 from mef_lsp.features.completion.templates import MODELS, Template, templates_for
 from mef_lsp.features.element_types import element_type, placement_of
@@ -40,9 +40,9 @@ class Replaced(NamedTuple):
     is_renaming: bool = False  # an element is there, and only its name changes
     end_tag: Span | None = None
 
-    def item(self, label: str, category: Category, snippet: str, documentation: str = "") -> Item:
+    def item(self, label: str, category: Category, snippet: str, documentation: str = "") -> Suggestion:
         text = snippet[1:] if self.has_bracket else snippet
-        return Item(label, category, self.start, self.end, text, True, documentation=documentation)
+        return Suggestion(label, category, self.start, self.end, text, True, documentation=documentation)
 
 
 def _replaced_at(document: Document, cursor: Cursor) -> Replaced:
@@ -58,7 +58,7 @@ def _replaced_at(document: Document, cursor: Cursor) -> Replaced:
     return Replaced(node.start + 1, tag.name_end + len(ending), True)
 
 
-def element_items(request: Request) -> list[Item]:
+def element_items(request: CompletionRequest) -> list[Suggestion]:
     model, document, cursor = request.model, request.document, request.cursor
     replaced = _replaced_at(document, cursor)
     typed = cursor.node if cursor.region is Region.TAG_NAME else None
@@ -96,12 +96,12 @@ def _rank(element: ElementType) -> tuple[bool, bool]:
     return element.tag in grammar.LINK_TAGS, element.tag in ANNOTATION_TAGS
 
 
-def _linked_into(request: Request, document: Document) -> Node | None:
+def _linked_into(request: CompletionRequest, document: Document) -> Node | None:
     """The element in which the link to a file stands."""
     return next((link.node.parent for link in request.model.links if link.document is document), None)
 
 
-def _joining_types(request: Request, document: Document) -> dict[str, ElementType]:
+def _joining_types(request: CompletionRequest, document: Document) -> dict[str, ElementType]:
     """What the root of a linked file holds joins the container in which the link stands."""
     host = _linked_into(request, document)
     element = (
@@ -112,7 +112,7 @@ def _joining_types(request: Request, document: Document) -> dict[str, ElementTyp
     )
 
 
-def _holder(request: Request, parent: Node) -> Node | None:
+def _holder(request: CompletionRequest, parent: Node) -> Node | None:
     """The element whose grammar applies: `parent`, or at the top of a linked file the element that links it."""
     if parent.parent is not None:
         return parent
@@ -128,7 +128,7 @@ def _other_tops(document: Document, cursor: Cursor) -> list[Node]:
     return [top for top in document.root.children if top is not cursor.node]
 
 
-def root_items(document: Document, cursor: Cursor) -> list[Item]:
+def root_items(document: Document, cursor: Cursor) -> list[Suggestion]:
     """For a file that has no root element yet."""
     if _other_tops(document, cursor):
         return []
@@ -166,11 +166,11 @@ def fitting_types(
     return {tag: element for step in steps for tag, element in step.slot.types.items()}
 
 
-def _element_item(document: Document, replaced: Replaced, element: ElementType) -> Item:
+def _element_item(document: Document, replaced: Replaced, element: ElementType) -> Suggestion:
     tag, declaration = _written_tag(document, element)
     signatures = " or ".join(written(tag, signature) for signature in element.signatures)
     if replaced.is_renaming:
-        item = Item(tag, Category.ELEMENT, replaced.start, replaced.end, tag, end_tag=replaced.end_tag)
+        item = Suggestion(tag, Category.ELEMENT, replaced.start, replaced.end, tag, end_tag=replaced.end_tag)
         return item._replace(detail=signatures, documentation=element.documentation)
     names = list(element.required_attributes)
     names += [name for name in ("href", "event-tree") if name in element.attributes]
@@ -200,7 +200,7 @@ def _written_tag(document: Document, element: ElementType) -> tuple[str, str]:
     return element.tag, f' xmlns:xi="{XINCLUDE_NAMESPACE}"'
 
 
-def _template_item(replaced: Replaced, template: Template) -> Item:
+def _template_item(replaced: Replaced, template: Template) -> Suggestion:
     preview = without_stops(template.snippet).replace("\t", "  ")
     item = replaced.item(f"{template.tag} {template.title}", Category.TEMPLATE, template.snippet, preview)
     return item._replace(note=template.note)

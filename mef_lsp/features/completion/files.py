@@ -7,7 +7,7 @@ import re
 
 from mef_lsp.base.words import natural_order
 from mef_lsp.edits.values import as_uri_path
-from mef_lsp.features.completion.items import Category, Completion, Field, Item, Request
+from mef_lsp.features.completion.items import Category, Completion, CompletionRequest, Field, Suggestion
 from mef_lsp.features.completion.names import MOST_NAMES
 from mef_lsp.model.links import Address
 from mef_lsp.workspace.paths import MEF_SUFFIXES
@@ -20,7 +20,7 @@ _LINKED_SUFFIXES = (*MEF_SUFFIXES, ".ent")
 _REACH = 500
 
 
-def path_completion(request: Request, field: Field, *, is_uri: bool) -> Completion:
+def path_completion(request: CompletionRequest, field: Field, *, is_uri: bool) -> Completion:
     head = field.typed[: max(field.typed.rfind("/"), field.typed.rfind("\\")) + 1]
     separator = head[-1:] or "/"
     field = field.after(head) if head else field
@@ -47,7 +47,7 @@ def path_completion(request: Request, field: Field, *, is_uri: bool) -> Completi
     return Completion(items, is_incomplete)
 
 
-def entity_path_field(request: Request) -> Field | None:
+def entity_path_field(request: CompletionRequest) -> Field | None:
     """The path in an entity's declaration, if the cursor is in one."""
     text, offset = request.document.text, request.offset
     before = _SYSTEM_PATH.search(text, max(0, offset - _REACH), offset)
@@ -58,7 +58,7 @@ def entity_path_field(request: Request) -> Field | None:
     return Field("", before.start(2), before[2], after[0], "", closing)
 
 
-def entity_items(request: Request) -> list[Item] | None:
+def entity_items(request: CompletionRequest) -> list[Suggestion] | None:
     """None unless the cursor follows an ampersand."""
     document, offset = request.document, request.offset
     before = _ENTITY_BEFORE.search(document.text, max(0, offset - _REACH), offset)
@@ -70,6 +70,6 @@ def entity_items(request: Request) -> list[Item] | None:
         "lt": "<",
     }
     return [
-        Item(name, Category.ENTITY, before.start(1), after.end(), f"{name};", note=note)
+        Suggestion(name, Category.ENTITY, before.start(1), after.end(), f"{name};", note=note)
         for name, note in notes.items()
     ]

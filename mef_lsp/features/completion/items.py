@@ -30,7 +30,7 @@ class Category(Enum):
     ENTITY = auto()
 
 
-class Item(NamedTuple):
+class Suggestion(NamedTuple):
     label: str
     category: Category | Kind
     start: int
@@ -46,11 +46,11 @@ class Item(NamedTuple):
 
 
 class Completion(NamedTuple):
-    items: list[Item]  # the likeliest first
+    items: list[Suggestion]  # the likeliest first
     is_incomplete: bool = False  # filtered by what is typed, so ask again as that changes
 
 
-class Request(NamedTuple):
+class CompletionRequest(NamedTuple):
     model: Model
     document: Document
     cursor: Cursor
@@ -91,13 +91,13 @@ class Field(NamedTuple):
         detail: str = "",
         documentation: str = "",
         filter_text: str = "",
-    ) -> Item:
+    ) -> Suggestion:
         text = self.opening + xml_escaped(value) + self.closing
-        return Item(
+        return Suggestion(
             value, category, self.start, self.end, text, False, note, detail, documentation, filter_text
         )
 
-    def as_step(self, item: Item, separator: str) -> Item:
+    def as_step(self, item: Suggestion, separator: str) -> Suggestion:
         """Makes an item a folder or container in a path: later steps are kept, and the cursor stays in the value."""
         own, found, _ = self.rest.partition(separator)
         end = self.start + len(self.typed) + len(own) + len(found)

@@ -8,10 +8,10 @@ from itertools import chain, islice
 from mef_lsp.analysis.walk import walks_of
 from mef_lsp.base.graphs import reachable
 from mef_lsp.base.words import natural_order
-from mef_lsp.features.completion.items import Completion, Field, Item
+from mef_lsp.features.completion.items import Completion, Field, Suggestion
 from mef_lsp.features.completion.search import (
     KindIndex,
-    Pool,
+    NamePool,
     abbreviations,
     best_matches,
     index_of,
@@ -29,7 +29,7 @@ _FEW = 10
 _ON_THE_WAY = frozenset({Kind.EVENT_TREE, Kind.BRANCH, Kind.SEQUENCE, Kind.RULE})
 
 
-def definition_item(field: Field, name: str, definition: Definition) -> Item:
+def definition_item(field: Field, name: str, definition: Definition) -> Suggestion:
     """The editor filters again by what is typed, so a match by label must pass as a match."""
     role = "private " if definition.is_private else ""
     label, typed = definition.label, field.typed
@@ -44,7 +44,7 @@ def definition_item(field: Field, name: str, definition: Definition) -> Item:
     )
 
 
-class Names:
+class NameCompleter:
     def __init__(
         self, model: Model, placed: Placement, kinds: Kinds, field: Field, *, has_paths: bool
     ) -> None:
@@ -66,26 +66,26 @@ class Names:
             items = self._inside([each.inner for each in containers if each.inner], f"{head}.")
         else:
             items = self._unqualified()
-        unique: dict[tuple[str, bool], Item] = {}
+        unique: dict[tuple[str, bool], Suggestion] = {}
         for item in items:
             unique.setdefault((item.label, item.category in PATH_CONTAINERS), item)
         spent = self._spent_names()
         return Completion(sorted(unique.values(), key=lambda item: item.label in spent), is_incomplete=True)
 
-    def _inside(self, scopes: list[Scope], head: str) -> Iterator[Item]:
+    def _inside(self, scopes: list[Scope], head: str) -> Iterator[Suggestion]:
         field = self._field.after(head)
         for definition in self._search(self._members(scopes), field.typed, MOST_NAMES):
             if self._reaches(head + definition.name, definition):
                 yield definition_item(field, definition.name, definition)
         yield from self._containers(scopes, field)
 
-    def _unqualified(self) -> Iterator[Item]:
+    def _unqualified(self) -> Iterator[Suggestion]:
         field, scope, root = self._field, self._placed.scope, self._model.scope
         is_top_level = scope is root or (scope.is_event_tree and self._kinds <= SCOPED)
         local = [] if is_top_level else self._search(self._members([scope]), field.typed, MOST_NAMES)
         public = [index.public for index in self._indexes]
         room = max(MOST_NAMES - len(local), _MOST_DISTANT_NAMES)
-        reached = self._search([Pool(self._reached_sequences())], field.typed, MOST_NAMES)
+        reached = self._search([NamePool(self._reached_sequences())], field.typed, MOST_NAMES)
         found = reached + local + self._search(public, field.typed, room)
         found.sort(key=lambda definition: definition.name != field.typed)
         yield from self._spelt(found)
@@ -105,7 +105,7 @@ class Names:
         trees = walks_of(model).trees_of(initiator) if initiator else []
         return [each for each in _reached_from(trees) if each.kind is Kind.SEQUENCE]
 
-    def _spelt(self, definitions: Iterable[Definition]) -> Iterator[Item]:
+    def _spelt(self, definitions: Iterable[Definition]) -> Iterator[Suggestion]:
         """By plain name where that reaches the element, else by its path."""
         for definition in definitions:
             # Failing to resolve is slow, since the resolver then searches every scope for what was meant.
@@ -117,13 +117,13 @@ class Names:
                 )
                 yield definition_item(self._field, name, described)
 
-    def _members(self, scopes: list[Scope]) -> list[Pool]:
+    def _members(self, scopes: list[Scope]) -> list[NamePool]:
         return [
             index.by_scope[scope] for scope in scopes for index in self._indexes if scope in index.by_scope
         ]
 
     @staticmethod
-    def _search(pools: list[Pool], typed: str, limit: int) -> list[Definition]:
+    def _search(pools: list[NamePool], typed: str, limit: int) -> list[Definition]:
         found = best_matches(pools, typed, limit)
         if not typed:
             return sorted(found, key=lambda definition: natural_order(definition.name))
@@ -135,9 +135,9 @@ class Names:
         is_portable = found.target is not None and found.outcome is not Outcome.ENCLOSING
         return is_portable and found.target is self._model.resolver.canonical(definition)
 
-    def _containers(self, parents: list[Scope], field: Field) -> Iterator[Item]:
+    def _containers(self, parents: list[Scope], field: Field) -> Iterator[Suggestion]:
         """The containers that hold an element of the right kind, as steps of a dotted path."""
-        pool = Pool()
+        pool = NamePool()
         for index in self._indexes:
             for scope in index.by_scope:
                 while scope.parent is not None and scope.parent not in parents:

@@ -18,7 +18,7 @@ _LONGEST_ABBREVIATION = 24
 NAME, LABEL = "\0", "\1"
 
 
-class Pool:
+class NamePool:
     """Definitions with their names and labels in one string, which `str.find` scans far faster than a loop."""
 
     __slots__ = ("_listed", "_text", "entries")
@@ -67,14 +67,16 @@ class Pool:
 
 class KindIndex:
     def __init__(self, definitions: Iterable[Definition]) -> None:
-        self.public = Pool()
-        self.private = Pool()
-        self.by_scope: dict[Scope, Pool] = {}
+        self.public = NamePool()
+        self.private = NamePool()
+        self.by_scope: dict[Scope, NamePool] = {}
         self.pending = list(definitions)[::-1]
 
     def refresh(self, model: Model, definition: Definition) -> None:
         pool = self.private if definition.is_private else self.public
-        members = self.by_scope.get(definition.scope) or self.by_scope.setdefault(definition.scope, Pool())
+        members = self.by_scope.get(definition.scope) or self.by_scope.setdefault(
+            definition.scope, NamePool()
+        )
         if model.is_defined(definition):
             pool.put(definition)
             members.put(definition)
@@ -119,7 +121,7 @@ def index_of(model: Model) -> NameIndex:
     return model.derived(NameIndex, catch_up=NameIndex.catch_up)
 
 
-def best_matches(pools: list[Pool], query: str, limit: int) -> list[Definition]:
+def best_matches(pools: list[NamePool], query: str, limit: int) -> list[Definition]:
     """Matches of a name rank before those of a label, and exact ones first, so that `limit` never cuts those off."""
     query = query.lower().replace(NAME, "")
     words = query.split()
@@ -142,7 +144,7 @@ def best_matches(pools: list[Pool], query: str, limit: int) -> list[Definition]:
     return list(found)
 
 
-def abbreviations(pools: list[Pool], query: str, limit: int) -> list[Definition]:
+def abbreviations(pools: list[NamePool], query: str, limit: int) -> list[Definition]:
     """Names that start with the query's first letter and have the others in order: `pfs` for PumpFailsToStart."""
     if not 1 < len(query) <= _LONGEST_ABBREVIATION or " " in query:
         return []

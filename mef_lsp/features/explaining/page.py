@@ -9,13 +9,13 @@ from mef_lsp.analysis.explanation.explanation import Explanation, Phrase
 from mef_lsp.analysis.labels import Labels
 from mef_lsp.base.steps import Steps
 from mef_lsp.features.explaining.results import title_of
-from mef_lsp.features.explaining.tables import Named, Table, Tables
+from mef_lsp.features.explaining.tables import ExplanationTable, Named, Tables
 from mef_lsp.features.markup import Page, table_row
 from mef_lsp.model.model import Model
 from mef_lsp.model.symbols import Definition
 from mef_lsp.workspace.settings import Settings
 
-Address = Callable[[Definition], str]  # a URI that opens it
+AddressOf = Callable[[Definition], str]  # a URI that opens it
 
 _LONGEST_TEXT = 2000
 
@@ -39,7 +39,7 @@ def linked(page: Page, phrase: Phrase, link: Callable[[Definition], str]) -> str
 class ExplanationPage:
     """Its links are by reference, so that its tables can be read as plain text too."""
 
-    def __init__(self, address: Address) -> None:
+    def __init__(self, address: AddressOf) -> None:
         self._page = Page(markdown=True)
         self._address = address
         self._references: dict[str, int] = {}
@@ -72,7 +72,7 @@ class ExplanationPage:
         for each in sentences:
             self._page.paragraph(self._page.text(each, _LONGEST_TEXT))
 
-    def _table(self, table: Table) -> Steps[None]:
+    def _table(self, table: ExplanationTable) -> Steps[None]:
         lines = [
             table_row([*(each.title for each in table.columns), table.name_title]),
             table_row([*["---:"] * len(table.columns), "---"]),

@@ -35,33 +35,33 @@ class Named(NamedTuple):
     label: str = ""
 
 
-class Figure(NamedTuple):
+class SortableFigure(NamedTuple):
     text: str
     number: float | None  # to sort by
 
 
-class Row(NamedTuple):
+class TableRow(NamedTuple):
     names: list[Named]
-    figures: list[Figure]
+    figures: list[SortableFigure]
     share: float | None = None  # the length of its bar
     target: Target | None = None  # if it can be explained in turn
     cut_set: str | None = None  # its key in `cut_sets_by_key`
 
 
-class Column(NamedTuple):
+class FigureColumn(NamedTuple):
     title: str
     meaning: str = ""
 
 
-_FACTOR = Column("factor", "What its initiating event and path multiply the events' probabilities by")
+_FACTOR = FigureColumn("factor", "What its initiating event and path multiply the events' probabilities by")
 
 
-class Table(NamedTuple):
+class ExplanationTable(NamedTuple):
     key: str
     title: str
     name_title: str
-    columns: list[Column]  # of the figures
-    rows: Iterator[Row]
+    columns: list[FigureColumn]  # of the figures
+    rows: Iterator[TableRow]
     notes: list[str]
 
 
@@ -79,7 +79,7 @@ class Tables:
         self._settings = settings
         self._model, self._labels = model, model.derived(Labels)
         self._explanation = explanation
-        self._value_and_share = [Column(wording.value_title(explanation.result)), Column("share")]
+        self._value_and_share = [FigureColumn(wording.value_title(explanation.result)), FigureColumn("share")]
 
     def why_zero(self) -> Phrase:
         """With a label after each name's first mention."""
@@ -91,31 +91,37 @@ class Tables:
             words += [part, f" ({clipped(label, LONGEST_LABEL)})"] if label else [part]
         return tuple(words)
 
-    def __iter__(self) -> Iterator[Table]:
+    def __iter__(self) -> Iterator[ExplanationTable]:
         """Those that have something to say."""
         explanation, columns = self._explanation, self._value_and_share
         if parts := explanation.result.parts:
             noun = Kind.INITIATING_EVENT.noun
-            yield Table("initiators", counted(len(parts), noun), noun, columns, self._initiators(), [])
+            yield ExplanationTable(
+                "initiators", counted(len(parts), noun), noun, columns, self._initiators(), []
+            )
         if found := wording.telling_contributors(explanation):
             kind, notes = found[0].kind, _notes(explanation.contributors_note)
-            yield Table("contributors", counted(len(found), kind), kind, columns, self._contributors(), notes)
+            yield ExplanationTable(
+                "contributors", counted(len(found), kind), kind, columns, self._contributors(), notes
+            )
         if explanation.cut_set_count is not None or explanation.cut_sets_note:
             overlap = sum(each.share or 0 for each in explanation.cut_sets) > 1.001
             notes = _notes(explanation.cut_sets_note, _OVERLAP * overlap)
             title = wording.cut_sets_title(explanation, 0)
             has_factors = any(each.factor != 1 for each in explanation.cut_sets)
             columns = [*columns, *[_FACTOR] * has_factors]
-            yield Table("cutSets", title, "events", columns, self._cut_sets(has_factors=has_factors), notes)
+            yield ExplanationTable(
+                "cutSets", title, "events", columns, self._cut_sets(has_factors=has_factors), notes
+            )
         if explanation.importance or explanation.importance_note:
             count = len(explanation.importance)
             title = f"Importance of {counted(count, 'event')}" if count else "Importance"
             is_flavoured = any(each.is_flavoured for each in explanation.importance)
             notes = _notes(f"* {wording.FLAVOURED}" * is_flavoured, explanation.importance_note)
-            columns = [Column("probability"), *map(Column, wording.MEASURES, _MEANINGS)]
-            yield Table("importance", title, "event", columns, self._importance(), notes)
+            columns = [FigureColumn("probability"), *map(FigureColumn, wording.MEASURES, _MEANINGS)]
+            yield ExplanationTable("importance", title, "event", columns, self._importance(), notes)
 
-    def _contributors(self) -> Iterator[Row]:
+    def _contributors(self) -> Iterator[TableRow]:
         for each in self._explanation.contributors:
             subject = each.target.subject
             words: Phrase = (each.name,) if each.kind == "path" else (Mention(each.name, subject),)
@@ -123,9 +129,9 @@ class Tables:
             if initiator := wording.telling_initiator(self._explanation, each.target.initiating_event):
                 words += (" after ", Mention(initiator.name, initiator))
             names = [Named(words, label), *([Named((), f"No number: {each.reason}.")] if each.reason else ())]
-            yield Row(names, _figures(each.value, each.share), each.share, each.target)
+            yield TableRow(names, _figures(each.value, each.share), each.share, each.target)
 
-    def _initiators(self) -> Iterator[Row]:
+    def _initiators(self) -> Iterator[TableRow]:
         result = self._explanation.result
         subject = self._explanation.target.subject
         parts = parts_of(self._model, self._settings, subject) if subject.kind in CONSEQUENCES else {}
@@ -133,28 +139,30 @@ class Tables:
             initiator = self._model.find(name, Kind.INITIATING_EVENT).target
             share = None if value is None else ratio(value, result.value)
             figures = _figures(value, share, None if unit == result.unit else unit)
-            yield Row(
+            yield TableRow(
                 [self._definition(initiator) if initiator else Named((name,))],
                 figures,
                 share,
                 parts.get(name),
             )
 
-    def _cut_sets(self, *, has_factors: bool) -> Iterator[Row]:
+    def _cut_sets(self, *, has_factors: bool) -> Iterator[TableRow]:
         for key, each in cut_sets_by_key(self._explanation):
             names = [self._event(event) for event in each.events] or [Named((each.text(),))]
             if initiator := wording.telling_initiator(self._explanation, each.initiating_event):
                 words, label = self._definition(initiator)
                 names.insert(0, Named(("after ", *words), label))
-            factor = [Figure(wording.measure_text(each.factor), each.factor)] * has_factors
-            yield Row(names, _figures(each.probability, each.share) + factor, cut_set=key)
+            factor = [SortableFigure(wording.measure_text(each.factor), each.factor)] * has_factors
+            yield TableRow(names, _figures(each.probability, each.share) + factor, cut_set=key)
 
-    def _importance(self) -> Iterator[Row]:
+    def _importance(self) -> Iterator[TableRow]:
         for each in self._explanation.importance:
-            probability = Figure(figure_of(each.probability) + " *" * each.is_flavoured, each.probability)
+            probability = SortableFigure(
+                figure_of(each.probability) + " *" * each.is_flavoured, each.probability
+            )
             numbers = each.fussell_vesely, each.birnbaum, each.raw, each.rrw
-            measures = (Figure(wording.measure_text(number), number) for number in numbers)
-            yield Row([self._event(each.event)], [probability, *measures])
+            measures = (SortableFigure(wording.measure_text(number), number) for number in numbers)
+            yield TableRow([self._event(each.event)], [probability, *measures])
 
     def _definition(self, definition: Definition) -> Named:
         return Named((Mention(definition.public_name, definition),), self._labels.of(definition))
@@ -169,8 +177,8 @@ class Tables:
         return Named(("[", *words, "]"), label or f"{cause} in the CCF group {group.name}")
 
 
-def _figures(value: float | None, share: float | None, unit: str | None = None) -> list[Figure]:
-    return [Figure(figure_of(value, unit), value), Figure(wording.share_text(share), share)]
+def _figures(value: float | None, share: float | None, unit: str | None = None) -> list[SortableFigure]:
+    return [SortableFigure(figure_of(value, unit), value), SortableFigure(wording.share_text(share), share)]
 
 
 def _notes(*notes: str | None) -> list[str]:

@@ -24,13 +24,13 @@ from mef_lsp.syntax.tree import Node, Span
 from mef_lsp.workspace.workspace import Workspace
 
 
-class Subject(NamedTuple):
+class Renamable(NamedTuple):
     span: Span
     name: str
     change: Callable[[Sharing, str], Change]
 
 
-def subject_at(workspace: Workspace, document: Document, offset: int) -> Subject | None:
+def subject_at(workspace: Workspace, document: Document, offset: int) -> Renamable | None:
     """None where there is no name. Refuses a name that cannot be renamed, whatever the new one."""
     models = workspace.models_of(document.key)
     refusals = []
@@ -71,7 +71,7 @@ def _require_readable(model: Model) -> None:
             )
 
 
-def _subject(model: Model, site: Site, offset: int) -> Subject:
+def _subject(model: Model, site: Site, offset: int) -> Renamable:
     if isinstance(site, LinkSite):
         raise RefusalError("rename or move the file itself, and its links will follow")
     node = site.placement.node
@@ -79,7 +79,7 @@ def _subject(model: Model, site: Site, offset: int) -> Subject:
         if not site.events:
             raise RefusalError("the functional event of this state is not defined; mend that first")
         span = part_of_value(node, "state", 0, len(site.state))
-        return Subject(
+        return Renamable(
             span, site.state, lambda sharing, new: Change(rename_state(sharing, node, site.state, new))
         )
     if isinstance(site, DefinitionSite):
@@ -88,7 +88,7 @@ def _subject(model: Model, site: Site, offset: int) -> Subject:
         mention = _mention(model, site, offset)
     if not mention.name:
         raise RefusalError("the name is empty; just type one")
-    return Subject(mention.span, mention.name, lambda sharing, new: rename_element(sharing, mention, new))
+    return Renamable(mention.span, mention.name, lambda sharing, new: rename_element(sharing, mention, new))
 
 
 def _mention(model: Model, site: ReferenceSite, offset: int) -> NamePart:
@@ -118,14 +118,14 @@ def _reaches(mention: NamePart, span: Span, offset: int) -> bool:
         return offset <= span.document.text.rfind(";", span.start, span.end) + 1
 
 
-def _unreferenced(document: Document, offset: int) -> Subject | None:
+def _unreferenced(document: Document, offset: int) -> Renamable | None:
     """The name of a phase or of the model itself, if the cursor is on one. Nothing refers to these."""
     _, node, region, attribute = locate(document, offset)
     is_on_name = region is Region.ATTRIBUTE_VALUE and attribute is not None and attribute.name == "name"
     if not is_on_name or node.tag not in (*MODEL_TAGS, "define-phase") or not (name := node.get("name")):
         return None
     span = part_of_value(node, "name", 0, len(name))
-    return Subject(span, name, lambda sharing, new: Change([_rename_among_siblings(sharing, node, new)]))
+    return Renamable(span, name, lambda sharing, new: Change([_rename_among_siblings(sharing, node, new)]))
 
 
 def _rename_among_siblings(sharing: Sharing, node: Node, new: str) -> Edit:

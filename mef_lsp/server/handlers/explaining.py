@@ -20,7 +20,7 @@ from mef_lsp.model.model import Model
 from mef_lsp.server.background.probabilities import probabilities
 from mef_lsp.server.lsp import custom, explaining
 from mef_lsp.server.lsp.convert import Json
-from mef_lsp.server.lsp.explaining import Request
+from mef_lsp.server.lsp.explaining import ExplanationRequest
 from mef_lsp.server.rpc.protocol import RawJson, RequestError
 from mef_lsp.server.server import MefServer
 from mef_lsp.server.snapshot import Snapshot
@@ -73,7 +73,7 @@ class _Explanations:
                 found += [_Found(key, model, each) for each in targets]
         return found
 
-    async def _named(self, request: Request) -> _Found | None:
+    async def _named(self, request: ExplanationRequest) -> _Found | None:
         models, snapshot = self._models(request.uri), self._server.snapshot()
         for key in [request.model] if request.model in models else models:
             settings = self._server.workspace.settings_of(models[key])
@@ -97,10 +97,10 @@ class _Explanations:
         found = await self._server.until_current(partial(self._at, uri, position, self._server.snapshot(uri)))
         return [explaining.choice(*each) for each in found]
 
-    async def explanation(self, request: Request) -> RawJson | None:
+    async def explanation(self, request: ExplanationRequest) -> RawJson | None:
         return await self._server.until_current(partial(self._so_far, request))
 
-    async def _so_far(self, request: Request) -> RawJson | None:
+    async def _so_far(self, request: ExplanationRequest) -> RawJson | None:
         """A sum over initiating events comes in stages, since its sequences take much longer than its cut sets."""
         self._is_shown = True
         found = await self._named(request)
@@ -135,7 +135,7 @@ class _Explanations:
         self._sent, self._version = known, self._version + 1
         return explaining.answer(fields, self._version, content)
 
-    async def csv(self, request: Request) -> Json | None:
+    async def csv(self, request: ExplanationRequest) -> Json | None:
         async def attempt() -> Json | None:
             found = await self._named(request)
             if found is None:
@@ -145,7 +145,7 @@ class _Explanations:
 
         return await self._server.until_current(attempt)
 
-    async def cut_set(self, request: Request) -> Json | None:
+    async def cut_set(self, request: ExplanationRequest) -> Json | None:
         async def attempt() -> Json | None:
             server, found = self._server, await self._named(request)
             if found is None:
@@ -169,7 +169,7 @@ class _Explanations:
         """Its title and its text. Its results are kept by name, so that edits meanwhile do not lose them."""
         server = self._server
         chosen = await server.until_current(partial(self._at, uri, position, server.snapshot(uri)))
-        requests = [Request(uri, each.model_key, name_of(each.target)) for each in chosen]
+        requests = [ExplanationRequest(uri, each.model_key, name_of(each.target)) for each in chosen]
 
         async def attempt() -> tuple[str, str]:
             page, titles = ExplanationPage(lambda each: server.convert.address(each.name_span)), []

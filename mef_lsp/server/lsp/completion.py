@@ -8,9 +8,9 @@ from typing import Any
 from lsprotocol import types
 
 from mef_lsp.features.completion import TRIGGERS
-from mef_lsp.features.completion.items import Category, Completion, Item
+from mef_lsp.features.completion.items import Category, Completion, Suggestion
 from mef_lsp.features.completion.snippets import Style
-from mef_lsp.features.signature import Call, argument_name, written
+from mef_lsp.features.signature import OperatorCall, argument_name, written
 from mef_lsp.model.kinds import Kind
 from mef_lsp.server.lsp.convert import Converter, Json
 from mef_lsp.syntax.document import Document
@@ -64,7 +64,7 @@ class CompletionWriter:
         items = [self._item(*each) for each in enumerate(found.items)]
         return {"isIncomplete": found.is_incomplete, "items": items}
 
-    def _item(self, rank: int, item: Item) -> Json:
+    def _item(self, rank: int, item: Suggestion) -> Json:
         icon = _ICONS.get(item.category, _Icon.Reference)
         found: Json = {
             "label": item.label,
@@ -83,7 +83,7 @@ class CompletionWriter:
             found["command"] = {"title": "Suggest", "command": SUGGEST_AGAIN}
         return found
 
-    def _describe(self, item: Item, found: Json) -> None:
+    def _describe(self, item: Suggestion, found: Json) -> None:
         if item.note and self._has_notes:
             found["labelDetails"] = {"description": item.note}
         if detail := (item.detail or item.note) if self._has_notes else (item.note or item.detail):
@@ -97,7 +97,7 @@ class CompletionWriter:
         elif item.documentation:
             found["documentation"] = item.documentation
 
-    def _insert(self, item: Item, found: Json) -> None:
+    def _insert(self, item: Suggestion, found: Json) -> None:
         text, mode = item.text, types.InsertTextMode.AsIs
         if item.is_snippet and self._has_snippets:
             text, mode = self._style.snippet(text), types.InsertTextMode.AdjustIndentation
@@ -112,7 +112,7 @@ class CompletionWriter:
         found["textEdit"] = {"range": self._ranges[place], "newText": text}
 
 
-def signature_help(convert: Converter, call: Call) -> Json:
+def signature_help(convert: Converter, call: OperatorCall) -> Json:
     has_offsets = convert.supports(
         "text_document.signature_help.signature_information.parameter_information.label_offset_support"
     )

@@ -17,7 +17,7 @@ from mef_lsp.syntax.tree import Span
 
 T = TypeVar("T")
 Json = dict[str, Any]
-Locator = Callable[[int], tuple[int, int]]
+PositionOf = Callable[[int], tuple[int, int]]
 # Items already written as JSON, which is far faster in bulk. None is a step of work that gave no item.
 Serialised = Iterator[str | None]
 
@@ -84,7 +84,7 @@ class Converter:
     def ranges(self, document: Document, spans: list[tuple[int, int]]) -> list[tuple[int, int, int, int]]:
         return document.lines.ranges(spans, self.encoding)
 
-    def locator(self, document: Document) -> Locator:
+    def locator(self, document: Document) -> PositionOf:
         """For many offsets in rising order."""
         return Positions(document.text, self.encoding, document.lines).at
 

@@ -16,7 +16,7 @@ from mef_lsp.base.words import clipped, printable
 from mef_lsp.diagram.marks import MarkStyle
 from mef_lsp.diagram.subjects import Subject
 from mef_lsp.features.explaining.results import KINDS, ResultName, name_of, title_of
-from mef_lsp.features.explaining.tables import Row, Tables
+from mef_lsp.features.explaining.tables import TableRow, Tables
 from mef_lsp.model.kinds import Kind
 from mef_lsp.model.model import Model
 from mef_lsp.model.symbols import Definition
@@ -39,7 +39,7 @@ _LONGEST_LABEL = 300
 _RESULT_FIELDS = ("initiatingEvent", "eventTree", "path")
 
 
-class Request(NamedTuple):
+class ExplanationRequest(NamedTuple):
     uri: str
     model: str | None
     result: ResultName
@@ -48,7 +48,7 @@ class Request(NamedTuple):
     cut_set: str | None = None
 
 
-def read_request(params: Any) -> Request:
+def read_request(params: Any) -> ExplanationRequest:
     uri = read_document(params)
     result = field(params, "result")
     kind, name, *others = (field(result, each) for each in ("kind", "name", *_RESULT_FIELDS))
@@ -64,7 +64,7 @@ def read_request(params: Any) -> Request:
     is_listed = isinstance(sequences, list) and all(isinstance(each, str) for each in sequences)
     require(is_listed, "a result's sequences must be a list of names")
     named = ResultName(Kind(kind), name, *others)._replace(sequences=tuple(sequences) or None)
-    return Request(uri, model, named, count or CUT_SETS, version, key)
+    return ExplanationRequest(uri, model, named, count or CUT_SETS, version, key)
 
 
 def result_name(target: Target) -> Json:
@@ -171,7 +171,7 @@ def _marks(cut_set: CutSet, tree: FailedTree) -> list[Json]:
     return [*(mark(each, MarkStyle.FAILED) for each in tree.gates), *events, *flavours]
 
 
-def _row(convert: Converter, row: Row) -> Json:
+def _row(convert: Converter, row: TableRow) -> Json:
     fields = {
         "names": [{"words": _words(convert, words), "label": _shown(label)} for words, label in row.names],
         "figures": [each._asdict() for each in row.figures],

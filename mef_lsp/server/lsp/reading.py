@@ -6,7 +6,7 @@ from collections.abc import Iterable
 
 from lsprotocol import types
 
-from mef_lsp.features.definition import Jump
+from mef_lsp.features.definition import Destination
 from mef_lsp.features.folding import Fold
 from mef_lsp.features.inlay_hints import Hint
 from mef_lsp.server.lsp.convert import Converter, Json, Serialised, json_range, quoted
@@ -28,7 +28,7 @@ def hover(convert: Converter, text: str, span: Span) -> Json:
     return {"contents": {"kind": kind, "value": text}, "range": convert.range(span)}
 
 
-def definition(convert: Converter, jump: Jump) -> Json:
+def definition(convert: Converter, jump: Destination) -> Json:
     if not convert.supports("text_document.definition.link_support"):
         return convert.location(jump.name)
     return {

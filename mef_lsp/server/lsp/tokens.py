@@ -12,7 +12,7 @@ from lsprotocol import types
 from mef_lsp.features.stretches import Stretch, stretches
 from mef_lsp.model.meanings import ASSIGNS, DEFINES, tokens
 from mef_lsp.model.model import Model
-from mef_lsp.server.lsp.convert import Converter, Locator, batches
+from mef_lsp.server.lsp.convert import Converter, PositionOf, batches
 from mef_lsp.server.lsp.symbols import TOKEN_TYPES
 from mef_lsp.syntax.document import Document
 from mef_lsp.syntax.tree import Span
@@ -114,7 +114,7 @@ class TokenWriter:
         yield from itertools.chain(['{"data":['], _numbers(encoded.numbers, 0, len(encoded.numbers)), ["]}"])
 
     def _encode(
-        self, models: list[Model], document: Document, stretch: Stretch, at: Locator
+        self, models: list[Model], document: Document, stretch: Stretch, at: PositionOf
     ) -> Generator[str, None, _Encoded]:
         text, width = document.text, self._convert.width
         is_ascii, data = text.isascii(), array("I")

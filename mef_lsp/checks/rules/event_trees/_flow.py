@@ -6,7 +6,7 @@ from mef_lsp.base import graphs
 from mef_lsp.checks.engine.diagnostic import Diagnostics, Related, at_tag
 from mef_lsp.checks.engine.wording import describe
 from mef_lsp.checks.rules.common import definition_order
-from mef_lsp.checks.rules.event_trees._outline import Jump, Part
+from mef_lsp.checks.rules.event_trees._outline import Jump, TreePart
 from mef_lsp.checks.rules.logic import reference_cycle
 from mef_lsp.checks.rules.scram.scram_limit import report_limit
 from mef_lsp.model.event_trees import COLLECT_TAGS
@@ -25,7 +25,7 @@ def _members(starter: Definition) -> list[Definition]:
 
 
 class Flow:
-    def __init__(self, model: Model, parts: Mapping[Definition, Part]) -> None:
+    def __init__(self, model: Model, parts: Mapping[Definition, TreePart]) -> None:
         self.model = model
         self.parts = parts  # of every branch, sequence and rule, and each tree's initial state under the tree
         # For each initiating event its trees, each with the event or group that names it.

@@ -12,7 +12,7 @@ from mef_lsp.checks.rules.event_trees import (
     functional_event_order,
     repeated_functional_event,
 )
-from mef_lsp.checks.rules.event_trees._outline import Jump, Part, TreeOutline
+from mef_lsp.checks.rules.event_trees._outline import Jump, TreeOutline, TreePart
 from mef_lsp.checks.rules.logic import reference_cycle
 from mef_lsp.model.symbols import Definition
 from mef_lsp.syntax.tree import UNCLOSED, Node
@@ -21,7 +21,7 @@ from mef_lsp.syntax.tree import UNCLOSED, Node
 class _Trail(NamedTuple):
     """The forks on the way to a point, within its own branch."""
 
-    fork: Part
+    fork: TreePart
     earlier: _Trail | None
     passed: set[Definition | None]
 
@@ -54,10 +54,10 @@ class ForkWalk:
     def _follow(self, owner: Definition) -> Diagnostics:
         part = self._outline.parts[owner]
         ahead, opening = set(part.events), part.opening.event if part.opening else None
-        pending: list[tuple[Part | Jump, _Trail | None]] = [(step, None) for step, _ in part.steps[::-1]]
+        pending: list[tuple[TreePart | Jump, _Trail | None]] = [(step, None) for step, _ in part.steps[::-1]]
         while pending:
             step, trail = pending.pop()
-            if isinstance(step, Part):
+            if isinstance(step, TreePart):
                 if _has_borrowed_end(step.node):
                     continue
                 yield from self._arrive(step.node, {step.event}, step.event, trail) if trail else ()

@@ -14,7 +14,7 @@ from mef_lsp.syntax.tree import Node
 _MOST_STEPS = 1000  # rules that call each other twice over can stand for any number
 
 
-class Step(NamedTuple):
+class InstructionStep(NamedTuple):
     """An instruction other than a block or a call of a rule."""
 
     node: Node
@@ -28,7 +28,7 @@ class Step(NamedTuple):
         return self.node.tag in tags or any(each.tag in tags for each in self.inside)
 
 
-def steps_by_path(paths: Iterable[Unit]) -> list[tuple[Unit, list[Step]]]:
+def steps_by_path(paths: Iterable[Unit]) -> list[tuple[Unit, list[InstructionStep]]]:
     """Of the paths of one fork, without those whose steps are open."""
     read = [(path, steps) for path in paths if (steps := steps_of(path)) is not None]
     visits = Counter(node for _, steps in read for node in {step.node for step in steps if step.is_shared})
@@ -38,9 +38,9 @@ def steps_by_path(paths: Iterable[Unit]) -> list[tuple[Unit, list[Step]]]:
     ]
 
 
-def steps_before(fork: Unit, model: Model) -> tuple[list[Step], bool]:
+def steps_before(fork: Unit, model: Model) -> tuple[list[InstructionStep], bool]:
     """Those that lead to a fork, and whether they are all: no branch or link can add to them."""
-    found: list[Step] = []
+    found: list[InstructionStep] = []
     while (stretch := fork.parent) and stretch.parent and (steps := steps_of(stretch)) is not None:
         found[:0] = steps
         fork = stretch.parent
@@ -51,9 +51,9 @@ def steps_before(fork: Unit, model: Model) -> tuple[list[Step], bool]:
     return found, False
 
 
-def steps_of(path: Unit) -> list[Step] | None:
+def steps_of(path: Unit) -> list[InstructionStep] | None:
     """Through blocks, rules and named branches, all taken as shared. None if a fault leaves them open."""
-    found: list[Step] = []
+    found: list[InstructionStep] = []
     pending = [(path.node, path, False)]
     for _ in range(_MOST_STEPS):
         if not pending:
@@ -73,16 +73,16 @@ def steps_of(path: Unit) -> list[Step] | None:
                 return None
             pending.append((target.node, target.unit, is_shared or tag == "branch"))
         elif tag in SET_TAGS or tag in COLLECT_TAGS:
-            found.append(Step(node, unit, is_shared))
+            found.append(InstructionStep(node, unit, is_shared))
         elif tag == "if":
             if (inside := _all_inside(node, unit)) is None:
                 return None
-            found.append(Step(node, unit, is_shared, inside))
+            found.append(InstructionStep(node, unit, is_shared, inside))
     return None
 
 
 def _all_inside(instruction: Node, owner: Unit) -> tuple[Node, ...] | None:
-    """See `Step.inside`. None if a fault may hide some."""
+    """See `InstructionStep.inside`. None if a fault may hide some."""
     found: list[Node] = []
     pending, seen = [(instruction, owner)], set[Definition]()
     for top, unit in pending:
@@ -120,6 +120,6 @@ def negation_of(meaning: Hashable) -> Hashable:
     return "not", frozenset(), (meaning,)
 
 
-def formulae_in(steps: list[Step]) -> frozenset[Hashable]:
+def formulae_in(steps: list[InstructionStep]) -> frozenset[Hashable]:
     collected = [step for step in steps if step.node.tag == "collect-formula"]
     return frozenset(meaning_of(formula, step.unit) for step in collected for formula in step.node.children)

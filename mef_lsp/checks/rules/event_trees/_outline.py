@@ -49,7 +49,7 @@ def _after_usual_paths(fork: Unit) -> list[Unit] | None:
     return onward
 
 
-class Part:
+class TreePart:
     """A fork, a tree's initial state, or the body of a branch, sequence or rule, with all that it holds.
 
     It is summed up from the forks directly in it, so an edit rereads only the forks around it.
@@ -71,7 +71,7 @@ class Part:
         "targets",
     )
 
-    def __init__(self, unit: Unit | None, read_fork: Callable[[Unit], Part] | None = None) -> None:
+    def __init__(self, unit: Unit | None, read_fork: Callable[[Unit], TreePart] | None = None) -> None:
         self.jumps: list[Jump] = []  # in the order of the text
         self.targets: list[Definition] = []  # one for each of them
         self.branches: list[Jump] = []  # those of them that lead to a branch
@@ -79,11 +79,11 @@ class Part:
         self.collects: dict[str, Node] = {}  # the first of each tag
         self.is_whole = unit is not None  # false if a fault may hide a fork or a jump
         # The next forks and branches, each with whether it surely stands on one of this fork's paths.
-        self.steps: list[tuple[Part | Jump, bool]] = []
+        self.steps: list[tuple[TreePart | Jump, bool]] = []
         self.event: Definition | None = None  # of a fork
         self.paths: list[tuple[str, Node]] = []  # of a fork, with their states; "" for anything else in it
         self.events: set[Definition] = set()  # all that it forks on
-        self.opening: Part | None = None  # the first fork in it
+        self.opening: TreePart | None = None  # the first fork in it
         self.needs_look = False  # it may hold a fault of states or order, or it leads to a branch
         if unit is None:
             return
@@ -106,7 +106,7 @@ class Part:
         """All that matters outside it, except for where things stand."""
         return self.is_whole, self.targets, self.collects.keys()
 
-    def _read(self, top: Unit, read_fork: Callable[[Unit], Part] | None) -> None:
+    def _read(self, top: Unit, read_fork: Callable[[Unit], TreePart] | None) -> None:
         pending = [(top, top.node.tag == "fork")]
         while pending:
             unit, is_on_path = pending.pop()
@@ -126,7 +126,7 @@ class Part:
                 for child in reversed(unit.content_nodes):
                     pending.append((children[child], is_on_path))
 
-    def _take_in(self, fork: Part, is_on_path: bool) -> None:
+    def _take_in(self, fork: TreePart, is_on_path: bool) -> None:
         self.steps.append((fork, is_on_path))
         self.jumps += fork.jumps
         self.targets += fork.targets
@@ -179,14 +179,14 @@ class TreeOutline:
     def __init__(self, tree: Definition) -> None:
         self.tree = tree
         self.columns: dict[Definition, int] = {}
-        self.parts: dict[Definition, Part] = {}  # the initial state stands under the tree itself
+        self.parts: dict[Definition, TreePart] = {}  # the initial state stands under the tree itself
         self.routes: list[Definition] = []  # the branches in the order of the text, then the tree
         # The paths of each functional event, by their state.
         self.states: dict[str, dict[str, set[Node]]] = {}
         self._bodies: set[Unit] = set()  # of the routes
         self._owners: dict[Unit, Definition] = {}
-        self._forks: dict[Unit, Part] = {}
-        self._bare: Part | None = None  # most sequences hold nothing, and share one part
+        self._forks: dict[Unit, TreePart] = {}
+        self._bare: TreePart | None = None  # most sequences hold nothing, and share one part
 
     @property
     def is_whole(self) -> bool:
@@ -218,7 +218,7 @@ class TreeOutline:
         owners = [self.tree, *(self._owners.pop(unit) for unit in self._owners.keys() & stale)]
         old = {owner: self.parts.pop(owner).flow() for owner in owners if owner in self.parts}
         new = {owner: self._read_member(owner) for owner in self._members_among(stale)}
-        new[self.tree] = Part(initial, self._fork)
+        new[self.tree] = TreePart(initial, self._fork)
         self.parts.update(new)
         return old.keys() != new.keys() or any(part.flow() != old[owner] for owner, part in new.items())
 
@@ -231,20 +231,20 @@ class TreeOutline:
         members = [each for each in (self.tree.unit.children or {}).values() if each in units]
         return _defined(members, Kind.BRANCH, Kind.SEQUENCE)
 
-    def _read_member(self, owner: Definition) -> Part:
+    def _read_member(self, owner: Definition) -> TreePart:
         unit = owner.unit
         self._owners[unit] = owner
         if owner.kind is Kind.BRANCH or unit.node.children or unit.node.is_broken:
-            return Part(unit, self._fork)
-        self._bare = self._bare or Part(unit)
+            return TreePart(unit, self._fork)
+        self._bare = self._bare or TreePart(unit)
         return self._bare
 
-    def _fork(self, unit: Unit) -> Part:
+    def _fork(self, unit: Unit) -> TreePart:
         fork = self._forks.get(unit)
         if fork is None:
-            fork = self._forks[unit] = Part(unit, self._fork)
+            fork = self._forks[unit] = TreePart(unit, self._fork)
             for step, _ in fork.steps:
-                fork.needs_look |= isinstance(step, Part) and self.is_swapped(step.event, fork.event)
+                fork.needs_look |= isinstance(step, TreePart) and self.is_swapped(step.event, fork.event)
             by_state = self.states.setdefault(_event_name(fork), {}) if fork.paths else {}
             for state, path in fork.paths:
                 by_state.setdefault(state, set()).add(path)
@@ -262,7 +262,7 @@ class TreeOutline:
                 del self.states[event]
 
 
-def _event_name(fork: Part) -> str:
+def _event_name(fork: TreePart) -> str:
     return fork.node.get("functional-event") or ""
 
 

@@ -15,7 +15,7 @@ from mef_lsp.checks.rules.event_trees import (
 )
 from mef_lsp.checks.rules.event_trees._flow import Flow
 from mef_lsp.checks.rules.event_trees._forks import ForkWalk
-from mef_lsp.checks.rules.event_trees._outline import Part, TreeOutline
+from mef_lsp.checks.rules.event_trees._outline import TreeOutline, TreePart
 from mef_lsp.model.kinds import Kind
 from mef_lsp.model.model import Model
 from mef_lsp.model.symbols import Definition
@@ -37,10 +37,10 @@ class EventTreeCheck(Check):
     def __init__(self, model: Model, settings: Settings) -> None:
         super().__init__(model, settings)
         self._outlines: dict[Definition, TreeOutline] = {}
-        self._rules: dict[Definition, Part] = {}
+        self._rules: dict[Definition, TreePart] = {}
         self._flows: dict[Definition, object] = {}
         self._consequences = unreachable_consequence.Consequences()
-        self._tests = impossible_test.Tests(self._outlines)
+        self._tests = impossible_test.StateTests(self._outlines)
 
     def update(self, changes: Changes | None) -> None:
         stale: set[Unit] = set()
@@ -100,7 +100,7 @@ class EventTreeCheck(Check):
         if not self.model.is_defined(definition):
             return before is not None
         if definition.kind is _RULE:
-            self._rules[definition] = Part(definition.unit)
+            self._rules[definition] = TreePart(definition.unit)
             self._flows[definition] = self._rules[definition].flow()
         else:
             self._flows[definition] = definition.node.is_broken, definition.unit.targets

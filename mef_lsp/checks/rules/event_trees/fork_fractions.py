@@ -28,7 +28,7 @@ from mef_lsp.checks.engine.fix import Actions, Fixing
 from mef_lsp.checks.engine.wording import quoted
 from mef_lsp.checks.rules.common import is_one
 from mef_lsp.checks.rules.event_trees._instructions import (
-    Step,
+    InstructionStep,
     formulae_in,
     negation_of,
     steps_before,
@@ -45,13 +45,15 @@ from mef_lsp.syntax.tree import FROM_ENTITY, Node
 from mef_lsp.workspace.settings import Settings
 
 RULE = Rule(__name__, WARNING)
-_Reader = Callable[[list[Step]], tuple[Evaluator, Dimensions]]  # for a factor after these steps of its path
+_Reader = Callable[
+    [list[InstructionStep]], tuple[Evaluator, Dimensions]
+]  # for a factor after these steps of its path
 
 
 class _Share(NamedTuple):
     path: Node
     number: float
-    factors: list[Step]
+    factors: list[InstructionStep]
     formulae: frozenset[Hashable]
 
 
@@ -59,13 +61,13 @@ class Split(NamedTuple):
     """A fork whose factors sum to more than 1, or that a `set-parameter` could make do so."""
 
     fork: Unit
-    read: list[tuple[Unit, list[Step]]]
+    read: list[tuple[Unit, list[InstructionStep]]]
     units: list[Unit]  # that hold the factors
     diagnostic: Diagnostic | None  # with each parameter as defined
 
 
 def find(
-    fork: Unit, read: list[tuple[Unit, list[Step]]], evaluator: Evaluator, dimensions: Dimensions
+    fork: Unit, read: list[tuple[Unit, list[InstructionStep]]], evaluator: Evaluator, dimensions: Dimensions
 ) -> Split | None:
     units = [step.unit for _, steps in read for step in steps if step.node.tag == "collect-expression"]
     diagnostic = _excess(fork, read, lambda _: (evaluator, dimensions)) if units else None
@@ -85,7 +87,7 @@ def _flavoured_excess(split: Split, setters: Setters, model: Model, settings: Se
     before, is_whole = steps_before(split.fork, model)
     dimensions, evaluators = Dimensions(model), []
 
-    def reader_after(steps: list[Step]) -> tuple[Evaluator, Dimensions]:
+    def reader_after(steps: list[InstructionStep]) -> tuple[Evaluator, Dimensions]:
         overrides: dict[Definition, list[Node]] = {}
         for node, unit, *_ in (*before, *steps):
             target = model.target(node, unit.scope) if node.tag == "set-parameter" else None
@@ -108,7 +110,7 @@ def _flavoured_excess(split: Split, setters: Setters, model: Model, settings: Se
     return None if is_open else diagnostic
 
 
-def _share(path: Unit, steps: list[Step], reader_after: _Reader) -> _Share | None:
+def _share(path: Unit, steps: list[InstructionStep], reader_after: _Reader) -> _Share | None:
     """None if it has no factor of its own, or a frequency. One that is not known could only add to the sum."""
     if any(step.inside and step.may_run(*COLLECT_TAGS) for step in steps):
         return None
@@ -126,7 +128,9 @@ def _share(path: Unit, steps: list[Step], reader_after: _Reader) -> _Share | Non
     return _Share(path.node, math.prod(numbers), factors, formulae_in(steps))
 
 
-def _excess(fork: Unit, read: list[tuple[Unit, list[Step]]], reader_after: _Reader) -> Diagnostic | None:
+def _excess(
+    fork: Unit, read: list[tuple[Unit, list[InstructionStep]]], reader_after: _Reader
+) -> Diagnostic | None:
     shares = [share for path, steps in read if (share := _share(path, steps, reader_after))]
     if not _is_excess(shares):
         return None
@@ -152,7 +156,7 @@ def _is_excess(shares: list[_Share]) -> bool:
     return _total(shares) > 1 and not is_one(_total(shares))
 
 
-def _is_frequency(step: Step, dimensions: Dimensions) -> bool:
+def _is_frequency(step: InstructionStep, dimensions: Dimensions) -> bool:
     return any(dimensions.frequency_unit(each, step.unit.scope) for each in step.node.children)
 
 

@@ -26,7 +26,7 @@ from mef_lsp.syntax.tree import Node
 RULE = Rule(__name__, WARNING)
 
 
-class Tests:
+class StateTests:
     """Every `test-functional-event` of a model."""
 
     def __init__(self, outlines: Mapping[Definition, TreeOutline]) -> None:

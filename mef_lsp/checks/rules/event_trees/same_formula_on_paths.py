@@ -23,7 +23,7 @@ from mef_lsp.checks.engine.fix import Actions, Fixing
 from mef_lsp.checks.engine.wording import quoted
 from mef_lsp.checks.rules.common import EVENT_TAGS
 from mef_lsp.checks.rules.event_trees._instructions import (
-    Step,
+    InstructionStep,
     formulae_in,
     meaning_of,
 )
@@ -45,7 +45,7 @@ class Twins(NamedTuple):
     diagnostic: Diagnostic
 
 
-def find(read: list[tuple[Unit, list[Step]]]) -> Iterator[Twins]:
+def find(read: list[tuple[Unit, list[InstructionStep]]]) -> Iterator[Twins]:
     seen: dict[Hashable, Unit] = {}
     for path, steps in read:
         collected = [step for step in steps if step.may_run("collect-formula")]
@@ -61,13 +61,13 @@ def find(read: list[tuple[Unit, list[Step]]]) -> Iterator[Twins]:
             yield Twins((first, path), _report(first.node, path.node))
 
 
-def _tests_own_state(step: Step, path: Unit) -> bool:
+def _tests_own_state(step: InstructionStep, path: Unit) -> bool:
     """Such an `if` may be written alike on two paths, and do something else on each."""
     event = path.parent and path.parent.node.get("functional-event")
     return any(each.tag == "test-functional-event" and each.get("name") == event for each in step.inside)
 
 
-def _under_flavours(steps: list[Step]) -> Hashable:
+def _under_flavours(steps: list[InstructionStep]) -> Hashable:
     """Each formula, with the flavours that reach it from this stretch of the path."""
     found = set()
     for position, step in enumerate(steps):

@@ -5,7 +5,7 @@ from mef_lsp.model.literals import truth_in
 from mef_lsp.model.units import Unit
 
 
-class Substitution:
+class SubstitutionParts:
     def __init__(self, unit: Unit) -> None:
         node = unit.node
         # For each reference its definition, or its name if it has none.

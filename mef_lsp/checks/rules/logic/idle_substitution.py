@@ -11,7 +11,7 @@ so a source makes no difference.
 
 from mef_lsp.checks.engine.check import UnitCheck
 from mef_lsp.checks.engine.diagnostic import ERROR, WARNING, Diagnostics, Rule, at_tag, at_value
-from mef_lsp.checks.rules.logic._substitution import Substitution
+from mef_lsp.checks.rules.logic._substitution import SubstitutionParts
 from mef_lsp.model.units import Unit
 
 RULE = Rule(__name__, WARNING, scram=ERROR)
@@ -21,7 +21,7 @@ class IdleCheck(UnitCheck):
     tags = ("define-substitution",)
 
     def inspect(self, unit: Unit) -> Diagnostics:
-        substitution = Substitution(unit)
+        substitution = SubstitutionParts(unit)
         if substitution.formula and substitution.changes_nothing:
             problem = "with no source and the target true, this substitution changes nothing"
             yield RULE.report(at_value(unit.node), problem, "to drop cut sets, write false")

@@ -14,7 +14,7 @@ from functools import partial
 from mef_lsp.checks.engine.check import UnitCheck
 from mef_lsp.checks.engine.diagnostic import ERROR, WARNING, Diagnostics, Rule, at_value, see_first
 from mef_lsp.checks.engine.wording import quoted
-from mef_lsp.checks.rules.logic._substitution import Substitution
+from mef_lsp.checks.rules.logic._substitution import SubstitutionParts
 from mef_lsp.checks.rules.logic.repeated_argument import remove_repeat
 from mef_lsp.model.units import Unit
 from mef_lsp.syntax.tree import Node
@@ -26,7 +26,7 @@ class SourceCheck(UnitCheck):
     tags = ("define-substitution",)
 
     def inspect(self, unit: Unit) -> Diagnostics:
-        substitution, seen = Substitution(unit), dict[object, Node]()
+        substitution, seen = SubstitutionParts(unit), dict[object, Node]()
         for node in substitution.sources:
             if not node.is_broken and (first := seen.setdefault(substitution.events[node], node)) is not node:
                 problem, fix = (

@@ -12,7 +12,7 @@ A hypothesis is tested against cut sets, which hold only basic events.
 from mef_lsp.checks.engine.check import UnitCheck
 from mef_lsp.checks.engine.diagnostic import ERROR, Diagnostics, Rule, at_value, see
 from mef_lsp.checks.engine.wording import quoted
-from mef_lsp.checks.rules.logic._substitution import Substitution
+from mef_lsp.checks.rules.logic._substitution import SubstitutionParts
 from mef_lsp.model.kinds import Kind
 from mef_lsp.model.symbols import Definition
 from mef_lsp.model.units import Unit
@@ -24,7 +24,7 @@ class HypothesisCheck(UnitCheck):
     tags = ("define-substitution",)
 
     def inspect(self, unit: Unit) -> Diagnostics:
-        substitution = Substitution(unit)
+        substitution = SubstitutionParts(unit)
         for node in substitution.premises:
             event = substitution.events[node]
             if isinstance(event, Definition) and event.kind in (Kind.GATE, Kind.HOUSE_EVENT):

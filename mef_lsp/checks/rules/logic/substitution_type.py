@@ -14,7 +14,7 @@ target. The type is optional, so remove it if none fits.
 from mef_lsp.checks.engine.check import UnitCheck
 from mef_lsp.checks.engine.diagnostic import ERROR, WARNING, Diagnostics, Rule, at_value
 from mef_lsp.checks.rules.common import EVENT_TAGS, whole_number
-from mef_lsp.checks.rules.logic._substitution import Substitution
+from mef_lsp.checks.rules.logic._substitution import SubstitutionParts
 from mef_lsp.model.symbols import Definition
 from mef_lsp.model.units import Unit
 
@@ -40,7 +40,7 @@ class TypeCheck(UnitCheck):
     tags = ("define-substitution",)
 
     def inspect(self, unit: Unit) -> Diagnostics:
-        read, declared = Substitution(unit), unit.node.get("type") or ""
+        read, declared = SubstitutionParts(unit), unit.node.get("type") or ""
         formula, events = read.formula, read.events
         if declared not in _FORMS or formula is None or read.changes_nothing or read.has_idle_source:
             return

@@ -6,7 +6,7 @@ from mef_lsp.checks.engine.check import Check
 from mef_lsp.checks.engine.diagnostic import Diagnostics, Related, at_subject, at_tag, see
 from mef_lsp.checks.engine.wording import describe, quoted
 from mef_lsp.checks.rules.common import EVENT_TAGS, definition_order
-from mef_lsp.checks.rules.logic._substitution import Substitution
+from mef_lsp.checks.rules.logic._substitution import SubstitutionParts
 from mef_lsp.checks.rules.scram.scram_limit import report_limit
 from mef_lsp.model.kinds import Kind
 from mef_lsp.model.symbols import Definition
@@ -19,7 +19,9 @@ class SubstitutionCheck(Check):
     def update(self, changes: Changes | None) -> None:
         units = chain(changes.touched, changes.removed) if changes else ()
         if changes is None or any(unit.node.tag == "define-substitution" for unit in units):
-            every = {unit: Substitution(unit) for unit in self.model.general_units(["define-substitution"])}
+            every = {
+                unit: SubstitutionParts(unit) for unit in self.model.general_units(["define-substitution"])
+            }
             self.found = {unit: list(_hypothesis(read)) for unit, read in every.items()}
             definitions = sorted(self.model.all_of(Kind.SUBSTITUTION), key=definition_order)
             self.found[None] = list(
@@ -27,7 +29,7 @@ class SubstitutionCheck(Check):
             )
 
 
-def _hypothesis(read: Substitution) -> Diagnostics:
+def _hypothesis(read: SubstitutionParts) -> Diagnostics:
     if (formula := read.formula) is None:
         return
     if formula.tag in ("and", "or") or (formula.tag == "atleast" and not read.sources):
@@ -40,7 +42,7 @@ def _hypothesis(read: Substitution) -> Diagnostics:
         yield report_limit(at_tag(formula), f"SCRAM needs the hypothesis to be one basic event, {choices}")
 
 
-def _interference(with_sources: dict[Definition, Substitution]) -> Diagnostics:
+def _interference(with_sources: dict[Definition, SubstitutionParts]) -> Diagnostics:
     """SCRAM applies substitutions that have a source in one pass, so none may feed or starve another."""
     removers: dict[object, list[Definition]] = {}
     testers: dict[object, list[Definition]] = {}
