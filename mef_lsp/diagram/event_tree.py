@@ -8,6 +8,7 @@ from typing import NamedTuple
 from mef_lsp.base.steps import Steps
 from mef_lsp.diagram.captions import lookup_fault
 from mef_lsp.diagram.subjects import Subject, part_of
+from mef_lsp.model.event_trees import END_TAGS
 from mef_lsp.model.kinds import ONLY, Kind
 from mef_lsp.model.model import Model
 from mef_lsp.model.symbols import Definition
@@ -136,7 +137,7 @@ class _Chooser:
         holder, owner = segment.node, segment.owner
         while segment.end is None:
             self._steps += 1
-            ends = (child for child in holder.children if child.tag in ("fork", "sequence", "branch"))
+            ends = (child for child in holder.children if child.tag in END_TAGS)
             node = holder if holder.tag == "fork" else next(ends, None)
             if node is None:
                 segment.end = End(

@@ -17,6 +17,8 @@ MOST_STARTS = 4
 
 
 class Content:
+    """`targets` are the results that it needs for its numbers."""
+
     def __init__(
         self,
         subject: Subject,

@@ -42,6 +42,8 @@ def links_of(model: Model, sequence: Definition) -> Steps[list[TreeLink]]:
 
 
 class Rows:
+    """A row for each end of a path in the picture. Rows are numbered from 1."""
+
     def __init__(self, segments: list[Segment]) -> None:
         self.ends: list[End] = []
         self._last: list[Segment] = []  # of each row

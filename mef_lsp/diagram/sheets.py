@@ -40,7 +40,7 @@ def sheet_for(
     computes: bool = True,
     marks: Sequence[Mark] = (),
 ) -> Steps[Sheet]:
-    """Unless it `computes`, it has no place for the probabilities of gates and sequences. Errors are always marked."""
+    """With `computes` off, gates and sequences are drawn without numbers. Errors are always marked."""
     yield from reported.prepare()
     marks = [*(yield from error_marks(model, reported)), *marks]
     basis = f"Model {model.name}, mission time {MissionTime.of(settings)}."

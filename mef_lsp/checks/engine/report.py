@@ -60,6 +60,8 @@ class _ModelReport:
 
 
 class Reporter:
+    """Keeps a Checker for each model, and gives a file's findings and what bears on a model's numbers."""
+
     def __init__(self, workspace: Workspace, *, may_defer: bool = False) -> None:
         self._workspace = workspace
         self._may_defer = may_defer

@@ -92,7 +92,7 @@ class _Declaring:
         chosen: dict[Spot, tuple[Home, list[str]]] = {}
         for kind in _IN_MODEL_DATA:
             names = [name for name in pending if missing[name] is kind]
-            # What a model that shares the usual place defines already goes to the next.
+            # A home may be shared with a model that has some of the names already. Those go to the next home.
             for home in self._homes(kind, names[0]) if names else ():
                 taken = {
                     each.name for model, _ in home.scopes for like in EVENTS for each in model.all_of(like)

@@ -30,6 +30,8 @@ def _gates_below(gate: Definition) -> list[Definition]:
 
 
 class Fitness:
+    """Judges the targets that one reference could be given, in one of its placements."""
+
     def __init__(self, model: Model, placed: Placement) -> None:
         self._model = model
         self._unit, self._node = placed

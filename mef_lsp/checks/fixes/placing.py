@@ -30,7 +30,7 @@ class Home(NamedTuple):
 
 
 class Placing:
-    """For a name or path that a unit refers to. Every model in `lacking` must come to see the definition."""
+    """Finds where to define a name or path that a unit refers to, so that every model in `lacking` sees it."""
 
     def __init__(self, fixing: Fixing, unit: Unit, path: str, lacking: set[Model]) -> None:
         self._sharing, self._model, self._key = fixing.sharing, fixing.model, fixing.node.document.key

@@ -18,7 +18,7 @@ _MOST_TRIED_AT_ONCE = 50
 
 
 class Rewriting:
-    """A reference in every place that its text has."""
+    """Tries another spelling of a reference in every model and container that shares its text."""
 
     def __init__(self, fixing: Fixing) -> None:
         reference = reference_of(fixing.node)

@@ -1,1 +1,1 @@
-"""A file for each rule, named for its code. A file that starts with `_` serves several rules."""
+"""A file for each rule, named for its code. The two here, and those that start with `_`, serve several."""

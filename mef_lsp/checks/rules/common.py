@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Iterator
 
+from mef_lsp import grammar
 from mef_lsp.analysis.values import HOLDERS
 from mef_lsp.model.model import Model
 from mef_lsp.model.symbols import Definition, Scope
@@ -49,6 +50,10 @@ def real_number(node: Node, attribute: str) -> float | None:
     if "_" in text or not text.isascii() or (is_word and text not in ("INF", "-INF", "NaN")):
         return None
     return number
+
+
+def is_unit_of_measure(text: str) -> bool:
+    return next(iter(grammar.types_of("define-parameter"))).attributes["unit"].datatype.accepts(text)
 
 
 def is_one(total: float) -> bool:

@@ -63,9 +63,8 @@ class Card(Page):
         self.evaluator = Evaluator(model, settings)
         self.labels = model.derived(Labels)
         self._numbers = numbers
-        self.numbers = Page(
-            markdown=markdown
-        )  # just the results, for a client that adds them once they are known
+        # Just the results, for a client that adds them once they are known.
+        self.numbers = Page(markdown=markdown)
         self._explaining = explaining
         self._explained: list[tuple[str, Explanation]] = []
         # Likewise for what explanations add.

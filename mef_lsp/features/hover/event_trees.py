@@ -19,6 +19,7 @@ from mef_lsp.base.words import clipped, counted
 from mef_lsp.features.hover import walked
 from mef_lsp.features.hover.card import Card
 from mef_lsp.features.hover.state_table import state_table
+from mef_lsp.model.event_trees import END_TAGS
 from mef_lsp.model.kinds import ONLY, Kind
 from mef_lsp.model.sites import paths_of
 from mef_lsp.model.symbols import Definition
@@ -107,7 +108,7 @@ def outcomes(card: Card, paths: Sequence[Node]) -> None:
     """What some <path> elements do, state by state."""
     rows: dict[tuple[str, str], None] = {}
     for path in paths:
-        own = [node for node in content_of(path) if node.tag not in ("fork", "sequence", "branch")]
+        own = [node for node in content_of(path) if node.tag not in END_TAGS]
         rows[path.get("state") or "?", "; ".join(map(str.strip, islice(_lines(own, ""), 6)))] = None
     card.table([(state, done or "no instructions") for state, done in rows], 6, "states")
 

@@ -10,12 +10,12 @@ from mef_lsp.edits.pointers import keep_pointers
 from mef_lsp.edits.sharing import Sharing
 from mef_lsp.edits.spots import Spot
 from mef_lsp.features.refactor.selection import fresh_name, require_movable, span_of
+from mef_lsp.model.event_trees import END_TAGS
 from mef_lsp.model.kinds import ANNOTATION_TAGS
 from mef_lsp.syntax.tree import Node
 
 TITLE = "Extract into a named branch"
 _OWNERS = ("initial-state", "define-branch")
-_ENDS = ("fork", "sequence", "branch")
 
 
 def extract_branch(sharing: Sharing, nodes: Sequence[Node]) -> Action | None:
@@ -26,7 +26,7 @@ def extract_branch(sharing: Sharing, nodes: Sequence[Node]) -> Action | None:
     parent = nodes[0].parent if nodes else None
     if parent is None or parent.tag not in ("path", *_OWNERS) or nodes[-1] is not parent.children[-1]:
         return None
-    if nodes[-1].tag not in (_ENDS if len(nodes) > 1 else ("fork",)):
+    if nodes[-1].tag not in (END_TAGS if len(nodes) > 1 else ("fork",)):
         return None
     if parent.tag == "define-branch" and len(nodes) == sum(
         each.tag not in ANNOTATION_TAGS for each in parent.children

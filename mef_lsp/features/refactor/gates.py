@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from mef_lsp.analysis.probability.connectives import CONNECTIVES
 from mef_lsp.edits.change import Action, Change, Edit, RefusalError
 from mef_lsp.edits.layout import Layout, as_block
 from mef_lsp.edits.pointers import keep_pointers
@@ -14,7 +15,6 @@ from mef_lsp.model.kinds import MODEL_TAGS
 from mef_lsp.syntax.tree import Node
 
 TITLE = "Extract into a gate"
-_CONNECTIVES = frozenset({"and", "or", "not", "xor", "iff", "nand", "nor", "imply", "atleast", "cardinality"})
 # The connective that can join some of the arguments of another.
 _GROUPING = {"and": "and", "or": "or", "nand": "and", "nor": "or"}
 
@@ -24,9 +24,9 @@ def extract_gate(sharing: Sharing, nodes: Sequence[Node]) -> Action | None:
     parent = nodes[0].parent
     if len(nodes) > 1 and parent is not None and len(nodes) == len(parent.children):
         nodes, parent = [parent], parent.parent
-    if parent is None or (parent.tag if len(nodes) > 1 else nodes[0].tag) not in _CONNECTIVES:
+    if parent is None or (parent.tag if len(nodes) > 1 else nodes[0].tag) not in CONNECTIVES:
         return None
-    owner = next((each for each in nodes[0].ancestors() if each.tag not in _CONNECTIVES), None)
+    owner = next((each for each in nodes[0].ancestors() if each.tag not in CONNECTIVES), None)
     if (
         owner is None
         or owner.tag not in ("define-gate", "collect-formula")

@@ -9,6 +9,7 @@ from mef_lsp.edits.change import Change, Edit
 from mef_lsp.edits.listings import TomlPath, add_after, entries, toml_string
 from mef_lsp.edits.values import as_uri_path, escaped, set_value
 from mef_lsp.model.links import Address, address_of, path_attribute
+from mef_lsp.model.literals import truth_in
 from mef_lsp.syntax.document import Document
 from mef_lsp.syntax.tree import ENTITY_TAG, FROM_ENTITY, Span
 from mef_lsp.workspace import paths
@@ -115,7 +116,7 @@ def _in_links(workspace: Workspace, document: Document, routes: set[str], moves:
     # SCRAM looks for a library from the folder of the file that declares it.
     for top in document.root.children[:1]:
         for node in top.children:
-            is_library = node.tag == "define-extern-library" and node.get("system") not in ("true", "1")
+            is_library = node.tag == "define-extern-library" and not truth_in(node, "system")
             if is_library and not node.flags & FROM_ENTITY:
                 path = moves.path(Address(document.key, node.get("path") or "", False))
                 yield from [set_value(node, "path", path)] if path else []

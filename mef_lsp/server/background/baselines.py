@@ -227,7 +227,7 @@ class Baselines:
                     baseline.known.add(target, result)
 
     def _follow(self, tracked: _Tracked, found: Baseline) -> Baseline:
-        """Keeps what was read as long as it holds, and otherwise takes back what was said of it."""
+        """The tracked baseline if `found` is the same one. Else `found` replaces it, and the client is told."""
         known, choices = tracked.baseline, self._server.workspace.catalogue.editor_choices
         if known and (known.identity, tracked.choices) == (found.identity, choices):
             if known.title == found.title:

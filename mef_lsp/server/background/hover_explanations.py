@@ -17,7 +17,7 @@ _MOST_FOR_AN_EVENT = 12  # how many computed results an event's hover has explai
 
 
 class HoverExplanations:
-    """Valid until the next change. Unless it `tells`, it knows none: the client asks for them apart."""
+    """Valid until the next change. `tells` is off for a client that fetches explanations by a request of its own."""
 
     def __init__(self, server: MefServer, uri: str, *, tells: bool) -> None:
         self._server, self._uri, self._tells = server, uri, tells

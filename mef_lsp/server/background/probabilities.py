@@ -46,7 +46,7 @@ def probabilities(server: MefServer) -> Probabilities:
 
 
 class Probabilities:
-    """Pass models that are up to date, as `server.view` gives them."""
+    """Takes questions about results, and keeps the answers. Pass models that are up to date, as `server.view` gives them."""
 
     def __init__(self, server: MefServer) -> None:
         self._server = server
@@ -267,7 +267,7 @@ class Probabilities:
         self._ranks = {question: rank for question, rank in self._ranks.items() if question[0] in live}
 
     async def _advance(self, question: Question) -> None:
-        """Until it has its answer or must wait for the workers.
+        """Works on a question until it has its answer or must wait for the workers.
 
         It starts again later if it has to make way, or if a change cuts it short: old nodes must not be read.
         """

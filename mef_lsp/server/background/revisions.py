@@ -22,6 +22,8 @@ class Inquiry(NamedTuple):
 
 
 class Revision:
+    """The answers and the running calculations for one state of a model and its settings."""
+
     def __init__(
         self,
         problems: Problems,

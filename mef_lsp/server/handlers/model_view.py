@@ -93,7 +93,7 @@ class _ModelView:
         return self._server.workspace.plans_of(self._server.uris.key(uri)) if uri else []
 
     def _models(self, request: model_view.RowsRequest) -> Json:
-        """The document's, or else all. None of them is indexed for this."""
+        """The top rows: the document's models, or else all of the workspace's. None is indexed for this."""
         workspace = self._server.workspace
         plans = sorted(
             self._plans_of(request.uri) or workspace.plans(), key=lambda plan: natural_order(plan.name)

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-import os
 from typing import Any, NamedTuple
 
 from mef_lsp.analysis.probability.targets import Target
 from mef_lsp.base.words import clipped, counted, printable
 from mef_lsp.diagram.subjects import DRAWABLE
+from mef_lsp.edits.change import where
 from mef_lsp.features import markup
 from mef_lsp.features.model_view.listing import PAGE, Line, Query
 from mef_lsp.model.kinds import Kind
@@ -99,8 +99,7 @@ def dependents_root(plan: ModelPlan, key: str, subject: Definition) -> Json:
 def link_to(convert: Converter, definition: Definition) -> str:
     """In Markdown."""
     span = definition.name_span
-    where = f"{os.path.basename(span.document.key)}:{span.document.lines.line_of(span.start) + 1}"
-    return f"[{markup.code(where)}](<{convert.address(span)}>)"
+    return f"[{markup.code(where(span))}](<{convert.address(span)}>)"
 
 
 def _result_name(target: Target) -> Json:

@@ -25,6 +25,8 @@ def _members(starter: Definition) -> list[Definition]:
 
 
 class Flow:
+    """The graph of a model's trees, branches, sequences and rules, in which each leads to those that it names."""
+
     def __init__(self, model: Model, parts: Mapping[Definition, TreePart]) -> None:
         self.model = model
         self.parts = parts  # of every branch, sequence and rule, and each tree's initial state under the tree

@@ -40,7 +40,7 @@ class ForkWalk:
         return [jump.target for jump in parts[owner].branches if jump.target in parts]
 
     def faults(self) -> Diagnostics:
-        for group in graphs.components(self._outline.routes, self._branches):
+        for group in graphs.components(self._outline.branches_then_tree, self._branches):
             is_knot = len(group) > 1 or group[0] in self._branches(group[0])
             for ring in reference_cycle.rings_in(group, self._branches) if is_knot else ():
                 yield reference_cycle.report(ring, self._outline.parts[ring[-1]].branches)

@@ -29,7 +29,7 @@ class InstructionStep(NamedTuple):
 
 
 def steps_by_path(paths: Iterable[Unit]) -> list[tuple[Unit, list[InstructionStep]]]:
-    """Of the paths of one fork, without those whose steps are open."""
+    """The steps of each path of one fork. A path is left out if a fault hides some of its steps."""
     read = [(path, steps) for path in paths if (steps := steps_of(path)) is not None]
     visits = Counter(node for _, steps in read for node in {step.node for step in steps if step.is_shared})
     return [
@@ -52,7 +52,10 @@ def steps_before(fork: Unit, model: Model) -> tuple[list[InstructionStep], bool]
 
 
 def steps_of(path: Unit) -> list[InstructionStep] | None:
-    """Through blocks, rules and named branches, all taken as shared. None if a fault leaves them open."""
+    """Followed through blocks, rules and named branches. None if a fault hides some.
+
+    Each step in a named branch is marked as shared, for `steps_by_path` to settle.
+    """
     found: list[InstructionStep] = []
     pending = [(path.node, path, False)]
     for _ in range(_MOST_STEPS):

@@ -176,14 +176,16 @@ class TreePart:
 
 
 class TreeOutline:
+    """An event tree's columns, states and parts. An edit has only the parts around it read again."""
+
     def __init__(self, tree: Definition) -> None:
         self.tree = tree
         self.columns: dict[Definition, int] = {}
         self.parts: dict[Definition, TreePart] = {}  # the initial state stands under the tree itself
-        self.routes: list[Definition] = []  # the branches in the order of the text, then the tree
+        self.branches_then_tree: list[Definition] = []  # in the order of the text
         # The paths of each functional event, by their state.
         self.states: dict[str, dict[str, set[Node]]] = {}
-        self._bodies: set[Unit] = set()  # of the routes
+        self._bodies: set[Unit] = set()  # of the branches and the tree
         self._owners: dict[Unit, Definition] = {}
         self._forks: dict[Unit, TreePart] = {}
         self._bare: TreePart | None = None  # most sequences hold nothing, and share one part
@@ -204,8 +206,11 @@ class TreeOutline:
             self.columns[event] = len(self.columns)
         kept = [self.columns[event] for event in old_columns if event in self.columns]
         initial = next((unit for unit in heads if unit.node.tag == "initial-state"), None)
-        self.routes = [*_defined(heads, Kind.BRANCH), self.tree]
-        old_bodies, self._bodies = self._bodies, {each.unit for each in self.routes} | {initial or top}
+        self.branches_then_tree = [*_defined(heads, Kind.BRANCH), self.tree]
+        old_bodies, self._bodies = (
+            self._bodies,
+            {each.unit for each in self.branches_then_tree} | {initial or top},
+        )
         # An initial state that another has ousted is still there, with its forks.
         if (
             top not in old_bodies

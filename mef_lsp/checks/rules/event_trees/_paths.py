@@ -18,7 +18,7 @@ class PathCheck(Check):
     def __init__(self, model: Model, settings: Settings) -> None:
         super().__init__(model, settings)
         self._indirect: set[Unit] = set()  # the forks whose paths may run a rule or go on to a named branch
-        self._twins: dict[Unit, list[same_formula_on_paths.Twins]] = {}
+        self._alike: dict[Unit, list[same_formula_on_paths.AlikePaths]] = {}
         self._splits: dict[Unit, fork_fractions.Split] = {}
 
     def update(self, changes: Changes | None) -> None:
@@ -34,16 +34,16 @@ class PathCheck(Check):
             ):
                 self._indirect.add(fork)
             read = steps_by_path(own)
-            if twins := list(same_formula_on_paths.find(read)):
-                self._twins[fork] = twins
+            if alike := list(same_formula_on_paths.find(read)):
+                self._alike[fork] = alike
             if split := fork_fractions.find(fork, read, evaluator, dimensions):
                 self._splits[fork] = split
 
     def diagnostics(self) -> Diagnostics:
         """A `set-*` anywhere can change these, so that is asked afresh each time."""
-        if self._twins or self._splits:
+        if self._alike or self._splits:
             setters = setters_of(self.model)
-            yield from same_formula_on_paths.check(chain.from_iterable(self._twins.values()), setters)
+            yield from same_formula_on_paths.check(chain.from_iterable(self._alike.values()), setters)
             yield from fork_fractions.check(self._splits.values(), setters, self.model, self.settings)
 
     def _due(self, changes: Changes) -> list[Unit]:
@@ -59,7 +59,7 @@ class PathCheck(Check):
             due |= self._indirect
         for fork in due:
             self._indirect.discard(fork)
-            self._twins.pop(fork, None)
+            self._alike.pop(fork, None)
             self._splits.pop(fork, None)
         return [fork for fork in due if fork not in changes.removed]
 

@@ -111,7 +111,7 @@ def _flavoured_excess(split: Split, setters: Setters, model: Model, settings: Se
 
 
 def _share(path: Unit, steps: list[InstructionStep], reader_after: _Reader) -> _Share | None:
-    """None if it has no factor of its own, or a frequency. One that is not known could only add to the sum."""
+    """The product of a path's factors. None leaves it out of the sum: it has none, a frequency, or one unknown."""
     if any(step.inside and step.may_run(*COLLECT_TAGS) for step in steps):
         return None
     factors, numbers = [], []

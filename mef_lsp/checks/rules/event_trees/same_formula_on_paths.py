@@ -40,12 +40,12 @@ _GOOD_STATES = {"success", "succeeds", "works", "working", "ok", "available"}
 _ALONG_PATHS = (Kind.BRANCH, Kind.SEQUENCE, Kind.RULE, Kind.EVENT_TREE)
 
 
-class Twins(NamedTuple):
+class AlikePaths(NamedTuple):
     paths: tuple[Unit, Unit]
     diagnostic: Diagnostic
 
 
-def find(read: list[tuple[Unit, list[InstructionStep]]]) -> Iterator[Twins]:
+def find(read: list[tuple[Unit, list[InstructionStep]]]) -> Iterator[AlikePaths]:
     seen: dict[Hashable, Unit] = {}
     for path, steps in read:
         collected = [step for step in steps if step.may_run("collect-formula")]
@@ -58,7 +58,7 @@ def find(read: list[tuple[Unit, list[InstructionStep]]]) -> Iterator[Twins]:
         ):
             continue
         if (first := seen.setdefault(_under_flavours(steps), path)) is not path:
-            yield Twins((first, path), _report(first.node, path.node))
+            yield AlikePaths((first, path), _report(first.node, path.node))
 
 
 def _tests_own_state(step: InstructionStep, path: Unit) -> bool:
@@ -82,12 +82,12 @@ def _under_flavours(steps: list[InstructionStep]) -> Hashable:
     return frozenset(found)
 
 
-def check(found: Iterable[Twins], setters: Setters) -> Diagnostics:
+def check(found: Iterable[AlikePaths], setters: Setters) -> Diagnostics:
     """Leaves out the pairs that a flavour from further down a path may tell apart."""
     backward = {unit for unit, own in setters.by_unit.items() if any(reaches_back(node) for node, _ in own)}
-    for twins in found:
-        if not backward or backward.isdisjoint(graphs.reachable(twins.paths, _later)):
-            yield twins.diagnostic
+    for alike in found:
+        if not backward or backward.isdisjoint(graphs.reachable(alike.paths, _later)):
+            yield alike.diagnostic
 
 
 def _later(unit: Unit) -> list[Unit]:

@@ -4,6 +4,7 @@ from mef_lsp import grammar
 from mef_lsp.analysis.values import content_of
 from mef_lsp.checks.engine.fix import Actions, Fixing
 from mef_lsp.checks.engine.wording import quoted
+from mef_lsp.checks.rules.common import is_unit_of_measure
 from mef_lsp.edits.change import Action, Edit
 from mef_lsp.edits.layout import Layout, as_block
 from mef_lsp.grammar.datatypes import Datatype
@@ -38,9 +39,8 @@ def make_parameter(fixing: Fixing) -> Actions:
         None if is_bare else node.get("value") or node.text.strip(),
     )
     unit = None if is_bare else node.get("unit")
-    units = next(iter(grammar.types_of("define-parameter"))).attributes["unit"].datatype
     # Nothing may be lost, and a name inside could mean something else in the parameter's container.
-    if not is_bare and (node.attrs.keys() - {"value", "unit"} or (unit and not units.accepts(unit))):
+    if not is_bare and (node.attrs.keys() - {"value", "unit"} or (unit and not is_unit_of_measure(unit))):
         return
     if number and (held or not Datatype("double", {}).accepts(number)):
         return

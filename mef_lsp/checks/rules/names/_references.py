@@ -29,7 +29,7 @@ from mef_lsp.model.model import Model
 from mef_lsp.model.resolver import Outcome, Resolution
 from mef_lsp.model.symbols import Scope
 from mef_lsp.model.units import CONTAINER_TAGS, Changes, Mention, Unit
-from mef_lsp.syntax.tree import BROKEN_CONTENT, BROKEN_TAG, DOCUMENT_TAG, HAS_TEXT, SKIMMED, UNCLOSED
+from mef_lsp.syntax.tree import BROKEN_CONTENT, BROKEN_TAG, DOCUMENT_TAG, HAS_TEXT, UNCLOSED
 from mef_lsp.workspace.settings import Settings
 
 # With more undefined names than this, a file is missing or they are meant so, and a search for typos only costs.
@@ -217,7 +217,7 @@ _REPORTS = {
 def _faults(model: Model, units: Iterable[Unit]) -> Iterator[tuple[Unit, Mention, Resolution]]:
     remarks = model.remarks
     for unit in units:
-        if unit.node.flags & SKIMMED:
+        if unit.initials:  # a plain gate
             for index, resolution in remarks[unit]:
                 if resolution.outcome not in _SILENT:
                     yield unit, unit.plain_mention(index), resolution
