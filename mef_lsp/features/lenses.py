@@ -92,10 +92,14 @@ def topics_of(subjects: Subjects) -> list[Topic]:
 
 
 def _has_value(model: Model, definition: Definition) -> bool:
-    """A top gate, a consequence or a group of them."""
+    """A top gate, a consequence or a group of them, unless a later definition replaces it."""
     if definition.kind is Kind.GATE:
-        return not definition.uses or definition.uses == model.derived(_uses_outside_gates)[definition]
-    return definition.kind in CONSEQUENCES
+        is_result = not definition.uses or definition.uses == model.derived(_uses_outside_gates)[definition]
+    else:
+        is_result = definition.kind in CONSEQUENCES
+    return is_result and (
+        definition.name not in model.symbols.crowded or model.resolver.aliases(definition)[-1] is definition
+    )
 
 
 def _uses_outside_gates(model: Model) -> Counter[Definition | None]:

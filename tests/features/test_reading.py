@@ -184,6 +184,15 @@ def test_a_lens_gives_the_value_in_each_place_of_each_model(project):
     ]
 
 
+def test_a_gate_that_is_defined_again_is_no_top_gate(project):
+    fixture = project(
+        expand("(opsa-mef (tree:F (G:Top (or Low a)) (G:Low a) (G:Low b) (B:a 0.1) (B:b 0.2)))")
+    )
+    found = shown(lenses.lenses(fixture.models(), fixture.document()))
+    assert [each.subjects[0][1].name for each in found if lenses.Topic.VALUE in each.topics] == ["Top"]
+    assert "Low" not in hover_at(fixture, '"|F"')
+
+
 def everything(fixture, name=None):
     models, document = fixture.models(name), fixture.document(name)
     end = len(document.text)

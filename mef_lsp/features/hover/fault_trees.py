@@ -21,8 +21,10 @@ from mef_lsp.analysis.values import (
 )
 from mef_lsp.analysis.walk.wording import faults_in
 from mef_lsp.base.numbers import format_number
+from mef_lsp.base.steps import finished
 from mef_lsp.base.words import counted, listed
 from mef_lsp.checks.rules.setters import varies_by_path
+from mef_lsp.diagram.tops import tops_of
 from mef_lsp.features.hover.card import MOST_ELEMENTS, Card, shortened
 from mef_lsp.model.kinds import Kind
 from mef_lsp.model.literals import LITERAL_TAGS
@@ -228,9 +230,7 @@ def container(card: Card, definition: Definition) -> None:
     card.paragraph(
         ", ".join(counted(counts[kind], kind.noun) for kind in Kind if counts[kind]) or "It is empty."
     )
-    gates = [each for each in members if each.kind is Kind.GATE]
-    used = {target for each in gates for target in each.unit.targets}
-    if tops := [each for each in gates if each not in used]:
+    if tops := finished(tops_of(card.model, definition)):
         card.paragraph("Top gate:" if len(tops) == 1 else "Top gates:")
         tops.sort(key=lambda each: (not each.uses, each.public_name))
         rows = [
