@@ -46,7 +46,7 @@ def probabilities(server: MefServer) -> Probabilities:
 
 
 class Probabilities:
-    """Takes questions about results, and keeps the answers. Pass models that are up to date, as `server.view` gives them."""
+    """Answers questions about results. Pass models that are up to date, as `server.view` gives them."""
 
     def __init__(self, server: MefServer) -> None:
         self._server = server
