@@ -37,7 +37,8 @@ WIRING = """(ET:T (def-sequence:S) (start % (seq:S))) (def-rule:R (block (collec
     (tree:F (G:Low role=private (or a b)) %) (data (B:a) (B:b))"""
 FLAVOURED = f"""(ET:T (FE:F) (def-sequence:S) (start (fork:F (path:success % (seq:S)) (path:failure % (seq:S)))))
     (data {UNITS} (P:rate 1e-5) (P:span 24) (P:twice (mul 2 $rate))
-        (B:a (exponential $rate time)) (B:b (exponential $rate $span)))"""
+        (B:a (exponential $rate time)) (B:b (exponential $rate $span)))
+    (def-rule:PerYear (set-parameter:rate $py))"""
 SWITCH, OWN = "(if $p (set-house-event:h T))", "(test-functional-event:F state=success)"
 A, S = "(collect-formula a)", "(seq:S)"
 LOW, TOP = "(collect-formula (gate:F.Low))", "(G:Top role=private (or Low a))"
@@ -104,6 +105,9 @@ TABLES = {
         (set-parameter:rate $py) (collect-expression (mul $twice time)) &       | rate
         (set-parameter:rate $py) (set-parameter:span $h) (collect-formula b) &  | rate
         {A} (set-parameter:rate direction=backward $py) &                       | rate
+        (rule:PerYear) {A} &                                                    | rate
+        (rule:PerYear) & {A}                                                    |
+        {A} (set-parameter:rate $py) &                                          |
         (set-parameter:rate $ph) {A} &                                          |
         (set-parameter:rate (div $py 8760)) {A} &                               |
         (set-parameter:rate $py) (set-parameter:span $y) (collect-formula b) &  |

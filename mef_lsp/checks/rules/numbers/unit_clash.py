@@ -123,16 +123,33 @@ class UnitClashCheck(UnitCheck):
             for clash in flavoured.clashes(holder, unit.scope)[:1]
             if not self._dimensions.clashes(holder, unit.scope)
         ]
-        if found and (path := owner.parent) and path.node.tag in PATH_TAGS and not reaches_back(setter):
+        if found and not reaches_back(setter):
             # Another path may give it the unit that its own expressions need.
             self._depends_on_paths = True
-            ahead = set(graphs.reachable([path], _leading_on))
-            found = [each for each in found if each[0] in ahead]
+            ahead = _units_after(self.model, owner)
+            found = [each for each in found if ahead is None or each[0] in ahead]
         return (each[1:] for each in sorted(found, key=lambda each: text_order(each[1])))
 
 
-def _leading_on(unit: Unit) -> list[Unit]:
-    return [*(unit.children or {}).values(), *(each.unit for each in unit.targets if each)]
+def _units_after(model: Model, instruction: Unit) -> set[Unit] | None:
+    """All that a path may come to or name once it has run the instruction. None if a phase runs it."""
+
+    def callers(unit: Unit) -> list[Unit]:
+        return [user for each in unit.definitions if each.kind is Kind.RULE for user in model.users(each)]
+
+    def onward(unit: Unit) -> list[Unit]:
+        return [*(unit.children or {}).values(), *(each.unit for each in unit.targets if each)]
+
+    starts = []
+    for unit in graphs.reachable([instruction], callers):
+        if unit.node.tag == "define-alignment":
+            return None
+        starts.append(unit)
+        if (path := unit.parent) and path.node.tag in PATH_TAGS and path.children:
+            starts += map(
+                path.children.__getitem__, path.content_nodes[path.content_nodes.index(unit.node) :]
+            )
+    return set(graphs.reachable(starts, onward))
 
 
 def _problem(clash: Clash) -> str:
