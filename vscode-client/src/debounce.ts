@@ -1,5 +1,5 @@
 /** Runs `work` once the calls have paused. Runs never overlap, and a call made during one brings another. */
-export function debounce(delayMs: number, work: () => Promise<void>): () => void {
+export function debounce(delayMs: number, work: () => Promise<void> | void): () => void {
   let timer: NodeJS.Timeout | undefined;
   let running = false;
   let wanted = false;
@@ -8,7 +8,7 @@ export function debounce(delayMs: number, work: () => Promise<void>): () => void
     wanted = running;
     if (running) return;
     running = true;
-    void work().finally(() => {
+    void Promise.resolve(work()).finally(() => {
       running = false;
       if (wanted) run();
     });

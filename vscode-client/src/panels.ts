@@ -2,6 +2,7 @@
 
 import { randomBytes } from "node:crypto";
 import * as vscode from "vscode";
+import { beside, showFailure } from "./window";
 
 /** Gives it the script and styles of `name`. The body holds no model text: that arrives by message. */
 export function fillPanel(
@@ -34,19 +35,14 @@ export function fillPanel(
 export async function saveAs(
   noun: string,
   { title, suffix, type, text }: { title: string; suffix: string; type: string; text: string },
-  beside: vscode.Uri,
+  source: vscode.Uri,
 ): Promise<void> {
-  const folder =
-    beside.scheme === "file"
-      ? vscode.Uri.joinPath(beside, "..")
-      : vscode.workspace.workspaceFolders?.[0]?.uri;
-  const name = `${title.replace(/[^\p{L}\p{N}_.-]+/gu, "-").slice(0, 80)}.${suffix}`;
-  const defaultUri = folder && vscode.Uri.joinPath(folder, name);
+  const defaultUri = beside(source, `${title.slice(0, 80)}.${suffix}`);
   const file = await vscode.window.showSaveDialog({ defaultUri, filters: { [type]: [suffix] } });
   if (!file) return;
-  await vscode.workspace.fs.writeFile(file, Buffer.from(text)).then(undefined, (error: Error) => {
-    void vscode.window.showErrorMessage(`The ${noun} was not saved: ${error.message}`);
-  });
+  await vscode.workspace.fs
+    .writeFile(file, Buffer.from(text))
+    .then(undefined, (error) => showFailure(`The ${noun} was not saved`, error));
 }
 
 /** One that is there already if possible, since each new column makes all of them narrower. */

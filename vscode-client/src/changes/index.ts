@@ -4,6 +4,7 @@ import * as vscode from "vscode";
 import { ExecuteCommandRequest } from "vscode-languageclient/node";
 import type { MefDocuments } from "../editor/documents";
 import type { Session } from "../server/session";
+import { showFailure } from "../window";
 import { SET_BASELINE } from "./protocol";
 import { ChangesView } from "./view";
 
@@ -32,8 +33,6 @@ export function showChanges(session: Session, documents: MefDocuments): vscode.D
     changes,
     vscode.window.onDidChangeActiveTextEditor(followEditor),
     documents.onDidChange(followEditor),
-    register("mef.openChange", () => changes.openSelected()),
-    register("mef.showMoreChanges", () => changes.showMore()),
     register("mef.chooseBaseline", () => chooseBaseline(session)),
     register("mef.toggleChangeMarks", toggleMarks),
   );
@@ -48,12 +47,13 @@ async function chooseBaseline(session: Session): Promise<void> {
   }
   if (!name) return;
   try {
-    await session.client?.sendRequest(ExecuteCommandRequest.type, {
+    if (!session.client) throw new Error("the MEF server is not running");
+    await session.client.sendRequest(ExecuteCommandRequest.type, {
       command: SET_BASELINE,
       arguments: [name],
     });
   } catch (error) {
-    void vscode.window.showErrorMessage(`The baseline stays as it was: ${(error as Error).message}.`);
+    showFailure("The baseline stays as it was", error);
   }
 }
 

@@ -1,12 +1,13 @@
 /** The Changes view: what differs from the baseline in the active file's model, and which results moved. */
 
 import * as vscode from "vscode";
-import { debounce, throttle } from "../debounce";
+import { debounce } from "../debounce";
+import { withoutLinks } from "../quoting";
 import type { Session } from "../server/session";
+import { keepFresh, openSource, RowCommand } from "../views";
 import { type ChangeRow, changesRequest, type Listing } from "./protocol";
 
-const TYPING_MS = 300;
-const RESULTS_MS = 400;
+const ID = "mef.changes";
 const PAGE = 200;
 
 const ICONS: Record<ChangeRow["icon"], [string, string?]> = {
@@ -24,6 +25,8 @@ const ICONS: Record<ChangeRow["icon"], [string, string?]> = {
 
 class Item extends vscode.TreeItem {
   row?: ChangeRow;
+  /** The last line of a list that is cut short. */
+  isMore = false;
   children: Item[] = [];
 }
 
@@ -35,19 +38,15 @@ export class ChangesView implements vscode.TreeDataProvider<Item>, vscode.Dispos
   private limit = PAGE;
   private readonly changed = new vscode.EventEmitter<undefined>();
   readonly onDidChangeTreeData = this.changed.event;
-  readonly view = vscode.window.createTreeView("mef.changes", { treeDataProvider: this });
+  private readonly view = vscode.window.createTreeView(ID, { treeDataProvider: this });
+  private readonly click = new RowCommand(ID, this.view, (item) => this.open(item));
   private readonly registrations: vscode.Disposable;
 
   constructor(private readonly session: Session) {
-    const afterTyping = debounce(TYPING_MS, () => Promise.resolve(this.refresh()));
     this.registrations = vscode.Disposable.from(
       this.view,
-      this.view.onDidChangeVisibility(this.refresh),
-      vscode.workspace.onDidChangeTextDocument(
-        ({ document }) => document.uri.scheme !== "output" && afterTyping(),
-      ),
-      session.onDidChangeState(this.refresh),
-      session.onDidChangeResults(throttle(RESULTS_MS, this.refresh)),
+      this.click,
+      keepFresh(this.view, session, this.refresh),
     );
   }
 
@@ -60,15 +59,12 @@ export class ChangesView implements vscode.TreeDataProvider<Item>, vscode.Dispos
   }
 
   getTreeItem(item: Item): Item {
+    if (item.isMore || item.row?.location) item.command = this.click.command;
     return item;
   }
 
-  openSelected(): Thenable<unknown> | undefined {
-    const [item] = this.view.selection;
-    return item?.row && vscode.commands.executeCommand("mef.openRow", item);
-  }
-
-  showMore(): void {
+  private async open({ row, isMore }: Item): Promise<void> {
+    if (!isMore) return openSource(this.session, row?.location);
     this.limit *= 2;
     this.refresh();
   }
@@ -82,7 +78,9 @@ export class ChangesView implements vscode.TreeDataProvider<Item>, vscode.Dispos
     const [first] = listings;
     const isPending = listings.some(({ baseline }) => baseline === null);
     this.view.description = first?.baseline && !first.problem ? `since ${first.baseline}` : undefined;
-    this.view.message = first ? listings.map(message).filter(Boolean).join(" ") : "Open a file of a model.";
+    this.view.message = first
+      ? withoutLinks(listings.map(message).filter(Boolean).join(" "))
+      : this.whyNothing();
     // While it is compared again, the old rows stay in place, but without values that may no longer hold.
     if (isPending) return this.dim();
     const text = JSON.stringify(listings);
@@ -92,11 +90,22 @@ export class ChangesView implements vscode.TreeDataProvider<Item>, vscode.Dispos
     this.changed.fire(undefined);
   }
 
+  private whyNothing(): string {
+    if (this.document && !this.session.client) return "The changes appear once the MEF server is running.";
+    return "Open a file of a model.";
+  }
+
   private dim(): void {
-    for (const item of this.items.flatMap(({ children }) => children)) item.description = item.tooltip = "…";
+    for (const section of this.items) section.children.forEach(dropValues);
     this.shown = "";
     this.changed.fire(undefined);
   }
+}
+
+function dropValues(item: Item): void {
+  item.description = item.tooltip = "…";
+  item.accessibilityInformation = undefined;
+  item.children.forEach(dropValues);
 }
 
 function message({ baseline, problem, sections, progress }: Listing): string {
@@ -114,7 +123,7 @@ function sectionItems({ model, sections }: Listing, namesModel: boolean): Item[]
     section.children = rowItems(rows, section.id);
     if (total > rows.length) {
       const more = new Item(`${(total - rows.length).toLocaleString("en")} more…`);
-      more.command = { title: "Show More", command: "mef.showMoreChanges" };
+      more.isMore = true;
       section.children.push(more);
     }
     return section;
@@ -135,8 +144,6 @@ function rowItems(rows: ChangeRow[], parent: string): Item[] {
     const [icon, colour] = ICONS[row.icon];
     item.iconPath = new vscode.ThemeIcon(icon, colour ? new vscode.ThemeColor(colour) : undefined);
     item.row = row;
-    // VS Code forgets a command's arguments at each refresh, so a click while results come in would fail.
-    if (row.location) item.command = { title: "Open", command: "mef.openChange" };
     item.children = rowItems(row.children, item.id);
     return item;
   });

@@ -6,6 +6,7 @@ import type { MefDocuments } from "../editor/documents";
 import { columnOtherThan } from "../panels";
 import type { Mark } from "../protocol";
 import type { Session } from "../server/session";
+import { cursor, setContext } from "../window";
 import type { SavedPanel } from "./messages";
 import { DiagramPanel, type Place, type ResultAction, type Subject } from "./panel";
 
@@ -14,7 +15,7 @@ const VIEW_TYPE = "mef.diagram";
 export class Diagrams implements vscode.Disposable {
   /** The buttons on a gate or a sequence's value, by their titles. */
   readonly actions = new Map<string, ResultAction>();
-  private readonly marks = new Map<string, Mark[]>();
+  private marks: Mark[] = [];
   private readonly registrations: vscode.Disposable;
   private panel?: DiagramPanel;
 
@@ -54,9 +55,9 @@ export class Diagrams implements vscode.Disposable {
     this.fill(frame, { place, target }, true);
   }
 
-  /** Replaces the marks that one feature has put on the diagrams. They stay whatever is drawn. */
-  mark(feature: string, marks: Mark[]): void {
-    this.marks.set(feature, marks);
+  /** Replaces the marks. They stay whatever is drawn. */
+  mark(marks: Mark[]): void {
+    this.marks = marks;
     this.panel?.redraw();
   }
 
@@ -75,7 +76,7 @@ export class Diagrams implements vscode.Disposable {
 
   private fill(frame: vscode.WebviewPanel, subject: Subject, following: boolean): void {
     const { extension, session, documents, actions } = this;
-    const marks = () => [...this.marks.values()].flat();
+    const marks = () => this.marks;
     this.setPanel(
       new DiagramPanel(frame, { extension, session, documents, actions, marks }, subject, following),
     );
@@ -84,7 +85,7 @@ export class Diagrams implements vscode.Disposable {
 
   private setPanel(panel: DiagramPanel | undefined): void {
     this.panel = panel;
-    void vscode.commands.executeCommand("setContext", "mef.diagramOpen", panel !== undefined);
+    void setContext("mef.diagramOpen", panel !== undefined);
   }
 }
 
@@ -92,7 +93,5 @@ function cursorIn(file?: string | vscode.Uri): Place | undefined {
   const editor = [vscode.window.activeTextEditor, ...vscode.window.visibleTextEditors].find(
     (editor) => editor && (!file || editor.document.uri.toString() === file.toString()),
   );
-  if (!editor) return undefined;
-  const { line, character } = editor.selection.active;
-  return { uri: editor.document.uri, position: { line, character } };
+  return editor && { uri: editor.document.uri, position: cursor(editor)!.position };
 }

@@ -163,7 +163,9 @@ export class DiagramPanel {
     };
     const diagram = await chooseDiagram(ask, subject.target, follow);
     if (this.closed) return;
-    if (this.subject.target !== subject.target) return; // The user has chosen something else meanwhile.
+    // The user has chosen something else meanwhile. With no target yet, the place is the choice.
+    if (subject.target === undefined ? this.subject !== subject : this.subject.target !== subject.target)
+      return;
     this.shown = diagram;
     if (!diagram) return this.post({ type: "notice", text: this.whyNothing() });
     // Typing in a tree's name changes the target at each key, yet it is the same picture.

@@ -5,6 +5,7 @@ import { debounce } from "../debounce";
 import { type FileStatus, statusRequest } from "../protocol";
 import { DOCUMENTS } from "../server/client";
 import type { Session } from "../server/session";
+import { setContext } from "../window";
 import { isProjectFile, looksLikeMef, looksLikeOtherXml } from "./recognize";
 
 const HEAD = new vscode.Range(0, 0, 5_000, 0);
@@ -27,7 +28,7 @@ export class MefDocuments {
       }),
       session.onDidChangeState(refresh),
       // An edit elsewhere, or to mef.toml, can move a file into another model.
-      session.onDidChangeResults(debounce(500, () => Promise.resolve(refresh()))),
+      session.onDidChangeResults(debounce(500, refresh)),
     );
     refresh();
   }
@@ -70,7 +71,7 @@ export class MefDocuments {
     if (statuses.size > 0) this.session.startOnce();
     // The menus compare with `resourcePath`, which is fsPath for local files and path for remote ones.
     const paths = this.all.flatMap(({ uri }) => [uri.fsPath, uri.path]);
-    await vscode.commands.executeCommand("setContext", "mef.documents", paths);
+    await setContext("mef.documents", paths);
     this.changed.fire();
   }
 }

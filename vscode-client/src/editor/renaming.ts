@@ -1,6 +1,7 @@
 /** Saves the files whose links were rewritten for a renamed file. VS Code does so for other refactorings only. */
 
 import * as vscode from "vscode";
+import { withoutLinks } from "../quoting";
 import type { Session } from "../server/session";
 
 /** A moved file gets its unsaved text back, and an undo reaches the links, a moment after the move is reported. */
@@ -45,7 +46,7 @@ export function saveRewrittenLinks(session: Session): vscode.Disposable {
     await Promise.all(saves);
     if (missed.length > 0)
       void vscode.window.showWarningMessage(
-        `The move was undone, but not the links in ${missed.join(", ")}.`,
+        withoutLinks(`The move was undone, but not the links in ${missed.join(", ")}.`),
       );
   });
 }

@@ -2,6 +2,7 @@
 
 import * as vscode from "vscode";
 import type { FileStatus } from "../protocol";
+import { withoutIcons } from "../quoting";
 import type { ServerState, Session } from "../server/session";
 import type { MefDocuments } from "./documents";
 
@@ -24,10 +25,10 @@ export function showStatus(session: Session, documents: MefDocuments): vscode.Di
     const { state, server } = session;
     const status = documents.status(document);
     const errors = Math.max(0, ...(status?.models ?? []).map((model) => model.errors ?? 0));
-    const running = `$(${errors ? "error" : "check"}) MEF${status ? `: ${summary(status)}` : ""}`;
+    const running = `$(${errors ? "error" : "check"}) MEF${status ? `: ${withoutIcons(summary(status))}` : ""}`;
     const caveat = errors ? ` · ${counted(errors, "error")}, numbers provisional` : "";
     item.text = state === "running" ? running + caveat : NOT_RUNNING[state];
-    item.backgroundColor = isDown(state)
+    item.backgroundColor = session.isDown
       ? new vscode.ThemeColor("statusBarItem.warningBackground")
       : undefined;
     item.tooltip = [
@@ -42,7 +43,7 @@ export function showStatus(session: Session, documents: MefDocuments): vscode.Di
 
   return vscode.Disposable.from(
     item,
-    vscode.commands.registerCommand("mef.showMenu", () => showMenu(session.state)),
+    vscode.commands.registerCommand("mef.showMenu", () => showMenu(session)),
     vscode.window.onDidChangeActiveTextEditor(update),
     session.onDidChangeState(update),
     documents.onDidChange(update),
@@ -53,19 +54,15 @@ function counted(count: number, noun: string): string {
   return `${count} ${noun}${count === 1 ? "" : "s"}`;
 }
 
-function isDown(state: ServerState): boolean {
-  return state === "missing" || state === "failed";
-}
-
 function summary({ models, profile }: FileStatus): string {
   const [first, ...others] = models;
   if (!first) return profile;
   return `${first.name}${others.length > 0 ? ` +${others.length}` : ""} · ${profile}`;
 }
 
-async function showMenu(state: ServerState): Promise<void> {
+async function showMenu(session: Session): Promise<void> {
   const items: { label: string; run: [string, ...unknown[]] }[] = [
-    isDown(state)
+    session.isDown
       ? { label: "$(cloud-download) Install Server", run: ["mef.installServer"] }
       : { label: "$(type-hierarchy-sub) Open Diagram to the Side", run: ["mef.openDiagram"] },
     { label: "$(gear) Settings", run: ["workbench.action.openSettings", "@ext:mef-lsp.mef-lsp"] },

@@ -3,6 +3,7 @@
 import * as vscode from "vscode";
 import type { RequestType } from "vscode-languageclient/node";
 import type { Session } from "../server/session";
+import { showFailure } from "../window";
 
 export class Asking {
   constructor(
@@ -12,15 +13,6 @@ export class Asking {
 
   get textDocument(): { uri: string } {
     return { uri: this.source.toString() };
-  }
-
-  /** Where a dialog starts: beside the model. */
-  suggest(name: string): vscode.Uri | undefined {
-    const folder =
-      this.source.scheme === "untitled"
-        ? vscode.workspace.workspaceFolders?.[0]?.uri
-        : vscode.Uri.joinPath(this.source, "..");
-    return folder && vscode.Uri.joinPath(folder, name);
   }
 
   /** Gives undefined if the user cancels, or after showing the server's refusal, which follows `failure`. */
@@ -36,9 +28,7 @@ export class Asking {
         if (!this.session.client) throw new Error("the MEF server is not running");
         return await this.session.client.sendRequest(type, params, token);
       } catch (error) {
-        const cause = error instanceof Error ? error.message : String(error);
-        if (!token.isCancellationRequested)
-          void vscode.window.showErrorMessage(plain(`${failure}: ${cause}`));
+        if (!token.isCancellationRequested) showFailure(failure, error);
         return undefined;
       }
     });
@@ -47,9 +37,4 @@ export class Asking {
 
 export function baseName(uri: vscode.Uri): string {
   return uri.path.slice(uri.path.lastIndexOf("/") + 1);
-}
-
-/** A notification would make a link of `[text](target)` in a name or a cell. */
-export function plain(text: string): string {
-  return text.replaceAll("](", "] (");
 }

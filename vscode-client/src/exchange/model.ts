@@ -1,7 +1,9 @@
 /** Exports the model as one file for an engine. */
 
 import * as vscode from "vscode";
-import { type Asking, baseName, plain } from "./asking";
+import { withoutIcons, withoutLinks } from "../quoting";
+import { beside } from "../window";
+import { type Asking, baseName } from "./asking";
 import { type ExportChoices, exportChoicesRequest, exportRequest } from "./protocol";
 
 const TITLE = "Export Model";
@@ -20,7 +22,7 @@ export async function exportModel(asking: Asking): Promise<void> {
   const stem = part.name ?? models[part.model]!.model.replace(/^.*[\\/]|\.[^.]*$/g, "");
   const file = await vscode.window.showSaveDialog({
     title: TITLE,
-    defaultUri: asking.suggest(`${stem.replace(/[\\/:*?"<>|]/g, "_")}-${reader.profile}.xml`),
+    defaultUri: beside(asking.source, `${stem}-${reader.profile}.xml`),
     filters: { MEF: ["xml"] },
   });
   if (!file) return;
@@ -37,10 +39,10 @@ export async function exportModel(asking: Asking): Promise<void> {
 
 function pickPart(models: ExportChoices[]): Thenable<{ model: number; name?: string } | undefined> {
   const items = models.flatMap(({ model, names }, index) => [
-    { label: "The whole model", description: model, model: index },
+    { label: "The whole model", description: withoutIcons(model), model: index },
     ...names.map(({ kind, name, label }) => ({
-      label: name,
-      description: [kind.replaceAll("-", " "), label].filter(Boolean).join(" · "),
+      label: withoutIcons(name),
+      description: withoutIcons([kind.replaceAll("-", " "), label].filter(Boolean).join(" · ")),
       model: index,
       name,
     })),
@@ -50,7 +52,7 @@ function pickPart(models: ExportChoices[]): Thenable<{ model: number; name?: str
 }
 
 async function report(file: vscode.Uri, notes: string[]): Promise<void> {
-  const message = plain([`Wrote ${baseName(file)}.`, ...notes].join(" "));
+  const message = withoutLinks([`Wrote ${baseName(file)}.`, ...notes].join(" "));
   const isPartial = notes.some((note) => note.startsWith("Left out"));
   const show = isPartial ? vscode.window.showWarningMessage : vscode.window.showInformationMessage;
   if (await show(message, "Open")) await vscode.window.showTextDocument(file);

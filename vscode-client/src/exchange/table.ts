@@ -1,7 +1,9 @@
 /** Exports the model's data as a table, and imports one through the refactoring preview. */
 
 import * as vscode from "vscode";
-import { type Asking, baseName, plain } from "./asking";
+import { withoutLinks } from "../quoting";
+import { beside } from "../window";
+import { type Asking, baseName } from "./asking";
 import {
   exportDataRequest,
   type Imported,
@@ -19,20 +21,20 @@ const REMEDIES: Record<Permission, string> = {
 export async function exportTable(asking: Asking): Promise<void> {
   const file = await vscode.window.showSaveDialog({
     title: "Export Data Table",
-    defaultUri: asking.suggest("data.xlsx"),
+    defaultUri: beside(asking.source, "data.xlsx"),
     filters: { "Excel workbook": ["xlsx"], CSV: ["csv"] },
   });
   if (!file) return;
   const params = { textDocument: asking.textDocument, file: file.toString() };
   if (await asking.ask(exportDataRequest, params, "Exporting the data", "The table was not written"))
-    void vscode.window.showInformationMessage(plain(`Wrote ${baseName(file)}.`));
+    void vscode.window.showInformationMessage(withoutLinks(`Wrote ${baseName(file)}.`));
 }
 
 export async function importTable(asking: Asking): Promise<void> {
   const chosen = await vscode.window.showOpenDialog({
     title: "Import Data Table",
     openLabel: "Import",
-    defaultUri: asking.suggest(""),
+    defaultUri: beside(asking.source, ""),
     filters: { Tables: ["xlsx", "xlsm", "csv", "tsv", "txt"] },
   });
   if (chosen?.[0]) await attempt(asking, chosen[0], {});
@@ -54,7 +56,7 @@ async function attempt(asking: Asking, file: vscode.Uri, permissions: Permission
   if (result.problems.length > 0) return void reportProblems(asking, file, result, retry);
   if (!result.edit || result.notes.length > 0) {
     const outcome = result.edit ? `changes ${result.summary}` : "has nothing that differs from the model";
-    const message = plain([`${baseName(file)} ${outcome}.`, ...result.notes].join(" "));
+    const message = withoutLinks([`${baseName(file)} ${outcome}.`, ...result.notes].join(" "));
     void vscode.window
       .showInformationMessage(message, ...(result.hasRounded ? [REMEDIES.exact] : []))
       .then((chosen) => (chosen ? retry("exact") : undefined));
@@ -86,7 +88,7 @@ async function reportProblems(
   const more = lines.length > 1 ? ` (and ${lines.length - 1} more)` : "";
   const remedies = [...new Set(problems.flatMap(({ remedy }) => remedy ?? []))];
   const chosen = await vscode.window.showErrorMessage(
-    plain(`Nothing was imported. ${lines[0]}${more}`),
+    withoutLinks(`Nothing was imported. ${lines[0]}${more}`),
     ...(more ? ["Show All"] : []),
     ...remedies.map((each) => REMEDIES[each]),
   );

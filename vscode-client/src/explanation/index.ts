@@ -3,10 +3,11 @@
 import * as vscode from "vscode";
 import type { Position, TextDocumentPositionParams } from "vscode-languageclient/node";
 import type { Diagrams } from "../diagram";
-import { cursor } from "../editor/cursor";
 import type { MefDocuments } from "../editor/documents";
 import { Node } from "../model/tree";
+import { withoutIcons } from "../quoting";
 import type { Session } from "../server/session";
+import { cursor, setContext } from "../window";
 import { ExplanationPanel } from "./panel";
 import { type Choice, resultsAtRequest, type Subject } from "./protocol";
 
@@ -22,7 +23,7 @@ export function offerExplanations(
 
   function setPanel(opened: ExplanationPanel | undefined): void {
     panel = opened;
-    void vscode.commands.executeCommand("setContext", "mef.explanationOpen", panel !== undefined);
+    void setContext("mef.explanationOpen", panel !== undefined);
   }
 
   function fill(frame: vscode.WebviewPanel, subject: Subject): void {
@@ -95,9 +96,4 @@ async function pick(found: Choice[]): Promise<Choice | undefined> {
   }));
   const options = { title: "Which result to explain", matchOnDescription: true };
   return (await vscode.window.showQuickPick(items, options))?.choice;
-}
-
-/** A list draws `$(name)` as an icon. */
-function withoutIcons(text: string): string {
-  return text.replaceAll("$(", "\\$(");
 }

@@ -12,7 +12,6 @@ import { csvRequest, cutSetRequest, explanationRequest, type Subject } from "./p
 
 const FIRST_CUT_SETS = 100;
 const PROGRESS_MS = 1000;
-const MARKS = "explanation";
 
 const BODY = `
   <header role="toolbar">
@@ -179,10 +178,7 @@ export class ExplanationPanel {
   private setChosen(chosen: Chosen | undefined): void {
     if (!chosen && !this.chosen) return;
     this.chosen = chosen;
-    this.around.diagrams.mark(
-      MARKS,
-      chosen?.failure?.trees.find(({ name }) => name === chosen.tree)?.marks ?? [],
-    );
+    this.around.diagrams.mark(chosen?.failure?.trees.find(({ name }) => name === chosen.tree)?.marks ?? []);
     this.post({ type: "chosen", chosen });
   }
 

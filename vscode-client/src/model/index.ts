@@ -4,13 +4,13 @@ import * as vscode from "vscode";
 import type { Position, TextDocumentPositionParams } from "vscode-languageclient/node";
 import { debounce } from "../debounce";
 import type { Diagrams } from "../diagram";
-import { cursor } from "../editor/cursor";
 import type { MefDocuments } from "../editor/documents";
 import type { Session } from "../server/session";
+import { cursor, setContext } from "../window";
 import { tooltip } from "./items";
 import { dependentsRequest, rowAtRequest } from "./protocol";
 import { Node } from "./tree";
-import { type More, RowsView } from "./view";
+import { RowsView } from "./view";
 
 const CURSOR_MS = 200;
 const FILTER_MS = 150;
@@ -45,12 +45,6 @@ export function showModel(
     register("mef.sortRowsByValue", () => sortBy("value")),
     register("mef.filterModel", () => askForFilter(model)),
     register("mef.clearModelFilter", () => setFilter(model, "")),
-    register("mef.showMoreRows", (view: RowsView, more: More) => view.showMore(more)),
-    register("mef.openRow", ({ row: { location } }: Node) => {
-      const place = location && session.client?.protocol2CodeConverter.asLocation(location);
-      const options = { selection: place?.range, preserveFocus: true, viewColumn: sourceColumn() };
-      return place && vscode.window.showTextDocument(place.uri, options);
-    }),
     register("mef.openRowDiagram", ({ row: { location } }: Node) => {
       if (location) diagrams.show({ uri: vscode.Uri.parse(location.uri), position: location.range.start });
     }),
@@ -173,14 +167,4 @@ function holds({ row: { location } }: Node, { textDocument, position }: TextDocu
     start.character <= position.character &&
     position.character <= end.character
   );
-}
-
-/** Not the column of a diagram, which the text would cover. */
-function sourceColumn(): vscode.ViewColumn {
-  const editor = vscode.window.activeTextEditor ?? vscode.window.visibleTextEditors[0];
-  return editor?.viewColumn ?? vscode.ViewColumn.One;
-}
-
-function setContext(key: string, value: unknown): Thenable<unknown> {
-  return vscode.commands.executeCommand("setContext", key, value);
 }

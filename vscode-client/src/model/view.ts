@@ -1,21 +1,19 @@
 /** One tree in the side bar, kept in step with the server while it is in view. */
 
 import * as vscode from "vscode";
-import { debounce, throttle } from "../debounce";
+import { debounce } from "../debounce";
 import type { Session } from "../server/session";
+import { keepFresh, openSource, RowCommand } from "../views";
 import { treeItem } from "./items";
 import { type RowId, type RowsParams, rowsRequest } from "./protocol";
 import { type Fetch, Node, PAGE } from "./tree";
 
 /** The last line of a list that is cut short. */
-export class More {
+class More {
   constructor(readonly parent: Node) {}
 }
 
 type Element = Node | More;
-
-const TYPING_MS = 300;
-const RESULTS_MS = 400;
 
 export class RowsView implements vscode.TreeDataProvider<Element>, vscode.Disposable {
   /** The file whose models are shown. Without one, all are. */
@@ -30,6 +28,7 @@ export class RowsView implements vscode.TreeDataProvider<Element>, vscode.Dispos
   readonly onDidChangeTreeData = this.changed.event;
   private readonly loaded = new vscode.EventEmitter<void>();
   readonly onDidLoad = this.loaded.event;
+  private readonly click: RowCommand<Element>;
   private readonly registrations: vscode.Disposable;
   readonly refresh = debounce(0, () => this.refreshNow());
 
@@ -38,19 +37,17 @@ export class RowsView implements vscode.TreeDataProvider<Element>, vscode.Dispos
     private readonly session: Session,
   ) {
     this.view = vscode.window.createTreeView(id, { treeDataProvider: this, showCollapseAll: true });
-    const afterTyping = debounce(TYPING_MS, () => Promise.resolve(this.refresh()));
-    // Results can arrive without a pause for minutes, so this does not wait for one.
-    const soon = throttle(RESULTS_MS, this.refresh);
+    this.click = new RowCommand(id, this.view, (element) =>
+      element instanceof More ? this.showMore(element) : openSource(session, element.row.location),
+    );
     this.registrations = vscode.Disposable.from(
       this.view,
-      this.view.onDidChangeVisibility(this.refresh),
+      this.click,
+      keepFresh(this.view, session, this.refresh),
       this.view.onDidExpandElement(({ element }) => this.setExpanded(element, true)),
       this.view.onDidCollapseElement(({ element }) => this.setExpanded(element, false)),
-      vscode.workspace.onDidChangeTextDocument(
-        ({ document }) => document.uri.scheme !== "output" && afterTyping(),
-      ),
-      session.onDidChangeState(this.refresh),
-      session.onDidChangeResults(soon),
+      // With no server, the values would outlive the text.
+      session.onDidChangeState(() => session.isDown && this.startOver()),
     );
   }
 
@@ -70,7 +67,7 @@ export class RowsView implements vscode.TreeDataProvider<Element>, vscode.Dispos
 
   set filter(text: string) {
     this.filterText = text;
-    if (this.root) this.show(this.root.row.id);
+    this.startOver();
   }
 
   /** Starts afresh with the rows below this one. */
@@ -85,7 +82,11 @@ export class RowsView implements vscode.TreeDataProvider<Element>, vscode.Dispos
     if (node && this.view.visible) await this.view.reveal(node, { select: true, focus: false });
   }
 
-  async showMore({ parent }: More): Promise<void> {
+  private startOver(): void {
+    if (this.root) this.show(this.root.row.id);
+  }
+
+  private async showMore({ parent }: More): Promise<void> {
     parent.limit = 2 * Math.max(parent.limit, PAGE);
     this.redraw(await parent.load(this.fetch));
   }
@@ -110,12 +111,12 @@ export class RowsView implements vscode.TreeDataProvider<Element>, vscode.Dispos
       const item = new vscode.TreeItem(`${element.parent.rest.toLocaleString("en")} more…`);
       const { unranked } = element.parent;
       if (unranked) item.description = `${unranked.toLocaleString("en")} not yet ranked`;
-      item.command = { title: "Show More", command: "mef.showMoreRows", arguments: [this, element] };
+      item.command = this.click.command;
       return item;
     }
     const item = treeItem(element.row, element.isExpanded);
     item.id = JSON.stringify([this.generation, element.row.id]);
-    if (element.row.location) item.command = { title: "Open", command: "mef.openRow", arguments: [element] };
+    if (element.row.location) item.command = this.click.command;
     return item;
   }
 

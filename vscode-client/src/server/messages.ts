@@ -2,6 +2,7 @@
 
 import * as vscode from "vscode";
 import type { Problem, Remedy } from "../install/problems";
+import { withoutLinks } from "../quoting";
 
 const BUTTONS: Record<Remedy, [title: string, command: string, ...args: unknown[]]> = {
   getPython: ["Get Python", "vscode.open", vscode.Uri.parse("https://www.python.org/downloads/")],
@@ -21,8 +22,7 @@ export async function offerInstall(): Promise<void> {
 
 export async function showProblem(problem: Problem, retry: () => Promise<void>): Promise<void> {
   const buttons = problem.remedies.map((remedy) => ({ title: BUTTONS[remedy][0], remedy }));
-  // VS Code makes a link of [text](target) in a message, and a message may quote a workspace's setting.
-  const chosen = await vscode.window.showErrorMessage(problem.message.replaceAll("](", "] ("), ...buttons);
+  const chosen = await vscode.window.showErrorMessage(withoutLinks(problem.message), ...buttons);
   if (!chosen) return;
   if (chosen.remedy === "retry") return retry();
   const [, command, ...args] = BUTTONS[chosen.remedy];

@@ -47,6 +47,11 @@ export class Session {
     );
   }
 
+  /** No server runs, and none is on its way. */
+  get isDown(): boolean {
+    return this.state === "missing" || this.state === "failed";
+  }
+
   startOnce(): void {
     if (this.state !== "idle") return;
     this.setState("starting");

@@ -3,6 +3,7 @@
 import * as vscode from "vscode";
 import type { MefDocuments } from "../editor/documents";
 import type { Session } from "../server/session";
+import { setContext } from "../window";
 import { onDidType, textBefore } from "./keys";
 
 const IN_QUOTES = /=\s*("[^"]*|'[^']*)$/;
@@ -15,7 +16,7 @@ export function tameSuggestions(session: Session, documents: MefDocuments): vsco
       const isInName = isMef && IN_NAME.test(textBefore(document, position));
       // The key bindings in package.json then let Tab go to a snippet's next stop, until an arrow picks a
       // suggestion. The list waits for this answer, so it never shows before they know.
-      await vscode.commands.executeCommand("setContext", "mef.typingName", isInName);
+      await setContext("mef.typingName", isInName);
       return isMef && position.character > 0
         ? new vscode.CompletionList([hiddenItem(position)], isInName)
         : undefined;
