@@ -40,12 +40,24 @@ function findPython() {
   );
 }
 
+/** pip would judge a marker such as `python_version < '3.12'` by the Python that runs it, not by the one asked for. */
+function dependencies(python, version) {
+  const script = `
+import sys, tomllib
+from pip._vendor.packaging.requirements import Requirement
+for each in map(Requirement, tomllib.load(sys.stdin.buffer)["project"]["dependencies"]):
+    if not each.marker or each.marker.evaluate({"python_version": sys.argv[1]}):
+        print(f"{each.name}{each.specifier}")`;
+  const input = fs.readFileSync(path.join(root, "..", "pyproject.toml"));
+  return execFileSync(python, ["-c", script, version], { input, encoding: "utf8" }).trim().split(/\s+/);
+}
+
 function addWheels(offlineTarget) {
   const python = findPython();
-  const pip = (...args) =>
-    execFileSync(python, ["-m", "pip", "--quiet", "--disable-pip-version-check", ...args], {
-      stdio: "inherit",
-    });
+  function pip(...args) {
+    const command = ["-m", "pip", "--quiet", "--disable-pip-version-check", ...args];
+    if (spawnSync(python, command, { stdio: "inherit" }).status !== 0) fail(`Failed: pip ${args.join(" ")}`);
+  }
   pip("wheel", "--no-deps", "--wheel-dir", wheels, path.join(root, ".."));
   const wheel = path.join(wheels, fs.readdirSync(wheels)[0]);
   // The extension compares this with what it installed, to know when to update its environment.
@@ -56,17 +68,8 @@ function addWheels(offlineTarget) {
   if (!offlineTarget) return;
   const platforms = PLATFORMS[offlineTarget].flatMap((platform) => ["--platform", platform]);
   for (const version of PYTHON_VERSIONS) {
-    pip(
-      "download",
-      "--only-binary",
-      ":all:",
-      ...platforms,
-      "--python-version",
-      version,
-      "--dest",
-      wheels,
-      wheel,
-    );
+    const target = ["--only-binary", ":all:", ...platforms, "--python-version", version];
+    pip("download", ...target, "--dest", wheels, ...dependencies(python, version));
   }
 }
 
