@@ -13,10 +13,10 @@ import tempfile
 from pathlib import Path
 
 import mef_lsp
-from benchmarks import commands, key_cliffs, plant, probability, sizes
+from benchmarks import commands, key_cliffs, panels, plant, probability, sizes
 from benchmarks.tables import print_figures
 
-_PARTS = ("plant", "numbers", "key-cliffs", *sizes.PARTS)
+_PARTS = ("plant", "numbers", "panels", "key-cliffs", *sizes.PARTS)
 
 
 def _measure(arguments: argparse.Namespace, scratch: Path) -> bool:
@@ -26,6 +26,7 @@ def _measure(arguments: argparse.Namespace, scratch: Path) -> bool:
     holds = "plant" not in parts or plant.report(corpus, s)
     if "numbers" in parts:
         holds &= print_figures("the linked plant's numbers", probability.plant_figures(corpus, s))
+    holds &= "panels" not in parts or panels.report(corpus, s, scratch)
     holds &= "key-cliffs" not in parts or key_cliffs.report(s, scratch)
     models = {"PWR": corpus / commands.PWR, **{path.name: path.resolve() for path in arguments.models}}
     if "typing" in parts or "check" in parts:

@@ -19,7 +19,8 @@ _EDITED_EVENT = "EPS-DGN-FR-DGNA"  # most event trees rest on it
 _COMMAND = [sys.executable, "-m", "mef_lsp"]
 
 
-def _edited_copy(plant: Path, folder: Path) -> None:
+def edited_copy(plant: Path, folder: Path) -> None:
+    """A git repository of the plant, with one value changed since its commit."""
     shutil.copytree(plant, folder, copy_function=shutil.copyfile)
     folder.chmod(0o755)
     git = [
@@ -57,7 +58,7 @@ def main() -> int:
     s = commands.measure_s(corpus)
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch, "plant")
-        _edited_copy(corpus / "plant" / "linked", folder)
+        edited_copy(corpus / "plant" / "linked", folder)
         diff = ("diff", folder, "--base", "HEAD")
         listed = statistics.median(_seconds_to(_EDITED_EVENT, *diff, "--no-results")[0] for _ in range(3))
         first, whole = _seconds_to(_EDITED_EVENT, *diff)

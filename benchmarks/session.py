@@ -25,6 +25,7 @@ class Buffer:
         self.text = read(path)
         self._lines = LineIndex(self.text)
         self._pending: list[int] = []
+        self.panels: list[tuple[str, Json]] = []  # the requests of those that are open
         document = {"uri": self.uri, "languageId": "xml", "version": 1, "text": self.text}
         client.notify("textDocument/didOpen", {"textDocument": document})
 
@@ -67,6 +68,10 @@ class Buffer:
                 context={"diagnostics": [], "triggerKind": 2},
             ),
             *map(self.ask, ("codeLens", "foldingRange", "documentSymbol", "documentLink")),
+            *(
+                self._client.request(method, {"textDocument": {"uri": self.uri}, **params})
+                for method, params in self.panels
+            ),
         ]
 
     def await_views(self) -> None:

@@ -1,0 +1,46 @@
+"""Keys in an event tree of the plant, while the server and its workers have other things to do."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Iterator
+from pathlib import Path
+
+from benchmarks import scripts
+from benchmarks.client import Json
+from benchmarks.diff import edited_copy
+from benchmarks.session import editing
+from benchmarks.tables import Figure, in_s, p95, print_figures
+
+_HEAD_START_SECONDS = 3  # so that the first keys meet workers that are busy
+_CORE_DAMAGE = {"kind": "consequence-group", "name": "CoreDamage"}
+_PANELS: dict[str, list[tuple[str, Json]]] = {
+    "with old values from git": [],
+    "and the Changes view": [("mef/changes", {})],
+    "or the explanation of `CoreDamage`": [("mef/explanation", {"result": _CORE_DAMAGE})],
+}
+
+
+def report(corpus: Path, s: float, scratch: Path) -> bool:
+    edited_copy(corpus / "plant" / "linked", folder := scratch / "plant")
+    typed = scripts.in_the_plant(folder)["an event tree"]
+
+    def figures() -> Iterator[Figure]:
+        for name, panels in _PANELS.items():
+            with editing(folder) as session:
+                buffer = session.open(typed[0].path)
+                for method, params in panels:
+                    asked = session.client.request(method, {"textDocument": {"uri": buffer.uri}, **params})
+                    if not session.client.result(asked):
+                        raise AssertionError(f"{method} has nothing to show")
+                buffer.panels = panels
+                time.sleep(_HEAD_START_SECONDS)
+                for script in typed:
+                    session.type(script)
+                megabytes, _ = session.client.megabytes()
+            yield in_s(name, p95(session.of(typed)), s, 0.15, 0.03)
+            yield Figure(
+                "the server's memory then, of 200 MB", f"{megabytes:.0f} MB", megabytes / 200, "×", 1
+            )
+
+    return print_figures("key to diagnostics, p95, in an event tree", figures())
