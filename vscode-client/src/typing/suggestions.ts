@@ -8,6 +8,7 @@ import { onDidType, textBefore } from "./keys";
 
 const IN_QUOTES = /=\s*("[^"]*|'[^']*)$/;
 const IN_NAME = /\s(name|state|functional-event|event-tree|file|href)\s*=\s*("[^"]*|'[^']*)$/;
+const JOINING_MS = 2000;
 
 export function tameSuggestions(session: Session, documents: MefDocuments): vscode.Disposable {
   const provider: vscode.CompletionItemProvider = {
@@ -39,11 +40,14 @@ function hiddenItem(position: vscode.Position): vscode.CompletionItem {
 /** VS Code takes attribute values for strings, where it does not suggest, yet every MEF name stands in one. */
 function suggestInQuotes(session: Session, documents: MefDocuments): vscode.Disposable {
   let opening = 0;
+  let stateSince = 0;
   // If a quick typist has left the quotes by then, a list of elements would open, and Enter would insert one.
+  // The same goes for the end of a tag, where VS Code asks again by itself when a new server joins.
   session.middleware.provideCompletionItem = (document, position, context, token, next) => {
-    const isLate =
-      opening > 0 && !context.triggerCharacter && !IN_QUOTES.test(textBefore(document, position));
-    return isLate ? undefined : next(document, position, context, token);
+    const before = textBefore(document, position);
+    const isJoining = session.state !== "running" || Date.now() - stateSince < JOINING_MS;
+    const isLate = (opening > 0 && !IN_QUOTES.test(before)) || (isJoining && before.endsWith(">"));
+    return isLate && !context.triggerCharacter ? undefined : next(document, position, context, token);
   };
 
   async function open(): Promise<void> {
@@ -55,8 +59,12 @@ function suggestInQuotes(session: Session, documents: MefDocuments): vscode.Disp
     }
   }
 
-  return onDidType(documents, ({ document }, position) => {
-    const isWanted = vscode.workspace.getConfiguration("editor", document).get("suggestOnTriggerCharacters");
-    if (isWanted && /=["']\p{L}$/u.test(textBefore(document, position))) void open();
-  });
+  return vscode.Disposable.from(
+    session.onDidChangeState(() => (stateSince = Date.now())),
+    onDidType(documents, ({ document }, position) => {
+      const editor = vscode.workspace.getConfiguration("editor", document);
+      const isFirstLetter = /=["']\p{L}$/u.test(textBefore(document, position));
+      if (isFirstLetter && editor.get("suggestOnTriggerCharacters")) void open();
+    }),
+  );
 }
