@@ -10,7 +10,8 @@ from mef_lsp.base.words import clipped, display_width, printable
 _backticks = re.compile("`+").findall
 # Whatever some dialect of Markdown might take for emphasis, a link, HTML, an entity, an icon or a new block.
 _has_meaning = re.compile(
-    r"[\\`*\[\]<>&~|$#@^{}]|(?<![^\W_])_|_(?![^\W_])|:/|www\.|^[-+=:\s]|^\d+[.)](?:\s|$)", re.IGNORECASE
+    r"[\\`*\[\]<>&~|$#@^{}]|(?<![^\W_])_|_(?![^\W_])|:/|www\.|^[-=:\s]|^(?:\+|\d+[.)])(?:\s|$)",
+    re.IGNORECASE,
 ).search
 
 

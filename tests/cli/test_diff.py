@@ -143,7 +143,7 @@ def test_markdown_has_the_new_cut_set_and_keeps_model_text_as_text(tmp_path):
     new = old.replace("<or>", '<label>a | b &lt;img src=x&gt;</label><or><event name="C"/>')
     write_files(tmp_path, {"old.xml": old, "new.xml": new})
     lines = run_cli("diff", "old.xml", "new.xml", "--format", "markdown", cwd=tmp_path).stdout.splitlines()
-    assert "| `Top` | 2.80e-01 | **6.40e-01** | `+129%` | Top |" in lines
+    assert "| `Top` | 2.80e-01 | **6.40e-01** | +129% | Top |" in lines
     assert "| `Top` | `C` | 5.00e-01 |" in lines
     assert "| changed | gate `Top` `a \\| b <img src=x>` | input C added | `new.xml:3` |" in lines
 
