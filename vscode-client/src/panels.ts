@@ -1,6 +1,7 @@
 /** What the panels share. */
 
 import { randomBytes } from "node:crypto";
+import { readFileSync } from "node:fs";
 import * as vscode from "vscode";
 import { beside, showFailure } from "./window";
 
@@ -11,22 +12,22 @@ export function fillPanel(
   name: string,
   body: string,
 ): void {
-  const assets = vscode.Uri.joinPath(extension, "dist");
   const nonce = randomBytes(16).toString("base64");
+  // They stand in the page itself: when two panels return after a reload, VS Code can abort a fetch of one of them.
   const asset = (suffix: string) =>
-    panel.webview.asWebviewUri(vscode.Uri.joinPath(assets, name + suffix)).toString();
+    readFileSync(vscode.Uri.joinPath(extension, "dist", name + suffix).fsPath, "utf8");
   panel.iconPath = vscode.Uri.joinPath(extension, "media", "icon.png");
-  panel.webview.options = { enableScripts: true, enableForms: false, localResourceRoots: [assets] };
+  panel.webview.options = { enableScripts: true, enableForms: false, localResourceRoots: [] };
   panel.webview.html = `<!DOCTYPE html>
 <html lang="en">
 <head>
   <meta charset="UTF-8">
   <meta http-equiv="Content-Security-Policy"
     content="default-src 'none'; script-src 'nonce-${nonce}'; style-src 'nonce-${nonce}'; base-uri 'none'; form-action 'none'">
-  <link rel="stylesheet" nonce="${nonce}" href="${asset(".css")}">
+  <style nonce="${nonce}">${asset(".css")}</style>
 </head>
 <body>${body}
-  <script nonce="${nonce}" src="${asset(".js")}"></script>
+  <script nonce="${nonce}">${asset(".js")}</script>
 </body>
 </html>`;
 }
