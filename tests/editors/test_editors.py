@@ -45,8 +45,7 @@ def neovim(program, home, file):
 
 
 def system_neovim(home, file):
-    elsewhere = os.pathsep.join(each for each in os.get_exec_path() if each != SCRIPTS)
-    program = shutil.which("nvim", path=elsewhere)
+    program = shutil.which("nvim")
     if not program or not succeeds(
         [program, "--headless", "--clean", "+if !has('nvim-0.7') | cquit | endif", "+q"]
     ):
@@ -54,10 +53,10 @@ def system_neovim(home, file):
     return neovim(program, home, file)
 
 
-def neovim_0_11(home, file):
-    program = shutil.which("nvim", path=SCRIPTS)
+def second_neovim(home, file):
+    program = os.environ.get("MEF_NEOVIM")
     if not program:
-        pytest.skip("Neovim 0.11 is not installed (the dev extra brings it on x86-64 Linux)")
+        pytest.skip("MEF_NEOVIM names no second Neovim (conda-forge: nvim=0.11)")
     return neovim(program, home, file)
 
 
@@ -72,7 +71,7 @@ def succeeds(command):
     return shutil.which(command[0]) and subprocess.run(command, capture_output=True).returncode == 0
 
 
-@pytest.fixture(scope="module", params=[system_neovim, neovim_0_11, emacs])
+@pytest.fixture(scope="module", params=[system_neovim, second_neovim, emacs])
 def shown(request, tmp_path_factory):
     """What the editor showed in one session."""
     home = tmp_path_factory.mktemp("editor")
