@@ -27,7 +27,7 @@ def stretches(models: Sequence[Model], document: Document) -> Iterator[Stretch]:
     """In order, and together they hold every start tag."""
     # A pointer or a fallback gives an element places that its parent does not know of.
     if any(link.nodes and not link.is_whole for model in models for link in model.links):
-        yield Stretch(0, len(document.text))
+        yield Stretch(0, len(document.characters))
         return
     stack = [_inside(models, document.root, 0)]
     while stack:

@@ -221,7 +221,10 @@ class Assembly:
             if child.children is None:
                 continue
             if child.children or child.is_link or node.tag in MODEL_TAGS or node.document.links:
-                yield self._fill(child, self._content(child))
+                content = self._content(child)
+                # Most linked files are as they were, and link nothing themselves.
+                if content is not child.content_nodes or child.is_link or node.document.links:
+                    yield self._fill(child, content)
             else:
                 yield self._fill_anew(child)
         for leftovers in reusable.values():

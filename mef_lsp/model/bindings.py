@@ -169,7 +169,7 @@ class Bindings:
         Returns whether none of them was or is a gate, and the gate had and has no argument twice.
         """
         names, targets = unit.names, list(unit.targets)
-        remarks, is_leaves_only = [], True
+        remarks, is_leaves_only = [], not unit.has_repeats()
         for remark in self.remarks.pop(unit, ()):
             if names[remark[0]] in only:
                 self._count_remark(names[remark[0]], remark[1], -1)
@@ -190,12 +190,11 @@ class Bindings:
                     usage.add(after)
                     is_leaves_only &= after.kind is not _GATE
                 targets[index] = after
-        is_leaves_only = is_leaves_only and len(set(unit.targets)) == len(targets) == len(set(targets))
         unit.targets = tuple(targets)
         if remarks:
             remarks.sort()
             self.remarks[unit] = remarks
-        return is_leaves_only
+        return is_leaves_only and not unit.has_repeats()
 
     def _start_of(self, node: Node) -> int:
         if node.parent not in self._starts:

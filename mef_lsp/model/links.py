@@ -154,7 +154,7 @@ class LinkWalk:
     def enter(self, document: Document) -> None:
         self._inclusions += 1
         if document.key in self.documents:
-            self._repeated_text += len(document.text)
+            self._repeated_text += len(document.characters)
         self.documents.setdefault(document.key, document)
 
     def holders(self, document: Document) -> set[Node]:

@@ -22,7 +22,7 @@ from mef_lsp.syntax.tree import FROM_ENTITY, SKIMMED, XFALLBACK_TAG, XINCLUDE_TA
 def elements(document: Document, start: int = 0, end: int | None = None) -> Iterator[tuple[Node, int, int]]:
     """Each element that overlaps start..end, in order, with its offset and depth. Plain definitions, labels,
     attributes and foreign elements are not entered."""
-    end = len(document.text) if end is None else end
+    end = len(document.characters) if end is None else end
     stack = [(_children_from(document.root, start), 0)]
     while stack:
         children, base = stack[-1]

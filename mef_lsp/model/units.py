@@ -106,6 +106,13 @@ class Unit:
                 found.append(reference)
         return found if found and grammar.is_element(self.node.tag) else []
 
+    def has_repeats(self) -> bool:
+        """Whether two of its references mean the same. Undefined names count by their spelling."""
+        if len(set(self.targets)) == len(self.targets):
+            return False
+        meant = {target or name for target, name in zip(self.targets, self.names, strict=True)}
+        return len(meant) < len(self.targets)
+
     def argument_offsets(self) -> tuple[int, ...]:
         """Of a plain gate that is bound: where each of `names` stands, counted from the gate's start."""
         if not self._offsets:

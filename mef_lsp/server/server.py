@@ -127,7 +127,7 @@ class MefServer(Connection):
         if document is None and models:
             document = models[0].documents[key]
             self.pins.hold_for_request(self.workspace.plans_of(key))
-        is_too_long = document and not models and len(document.text) >= _LONGEST_DRAFT
+        is_too_long = document and not models and len(document.characters) >= _LONGEST_DRAFT
         return View(document, models) if document and not is_too_long else None
 
     def at_cursor(self, method: str, options: object = None) -> Callable[[CursorHandler], None]:

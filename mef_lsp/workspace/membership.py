@@ -34,11 +34,16 @@ class ListedModel(NamedTuple):
 
 
 class Membership:
-    """One file may be the root of several models, if symbolic links put it in folders where it links other files."""
+    """Good for one state of the files.
+
+    One file may be the root of several models, if symbolic links put it in folders where it links other files.
+    """
 
     def __init__(self, facts: Callable[[str], FileFacts], store: FileStore) -> None:
         self._facts = facts
         self._store = store
+        self._linked: dict[Located, list[Located]] = {}
+        self._reached: dict[tuple[Located, ...], frozenset[str]] = {}
 
     def plans(self, listed: list[ListedModel], mef_files: list[Located]) -> list[ModelPlan]:
         plans = [self._plan((each.origin, each.name), each.name, self._roots(each.files)) for each in listed]
@@ -60,8 +65,10 @@ class Membership:
             addresses = [each.from_file(*file) for each in addresses]
         return filter(None, map(self._store.locate, addresses))
 
-    def _links(self, file: Located) -> Iterator[Located]:
-        return self._located(file, self._facts(file.key).links)
+    def _links(self, file: Located) -> list[Located]:
+        if file not in self._linked:
+            self._linked[file] = list(self._located(file, self._facts(file.key).links))
+        return self._linked[file]
 
     def reach(self, roots: Iterable[Located]) -> Iterator[Located]:
         """The roots and all the files that they link."""
@@ -83,7 +90,9 @@ class Membership:
         return reachable(roots, targets)
 
     def keys_reached(self, roots: Iterable[Located]) -> frozenset[str]:
-        return frozenset(each.key for each in self.reach(roots))
+        if (starts := tuple(roots)) not in self._reached:
+            self._reached[starts] = frozenset(each.key for each in self.reach(starts))
+        return self._reached[starts]
 
     def _is_complete(self, keys: Iterable[str]) -> bool:
         return all(self._facts(key).type is not FileType.MISSING for key in keys)

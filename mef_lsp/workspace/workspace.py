@@ -31,7 +31,6 @@ class Workspace:
         self.built_models = self.dropped_models = 0  # tallies for whoever manages memory
         self.before_indexing: Callable[[ModelPlan], None] = lambda plan: None
         self._joined: ListedModel | None = None
-        self._membership = Membership(lambda key: self.catalogue.facts(key, is_linked=True), self.store)
         self._plans: list[ModelPlan] | None = None
         self._plans_by_file: dict[str, list[ModelPlan]] = {}
         self._by_type: dict[FileType, list[str]] = {}
@@ -190,18 +189,21 @@ class Workspace:
             found = self.catalogue.by_type()
             self._by_type = {kind: list(dict.fromkeys(each.key for each in found[kind])) for kind in found}
             if self._joined:
-                self._plans = self._membership.plans([self._joined], [])
+                self._plans = self._membership().plans([self._joined], [])
             else:
                 listed = self.catalogue.listed_models(
                     found[FileType.MEF_TOML] + found[FileType.SCRAM_PROJECT]
                 )
-                self._plans = self._membership.plans(listed, found[FileType.MEF])
+                self._plans = self._membership().plans(listed, found[FileType.MEF])
             self._plans_by_file, self._excluded = {}, {}
             self.outsiders.revision += 1  # other files may now lie outside a model
             for plan in self._plans:
                 for key in plan.files:
                     self._plans_by_file.setdefault(key, []).append(plan)
         return self._plans
+
+    def _membership(self) -> Membership:
+        return Membership(lambda key: self.catalogue.facts(key, is_linked=True), self.store)
 
     def files_of_type(self, kind: FileType) -> list[str]:
         """Sorted, and without the excluded ones."""
@@ -219,14 +221,14 @@ class Workspace:
         self.plans()
         found = self._plans_by_file.get(key, [])
         if not found and key in self.store.open_keys and self.catalogue.facts(key).type is FileType.MEF:
-            return self._membership.plans([], [Located(self._open_routes.get(key, key), key)])
+            return self._membership().plans([], [Located(self._open_routes.get(key, key), key)])
         return found
 
     def routes(self) -> dict[str, set[str]]:
         """Where the models see each of their files: in its own place, or in that of a symbolic link to it."""
         found: dict[str, set[str]] = {}
         for plan in self.plans():
-            for file in self._membership.reach(map(Located, plan.routes, plan.roots)):
+            for file in self._membership().reach(map(Located, plan.routes, plan.roots)):
                 is_link = self.store.locator.is_symbolic_link(file)
                 found.setdefault(file.key, set()).add(paths.route_of(file.route) if is_link else file.key)
         return found

@@ -48,7 +48,7 @@ def _link(key: str, fixing: Fixing) -> Actions:
     if clashes(workspace, model, brought):
         return
     size = sum(map(workspace.catalogue.size_of, brought)) + sum(
-        len(each.text) for each in model.documents.values()
+        len(each.characters) for each in model.documents.values()
     )
 
     @cache

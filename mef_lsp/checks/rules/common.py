@@ -87,7 +87,7 @@ def text_in_doubt(model: Model) -> str | None:
     if any(link.fault for link in model.failed_links) or any(each.refusal for each in documents):
         return None
     return "\n".join(
-        document.text[max(0, start - _NEAR_A_FAULT) : end + _NEAR_A_FAULT]
+        document.characters[max(0, start - _NEAR_A_FAULT) : end + _NEAR_A_FAULT]
         for document in documents
         for start, end, _ in document.faults(fragment=model.is_fragment(document))[:_MOST_FAULTS]
     )

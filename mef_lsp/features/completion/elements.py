@@ -136,7 +136,7 @@ def root_items(document: Document, cursor: Cursor) -> list[Suggestion]:
     items = []
     if not replaced.is_renaming:
         is_at_start = not document.text[: replaced.start - replaced.has_bracket].lstrip("\ufeff")
-        last_line_end = "\n" * (replaced.end == len(document.text))
+        last_line_end = "\n" * (replaced.end == len(document.characters))
         for template in MODELS:
             snippet = _DECLARATION * is_at_start + template.snippet + last_line_end
             items.append(_template_item(replaced, template._replace(snippet=snippet)))

@@ -27,7 +27,8 @@ _REFRESH_SECONDS = 0.3
 async def settle(server: MefServer, uri: str) -> None:
     """Wait for a pause in typing that is in proportion to the file. An edit of it ends the request."""
     asked, document = server.snapshot(uri), server.buffers.document(uri)
-    quiet = min(len(document.text) * _QUIET_SECONDS_PER_CHARACTER, _LONGEST_QUIET_SECONDS) if document else 0
+    size = len(document.characters) if document else 0
+    quiet = min(size * _QUIET_SECONDS_PER_CHARACTER, _LONGEST_QUIET_SECONDS)
     while (remaining := server.scheduler.last_change + quiet - time.monotonic()) > 0:
         await asyncio.sleep(remaining)
         asked.require_same_text()

@@ -14,9 +14,17 @@ from mef_lsp.checks import outside
 from mef_lsp.model.model import Model
 from mef_lsp.server.server import MefServer
 from mef_lsp.server.snapshot import OvertakenError
+from mef_lsp.syntax.document import LONG_TEXT
 
-_LARGE_TEXT = 2_000_000
-_A_HOVER = {"id": 0, "params": {"textDocument": {"uri": ""}, "position": {"line": 0, "character": 0}}}
+_START = {"line": 0, "character": 0}
+_KEY = {"range": {"start": _START, "end": _START}, "text": ""}
+_SAMPLES: dict[type, object] = {
+    types.HoverRequest: {"id": 0, "params": {"textDocument": {"uri": ""}, "position": _START}},
+    types.DidChangeTextDocumentNotification: {
+        "params": {"textDocument": {"uri": "", "version": 0}, "contentChanges": [_KEY]}
+    },
+    types.CancelNotification: {"params": {"id": 0}},
+}
 
 
 class IdleWork:
@@ -37,11 +45,12 @@ class IdleWork:
         workspace, scheduler, reporter = self._server.workspace, self._server.scheduler, self._server.reporter
         # Or else the first misspelt name would wait for it.
         import_module("rapidfuzz.process")
-        # Or else the first hover would wait for the code that reads it to be generated.
-        self._server.protocol.structure(_A_HOVER, types.HoverRequest)
+        # Or else the first hover and the first key would wait for the code that reads them to be generated.
+        for shape, sample in _SAMPLES.items():
+            self._server.protocol.structure(sample, shape)
         # Or else the first name that breaks all over a large file would wait for its lines to be found.
         for document in [each for model in workspace.indexed_models() for each in model.documents.values()]:
-            for _ in document.lines.prepare() if len(document.text) > _LARGE_TEXT else ():
+            for _ in document.lines.prepare() if len(document.characters) > LONG_TEXT else ():
                 await scheduler.breathe()
         for model in [each for each in workspace.indexed_models() if each not in self._parsed]:
             with suppress(OvertakenError):

@@ -93,7 +93,7 @@ def _fields_for(server: MefServer, bookmark: actions.Bookmark) -> Json:
 def _built_again(server: MefServer, bookmark: actions.Bookmark) -> Json:
     uri, revision, kind, start, end, title = bookmark
     view = server.view(uri)
-    if view and view.document.revision == revision and 0 <= start <= end <= len(view.document.text):
+    if view and view.document.revision == revision and 0 <= start <= end <= len(view.document.characters):
         for action, _ in _offers(server, kind, Span(view.document, start, end), []):
             if action.title == title:
                 return blanks.action_fields(server.convert, action.build(), server.workspace_edit)

@@ -26,15 +26,11 @@ _VOTES = frozenset({"atleast", "cardinality"})
 _CONNECTIVES = _VOTES | {"and", "or", "nand", "nor", "xor", "iff", "imply", "not"}
 
 
-def _has_repeated_target(unit: Unit) -> bool:
-    return len(set(unit.targets)) < len(unit.targets)
-
-
 class FormulaCheck(UnitCheck):
     tags = FORMULA_HOSTS
 
     def plain_gates(self, gates: Iterable[Unit]) -> Iterable[Unit]:
-        return filter(_has_repeated_target, gates)
+        return filter(Unit.has_repeats, gates)
 
     def inspect(self, unit: Unit) -> Iterable[Diagnostic]:
         # Most formulae that event trees collect are one gate, or its negation.
@@ -44,7 +40,7 @@ class FormulaCheck(UnitCheck):
 
     def _faults(self, unit: Unit) -> Diagnostics:
         nodes = [unit.node] if unit.node.tag in FORMULA_HOLDERS else unit.nodes()
-        targets = dict(resolved_references(unit)) if _has_repeated_target(unit) else {}
+        targets = dict(resolved_references(unit)) if unit.has_repeats() else {}
         pending = [child for node in nodes if node.tag in FORMULA_HOLDERS for child in node.children]
         while pending:
             node = pending.pop()

@@ -37,7 +37,7 @@ class FileCheck(Check):
 
 
 def _prolog(document: Document) -> Diagnostics:
-    root, head = document.root, document.text[:200]
+    root, head = document.root, document.characters[:200]
     for start, end, message in document.objections:
         yield report_limit(Anchor(root, start, end), f"SCRAM refuses this DOCTYPE: {message}")
     found = re.match(r"""\ufeff?<\?xml\s+version\s*=\s*["'](1\.[0-9]+)["']""", head)

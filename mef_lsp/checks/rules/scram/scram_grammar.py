@@ -63,7 +63,7 @@ def check_text(node: Node) -> Diagnostics:
     if node.flags & FROM_ENTITY or node.source.child(XINCLUDE_TAG):
         return
     start = node.start
-    seen = seen_by_scram(node.document.text[start + node.head : start + node.length - node.tail])
+    seen = seen_by_scram(node.document.characters[start + node.head : start + node.length - node.tail])
     if not re.sub(r"<!\[CDATA\[|\]\]>|&#(?:9|10|13|32|x(?:9|[aAdD]|20));", "", seen).strip(XML_SPACE):
         cause = "holds only entities" if node.text.strip(XML_SPACE) else "is empty"
         problem = f"{SCRAM_NAME} refuses a <{node.tag}> that {cause}"
