@@ -48,13 +48,13 @@ class ResultTable:
         words = [f"{figure}: {result.reason}" if result.value is None else figure]
         words += ["provisional"] * (result.is_provisional and result.value is not None)
         words += [f"[{self._caveats.setdefault(each, len(self._caveats) + 1)}]" for each in result.caveats]
-        phases = [(f"  {title}", figure) for title, figure in result.phase_rows(self._digits)]
-        self._width = min(_WIDEST_COLUMN, max([self._width, *(display_width(title) for title, _ in phases)]))
-        yield self._line(describe(target), " ".join(words), self._labels.of(target.subject))
-        yield from (self._line(*each) for each in phases)
         parts = result.largest_parts
+        rows = [(f"  {title}", figure) for title, figure in result.phase_rows(self._digits)]
         for name, value, unit in parts if result.value is None else parts[:_MOST_PARTS]:
-            yield self._line(f"  after {name}", figure_of(value, unit, self._digits))
+            rows.append((f"  after {name}", figure_of(value, unit, self._digits)))
+        self._width = min(_WIDEST_COLUMN, max([self._width, *(display_width(title) for title, _ in rows)]))
+        yield self._line(describe(target), " ".join(words), self._labels.of(target.subject))
+        yield from (self._line(*each) for each in rows)
         if result.value is not None and len(parts) > _MOST_PARTS:
             yield f"    and {len(parts) - _MOST_PARTS:,} smaller parts"
 

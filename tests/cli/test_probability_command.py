@@ -103,3 +103,24 @@ def test_the_timeout_holds_for_each_result(project):
     hard, *easy = rows(fixture, "--timeout", "1.5")
     assert (hard["probability"], hard["reason"]) == (None, "the time budget of 1.5 s ran out")
     assert [row["reason"] for row in easy] == [None] * 3
+
+
+def test_a_groups_parts_line_up_with_it(project):
+    names = ["Leak", "LossOfAllOffsitePowerInWinter"]
+    trees = "".join(
+        f'<define-initiating-event name="{name}" event-tree="T"><parameter name="f"/></define-initiating-event>'
+        f'<define-consequence name="C{name}"><initiating-event name="{name}"/><sequence name="S"/></define-consequence>'
+        for name in names
+    )
+    members = "".join(f'<consequence name="C{name}"/>' for name in names)
+    fixture = project(
+        f'<opsa-mef>{trees}<define-consequence-group name="G">{members}</define-consequence-group>'
+        '<define-event-tree name="T"><define-sequence name="S"/><initial-state><sequence name="S"/></initial-state>'
+        '</define-event-tree><model-data><define-parameter name="f" unit="years-1"><float value="0.25"/>'
+        "</define-parameter></model-data></opsa-mef>"
+    )
+    assert run_cli("probability", "main.xml", "--name", "G", cwd=fixture.folder).stdout.splitlines()[1:] == [
+        "  consequence group G                    5.00e-01 per year",
+        "    after Leak                           2.50e-01 per year",
+        "    after LossOfAllOffsitePowerInWinter  2.50e-01 per year",
+    ]
