@@ -7,7 +7,7 @@ from typing import Any
 
 from mef_lsp.server.background.publisher import Publisher
 from mef_lsp.server.server import MefServer
-from mef_lsp.workspace.settings import read_choices
+from mef_lsp.workspace.settings import DEFAULT_MISSION_TIME, read_choices
 
 _SECTION = "mef"
 # Diagnostics wait this long for the settings, so that wrong ones do not flash by.
@@ -57,6 +57,8 @@ class Configuration:
         server = self._server
         server.options = {**self._initial, **section}
         choices, bad = read_choices(server.options, "missionTime")
+        if choices.mission_time == DEFAULT_MISSION_TIME:  # VS Code sends it though nobody has set it
+            choices = choices._replace(mission_time=None)
         server.workspace.set_editor_choices(choices)
         complaints = {each.message for each in bad}
         for message in sorted(complaints - self._complaints):

@@ -1,5 +1,6 @@
 import asyncio
 
+import pytest
 from lsprotocol import types
 
 from tests.support.shorthand import model
@@ -62,3 +63,13 @@ async def test_in_a_large_model_a_hover_does_not_wait_and_its_numbers_follow(edi
         await late
     ).contents.value == "Probability: **3.75e-01**\n\n```text\nInner  7.50e-01\ne0     5.00e-01\n```"
     assert await ed.client.protocol.send_request_async("mef/lateNumbers", params) is None
+
+
+@pytest.mark.parametrize(
+    ("hours", "words"), [(8760, "8760 h, the default"), (24, "24 h, from the editor settings")]
+)
+async def test_an_editors_own_default_mission_time_is_called_the_default(editor, hours, words):
+    text = model("(tree:FT (G:Top (and A B))) (data (B:A (mul 1e-5 time)) (B:B 0.5))")
+    ed = await editor(text, settings={"missionTime": hours})
+    ed.open(FILE)
+    assert words in await settled(ed, 'define-gate name="|Top"')
