@@ -23,11 +23,11 @@ def _measure(arguments: argparse.Namespace, scratch: Path) -> bool:
     corpus, parts = arguments.corpus.resolve(), arguments.only
     s = commands.measure_s(corpus)
     print(f"S = {s:.3f} s: scram --validate {commands.PWR.name}")
-    holds = "plant" not in parts or plant.report(corpus, s)
+    holds = "plant" not in parts or plant.report(corpus)
     if "numbers" in parts:
-        holds &= print_figures("the linked plant's numbers", probability.plant_figures(corpus, s))
-    holds &= "panels" not in parts or panels.report(corpus, s, scratch)
-    holds &= "key-cliffs" not in parts or key_cliffs.report(s, scratch)
+        holds &= print_figures("the linked plant's numbers", probability.plant_figures(corpus))
+    holds &= "panels" not in parts or panels.report(corpus, scratch)
+    holds &= "key-cliffs" not in parts or key_cliffs.report(corpus, scratch)
     models = {"PWR": corpus / commands.PWR, **{path.name: path.resolve() for path in arguments.models}}
     if "typing" in parts or "check" in parts:
         models |= sizes.generated(scratch, arguments.sizes)

@@ -6,7 +6,11 @@ import statistics
 import subprocess
 import sys
 import time
+from collections.abc import Callable
 from pathlib import Path
+from typing import TypeVar
+
+T = TypeVar("T")
 
 CHECK = [sys.executable, "-m", "mef_lsp", "check"]
 SCRAM = ["scram", "--validate"]
@@ -22,6 +26,12 @@ def seconds(command: list[str], path: Path) -> float:
 def measure_s(corpus: Path, runs: int = 9) -> float:
     """S, the unit of the benchmarks: what SCRAM takes to validate the PWR file."""
     return statistics.median(seconds(SCRAM, corpus / PWR) for _ in range(runs))
+
+
+def beside_s(corpus: Path, measure: Callable[[], T]) -> tuple[T, float]:
+    """What `measure` gives, and S from just before and after it, since a shared machine's speed drifts by half."""
+    before = measure_s(corpus, 5)
+    return measure(), (before + measure_s(corpus, 5)) / 2
 
 
 def side_by_side(checked: Path, validated: Path, runs: int) -> tuple[float, float]:

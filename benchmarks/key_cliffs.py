@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 from pathlib import Path
 
-from benchmarks import scripts
+from benchmarks import commands, scripts
 from benchmarks.models import generate
 from benchmarks.scripts import Script
 from benchmarks.session import editing
@@ -77,13 +78,17 @@ _CLIFFS: dict[str, tuple[Callable[[Path, int], Script], tuple[int, int], float]]
 }
 
 
-def report(s: float, scratch: Path) -> bool:
+def _latencies(folder: Path, script: Script) -> list[float]:
+    with editing(folder) as session:
+        return session.type_all([script])
+
+
+def report(corpus: Path, scratch: Path) -> bool:
     def figures() -> Iterator[Figure]:
         for index, (name, (prepare, sizes, limit)) in enumerate(_CLIFFS.items()):
             for size in sizes:
                 script = prepare(folder := scratch / f"cliff{index}-{size}", size)
-                with editing(folder) as session:
-                    session.type(script)
-                yield in_s(name.format(size), p95(session.of([script])), s, limit)
+                samples, s = commands.beside_s(corpus, partial(_latencies, folder, script))
+                yield in_s(name.format(size), p95(samples), s, limit)
 
     return print_figures("key to diagnostics, p95", figures())

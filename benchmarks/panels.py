@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import time
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 
-from benchmarks import scripts
+from benchmarks import commands, scripts
 from benchmarks.client import Json
 from benchmarks.diff import edited_copy
 from benchmarks.session import editing
-from benchmarks.tables import Figure, in_s, p95, print_figures
+from benchmarks.tables import Figure, in_s, memory, p95, print_figures
 
 _HEAD_START_SECONDS = 3  # so that the first keys meet workers that are busy
 _CORE_DAMAGE = {"kind": "consequence-group", "name": "CoreDamage"}
@@ -21,26 +22,27 @@ _PANELS: dict[str, list[tuple[str, Json]]] = {
 }
 
 
-def report(corpus: Path, s: float, scratch: Path) -> bool:
-    edited_copy(corpus / "plant" / "linked", folder := scratch / "plant")
+def _type_beside(folder: Path, panels: list[tuple[str, Json]]) -> tuple[list[float], float]:
+    """The time of each key, and the server's megabytes afterwards."""
     typed = scripts.in_the_plant(folder)["an event tree"]
+    with editing(folder) as session:
+        buffer = session.open(typed[0].path)
+        for method, params in panels:
+            asked = session.client.request(method, {"textDocument": {"uri": buffer.uri}, **params})
+            if not session.client.result(asked):
+                raise AssertionError(f"{method} has nothing to show")
+        buffer.panels = panels
+        time.sleep(_HEAD_START_SECONDS)
+        return session.type_all(typed), session.client.megabytes()[0]
+
+
+def report(corpus: Path, scratch: Path) -> bool:
+    edited_copy(corpus / "plant" / "linked", folder := scratch / "plant")
 
     def figures() -> Iterator[Figure]:
         for name, panels in _PANELS.items():
-            with editing(folder) as session:
-                buffer = session.open(typed[0].path)
-                for method, params in panels:
-                    asked = session.client.request(method, {"textDocument": {"uri": buffer.uri}, **params})
-                    if not session.client.result(asked):
-                        raise AssertionError(f"{method} has nothing to show")
-                buffer.panels = panels
-                time.sleep(_HEAD_START_SECONDS)
-                for script in typed:
-                    session.type(script)
-                megabytes, _ = session.client.megabytes()
-            yield in_s(name, p95(session.of(typed)), s, 0.15, 0.03)
-            yield Figure(
-                "the server's memory then, of 200 MB", f"{megabytes:.0f} MB", megabytes / 200, "×", 1
-            )
+            (samples, megabytes), s = commands.beside_s(corpus, partial(_type_beside, folder, panels))
+            yield in_s(name, p95(samples), s, 0.15, 0.03)
+            yield memory("the server's memory then", megabytes)
 
     return print_figures("key to diagnostics, p95, in an event tree", figures())

@@ -5,14 +5,14 @@ from __future__ import annotations
 import statistics
 import time
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 
 from benchmarks import commands, scripts
 from benchmarks.session import QUERIES, Session, editing, start_up
-from benchmarks.tables import Figure, in_s, p95, print_figures, print_header, print_row, shown_time
+from benchmarks.tables import Figure, in_s, memory, p95, print_figures, print_header, print_row, shown_time
 
 _KEY_LIMITS, _LINK_LIMITS, _HOVER_LIMITS = (0.15, 0.03), (0.3, 0.1), (0.3, 0.05)
-_MOST_MEGABYTES = 200
 _TREE = "event-trees/EQK-BIN6-G6.xml"
 # Each with its file, and the text before the pointer.
 _HOVERS = {
@@ -31,15 +31,18 @@ _HOVERS = {
 _READING_SECONDS = 0.5
 
 
-def report(corpus: Path, s: float) -> bool:
+def report(corpus: Path) -> bool:
     """Prints the figures, and what they are made of. Returns whether every "must" holds."""
     folder = corpus / "plant" / "linked"
     places = scripts.in_the_plant(folder)
-    hovers = {name: _first_hover(folder, *where) for name, where in _HOVERS.items()}
+    hovers, hover_s = commands.beside_s(
+        corpus, lambda: {name: _first_hover(folder, *where) for name, where in _HOVERS.items()}
+    )
     with editing(folder) as session:
-        for script in (each for place in places.values() for each in place):
-            session.type(script)
-        keys = {name: session.of(place) for name, place in places.items()}
+        keys = {
+            name: commands.beside_s(corpus, partial(session.type_all, place))
+            for name, place in places.items()
+        }
         details = {
             f"{name}: {each.name}": session.of([each]) for name, place in places.items() for each in place
         }
@@ -49,21 +52,21 @@ def report(corpus: Path, s: float) -> bool:
         megabytes = _megabytes_with_every_file_open(session, folder)
 
     def figures() -> Iterator[Figure]:
-        for name, samples in keys.items():
+        for name, (samples, s) in keys.items():
             limits = _LINK_LIMITS if "include" in name else _KEY_LIMITS
             yield in_s(f"key to diagnostics, p95, in {name}", p95(samples), s, *limits)
         yield in_s(
-            f"first answer of a hover, the slowest of {len(hovers)}", max(hovers.values()), s, *_HOVER_LIMITS
+            f"first answer of a hover, the slowest of {len(hovers)}",
+            max(hovers.values()),
+            hover_s,
+            *_HOVER_LIMITS,
         )
-        # These two take long enough for the machine's speed to drift, so S is taken again between their runs.
         starts = [(start_up(folder, folder / _TREE), commands.measure_s(corpus, 1)) for _ in range(7)]
         start, start_s = map(statistics.median, zip(*starts, strict=True))
         yield in_s("start to first diagnostics", start, start_s, 4, 2)
         check, check_s = commands.side_by_side(folder / "plant.xml", corpus / commands.PWR, 9)
         yield in_s("cold `check`", check, check_s, 3, 1.5)
-        yield Figure(
-            "the server's memory, of 200 MB", f"{megabytes:.0f} MB", megabytes / _MOST_MEGABYTES, "×", 1
-        )
+        yield memory("the server's memory", megabytes)
 
     holds = print_figures("the linked plant", figures())
     print_header("typing", "keys", "median", "p95", "slowest")

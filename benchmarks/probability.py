@@ -24,7 +24,7 @@ import psutil
 
 from benchmarks import commands
 from benchmarks.session import Session, editing
-from benchmarks.tables import Figure, in_s, print_figures, print_header, print_row, shown_time
+from benchmarks.tables import Figure, in_s, memory, print_figures, print_header, print_row, shown_time
 from mef_lsp.analysis.explanation.explain import explain
 from mef_lsp.analysis.explanation.explanation import Wanted
 from mef_lsp.analysis.probability.targets import default_targets
@@ -92,7 +92,7 @@ def _require_equal(found: dict[str, float | None], expected: dict[str, float]) -
             raise AssertionError(f"{name} is {ours}, where {value} is expected")
 
 
-def plant_figures(corpus: Path, s: float) -> Iterator[Figure]:
+def plant_figures(corpus: Path) -> Iterator[Figure]:
     plant = corpus / "plant"
     model, expected = plant / "linked", _expected(plant, "probability")
     loop = sum(_scram(_SCRAM_PROBABILITY, path) for path in sorted((plant / "flat").glob("*.xml")))
@@ -119,12 +119,13 @@ def plant_figures(corpus: Path, s: float) -> Iterator[Figure]:
         raise AssertionError(explained.rows[0]["cutSetsNote"])
     yield against_loop("`explain --name CoreDamage`", explained, 1)
     peak = max(each.megabytes for each in (everything, total, explained))
-    yield Figure("their memory with the workers, of 1 GB", f"{peak:.0f} MB", peak / 1000, "×", 1)
+    yield memory("their memory with the workers", peak, 1000)
 
     sequence = max((name for name in expected if name.startswith(_SEQUENCE)), key=expected.__getitem__)
     alone, why = (_run(command, model, "--name", sequence).seconds for command in ("probability", "explain"))
     name = f"`explain` of a sequence, against 3 × {shown_time(alone)} for its number + 0.5 s"
     yield Figure(name, shown_time(why), why / (3 * alone + 0.5), "×", 1)
+    s = commands.measure_s(corpus)
     with editing(model) as session:
         yield from _editor_figures(session, model, s)
 
@@ -174,11 +175,11 @@ def _editor_figures(session: Session, model: Path, s: float) -> Iterator[Figure]
         0.25,
     )
     megabytes, _ = client.megabytes()
-    yield Figure("the server's memory after that, of 200 MB", f"{megabytes:.0f} MB", megabytes / 200, "×", 1)
+    yield memory("the server's memory after that", megabytes)
 
 
 def plant(corpus: Path, _: float) -> bool:
-    return print_figures("the linked plant", plant_figures(corpus, commands.measure_s(corpus)))
+    return print_figures("the linked plant", plant_figures(corpus))
 
 
 def cut_sets(corpus: Path, _: float) -> bool:

@@ -110,6 +110,11 @@ class Session:
             time.sleep(_KEY_SECONDS if (count + 1) % _KEYS_BETWEEN_PAUSES else _PAUSE_SECONDS)
         buffer.await_views()
 
+    def type_all(self, scripts: list[Script]) -> list[float]:
+        for script in scripts:
+            self.type(script)
+        return self.of(scripts)
+
     def of(self, scripts: Iterable[Script]) -> list[float]:
         return [each for script in scripts for each in self.latencies[script.name]]
 

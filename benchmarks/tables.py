@@ -44,6 +44,10 @@ def in_s(name: str, seconds: float, s: float, must: float, aim: float | None = N
     return Figure(name, shown_time(seconds), seconds / s, " S", must, aim)
 
 
+def memory(name: str, megabytes: float, most: int = 200) -> Figure:
+    return Figure(f"{name}, of {most:,} MB", f"{megabytes:.0f} MB", megabytes / most, "×", 1)
+
+
 def shown_time(seconds: float) -> str:
     return f"{seconds * 1000:.1f} ms" if seconds < 0.1 else f"{seconds:.2f} s"
 
