@@ -41,8 +41,7 @@ class Reported:
 
     def __init__(self, model: Model, gather: Callable[[], Steps[Sequence[Report]]]) -> None:
         self._model = model
-        self._gather = gather
-        self.is_ready = False
+        self._gather: Callable[[], Steps[Sequence[Report]]] | None = gather
         self.errors: list[Report] = []  # in the order of the text, muted ones aside
         self.error_count = 0  # muted ones included
         self._errors: dict[Unit, Report] = {}
@@ -51,7 +50,7 @@ class Reported:
 
     def prepare(self) -> Steps[None]:
         """Has the checks finish, and passes each report on to all that uses its definition, however indirectly."""
-        if self.is_ready:
+        if self._gather is None:
             return
         reports = yield from self._gather()
         in_order = sorted(reports, key=lambda each: (each.span.document.key, each.span.start, each.message))
@@ -73,7 +72,7 @@ class Reported:
             self.provisional = (
                 f"Provisional: the model may lack a file that holds a CCF group ({no_files[0]})."
             )
-        self.is_ready = True
+        self._gather = None  # it holds the checks, which a baseline never needs again
 
     def _spread(self, reports: list[Report]) -> Steps[dict[Unit, Report]]:
         model = self._model

@@ -59,7 +59,7 @@ def compare(old: Inventory, new: Inventory, settings: tuple[Settings, Settings] 
     changes = list(_settings(*settings)) if settings else []
     for index, (before, after) in enumerate(matching.successors.items()):
         changes += _of_pair(before, after, matching, describer)
-        if not index % _BATCH or len(after.units) > _BATCH:
+        if not index % _BATCH or len(after.uses) > _BATCH:
             yield
     # What only a CCF group defines comes and goes as part of that group.
     for item in (each for each in matching.removed if not each.is_bare_member):

@@ -4,8 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator
-from functools import cached_property
-from itertools import count
+from itertools import count, starmap
 
 from mef_lsp.analysis.probability.phases import substitutions_of
 from mef_lsp.analysis.values import content_of
@@ -26,6 +25,23 @@ _serial = count()
 class Item:
     """A definition as it is compared. Its form is read only if its text does not settle the matter."""
 
+    # A plant has 9,000, and a comparison holds them twice.
+    __slots__ = (
+        "_form",
+        "_uses",
+        "definition",
+        "handle",
+        "inventory",
+        "is_private",
+        "kind",
+        "name",
+        "node",
+        "path",
+        "public_name",
+        "scope",
+        "unit",
+    )
+
     def __init__(
         self, inventory: Inventory, kind: Kind, definition: Definition | None, unit: Unit, node: Node
     ) -> None:
@@ -40,6 +56,8 @@ class Item:
         self.path = definition.path if definition else ""
         self.is_private = definition is not None and definition.is_private
         self.scope: Scope = definition.scope if definition else unit.scope
+        self._uses: list[Handle] | None = None
+        self._form: Form | None = None
 
     @property
     def container(self) -> Item | None:
@@ -51,8 +69,7 @@ class Item:
         """Nothing but its CCF group defines it."""
         return is_ccf_member(self.node)
 
-    @cached_property
-    def units(self) -> list[Unit]:
+    def _units(self) -> list[Unit]:
         """Its own, without the definitions inside it."""
         if self.is_bare_member:
             return []
@@ -60,18 +77,15 @@ class Item:
             return [self.unit]
         return list(reachable([self.unit], _parts_of))
 
-    @cached_property
+    @property
     def uses(self) -> list[Handle]:
         """What its references mean. Equal texts give them in the same order."""
-        handle_of = self.inventory.handle_of
-        found = [
-            handle_of(name, target)
-            for unit in self.units
-            for name, target in zip(unit.names, unit.targets, strict=True)
-        ]
-        if self.kind is Kind.CCF_GROUP:
-            found += [handle_of(each.name, each) for each in self.unit.definitions if each.is_ccf_member]
-        return found
+        if self._uses is None:
+            named = [pair for unit in self._units() for pair in zip(unit.names, unit.targets, strict=True)]
+            if self.kind is Kind.CCF_GROUP:
+                named += [(each.name, each) for each in self.unit.definitions if each.is_ccf_member]
+            self._uses = list(starmap(self.inventory.handle_of, named))
+        return self._uses
 
     @property
     def text(self) -> str | None:
@@ -81,15 +95,20 @@ class Item:
         text = self.node.span.text
         return None if has_link or ("&" in text and document.entities) else text
 
-    @cached_property
+    @property
     def content(self) -> list[Node]:
         return [] if self.is_bare_member else list(self.unit.content())
 
-    @cached_property
+    @property
     def form(self) -> Form:
+        self._form = self._form or self.read_form()
+        return self._form
+
+    def read_form(self) -> Form:
+        """As `form`, for a single look: it is not kept."""
         if self.is_bare_member or self.kind in PATH_CONTAINERS:
             return Form(f"define-{self.kind}", {}, None, (), self.node)
-        return self._read(self.node, {unit.node: unit for unit in self.units})
+        return self._read(self.node, {unit.node: unit for unit in self._units()})
 
     def _read(self, node: Node, units: dict[Node, Unit]) -> Form:
         unit = units.get(node)
@@ -125,11 +144,11 @@ class Item:
             target = target if namesakes.count(Kind.FUNCTIONAL_EVENT) == 1 else None
         return reference.attribute, inventory.handle_of(reference.name, target)
 
-    @cached_property
+    @property
     def label(self) -> str:
         return next((_label_text(each) for each in self.content if each.tag == "label"), "")
 
-    @cached_property
+    @property
     def annotations(self) -> dict[str, str]:
         """Its label and attributes, and those of its phases, each under the words that name it."""
         found = dict(annotations_in(self.node, self.content))
@@ -231,7 +250,7 @@ class Inventory:
             for index, item in enumerate(self.items.values()):
                 for used in dict.fromkeys(item.uses):
                     users[used].append(item)
-                if not index % _BATCH or len(item.units) > _BATCH:
+                if not index % _BATCH or len(item.uses) > _BATCH:
                     yield
             self._users = dict(users)
         return self._users

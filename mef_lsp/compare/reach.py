@@ -33,7 +33,8 @@ Legs = dict[Handle, list[tuple[Form, ...]]]  # for each end state, the instructi
 def legs_of(item: Item) -> Legs:
     """Of an event tree or a named branch."""
     found: Legs = defaultdict(list)
-    starts = item.form.children if item.kind is Kind.EVENT_TREE else (item.form,)
+    form = item.read_form()
+    starts = form.children if item.kind is Kind.EVENT_TREE else (form,)
     pending: list[tuple[Form, tuple[Form, ...]]] = [(each, ()) for each in starts]
     while pending:
         route, before = pending.pop()

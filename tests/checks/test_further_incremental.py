@@ -64,3 +64,12 @@ def test_incremental_equals_fresh(project, family, profile, fuzz_rounds):
                 found = said(fixture)
                 assert not [each for each in found if "internal-error" in each], (seed, step, text)
                 assert found == said(project({"main.xml": text}, profile=profile)), (seed, step, text)
+
+
+def test_an_undefined_name_is_a_repeat_only_of_its_own_spelling(project):
+    fixture = project(model("(tree:FT (G:Twice (or a a b)) (G:Once (or a b))) (data (B:a 0.1) (B:b 0.1))"))
+    for name in "ab":
+        fixture.replace(f'<define-basic-event name="{name}"', f'<define-basic-event name="{name}-gone"')
+        assert [each for each in fixture.faults() if each[0] == "repeated-argument"] == [
+            ("repeated-argument", "a")
+        ]

@@ -159,3 +159,20 @@ async def test_the_old_values_of_a_large_model_come_from_another_process(editor)
     (ed.folder / "main.xml").write_text(large.replace('"0.1"', '"0.2"'))
     await hovers(ed, "1.50e-01 (was 1.00e-01)")
     assert helper not in children()
+
+
+async def test_the_changes_come_before_the_results_and_a_movement_before_its_initiating_event(editor):
+    tree = """<define-initiating-event name="Leak" event-tree="T"/><define-event-tree name="T">
+        <define-sequence name="Dry"/><initial-state>
+        <collect-formula><gate name="Top"/></collect-formula><sequence name="Dry"/>
+        </initial-state></define-event-tree></opsa-mef>"""
+    text = MODEL.replace("</opsa-mef>", tree)
+    ed = await editor(text)
+    commit_all(ed.folder)
+    ed.open("main.xml", text.replace('"0.1"', '"0.3"'))
+    async with asyncio.timeout(PATIENCE):
+        while not (first := (await changes(ed))[0])["baseline"]:
+            await asyncio.sleep(0.05)
+    assert (rows(first), first["progress"]) == ([("A", "0.1 → 0.3")], [0, 0])
+    listing = await shows(ed, "1.50e-01 (was 5.00e-02)")
+    assert ("Dry", "+200% 5.00e-02 → 1.50e-01 after Leak") in rows(listing)

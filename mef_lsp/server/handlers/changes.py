@@ -26,10 +26,16 @@ _LEASE = 4.0
 class _Tally:
     """What is known so far of the results that one comparison reaches."""
 
-    def __init__(self, pending: list[Pair]) -> None:
-        self.pending = pending
-        self.total = len(pending)
+    def __init__(self) -> None:
+        self.pending: list[Pair] = []
+        self.total: int | None = None  # until they have been found
         self.movements: list[Movement] = []
+
+    @property
+    def progress(self) -> tuple[int, int] | None:
+        if self.total is None:
+            return 0, 0
+        return (self.total - len(self.pending), self.total) if self.pending else None
 
 
 class _Changes:
@@ -54,36 +60,34 @@ class _Changes:
                     changes.without_changes(model, standing and standing.title, standing and standing.problem)
                 )
                 continue
-            if (tally := self._tallies.get(effects)) is None:
-                tally = self._tallies.setdefault(effects, _Tally((yield from effects.reached())))
-            yield from self._collect(standing, effects, tally)
+            if tally := self._tallies.get(effects):
+                yield from self._collect(standing, effects, tally)
+            else:
+                # Finding a plant's results takes seconds, so the changes go ahead.
+                tally = self._tallies[effects] = _Tally()
+                probabilities(self._server).announce_soon()
             ranked = self._with_cut_sets(effects, largest_first(tally.movements))
-            progress = tally.total - len(tally.pending), tally.total
             found.append(
                 (
                     yield from changes.listing(
-                        self._server.convert, model, standing.title, effects, ranked, progress, limit
+                        self._server.convert, model, standing.title, effects, ranked, tally.progress, limit
                     )
                 )
             )
         return found
 
     def _collect(self, standing: Standing, effects: Effects, tally: _Tally) -> Steps[None]:
-        numbers, pending, results = probabilities(self._server), list(tally.pending), {}
-        # One version at a time, since results that are asked for in a row share their work.
-        for pair in pending:
-            if pair.new and (version := effects.versions[1]):
-                results[pair, 1] = numbers.ask(version.model, pair.new, _LEASE)
-                yield
-        for pair in pending:
-            if pair.old:
-                results[pair, 0] = baselines(self._server).former(standing, pair.old, _LEASE)
-                yield
-        moved = {}
-        for pair in pending:
-            if all(results.get((pair, side), True) for side in (0, 1)):
-                moved[pair] = effects.movement(pair, results.get((pair, 0)), results.get((pair, 1)))
-                yield
+        if tally.total is None:
+            reached = yield from effects.reached()
+            if tally.total is None:
+                tally.pending, tally.total = reached, len(reached)
+        numbers, new_version, moved = probabilities(self._server), effects.versions[1], {}
+        for pair in list(tally.pending):
+            new = pair.new and new_version and numbers.ask(new_version.model, pair.new, _LEASE)
+            old = pair.old and baselines(self._server).former(standing, pair.old, _LEASE)
+            if (new or not pair.new) and (old or not pair.old):
+                moved[pair] = effects.movement(pair, old, new)
+            yield
         # Another request may have recorded some of them meanwhile.
         tally.movements += filter(None, map(moved.get, tally.pending))
         tally.pending = [pair for pair in tally.pending if pair not in moved]

@@ -38,7 +38,7 @@ def listing(
     baseline: str,
     effects: Effects,
     movements: list[Movement],
-    progress: tuple[int, int],
+    progress: tuple[int, int] | None,
     limit: int,
 ) -> Steps[Json]:
     sections = []
@@ -58,8 +58,7 @@ def listing(
         sections.insert(index, {"title": title, "total": len(listed), "rows": rows})
     old = effects.versions[0]
     problem = wording.damage_text(f"The baseline ({baseline})", old.reported) if old else None
-    under_way = progress if progress[0] < progress[1] else None
-    return without_changes(model, baseline, problem) | {"sections": sections, "progress": under_way}
+    return without_changes(model, baseline, problem) | {"sections": sections, "progress": progress}
 
 
 def _row(icon: str, name: str, note: str, location: Json | None, children: list[Json]) -> Json:
@@ -116,12 +115,13 @@ def _movement(convert: Converter, effects: Effects, movement: Movement) -> Json:
     figures = f"{wording.figure(movement.old)} → {wording.figure(movement.new)}"
     note = " ".join(filter(None, [CAVEAT_MARK * is_marked, wording.size_text(movement), figures]))
     icon = "unknown" if movement.has_lost_number else "up" if (new or 0) > (old or 0) else "down"
-    name = wording.name_of(movement)
+    title, name = wording.name_of(movement), movement.pair.target.subject.public_name
     tooltip = [
-        name,
+        title,
         note,
         f"Because of {wording.causes_text(movement)}.",
         *wording.phase_texts(movement),
         *wording.remarks_on(movement),
     ]
-    return _row(icon, name, note, place, children) | {"tooltip": tooltip}
+    # A side bar is narrow, so the movement comes before the tree and the initiating event.
+    return _row(icon, name, note + title.removeprefix(name), place, children) | {"tooltip": tooltip}

@@ -18,7 +18,7 @@ export interface Listing {
   baseline: string | null;
   problem: string | null;
   sections: { title: string; total: number; rows: ChangeRow[] }[];
-  /** How many of the results that the changes reach are solved, and of how many. Null once all are. */
+  /** How many of the results that the changes reach are solved, and of how many: at first 0. Null once all are. */
   progress: [number, number] | null;
 }
 

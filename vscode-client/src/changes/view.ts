@@ -110,7 +110,9 @@ function dropValues(item: Item): void {
 
 function message({ baseline, problem, sections, progress }: Listing): string {
   if (baseline === null) return "Comparing…";
-  const solving = progress && `Solving: ${progress.map((each) => each.toLocaleString("en")).join(" of ")}…`;
+  const counts = progress?.map((each) => each.toLocaleString("en")).join(" of ");
+  const solving =
+    progress && (progress[1] > 0 ? `Solving: ${counts}…` : "Finding the results that may move…");
   const isSame = !problem && !progress && sections.length === 0;
   return [problem, solving, isSame && "No change in meaning."].filter(Boolean).join(" ");
 }
