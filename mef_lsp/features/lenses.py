@@ -6,6 +6,8 @@ from collections import Counter
 from collections.abc import Callable, Generator, Iterator, Sequence
 from decimal import Decimal
 from enum import IntEnum
+from itertools import filterfalse
+from operator import attrgetter
 from typing import NamedTuple
 
 from mef_lsp.analysis.probability.targets import Target
@@ -144,12 +146,18 @@ def _counted(count: int, noun: str) -> str:
 def with_numbers(models: Sequence[Model], document: Document) -> Iterator[tuple[Model, Definition]]:
     """The definitions in a file whose lenses show a number."""
     for model in models:
-        for kind in (Kind.SEQUENCE, *CONSEQUENCES, Kind.GATE):
-            for each in model.all_of(kind):
-                if (
-                    kind is Kind.SEQUENCE or _has_value(model, each)
-                ) and each.node.document.key == document.key:
-                    yield model, each
+        for each in _possible_results(model):
+            is_here = each.node.document.key == document.key
+            if is_here and (each.kind is Kind.SEQUENCE or _has_value(model, each)):
+                yield model, each
+
+
+def _possible_results(model: Model) -> Iterator[Definition]:
+    """Spares the caller most gates, since only other gates use them."""
+    for kind in (Kind.SEQUENCE, *CONSEQUENCES):
+        yield from model.all_of(kind)
+    yield from (each for each in model.derived(_uses_outside_gates) if each and each.kind is Kind.GATE)
+    yield from filterfalse(attrgetter("uses"), model.all_of(Kind.GATE))
 
 
 def paths_to(model: Model, walks: Walks, sequence: Definition) -> Generator[None, None, Paths]:

@@ -390,6 +390,43 @@ def test_incremental_equals_fresh(project, table, fuzz_rounds):
             assert said(fixture) == said(project({"main.xml": text})), (seed, step, text)
 
 
+def test_stranded_gates_are_counted_rightly_while_gates_are_rewired_into_rings_and_out(project, fuzz_rounds):
+    names = [f"{tree}.G{index}" for tree in "FH" for index in range(5)]
+
+    def text(inputs):
+        def uses(holder):
+            return " ".join(f"(gate:{each})" for each in inputs[holder])
+
+        collects = " ".join(f"(collect-formula (or a b {uses(each)}))" for each in ("first", "second"))
+        trees = [
+            f"(tree:{tree} (G:Unused role=private (or a b)) "
+            + " ".join(
+                f"(G:{each[2:]} role=private (or a b {uses(each)}))" for each in names if each[0] == tree
+            )
+            + ")"
+            for tree in "FH"
+        ]
+        return model(
+            f"(ET:T (def-sequence:S) (start {collects} (seq:S))) {' '.join(trees)} (data (B:a) (B:b))"
+        )
+
+    for seed in range(4 * fuzz_rounds):
+        rng = random.Random(seed)
+        inputs = {holder: rng.sample(names, 1) for holder in ["first", "second", *names]}
+        fixture = project({"main.xml": text(inputs)})
+        for step in range(40):
+            reached = set(collected := inputs["first"] + inputs["second"])
+            for _ in names:
+                reached |= {each for gate in reached for each in inputs[gate]}
+            expected = {each[0]: 6 - sum(gate[0] == each[0] for gate in reached) for each in collected}
+            pattern = r"reaches (\d) of the 6 gates of fault tree (\w)"
+            found = [re.search(pattern, each.message) for each in slips(fixture, "disconnected-logic")]
+            assert {(each[2], int(each[1])) for each in found} == set(expected.items()), (seed, step)
+            for holder in rng.sample(list(inputs), rng.randint(1, 2)):
+                inputs[holder] = rng.sample(names, rng.randint(0, 2))
+            type_into(fixture, text(inputs))
+
+
 def mutated(text, rng):
     spots = list(re.finditer(r'(?<==")[^"]+|<[^<>]+/>|<([\w-]+)[^<>]*(?<!/)>(?:\s*<[^<>]+/>)*\s*</\1>', text))
     spots += re.finditer(r'(?<=name=")[^"]+|(?<=unit=")[^"]+|(?<=role=")[^"]+', text)

@@ -18,9 +18,11 @@ of its own.
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from functools import partial
-from itertools import chain
+from itertools import chain, filterfalse
+from typing import TypeVar
 
 from mef_lsp.base import graphs
 from mef_lsp.checks.engine.check import Check
@@ -44,6 +46,7 @@ from mef_lsp.model.symbols import Definition, Scope
 from mef_lsp.model.units import Changes, Unit
 from mef_lsp.syntax.tree import Node
 
+T = TypeVar("T")
 RULE = Rule(__name__, WARNING, is_about_disuse=True)
 _ENTRY_TAGS = INSTRUCTION_HOLDERS | {"collect-formula", "set-gate", "define-initiating-event"}
 _MOST_UNRESOLVED = 20
@@ -51,7 +54,7 @@ _Entry = tuple[tuple[Definition, ...], tuple[Definition, ...]]
 
 
 class DisconnectedCheck(Check):
-    """Costs nothing while every private gate is used. `found` is by fault tree."""
+    """Costs nothing until a private gate is unused. `found` is by fault tree."""
 
     _unused: set[Definition]
     _wiring: _Wiring | None = None
@@ -71,7 +74,7 @@ class DisconnectedCheck(Check):
         self._unused.update(
             each for each in changed if each.is_private and not each.uses and model.is_defined(each)
         )
-        if not self._unused:
+        if not self._unused and (self._wiring is None or changes is None):
             self._wiring, self.found = None, {}
             return
         stale = set(map(_fault_tree_of, changed))
@@ -126,37 +129,70 @@ class _Wiring:
 
     def __init__(self, model: Model) -> None:
         self._model = model
-        self._entries = _entries(model.general_units(_ENTRY_TAGS))
-        self._trace()
+        self._entries: dict[Unit, _Entry] = {}
+        self._times_entered: Counter[_Entry] = Counter()
+        self._collected: dict[Scope, Counter[Definition]] = {}
+        self._inputs: dict[Definition, list[Definition]] = {}  # of each gate that a sequence reaches
+        self._times_named: Counter[Definition] = Counter()  # in those inputs, and in the distinct entries
+        self._reach(self._enter(model.general_units(_ENTRY_TAGS)))
 
     def catch_up(self, changes: Changes) -> set[Definition]:
-        """Returns the gates that came or ceased to be collected or reached."""
-        before = [
-            self._entries.pop(unit)
-            for unit in chain(changes.removed, changes.touched)
-            if unit in self._entries
-        ]
-        after = _entries(unit for unit in changes.touched if unit.node.tag in _ENTRY_TAGS)
-        self._entries.update(after)
-        gates = (each for unit in changes.touched for each in unit.definitions if each in self._inputs)
-        if set(before) == set(after.values()) and all(
-            _gates_in(each.unit) == self._inputs[each] for each in gates
-        ):
-            return set()
-        collected, reached = set().union(*self._collected.values()), self._inputs.keys()
-        self._trace()
-        return (collected ^ set().union(*self._collected.values())) | (reached ^ self._inputs.keys())
+        """Returns the gates that may have come or ceased to be collected or reached."""
+        units = chain(changes.removed, changes.touched)
+        left = [self._entries.pop(unit) for unit in units if unit in self._entries]
+        gained = self._enter(unit for unit in changes.touched if unit.node.tag in _ENTRY_TAGS)
+        lost = self._leave(left)
+        for gate in (each for unit in changes.touched for each in unit.definitions if each in self._inputs):
+            before, now = self._inputs[gate], _gates_in(gate.unit)
+            if before != now:
+                self._inputs[gate] = now
+                self._times_named.update(now)
+                _count_down(self._times_named, before)
+                gained += now
+                lost += set(before).difference(now)
+        # A ring names itself, so all that lies under a lost gate goes, and what is still named comes back.
+        doubtful = self._forget(lost)
+        return {*gained, *doubtful, *lost, *self._reach(gained + doubtful)}
 
-    def _trace(self) -> None:
-        entries = set(self._entries.values())
-        self._collected: dict[Scope, set[Definition]] = {}
-        for gate in chain.from_iterable(collected for _, collected in entries):
-            self._collected.setdefault(_fault_tree_of(gate), set()).add(gate)
-        self._inputs: dict[Definition, list[Definition]] = {}  # of each gate that a sequence reaches
-        for gate in graphs.reachable(
-            chain.from_iterable(named for named, _ in entries), self._inputs.__getitem__
-        ):
-            self._inputs[gate] = _gates_in(gate.unit)
+    def _enter(self, units: Iterable[Unit]) -> list[Definition]:
+        """Returns the gates of the entries that are new."""
+        entries = _entries(units)
+        new = [each for each in dict.fromkeys(entries.values()) if each not in self._times_entered]
+        self._entries.update(entries)
+        self._times_entered.update(entries.values())
+        for named, collected in new:
+            self._times_named.update(named)
+            for gate in collected:
+                self._collected.setdefault(_fault_tree_of(gate), Counter())[gate] += 1
+        return [gate for named, _ in new for gate in named]
+
+    def _leave(self, entries: list[_Entry]) -> list[Definition]:
+        """Returns the gates of the entries that are gone."""
+        _count_down(self._times_entered, entries)
+        gone = [each for each in dict.fromkeys(entries) if each not in self._times_entered]
+        for named, collected in gone:
+            _count_down(self._times_named, named)
+            for gate in collected:
+                _count_down(self._collected[tree := _fault_tree_of(gate)], [gate])
+                if not self._collected[tree]:
+                    del self._collected[tree]
+        return [gate for named, _ in gone for gate in named]
+
+    def _forget(self, gates: list[Definition]) -> list[Definition]:
+        found = list(graphs.reachable(gates, lambda gate: self._inputs.get(gate, ())))
+        for gate in found:
+            _count_down(self._times_named, self._inputs.pop(gate, ()))
+        return found
+
+    def _reach(self, gates: list[Definition]) -> list[Definition]:
+        """From those of them that are named. Returns the gates that it adds."""
+        inputs, found = self._inputs, []
+        starts = [each for each in gates if each in self._times_named and each not in inputs]
+        for gate in graphs.reachable(starts, lambda gate: filterfalse(inputs.__contains__, inputs[gate])):
+            inputs[gate] = _gates_in(gate.unit)
+            found.append(gate)
+        self._times_named.update(chain.from_iterable(map(inputs.__getitem__, found)))
+        return found
 
     def faults(self, tree: Scope, unused: list[Definition]) -> Diagnostics:
         if tree.definition is None or tree not in self._collected:
@@ -170,7 +206,7 @@ class _Wiring:
             if each.kind is Kind.GATE
         ]
         users: dict[Definition, list[Definition]] = {}
-        is_nested = not all(self._collected[tree].isdisjoint(gate.unit.targets) for gate in gates)
+        is_nested = not all(self._collected[tree].keys().isdisjoint(gate.unit.targets) for gate in gates)
         for gate in gates if is_nested else ():
             for each in _gates_in(gate.unit):
                 users.setdefault(each, []).append(gate)
@@ -185,6 +221,13 @@ class _Wiring:
         for gate in unused:
             if not self._model.resolver.has_aliases(gate):
                 yield _report(gate, below.get(gate, collected[0]), gate in below, count, len(collected) == 1)
+
+
+def _count_down(counts: Counter[T], keys: Iterable[T]) -> None:
+    for key in keys:
+        counts[key] -= 1
+        if not counts[key]:
+            del counts[key]
 
 
 def _entries(units: Iterable[Unit]) -> dict[Unit, _Entry]:
