@@ -95,7 +95,7 @@ class Circuit:
         literal = self._shared.get(key)
         if literal is None:
             literal = self._shared[key] = 2 * len(self.gates)
-            self.gates.append((kind, count, arguments))
+            self.gates.append(key if key[2] == arguments else (kind, count, arguments))
         return literal
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import marshal
+from array import array
 from collections.abc import Container, Hashable, Mapping, Sequence
 from hashlib import blake2b
 from itertools import pairwise
@@ -66,7 +67,9 @@ class Excerpt:
 
     def __init__(self, circuit: Circuit, copy: Copy, packed_gates: tuple[bytes, ...]) -> None:
         self._circuit = circuit
-        self._gates, self._roots, self._origins = packed_gates, copy.roots, copy.origins
+        self._gates, self._roots = packed_gates, copy.roots
+        # A plant has hundreds of excerpts, and arrays take a tenth of a dictionary's memory.
+        self._variables, self._sources = array("i", copy.origins), array("i", copy.origins.values())
 
     @classmethod
     def under(cls, circuit: Circuit, roots: Sequence[int]) -> Steps[Excerpt]:
@@ -77,9 +80,12 @@ class Excerpt:
             yield
         return cls(circuit, copy, tuple(runs))
 
+    def _origins(self) -> dict[int, int]:
+        return dict(zip(self._variables, self._sources, strict=True))
+
     def problem(self) -> Problem:
         """With the chances that the circuit has now."""
-        chances = {node: self._circuit.chances[origin] for node, origin in self._origins.items()}
+        chances = {node: self._circuit.chances[origin] for node, origin in self._origins().items()}
         variants: dict[Hashable, list[int]] = {}
         for node, key in self.keys().items():
             variants.setdefault(key, []).append(node)
@@ -95,15 +101,16 @@ class Excerpt:
     def keys(self, *, with_flags: bool = False) -> dict[int, str]:
         """By variable: its event."""
         keys, is_flag = self._circuit.keys, self._circuit.is_flag
-        origins = self._origins.items()
+        origins = self._origins().items()
         return {
             node: keys[each] for node, each in origins if each in keys and (with_flags or not is_flag(each))
         }
 
     def shape(self, problem: Problem) -> bytes:
         """Equal for problems that one recipe solves: those that differ only in values other than 0 and 1."""
+        origins = self._origins()
         certain = [
-            (node, bool(true), self._circuit.is_flag(self._origins[node]))
+            (node, bool(true), self._circuit.is_flag(origins[node]))
             for node, (true, false) in problem.chances.items()
             if not (true and false)
         ]
