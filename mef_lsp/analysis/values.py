@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
-from math import isfinite, ulp
+from math import expm1, fsum, isfinite, log, log1p, ulp
 from typing import NamedTuple
 
 from mef_lsp.analysis.damage import damage_of
@@ -19,6 +19,7 @@ from mef_lsp.workspace.settings import Settings
 
 HOURS_PER_YEAR = 8760.0
 DEFAULT_SETTINGS = Settings()
+_NEARLY_ONE = 0.9999  # above this, subtracting from 1 loses digits that are shown
 
 # Value.uses
 MISSION_TIME = 1
@@ -277,7 +278,7 @@ def _literal(node: Node) -> Value:
         return _unknown(node, f"'{text[:40]}' is not a {'number' if number is None else 'finite number'}")
     if node.tag == "int" and not text.lstrip("+-").isdigit():
         return _unknown(node, f"'{text[:40]}' is not a whole number")
-    if 0.9999 < number <= 1 and len(text) > 5:
+    if _NEARLY_ONE < number <= 1 and len(text) > 5:
         from decimal import Decimal
 
         return Value(number, complement=max(0.0, float(1 - Decimal(text))))
@@ -344,6 +345,8 @@ def _operation(
         number = nearly_whole(number, error)  # 1 - 0.9 - 0.1 is no negative probability
     elif tag in ("mul", "div") and 1 < number <= 1 + error:
         number = 1.0  # nor is (0.1 + 0.2) / 0.3 one above 1
+    elif tag in ("exp", "pow", "mul") and _NEARLY_ONE < number <= 1:
+        complement = _gap_to_one(tag, known, [argument.complement for argument in arguments])
     return Value(
         number,
         uses=uses,
@@ -351,6 +354,16 @@ def _operation(
         complement=complement,
         error=error,
     )
+
+
+def _gap_to_one(tag: str, numbers: Sequence[float], complements: Sequence[float | None]) -> float | None:
+    """Keeps the digits of 1 - exp(-x), 1 - (1 - p)^n and 1 - (1 - p)(1 - q), when they are written out."""
+    factors = list(zip(numbers, complements, strict=True))[: {"exp": 0, "pow": 1}.get(tag)]
+    if not all(0 < number <= 1 for number, _ in factors):
+        return None
+    logs = [log1p(-gap) if gap is not None and gap < 0.5 else log(number) for number, gap in factors]
+    exponent = numbers[0] if tag == "exp" else numbers[1] * logs[0] if tag == "pow" else fsum(logs)
+    return 0.0 - expm1(exponent) if exponent <= 0 else None
 
 
 def _cases(node: Node) -> list[tuple[Node | None, Node]] | None:

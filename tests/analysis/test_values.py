@@ -277,6 +277,24 @@ def test_rounding_decides_no_edge(parameters):
     assert [evaluator.of(each).number for each in found] == [expected for _, expected in cases]
 
 
+@pytest.mark.parametrize("small", [1e-6, 1e-12, 1e-15, 1e-18, 1e-200])
+def test_a_failure_law_that_is_written_out_keeps_its_digits(parameters, small):
+    survives, works = op("exp", op("neg", small)), op("sub", 1, small)
+    # To second order, which is exact to 1e-11 here.
+    cases = [
+        (survives, small - small**2 / 2),
+        (op("pow", works, 3), 3 * small - 3 * small**2),
+        (op("pow", 0.5, small), small * math.log(2) * (1 - small * math.log(2) / 2)),
+        (op("mul", works, survives, 1), 2 * small - 1.5 * small**2),
+        (op("mul", 2, 0.5), 0),
+        (op("pow", -1, 2), 0),
+        (op("pow", 0, 0), 0),
+    ]
+    evaluator, found = parameters(*(op("sub", 1, expression) for expression, _ in cases))
+    expected = [pytest.approx(value, rel=1e-11, abs=0) for _, value in cases]
+    assert [evaluator.of(each).number for each in found] == expected
+
+
 @pytest.mark.parametrize("tests", range(1, 400, 19))
 def test_a_test_that_starts_at_the_mission_time_has_not_acted(parameters, tests):
     def forms(period, first, time):
