@@ -77,7 +77,10 @@ def test_scram_loads_whatever_is_exported(project, scram, family):
         try:
             export = exported(fixture)
         except RefusalError as refusal:
-            assert isinstance(refusal, ModelErrors) or family in ("ccf", "numbers"), (seed, refusal)
+            would_differ = family in ("ccf", "numbers") or "SCRAM would OR what is to be added" in str(
+                refusal
+            )
+            assert isinstance(refusal, ModelErrors) or would_differ, (seed, refusal)
             continue
         assert scram_loads(scram, reopened(fixture, export).key()), seed
         loaded += 1
