@@ -61,6 +61,7 @@ class Matching:
                 break
         self._pair_by(self.removed, self.added, *[lambda each: not each.name and each.kind] * 2)
         self._excuse_users()
+        self._follow_shared_tests()
 
     def _pair(self, old: Item, new: Item) -> None:
         self.successors[old], self.predecessors[new] = new, old
@@ -185,6 +186,16 @@ class Matching:
                 for name in undefined.intersection((item.name, item.path)):
                     names[Kind.UNKNOWN, name] = item.handle
 
+    def _follow_shared_tests(self) -> None:
+        """A test outside the trees means all functional events of a name, so it follows if all take one new name."""
+        olds, news = map(_functional_events, (self.old, self.new))
+        for name in olds.keys() - news.keys():
+            successors = {self.successors.get(each) for each in olds[name]}
+            if (first := next(iter(successors))) and successors == news[first.name]:
+                missing = {each for side in (self.old, self.new) for each, _ in side.model.undefined_names()}
+                if missing.isdisjoint((name, first.name)):  # an undeclared event would have the same handle
+                    self._old_names[Kind.UNKNOWN, name] = Kind.UNKNOWN, first.name
+
 
 class _Evidence:
     """What the unpaired items of one side say and where they are used, in terms that leave their names out."""
@@ -255,6 +266,14 @@ def _members(container: Item) -> dict[Handle, Item]:
     )
     items = filter(None, map(container.inventory.item_of, found))
     return {(each.kind, each.path.removeprefix(container.path)): each for each in items}
+
+
+def _functional_events(inventory: Inventory) -> dict[str, set[Item]]:
+    by_name = defaultdict(set)
+    for item in inventory.items.values():
+        if item.kind is Kind.FUNCTIONAL_EVENT:
+            by_name[item.name].add(item)
+    return by_name
 
 
 def _held_by(container: Item) -> list[Item]:

@@ -175,6 +175,19 @@ def test_a_value_that_an_entity_supplies_is_compared(project):
     ]
 
 
+@pytest.mark.parametrize(("renamed", "rule_changed"), [("HHH", False), ("HHF", True), ("HHG", True)])
+def test_a_rule_follows_a_functional_event_that_is_renamed_in_every_tree(project, renamed, rule_changed):
+    rule = "(def-rule:R (collect-expression (ite (test-functional-event:{} state=up) 0.5 1)))"
+    tree = "(ET:T{0} (FE:{1}) (def-sequence:S{0}) (start (fork:{1} (path:up (rule:R) (seq:S{0})))))"
+    old, new = (
+        project(model(rule.format(names[0]) + "".join(tree.format(*each) for each in enumerate(names))))
+        for names in ("FFF", renamed)
+    )
+    changes = changes_of(old, new)
+    assert sum(each.startswith("renamed functional event") for each in changes) == 3 - renamed.count("F")
+    assert any(each.startswith("changed rule R") for each in changes) == rule_changed
+
+
 def test_a_long_chain_of_gates_is_renamed_without_recursion(project):
     def chain(prefix):
         gates = "".join(f"(G:{prefix}{index} (or A {prefix}{index + 1}))" for index in range(3000))

@@ -127,9 +127,11 @@ def test_one_edit_is_one_change_and_every_result_that_moved_is_listed(project, f
 @pytest.mark.parametrize("family", FAMILIES)
 def test_renames_are_only_renames(project, family):
     for dice, text, old in sound_models(project, family):
-        names = sorted(set(re.findall(r'<define-(?!phase)[\w-]+ name="(\w+)"', text)))
+        # An undeclared event may share its name with a definition, and has none of its own to be renamed.
+        undeclared = {each.span.text for each in old.findings() if each.code == "undeclared-basic-event"}
+        names = sorted(set(re.findall(r'<define-(?!phase)[\w-]+ name="(\w+)"', text)) - undeclared)
         chosen = dice.sample(names, dice.choice([1, 1, min(3, len(names))]))
-        pattern = re.compile(rf"\b({'|'.join(chosen)})\b")
+        pattern = re.compile(rf"(?<![\w-])({'|'.join(chosen)})(?![\w-])")
         renamed = re.sub(
             r'(?<!phase )(name|event-tree|functional-event)="[^"]*"',
             lambda found, names=pattern: names.sub(r"\1_new", found[0]),
