@@ -13,10 +13,11 @@ from tests.support.keystrokes import random_edit
 from tests.support.linked_model import LINKED_EVERY_WAY
 from tests.support.shorthand import model
 
+BROKEN_TOML = "exclude = ["
 TOML = [
     '[[model]]\nname = "both"\nfiles = ["other.xml", "ma*.xml", "plant.xml"]\n',
     'profile = "scram"\n',
-    "exclude = [",
+    BROKEN_TOML,
 ]
 
 
@@ -78,7 +79,10 @@ def change_something(rng, fixture, originals, undo):
     elif choice < 0.12:
         fixture.write(name, rng.choice([originals.get(name, ""), *originals.values()]))
     elif choice < 0.15:
-        fixture.write("mef.toml", rng.choice(TOML))
+        if (toml := rng.choice(TOML)) == BROKEN_TOML and (fixture.folder / "mef.toml").exists():
+            fixture.write("mef.toml", None)  # or its last good settings stay, which a fresh index never saw
+            fixture.workspace.plans()
+        fixture.write("mef.toml", toml)
     elif choice < 0.2 and fixture.key(name) in store.open_keys:
         fixture.workspace.close(fixture.key(name))
     elif choice < 0.45 and undo:
