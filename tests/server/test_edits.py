@@ -52,7 +52,11 @@ async def test_rename_across_open_and_closed_files(editor):
     assert versions == {COOLING: 1, POWER: None}
     apply_in_editor(ed, edit)
     assert ed.texts == expected
-    assert await ed.diagnostics(COOLING) == await ed.diagnostics(POWER) == []
+    assert await ed.diagnostics(POWER) == []
+    # A round between the edits of the two files rightly finds the new name missing.
+    await ed.until(
+        lambda: (last := ed.latest(COOLING)).version == ed.versions[COOLING] and not last.diagnostics
+    )
 
     move = types.RenameFilesParams([types.FileRename(ed.uri("systems"), ed.uri("plant systems"))])
     assert ed.initialized.capabilities.workspace.file_operations.will_rename
