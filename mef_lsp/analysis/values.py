@@ -358,11 +358,16 @@ def _operation(
 
 def _gap_to_one(tag: str, numbers: Sequence[float], complements: Sequence[float | None]) -> float | None:
     """Keeps the digits of 1 - exp(-x), 1 - (1 - p)^n and 1 - (1 - p)(1 - q), when they are written out."""
-    factors = list(zip(numbers, complements, strict=True))[: {"exp": 0, "pow": 1}.get(tag)]
-    if not all(0 < number <= 1 for number, _ in factors):
-        return None
-    logs = [log1p(-gap) if gap is not None and gap < 0.5 else log(number) for number, gap in factors]
-    exponent = numbers[0] if tag == "exp" else numbers[1] * logs[0] if tag == "pow" else fsum(logs)
+    if tag == "exp":
+        exponent = numbers[0]
+    else:
+        bases, power = (numbers[:1], numbers[1]) if tag == "pow" else (numbers, 1.0)
+        if not all(0 < base <= 1 for base in bases):
+            return None
+        exponent = power * fsum(
+            log1p(-gap) if gap is not None and gap < 0.5 else log(base)
+            for base, gap in zip(bases, complements, strict=False)
+        )
     return 0.0 - expm1(exponent) if exponent <= 0 else None
 
 
