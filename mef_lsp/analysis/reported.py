@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable, Sequence
 from enum import Enum, auto
 from typing import NamedTuple
 
+from mef_lsp import grammar
 from mef_lsp.base.steps import Steps
 from mef_lsp.base.words import counted
 from mef_lsp.model.kinds import EVENTS, Kind
@@ -36,13 +37,18 @@ class Report(NamedTuple):
         return f"{os.path.basename(document.key)}:{document.lines.position(start)[0] + 1}: {self.message}"
 
 
+def is_about_a_link(node: Node) -> bool:
+    """Where one error is quoted, such a one goes first: others often just follow from it."""
+    return node.tag in grammar.LINK_TAGS
+
+
 class Reported:
     """Good for one revision of a model. It knows of nothing until `prepare` has run."""
 
     def __init__(self, model: Model, gather: Callable[[], Steps[Sequence[Report]]]) -> None:
         self._model = model
         self._gather: Callable[[], Steps[Sequence[Report]]] | None = gather
-        self.errors: list[Report] = []  # in the order of the text, muted ones aside
+        self.errors: list[Report] = []  # those of links first, muted ones aside
         self.error_count = 0  # muted ones included
         self._errors: dict[Unit, Report] = {}
         self._clashes: dict[Unit, Report] = {}
@@ -54,6 +60,7 @@ class Reported:
             return
         reports = yield from self._gather()
         in_order = sorted(reports, key=lambda each: (each.span.document.key, each.span.start, each.message))
+        in_order.sort(key=lambda each: not is_about_a_link(each.node))
         errors, muted, no_files, clashes = (
             [each for each in in_order if each.bearing is kind] for kind in Bearing
         )

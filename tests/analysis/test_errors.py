@@ -97,6 +97,14 @@ def test_a_broken_project_file_makes_numbers_provisional_until_it_is_mended(proj
     assert not result_of(fixture, "G").is_provisional
 
 
+def test_the_caveat_quotes_a_failed_link_before_what_follows_from_it(project):
+    lost = model("(def-consequence-group:More (consequence:Lost))")
+    main = SOUND.replace("</opsa-mef>", '<include file="a.xml"/><include file="gone.xml"/></opsa-mef>')
+    (caveat,) = result_of(project({"main.xml": main, "a.xml": lost}), "Inner").caveats
+    assert "2 errors" in caveat
+    assert "gone.xml" in caveat
+
+
 def test_a_listed_pattern_that_matches_nothing_makes_numbers_provisional(project):
     fixture = project(
         {"main.xml": SOUND, "mef.toml": '[[model]]\nname = "m"\nfiles = ["main.xml", "ccf/*.xml"]'}
