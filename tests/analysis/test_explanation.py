@@ -65,7 +65,10 @@ def test_cut_sets_shares_and_measures(of_gate):
         ("b", 0.2, close(0.45), close(0.09 / 0.14), close(0.5 / 0.14), close(0.14 / 0.05)),
         ("a", 0.1, close(0.4), close(0.04 / 0.14), close(0.5 / 0.14), close(1.4)),
     ]
-    assert (found.contributors, found.why_zero, found.notes) == ((), None, [])
+    assert (found.contributors, found.why_zero) == ((), None)
+    (note,) = found.notes  # 0.1 + 0.05, of 0.14
+    assert note.startswith("The shares add up to over 100%")
+    assert of_gate(f"<and>{A}{B}</and>").notes == []
 
 
 def test_negated_events_house_events_and_certain_events(of_gate):
@@ -310,4 +313,5 @@ def test_a_cut_set_that_added_paths_share_has_the_factor_of_each_and_a_note(of_t
 
     shared = line_up(f"<or>{A}{B}</or>")
     assert sets(shared) == [("a", 0.075), ("b", 0.05), ("a", 0.025)]
-    assert (shared.cut_sets_note, line_up(B).cut_sets_note) == (SHARED_BY_PATHS, None)
+    assert shared.cut_sets_note.startswith(SHARED_BY_PATHS)
+    assert line_up(B).cut_sets_note is None

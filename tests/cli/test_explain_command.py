@@ -53,6 +53,7 @@ def test_csv_cells_stay_text(project):
     rows = list(
         csv.DictReader(io.StringIO(explain(project(MODEL), "--name", "top", "--format", "csv").stdout))
     )
+    assert rows.pop(1)["section"] == "note"  # the two cut sets overlap
     assert [row["section"] for row in rows] == ["result", *["cut set"] * 2, *["importance"] * 3]
     assert (rows[0]["count"], rows[1]["name"], rows[1]["probability"]) == ("2", "MAR-1 & b", "0.1")
     assert (rows[3]["name"], rows[3]["label"][:5], rows[3]["rrw"]) == ("'MAR-1", "'=cmd", "")

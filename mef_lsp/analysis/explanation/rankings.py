@@ -8,6 +8,7 @@ from math import fsum, isfinite
 from typing import NamedTuple
 
 from mef_lsp.analysis.explanation.explanation import CutSet, Explanation, Importance
+from mef_lsp.analysis.explanation.wording import overlap_note
 from mef_lsp.analysis.probability.events import Variable
 from mef_lsp.analysis.solver.jobs import Analysed, Answer, Effect, Failure
 from mef_lsp.analysis.workers.solutions import rounded
@@ -87,7 +88,8 @@ def _with_cut_sets(
             yield
     is_short = len(ranked) < min(count, most or count)
     notes = [f"Only the likeliest {format_count(len(ranked))} fit the budget."] * is_short
-    note = " ".join(notes + [SHARED_BY_PATHS] * (yield from _share_a_cut_set(terms))) or None
+    notes += [SHARED_BY_PATHS] * (yield from _share_a_cut_set(terms))
+    note = " ".join(filter(None, [*notes, overlap_note(ranked)])) or None
     return explanation._replace(cut_set_count=count, cut_sets=tuple(ranked), cut_sets_note=note)
 
 

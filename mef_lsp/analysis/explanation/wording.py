@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+
 from mef_lsp.analysis.explanation.explanation import Contributor, CutSet, Explanation
 from mef_lsp.analysis.result import UNIT_WORDS, Result
 from mef_lsp.base.numbers import format_count, format_share
@@ -11,6 +13,7 @@ from mef_lsp.model.symbols import Definition
 WHY_ZERO = "Why it is 0"
 FLAVOURED = "Flavours give it other probabilities too."
 MEASURES = ("Fussell-Vesely", "Birnbaum", "RAW", "RRW")
+_PLAINLY_OVER = 1.01  # a smaller excess of shares passes for rounding
 
 
 def value_title(result: Result) -> str:
@@ -26,6 +29,12 @@ def cut_sets_title(explanation: Explanation, shown: int) -> str:
     if count is None:
         return "Minimal cut sets"
     return list_title(counted(count, "minimal cut set"), shown, count, "likeliest")
+
+
+def overlap_note(shown: Iterable[CutSet]) -> str:
+    if sum(each.share or 0.0 for each in shown) <= _PLAINLY_OVER:
+        return ""
+    return "The shares add up to over 100%, since cut sets can overlap, and leave out what must succeed."
 
 
 def telling_contributors(explanation: Explanation) -> tuple[Contributor, ...]:

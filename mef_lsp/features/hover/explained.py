@@ -64,6 +64,7 @@ def write_cut_sets(page: Page, explanation: Explanation, labels: Labels, title: 
             ]
         )
     )
+    page.paragraph(wording.overlap_note(shown))
     named = {event.name: label_of(event, labels) for each in shown for event in each.events}
     legend = [[name, clipped(label, LONGEST_LABEL)] for name, label in named.items() if label]
     rest = [[f"… {counted(len(legend) - _MOST_LABELS, 'more label')} left out"]] * (
